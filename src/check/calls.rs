@@ -1,0 +1,319 @@
+//! Calls: named and default arguments, generic functions, `x.f(y)` for `f(x, y)`, and the building of structs.
+
+use std::rc::Rc;
+
+use super::context::Context;
+use super::program::*;
+use super::types::{Bound, Former, Generic, Type};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::Span;
+use crate::syntax::tree::{Argument, ExprId, Expression};
+
+/// The types that a function's generics stand for at one use.
+#[derive(Default)]
+pub(super) struct Instance(Vec<(Rc<Generic>, Type)>);
+
+impl Instance {
+    pub fn apply(&self, ty: &Type) -> Type {
+        ty.substituted(&|part| match part {
+            Type::Generic(generic) => {
+                self.0.iter().find(|entry| Rc::ptr_eq(&entry.0, generic)).map(|entry| entry.1.clone())
+            }
+            _ => None,
+        })
+    }
+}
+
+/// An argument as written. A receiver has been checked already.
+#[derive(Clone, Copy)]
+struct Given {
+    name: Option<Span>,
+    value: ExprId,
+    checked: Option<NodeId>,
+}
+
+impl Context<'_> {
+    pub(super) fn call(&mut self, callee: ExprId, arguments: &[Argument], span: Span) -> NodeId {
+        let mut given: Vec<Given> =
+            arguments.iter().map(|x| Given { name: x.name, value: x.value, checked: None }).collect();
+        let (definition, name) = match self.tree[callee] {
+            (Expression::Name, name) => (self.look_up_callable(name), name),
+            (Expression::Field(base, name), whole) => match self.module_named(base) {
+                Some(module) => (self.look_up_in(module, name), name),
+                None => {
+                    let receiver = self.expression(base, None);
+                    let holds_function = |field: &Parameter| {
+                        *field.name == *self.spell(name) && field.ty.parts_of(Former::Function).is_some()
+                    };
+                    let is_field = match self.type_of(receiver) {
+                        Type::Struct(id, _) => self.program[id].fields.iter().any(holds_function),
+                        _ => self.spell(name).starts_with(|c: char| c.is_ascii_digit()),
+                    };
+                    if is_field {
+                        let function = self.field(receiver, name, whole);
+                        return self.call_value(function, given, span);
+                    }
+                    given.insert(0, Given { name: None, value: base, checked: Some(receiver) });
+                    (self.look_up_callable(name), name)
+                }
+            },
+            _ => {
+                let function = self.expression(callee, None);
+                return self.call_value(function, given, span);
+            }
+        };
+        match definition.map(|id| self.program[id].meaning) {
+            Some(Meaning::Function(function)) => self.call_function(function, given, span),
+            Some(Meaning::Struct(id)) if !self.program[id].is_extern => {
+                let Struct { name, fields, .. } = &self.program[id];
+                let (name, fields) = (name.clone(), fields.clone());
+                let node = self.arguments(&name, &fields, &mut Instance::default(), given, span);
+                self.add(
+                    node.map_or(Node::Error, |values| Node::Record(Some(id), values)),
+                    Type::Struct(id, name),
+                    span,
+                )
+            }
+            Some(Meaning::Struct(_)) => {
+                self.fail(name, Diagnostic::error(format!("a {} cannot be built from its fields", self.spell(name))))
+            }
+            // `Vec2(1, 2)` is the tuple.
+            Some(Meaning::Alias) if given.iter().all(|argument| argument.name.is_none()) => {
+                let parts: Vec<NodeId> = given.iter().map(|argument| self.given(argument, None)).collect();
+                let ty = Type::tuple(parts.iter().map(|&part| self.type_of(part)));
+                let tuple = self.add(Node::Record(None, parts), ty, span);
+                self.convert(tuple, &definition.map_or(Type::Error, |id| self.program[id].ty.clone()))
+            }
+            _ => {
+                let function = self.value_of(definition, name);
+                self.call_value(function, given, span)
+            }
+        }
+    }
+
+    /// A variable that cannot be called does not hide the function of its name: `let cube = cube()` leaves `cube()` usable.
+    fn look_up_callable(&mut self, name: Span) -> Option<DefinitionId> {
+        let mut found = self.scope.get(self.spell(name)).copied();
+        while let Some(id) = found
+            && matches!(self.program[id].meaning, Meaning::Variable(_))
+            && !matches!(
+                self.program.unifier.resolve(&self.program[id].ty),
+                Type::Compound(Former::Function, _) | Type::Unknown(_)
+            )
+        {
+            found = self.program[id].hides;
+        }
+        found.inspect(|&id| self.refer(name, id)).or_else(|| self.look_up(name, "function"))
+    }
+
+    fn given(&mut self, argument: &Given, wanted: Option<&Type>) -> NodeId {
+        argument.checked.unwrap_or_else(|| self.expression(argument.value, wanted))
+    }
+
+    fn call_value(&mut self, function: NodeId, given: Vec<Given>, span: Span) -> NodeId {
+        let ty = self.known_type(function);
+        let signature = ty.parts_of(Former::Function).and_then(<[Type]>::split_last);
+        let Some((result, parameters)) = signature.filter(|signature| signature.1.len() == given.len()) else {
+            let arguments = given.iter().map(|argument| self.given(argument, None)).collect();
+            match signature {
+                _ if ty == Type::Error => {}
+                Some((_, parameters)) => self.report(span, wrong_count("this function", parameters.len(), given.len())),
+                None => self.report(self.span_of(function), Diagnostic::error(format!("{ty} is not a function"))),
+            }
+            return self.add(Node::CallValue(function, arguments), Type::Error, span);
+        };
+        if let Some(name) = given.iter().find_map(|argument| argument.name) {
+            self.report(name, Diagnostic::error("a function value takes its arguments in order, without names"));
+        }
+        let each = |(argument, ty)| {
+            let node = self.given(argument, Some(ty));
+            self.convert(node, ty)
+        };
+        let arguments = given.iter().zip(parameters).map(each).collect();
+        self.add(Node::CallValue(function, arguments), result.clone(), span)
+    }
+
+    pub(super) fn instantiate(&mut self, function: FunctionId, span: Span) -> Instance {
+        let generics = self.program[function].generics.clone();
+        let instance = Instance(generics.into_iter().map(|generic| (generic, self.fresh())).collect());
+        let bounded = instance.0.iter().filter_map(|(generic, ty)| Some((generic.bound?, ty.clone(), function, span)));
+        self.bounds.extend(bounded);
+        instance
+    }
+
+    /// Checks the bounds of all uses of generic functions, once inference has settled their types.
+    pub(super) fn check_bounds(&mut self) {
+        for (bound, ty, function, span) in std::mem::take(&mut self.bounds) {
+            let ty = self.program.unifier.resolve(&ty);
+            if let Some((.., wanted)) = Bound::ALL.iter().find(|entry| entry.1 == bound && !bound.admits(&ty)) {
+                self.report(
+                    span,
+                    Diagnostic::error(format!("`{}` needs {wanted}, found {ty}", self.program[function].name)),
+                );
+            }
+        }
+    }
+
+    fn call_function(&mut self, function: FunctionId, given: Vec<Given>, span: Span) -> NodeId {
+        let Function { name, parameters, result, .. } = &self.program[function];
+        let (name, parameters, declared) = (name.clone(), parameters.clone(), result.clone());
+        if &*name == "print" && self.program.is_standard(self.program[function].at.file) {
+            return self.print(function, &given, span);
+        }
+        let mut instance = self.instantiate(function, span);
+        let node = self.arguments(&name, &parameters, &mut instance, given, span);
+        let result = self.program.unifier.resolve(&instance.apply(&declared));
+        let call =
+            self.add(node.map_or(Node::Error, |arguments| Node::Call(function, arguments)), result.clone(), span);
+        // A function over numbers may return an Int literal for any of them.
+        if result == Type::Real && matches!(declared, Type::Generic(generic) if generic.bound == Some(Bound::Number)) {
+            return self.add(Node::Widen(call, Widening::Number.into()), result, span);
+        }
+        call
+    }
+
+    /// `print` takes any number of values, which become one line of text.
+    fn print(&mut self, function: FunctionId, given: &[Given], span: Span) -> NodeId {
+        let mut parts = Vec::new();
+        for argument in given {
+            if let Some(name) = argument.name {
+                self.report(name, Diagnostic::error("`print` takes no named arguments"));
+            }
+            if !parts.is_empty() {
+                parts.push(self.add(Node::Str(" ".into()), Type::Str, Span::empty(span.start)));
+            }
+            parts.push(self.given(argument, None));
+        }
+        let line = self.add(Node::Text(parts), Type::Str, Span::empty(span.start));
+        self.add(Node::Call(function, vec![line]), Type::unit(), span)
+    }
+
+    /// The arguments in the order of `parameters`, each of its parameter's type.
+    fn arguments(
+        &mut self,
+        callee: &str,
+        parameters: &[Parameter],
+        instance: &mut Instance,
+        given: Vec<Given>,
+        span: Span,
+    ) -> Option<Vec<NodeId>> {
+        let Some(mut placed) = self.place_arguments(callee, parameters, &given, span) else {
+            given.iter().for_each(|argument| _ = self.given(argument, None));
+            return None;
+        };
+        // Closures go last, when the other arguments have said what their parameters are.
+        let mut lower_bounds = vec![Type::Never; instance.0.len()];
+        for (argument, parameter) in placed.iter_mut().zip(parameters) {
+            if let Some(argument) =
+                argument.as_mut().filter(|x| !matches!(self.tree[x.value].0, Expression::Closure(..)))
+            {
+                let is_generic = parameter.ty.contains(&|part| matches!(part, Type::Generic(_)));
+                let node = self.given(argument, Some(&parameter.ty).filter(|_| !is_generic));
+                argument.checked = Some(node);
+                self.gather(&parameter.ty, &self.type_of(node), instance, &mut lower_bounds);
+            }
+        }
+        for ((generic, unknown), mut ty) in instance.0.iter().zip(lower_bounds).filter(|(_, ty)| *ty != Type::Never) {
+            if generic.bound == Some(Bound::Vector) {
+                ty = ty.substituted(&|part| (*part == Type::Int).then_some(Type::Real));
+            }
+            _ = self.program.unifier.unify(unknown, &ty);
+        }
+        let mut nodes = Vec::new();
+        for (argument, parameter) in placed.iter().zip(parameters) {
+            let wanted = self.program.unifier.resolve(&instance.apply(&parameter.ty));
+            nodes.push(match argument {
+                Some(argument) if parameter.is_mutable => self.place_argument(argument, &wanted),
+                Some(argument) => {
+                    let node = self.given(argument, Some(&wanted));
+                    Some(self.convert(node, &wanted))
+                }
+                None => parameter.default,
+            });
+        }
+        nodes.into_iter().collect()
+    }
+
+    fn place_argument(&mut self, argument: &Given, wanted: &Type) -> Option<NodeId> {
+        let place = self.given(argument, Some(wanted));
+        let variable = self.mutable_root(argument.value, place)?;
+        if self.widen_variable(variable, place, wanted) {
+            return None;
+        }
+        let found = self.type_of(place);
+        if self.program.unifier.unify(&found, wanted).is_err() {
+            self.report(
+                self.span_of(place),
+                Diagnostic::error(format!("expected a variable of type {wanted}, found {found}")),
+            );
+        }
+        Some(place)
+    }
+
+    /// Raises each generic's lower bound by what an argument of type `found` has in its place.
+    fn gather(&mut self, declared: &Type, found: &Type, instance: &Instance, lower_bounds: &mut [Type]) {
+        match (declared, found) {
+            (Type::Generic(generic), _) => {
+                if let Some(index) = instance.0.iter().position(|entry| Rc::ptr_eq(&entry.0, generic))
+                    && let Ok(joined) = self.program.unifier.join(&lower_bounds[index], found)
+                {
+                    lower_bounds[index] = joined;
+                }
+            }
+            (Type::Compound(f, xs), Type::Compound(g, ys)) if f == g => {
+                xs.iter().zip(ys.iter()).for_each(|(x, y)| self.gather(x, y, instance, lower_bounds));
+            }
+            (Type::Compound(Former::Optional, inner), _) => self.gather(&inner[0], found, instance, lower_bounds),
+            _ => {}
+        }
+    }
+
+    /// Which argument goes with each parameter. A parameter without one has a default.
+    fn place_arguments(
+        &mut self,
+        callee: &str,
+        parameters: &[Parameter],
+        given: &[Given],
+        span: Span,
+    ) -> Option<Vec<Option<Given>>> {
+        let mut placed = vec![None; parameters.len()];
+        for (position, argument) in given.iter().enumerate() {
+            let at = argument.name.unwrap_or(self.tree[argument.value].1);
+            let index = match argument.name.map(|name| self.spell(name)) {
+                Some(name) => parameters.iter().position(|parameter| &*parameter.name == name).ok_or_else(|| {
+                    let names = parameters.iter().map(|parameter| &*parameter.name);
+                    Diagnostic::error(format!("`{callee}` has no parameter `{name}`")).suggest(name, self.at(at), names)
+                }),
+                None if position > 0 && given[position - 1].name.is_some() => {
+                    Err(Diagnostic::error("an argument without a name cannot follow a named one"))
+                }
+                None if position >= parameters.len() => {
+                    Err(wrong_count(&format!("`{callee}`"), parameters.len(), given.len()))
+                }
+                None => Ok(position),
+            };
+            let index = index.map_err(|error| self.report(at, error)).ok()?;
+            if let (Some(name), Some(definition)) = (argument.name, parameters[index].definition) {
+                self.refer(name, definition);
+            }
+            if placed[index].replace(*argument).is_some() {
+                self.report(at, Diagnostic::error(format!("`{}` is given twice", parameters[index].name)));
+                return None;
+            }
+        }
+        if let Some((parameter, _)) =
+            parameters.iter().zip(&placed).find(|(x, argument)| argument.is_none() && x.default.is_none())
+        {
+            self.report(
+                span,
+                Diagnostic::error(format!("`{callee}` needs an argument for `{}: {}`", parameter.name, parameter.ty)),
+            );
+            return None;
+        }
+        Some(placed)
+    }
+}
+
+fn wrong_count(callee: &str, wanted: usize, given: usize) -> Diagnostic {
+    Diagnostic::error(format!("{callee} takes {wanted} argument{}, not {given}", if wanted == 1 { "" } else { "s" }))
+}

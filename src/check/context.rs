@@ -1,0 +1,382 @@
+//! The state of checking one module: scopes, frames, and the making of nodes.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::program::*;
+use super::types::{Bound, Former, Generic, MAX_TYPE_SIZE, Type};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::{FileId, Location, Span};
+use crate::syntax::tree::{Pattern, PatternId, Tree};
+
+/// More errors than this in one file say nothing new.
+const MAX_ERRORS: usize = 200;
+
+/// What a module can see before its own statements.
+pub(super) struct Imports {
+    /// By the span of the path that imports each.
+    pub modules: FxHashMap<Span, ModuleId>,
+    pub inherited: Rc<Scope>,
+    pub is_standard: bool,
+}
+
+/// A function or closure whose body is being checked, or the top level.
+pub(super) struct Frame {
+    pub function: Option<FunctionId>,
+    pub result: Option<Type>,
+    /// Each captured variable, with its slots outside and inside.
+    pub captures: Vec<(DefinitionId, Slot, Slot)>,
+    pub loops: usize,
+}
+
+impl Frame {
+    pub fn new(function: Option<FunctionId>, result: Option<Type>) -> Frame {
+        Frame { function, result, captures: Vec::new(), loops: 0 }
+    }
+}
+
+/// How a pattern's names are to be defined.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Style {
+    pub is_mutable: bool,
+    pub is_annotated: bool,
+    pub is_parameter: bool,
+    pub extent: Span,
+}
+
+pub(super) struct Context<'a> {
+    pub program: &'a mut Program,
+    pub file: FileId,
+    pub text: &'a str,
+    pub tree: &'a Tree,
+    pub is_standard: bool,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Every name in scope. `shadowed` says how to undo each local definition, and `blocks` where each open block began.
+    pub scope: Scope,
+    shadowed: Vec<(Rc<str>, Option<DefinitionId>)>,
+    blocks: Vec<(usize, Span)>,
+    pub frames: Vec<Frame>,
+    pub generics: Vec<Rc<Generic>>,
+    /// The wider types that variables were found to need, by where they are defined.
+    pub widened: &'a mut FxHashMap<u32, Type>,
+    pub may_widen: bool,
+    /// The bounds that uses of generic functions must meet.
+    pub bounds: Vec<(Bound, Type, FunctionId, Span)>,
+    pub needs_another_pass: bool,
+    /// Whether some import failed, which explains any unknown name.
+    pub lacks_import: bool,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(
+        program: &'a mut Program,
+        (file, text, tree): (FileId, &'a str, &'a Tree),
+        imports: &Imports,
+        widened: &'a mut FxHashMap<u32, Type>,
+    ) -> Self {
+        Context {
+            program,
+            file,
+            text,
+            tree,
+            is_standard: imports.is_standard,
+            diagnostics: Vec::new(),
+            scope: (*imports.inherited).clone(),
+            shadowed: Vec::new(),
+            blocks: Vec::new(),
+            frames: vec![Frame::new(None, None)],
+            generics: Vec::new(),
+            widened,
+            may_widen: true,
+            bounds: Vec::new(),
+            needs_another_pass: false,
+            lacks_import: false,
+        }
+    }
+
+    pub fn at(&self, span: Span) -> Location {
+        Location { file: self.file, span }
+    }
+
+    pub fn spell(&self, span: Span) -> &'a str {
+        &self.text[span.range()]
+    }
+
+    pub fn report(&mut self, span: Span, diagnostic: Diagnostic) {
+        if self.diagnostics.len() < MAX_ERRORS {
+            let mut diagnostic = diagnostic;
+            let related = diagnostic.place.take();
+            diagnostic.related.extend(related);
+            self.diagnostics.push(diagnostic.at(self.at(span)));
+        }
+    }
+
+    /// Reports an error and returns a node that stands for the faulty expression.
+    pub fn fail(&mut self, span: Span, diagnostic: Diagnostic) -> NodeId {
+        self.report(span, diagnostic);
+        self.add(Node::Error, Type::Error, span)
+    }
+
+    pub fn add(&mut self, node: Node, ty: Type, span: Span) -> NodeId {
+        let ty = match ty {
+            Type::Compound(..) => self.program.unifier.try_resolve(&ty).unwrap_or_else(|| {
+                let error = Diagnostic::error(format!("the type of this value has more than {MAX_TYPE_SIZE} parts"));
+                self.report(span, error.hint("use a list or a struct"));
+                Type::Error
+            }),
+            simple => simple,
+        };
+        self.program.nodes.push(Typed { node, ty, at: self.at(span) });
+        NodeId(self.program.nodes.len() as u32 - 1)
+    }
+
+    pub fn unit(&mut self, span: Span) -> NodeId {
+        self.add(Node::Record(None, Vec::new()), Type::unit(), Span::empty(span.end))
+    }
+
+    pub fn type_of(&self, node: NodeId) -> Type {
+        self.program.type_of(node)
+    }
+
+    pub fn span_of(&self, node: NodeId) -> Span {
+        self.program[node].at.span
+    }
+
+    pub fn fresh(&mut self) -> Type {
+        self.program.unifier.fresh()
+    }
+
+    pub fn frame(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("the top level is always there")
+    }
+
+    /// Makes `node` fit `wanted`, or reports that it does not.
+    pub fn convert(&mut self, node: NodeId, wanted: &Type) -> NodeId {
+        let (found, span) = (self.program[node].ty.clone(), self.span_of(node));
+        match self.program.unifier.convert(&found, wanted) {
+            Ok(None) => node,
+            Ok(Some(widening)) => self.add(Node::Widen(node, widening.into()), wanted.clone(), span),
+            Err(_) => {
+                let (found, wanted) = (self.type_of(node), self.program.unifier.resolve(wanted));
+                let mut error = Diagnostic::error(format!("expected {wanted}, found {found}"));
+                if (&found, &wanted) == (&Type::Real, &Type::Int) {
+                    error = error.hint("`floor` and `ceil` give Ints, and `//` divides them");
+                } else if found == Type::optional(wanted) {
+                    error = error.hint("it may be `none`: use `if let`, `?? default`, or `!` to insist");
+                }
+                // The last expression of a block is the one at fault.
+                let mut culprit = node;
+                while let Node::Block(nodes) = &self.program[culprit].node
+                    && let Some(&last) = nodes.last()
+                {
+                    culprit = last;
+                }
+                self.report(self.span_of(culprit), error);
+                let error = self.add(Node::Error, Type::Error, Span::empty(span.end));
+                self.add(Node::Block(vec![node, error]), Type::Error, span)
+            }
+        }
+    }
+
+    /// Runs `check` with a scope of its own, whose names are visible up to the end of `span`.
+    pub fn scoped<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> T) -> T {
+        self.blocks.push((self.shadowed.len(), span));
+        let result = check(self);
+        let (start, _) = self.blocks.pop().unwrap_or_default();
+        for (name, previous) in self.shadowed.drain(start..).rev() {
+            match previous {
+                Some(definition) => self.scope.insert(name, definition),
+                None => self.scope.remove(&name),
+            };
+        }
+        result
+    }
+
+    pub fn is_top_level(&self) -> bool {
+        self.blocks.is_empty()
+    }
+
+    /// Records a definition without bringing it into scope.
+    pub fn describe(&mut self, name: Span, meaning: Meaning, ty: Type, extent: Span) -> DefinitionId {
+        let (id, at) = (DefinitionId(self.program.definitions.len() as u32), self.at(name));
+        let visible = Span::empty(name.start);
+        self.program.definitions.push(Definition {
+            name: self.spell(name).into(),
+            meaning,
+            ty,
+            at,
+            extent,
+            visible,
+            hides: None,
+        });
+        self.program.references.push((at, id));
+        id
+    }
+
+    pub fn bring_into_scope(&mut self, id: DefinitionId) {
+        let block = self.blocks.last().map_or(Span { start: 0, end: u32::MAX }, |block| block.1);
+        let definition = &mut self.program[id];
+        let start = if matches!(definition.meaning, Meaning::Variable(_)) { definition.extent.end } else { 0 };
+        definition.visible = Span { start: start.min(block.end), end: block.end };
+        let previous = self.scope.insert(definition.name.clone(), id);
+        // Only functions are looked for behind a variable, so a chain of variables is skipped at once.
+        let name = definition.name.clone();
+        self.program[id].hides = previous.and_then(|hidden| match &self.program[hidden] {
+            Definition { meaning: Meaning::Variable(_), ty, hides, .. } if ty.parts_of(Former::Function).is_none() => {
+                *hides
+            }
+            _ => Some(hidden),
+        });
+        if !self.blocks.is_empty() {
+            self.shadowed.push((name, previous));
+        }
+    }
+
+    pub fn refer(&mut self, span: Span, definition: DefinitionId) {
+        self.program.references.push((self.at(span), definition));
+    }
+
+    pub fn new_slot_in(&mut self, owner: Option<FunctionId>, ty: Type) -> Slot {
+        let slots = match owner {
+            Some(function) => &mut self.program[function].slots,
+            None => &mut self.program.globals,
+        };
+        slots.push(ty);
+        slots.len() as Slot - 1
+    }
+
+    pub fn new_slot(&mut self, ty: Type) -> Slot {
+        let owner = self.frame().function;
+        self.new_slot_in(owner, ty)
+    }
+
+    pub fn define_variable(&mut self, name: Span, ty: Type, style: Style) -> (Slot, DefinitionId) {
+        let Style { is_mutable, is_annotated, is_parameter, extent } = style;
+        let (slot, owner, is_top_level) = (self.new_slot(ty.clone()), self.frame().function, self.is_top_level());
+        let variable = Variable { slot, owner, is_mutable, is_annotated, is_parameter, is_top_level };
+        let definition = self.describe(name, Meaning::Variable(variable), ty, extent);
+        if self.spell(name) != "_" {
+            self.bring_into_scope(definition);
+        }
+        (slot, definition)
+    }
+
+    pub fn bind(&mut self, pattern: PatternId, ty: &Type, style: Style) -> Binding {
+        self.bind_within(pattern, ty, style, MAX_TYPE_SIZE)
+    }
+
+    fn bind_within(&mut self, pattern: PatternId, ty: &Type, style: Style, depth: usize) -> Binding {
+        let (pattern, span) = &self.tree[pattern];
+        let parts = match pattern {
+            Pattern::Name => return Binding::Slot(self.define_variable(*span, ty.clone(), style).0),
+            Pattern::Tuple(_) if depth == 0 => {
+                self.report(*span, Diagnostic::error("this pattern is nested too deeply"));
+                return Binding::Tuple(Vec::new());
+            }
+            Pattern::Tuple(parts) => parts,
+        };
+        let mut types: Vec<Type> = parts.iter().map(|_| self.fresh()).collect();
+        let found = self.program.unifier.resolve(ty);
+        if found == Type::Error || self.program.unifier.unify(ty, &Type::tuple(types.clone())).is_err() {
+            if found != Type::Error {
+                self.report(
+                    *span,
+                    Diagnostic::error(format!("this pattern needs a tuple of {}, found {found}", parts.len())),
+                );
+            }
+            types.fill(Type::Error);
+        }
+        Binding::Tuple(
+            parts.iter().zip(&types).map(|(&part, ty)| self.bind_within(part, ty, style, depth - 1)).collect(),
+        )
+    }
+
+    /// Reads a variable, capturing it through each closure that lies between.
+    pub fn read_variable(&mut self, id: DefinitionId, variable: Variable, span: Span) -> NodeId {
+        let ty = self.program[id].ty.clone();
+        let in_function = self.frames.iter().any(|frame| frame.function.is_some_and(|f| !self.program[f].is_closure));
+        if variable.owner.is_none() && in_function {
+            if variable.is_mutable {
+                let error =
+                    Diagnostic::error(format!("a function cannot use the top-level `var` `{}`", self.spell(span)));
+                return self.fail(span, error.hint("pass it as an argument; a `var` parameter can change it"));
+            }
+            return self.add(Node::Global(variable.slot), ty, span);
+        }
+        let home = self.frames.iter().rposition(|frame| frame.function == variable.owner).unwrap_or(0);
+        let mut slot = variable.slot;
+        for index in home + 1..self.frames.len() {
+            slot = match self.frames[index].captures.iter().find(|capture| capture.0 == id) {
+                Some(&(_, _, inside)) => inside,
+                None => {
+                    let inside = self.new_slot_in(self.frames[index].function, ty.clone());
+                    self.frames[index].captures.push((id, slot, inside));
+                    inside
+                }
+            };
+        }
+        self.add(Node::Local(slot), ty, span)
+    }
+
+    /// Resolves a name, or reports that it is unknown.
+    pub fn look_up(&mut self, span: Span, what: &str) -> Option<DefinitionId> {
+        let name = self.spell(span);
+        if let Some(&definition) = self.scope.get(name) {
+            self.refer(span, definition);
+            return Some(definition);
+        }
+        if self.lacks_import || name.is_empty() || self.diagnostics.len() >= MAX_ERRORS {
+            return None;
+        }
+        let error = Diagnostic::error(format!("unknown {what} `{name}`"));
+        let is_private = |module: &Module| !module.is_standard && module.scope.contains_key(name);
+        let error = match explain_absence(name) {
+            Some(reason) => error.hint(reason),
+            None if self.program.modules.iter().any(is_private) => {
+                error.hint("another file defines it: mark it `pub` there")
+            }
+            None => {
+                let types = ["Int", "Real", "Bool", "Str", "Map"].into_iter().filter(|_| what == "type");
+                error.suggest(name, self.at(span), self.scope.keys().map(|name| &**name).chain(types))
+            }
+        };
+        self.report(span, error);
+        None
+    }
+
+    /// Resolves `module.name`.
+    pub fn look_up_in(&mut self, module: ModuleId, span: Span) -> Option<DefinitionId> {
+        let (name, exports) = (self.spell(span), self.program[module].exports.clone());
+        let found = exports.get(name).copied();
+        match found {
+            Some(definition) => self.refer(span, definition),
+            None if name.is_empty() => {}
+            None => {
+                let error =
+                    Diagnostic::error(format!("this module exports no `{name}`")).hint("only `pub` names are exported");
+                self.report(span, error.suggest(name, self.at(span), exports.keys().map(|name| &**name)));
+            }
+        }
+        found
+    }
+}
+
+/// Why the language lacks something that people look for.
+fn explain_absence(name: &str) -> Option<&'static str> {
+    Some(match name.to_lowercase().as_str() {
+        "pi" | "π" | "tau" | "τ" => {
+            "π is transcendental, and signs are decidable here only for numbers built from integers by + - * / and roots"
+        }
+        "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2" | "sine" | "exp" | "log" | "ln" => {
+            "with sines or logarithms, no method is known to decide whether a value is zero; write an angle as a vector, \
+             or take `turn(k, n)` for the point k/n of the way round the unit circle"
+        }
+        "float" | "double" | "f64" | "f32" => {
+            "there is no floating-point type, since rounding proves nothing: `Real` is exact"
+        }
+        "list" => "a list type is written `[T]`",
+        "string" => "the type of text is `Str`",
+        _ => return None,
+    })
+}

@@ -1,0 +1,147 @@
+//! Modules, names and types: from syntax trees to a checked [`Program`]. This folder knows nothing of running.
+
+mod calls;
+mod context;
+mod control;
+mod expressions;
+mod imports;
+mod items;
+mod operators;
+mod polyhedron;
+pub(crate) mod program;
+pub(crate) mod stdlib;
+pub(crate) mod types;
+
+use std::path::Path;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::Source;
+use program::{Definition, DefinitionId, Meaning, ModuleId, Program, Scope, Slot, Variable};
+use types::Unifier;
+
+/// Reads an imported file, or says why it cannot.
+pub(crate) type ReadFile<'a> = &'a dyn Fn(&Path) -> Result<String, String>;
+
+/// A program that grows by one root file at a time.
+pub(crate) struct Checker {
+    pub program: Program,
+    /// The modules checked so far, by import path or canonical file path.
+    loaded: FxHashMap<String, ModuleId>,
+    prelude: Rc<Scope>,
+}
+
+/// A state that a [`Checker`] can go back to.
+pub(crate) struct Saved {
+    checkpoint: Checkpoint,
+    unifier: Unifier,
+}
+
+/// The sizes of a program's tables.
+#[derive(Clone, Copy)]
+struct Checkpoint {
+    sources: usize,
+    nodes: usize,
+    functions: usize,
+    structs: usize,
+    modules: usize,
+    globals: usize,
+    definitions: usize,
+    references: usize,
+}
+
+impl Program {
+    fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            sources: self.sources.0.len(),
+            nodes: self.nodes.len(),
+            functions: self.functions.len(),
+            structs: self.structs.len(),
+            modules: self.modules.len(),
+            globals: self.globals.len(),
+            definitions: self.definitions.len(),
+            references: self.references.len(),
+        }
+    }
+
+    fn truncate(&mut self, to: Checkpoint) {
+        self.sources.0.truncate(to.sources);
+        self.nodes.truncate(to.nodes);
+        self.functions.truncate(to.functions);
+        self.structs.truncate(to.structs);
+        self.modules.truncate(to.modules);
+        self.globals.truncate(to.globals);
+        self.definitions.truncate(to.definitions);
+        self.references.truncate(to.references);
+    }
+}
+
+impl Checker {
+    /// A program that holds the standard library.
+    pub fn new() -> Checker {
+        let mut checker = Checker { program: Program::default(), loaded: FxHashMap::default(), prelude: Rc::default() };
+        let source = Source::new(stdlib::PRELUDE, None, stdlib::MODULES[0].1);
+        let (prelude, diagnostics) = checker.load(source, true, None, &|_| Err("no such module".into()));
+        checker.prelude = checker.program[prelude].exports.clone();
+        if let Some(fault) = diagnostics.first() {
+            let sources = &checker.program.sources;
+            let place = fault
+                .place
+                .as_ref()
+                .map(|place| (&sources[place.at.file].name, sources[place.at.file].position(place.at.span.start)));
+            panic!("the standard library does not check: {} at {place:?}", fault.message);
+        }
+        checker
+    }
+
+    /// Checks a file and those that it imports. With `after`, it sees all that module's names, as a line of the REPL does.
+    /// The module is made even if there are errors; its faulty parts are error nodes.
+    pub fn add(&mut self, source: Source, after: Option<ModuleId>, read: ReadFile) -> (ModuleId, Vec<Diagnostic>) {
+        let is_standard = source.path.as_deref().is_some_and(stdlib::is_copy_of_module);
+        self.load(source, is_standard, after, read)
+    }
+
+    /// Gives a module's last value a name in its scope, and a slot that the caller fills.
+    pub fn name_value_of(&mut self, module: ModuleId, name: &str) -> Slot {
+        let (body, program) = (self.program[module].body, &mut self.program);
+        let (slot, ty, at) = (program.globals.len() as Slot, program.type_of(body), program[body].at);
+        let variable = Variable {
+            slot,
+            owner: None,
+            is_mutable: false,
+            is_annotated: true,
+            is_parameter: false,
+            is_top_level: true,
+        };
+        let id = DefinitionId(program.definitions.len() as u32);
+        program.globals.push(ty.clone());
+        program.definitions.push(Definition {
+            name: name.into(),
+            meaning: Meaning::Variable(variable),
+            ty,
+            at,
+            extent: at.span,
+            visible: at.span,
+            hides: None,
+        });
+        Rc::make_mut(&mut program[module].scope).insert(name.into(), id);
+        slot
+    }
+
+    pub fn save(&self) -> Saved {
+        Saved { checkpoint: self.program.checkpoint(), unifier: self.program.unifier.clone() }
+    }
+
+    /// Forgets all that was added, or inferred, since `saved`.
+    pub fn roll_back(&mut self, saved: Saved) {
+        self.program.truncate(saved.checkpoint);
+        self.program.unifier = saved.unifier;
+        self.loaded.retain(|_, module| (module.0 as usize) < saved.checkpoint.modules);
+    }
+
+    pub fn prelude(&self) -> &Scope {
+        &self.prelude
+    }
+}

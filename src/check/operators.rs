@@ -1,0 +1,175 @@
+//! The types of operators.
+
+use super::context::Context;
+use super::program::{Node, NodeId};
+use super::types::{Bound, Former, Type};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::Span;
+use crate::syntax::tree::{Arithmetic, BinaryOp, Comparison, ExprId, Expression};
+
+impl Context<'_> {
+    pub(super) fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId, span: Span) -> NodeId {
+        if let (BinaryOp::Comparison(_), Expression::Binary(BinaryOp::Comparison(_), ..)) = (op, &self.tree[left].0) {
+            return self.fail(span, Diagnostic::error("comparisons do not chain").hint("write `a < b and b < c`"));
+        }
+        let (a, b) = (self.expression(left, None), self.expression(right, None));
+        match op {
+            BinaryOp::Arithmetic(op) => self.arithmetic(op, a, b, span),
+            BinaryOp::Comparison(op) => self.comparison(op, a, b, span),
+            BinaryOp::And | BinaryOp::Or => {
+                let (a, b) = (self.convert(a, &Type::Bool), self.convert(b, &Type::Bool));
+                let settled = self.add(Node::Bool(op == BinaryOp::Or), Type::Bool, Span::empty(span.start));
+                self.add(
+                    if op == BinaryOp::And { Node::If(a, b, settled) } else { Node::If(a, settled, b) },
+                    Type::Bool,
+                    span,
+                )
+            }
+            BinaryOp::Range => {
+                let node = Node::Range(self.convert(a, &Type::Int), self.convert(b, &Type::Int));
+                self.add(node, Type::list(Type::Int), span)
+            }
+            BinaryOp::OrElse => {
+                let (inner, fallback) = (self.inside_optional(a), self.type_of(b));
+                let ty = self.program.unifier.join(&inner, &fallback).unwrap_or(inner);
+                let node = Node::OrElse(self.convert(a, &Type::optional(ty.clone())), self.convert(b, &ty));
+                self.add(node, ty, span)
+            }
+            BinaryOp::In => {
+                let (a, b) = match self.known_type(b) {
+                    Type::Compound(Former::Map, parts) => (self.convert(a, &parts[0]), b),
+                    Type::Compound(Former::List, parts) => {
+                        let item =
+                            self.program.unifier.join(&parts[0], &self.program.type_of(a)).unwrap_or(parts[0].clone());
+                        (self.convert(a, &item), self.convert(b, &Type::list(item)))
+                    }
+                    Type::Error => (a, b),
+                    other => {
+                        return self.fail(
+                            self.span_of(b),
+                            Diagnostic::error(format!("expected a list or a map, found {other}")),
+                        );
+                    }
+                };
+                self.add(Node::Contains(a, b), Type::Bool, span)
+            }
+        }
+    }
+
+    pub(super) fn negation(&mut self, operand: ExprId, span: Span) -> NodeId {
+        let operand = self.expression(operand, None);
+        let ty = self.operand_type(operand, &Type::Real);
+        if !Bound::Number.admits(&ty) && !Bound::Vector.admits(&ty) {
+            return self.fail(span, Diagnostic::error(format!("{ty} cannot be negated")));
+        }
+        let zero = self.add(Node::Int(Default::default()), Type::Int, Span::empty(span.start));
+        self.add(Node::Arithmetic(Arithmetic::Sub, zero, operand), ty, span)
+    }
+
+    /// An operand whose type is still open is taken to be a Real, unless the other operand says that it is no number.
+    fn operand_type(&mut self, operand: NodeId, assumed: &Type) -> Type {
+        let ty = self.type_of(operand);
+        if matches!(ty, Type::Unknown(_)) {
+            _ = self.program.unifier.unify(&ty, assumed);
+        }
+        self.known_type(operand)
+    }
+
+    pub(super) fn arithmetic(&mut self, op: Arithmetic, a: NodeId, b: NodeId, span: Span) -> NodeId {
+        use Arithmetic::*;
+        let assumed = |other: Type| match (op, other) {
+            (FloorDiv | Remainder, _) => Type::Int,
+            (Add | Sub, other @ (Type::Str | Type::Compound(..))) => other,
+            _ => Type::Real,
+        };
+        let left = self.operand_type(a, &assumed(self.type_of(b)));
+        let right = self.operand_type(b, &assumed(left.clone()));
+        let (number, vector) = (|ty| Bound::Number.admits(ty), |ty| Bound::Vector.admits(ty));
+        let (a, b, ty) = match op {
+            _ if left == Type::Error || right == Type::Error => (a, b, Some(Type::Error)),
+            FloorDiv | Remainder => (self.convert(a, &Type::Int), self.convert(b, &Type::Int), Some(Type::Int)),
+            Power if number(&left) && right == Type::Int && !self.is_written_negative(b) => (a, b, Some(left.clone())),
+            Power if number(&left) && number(&right) => (self.convert(a, &Type::Real), b, Some(Type::Real)),
+            Add if left == Type::Str && right == Type::Str => (a, b, Some(Type::Str)),
+            Add if left.parts_of(Former::List).is_some() => {
+                let (lists, ty) = self.unite(vec![a, b], None);
+                (lists[0], lists[1], Some(ty))
+            }
+            Power => (a, b, None),
+            _ if number(&left) && number(&right) => (a, b, Some(scalar(op, &left, &right))),
+            Add | Sub if vector(&left) && vector(&right) => (a, b, self.program.unifier.join(&left, &right).ok()),
+            Mul | Div if vector(&left) && number(&right) => (a, b, Some(scaled(op, &left, &right))),
+            Mul if number(&left) && vector(&right) => (a, b, Some(scaled(op, &right, &left))),
+            _ => (a, b, None),
+        };
+        let Some(ty) = ty else {
+            let error = Diagnostic::error(format!("`{}` does not apply to {left} and {right}", op.symbol()));
+            return self.fail(
+                span,
+                match (&left, &right) {
+                    (Type::Str, _) | (_, Type::Str) => error.hint("put values into a string with braces: \"x is {x}\""),
+                    _ if vector(&left) && vector(&right) && op == Mul => error.hint("use `dot` or `cross`"),
+                    _ => error,
+                },
+            );
+        };
+        self.add(Node::Arithmetic(op, a, b), ty, span)
+    }
+
+    /// Whether an exponent is written with a minus sign or is a negative constant. Such a power is a Real.
+    fn is_written_negative(&self, exponent: NodeId) -> bool {
+        let negated = match self.program[exponent].node {
+            Node::Arithmetic(Arithmetic::Sub, zero, _) => self.span_of(zero).len() == 0,
+            Node::Arithmetic(Arithmetic::Mul, first, _) => {
+                matches!(self.program[first].node, Node::Arithmetic(Arithmetic::Sub, zero, _) if self.span_of(zero).len() == 0)
+            }
+            _ => false,
+        };
+        negated || self.small_constant(exponent, 8).is_some_and(|value| value < 0)
+    }
+
+    fn small_constant(&self, node: NodeId, depth: usize) -> Option<i64> {
+        let operand = |node| self.small_constant(node, depth.checked_sub(1)?);
+        match &self.program[node].node {
+            Node::Int(value) => i64::try_from(&**value).ok(),
+            Node::Arithmetic(Arithmetic::Add, a, b) => operand(*a)?.checked_add(operand(*b)?),
+            Node::Arithmetic(Arithmetic::Sub, a, b) => operand(*a)?.checked_sub(operand(*b)?),
+            Node::Arithmetic(Arithmetic::Mul, a, b) => operand(*a)?.checked_mul(operand(*b)?),
+            _ => None,
+        }
+    }
+
+    fn comparison(&mut self, op: Comparison, a: NodeId, b: NodeId, span: Span) -> NodeId {
+        let (left, right) = (self.type_of(a), self.type_of(b));
+        if !op.is_equality() && [&left, &right].iter().all(|ty| matches!(ty, Type::Unknown(_) | Type::Int)) {
+            self.operand_type(a, &Type::Real);
+            self.operand_type(b, &Type::Real);
+        }
+        let Ok(common) = self.program.unifier.join(&left, &right).map(|ty| self.program.unifier.resolve(&ty)) else {
+            return self.fail(span, Diagnostic::error(format!("{left} cannot be compared with {right}")));
+        };
+        if common.contains(&|part| part.parts_of(Former::Function).is_some()) {
+            return self.fail(span, Diagnostic::error("functions cannot be compared"));
+        }
+        if !op.is_equality() && !Bound::Ordered.admits(&common) {
+            return self.fail(span, Diagnostic::error(format!("values of type {common} have no order")));
+        }
+        self.add(Node::Compare(op, a, b), Type::Bool, span)
+    }
+}
+
+fn scalar(op: Arithmetic, left: &Type, right: &Type) -> Type {
+    match (left, right) {
+        _ if op == Arithmetic::Div => Type::Real,
+        (Type::Int, other) | (other, Type::Int) => other.clone(),
+        _ if left == right => left.clone(),
+        _ => Type::Real,
+    }
+}
+
+fn scaled(op: Arithmetic, vector: &Type, factor: &Type) -> Type {
+    match vector.parts_of(Former::Tuple) {
+        Some(parts) => Type::tuple(parts.iter().map(|part| scalar(op, part, factor))),
+        None => vector.clone(),
+    }
+}

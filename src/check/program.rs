@@ -1,0 +1,362 @@
+//! The checked program: what the interpreter compiles, the analyzer reads and the editor looks things up in.
+//!
+//! Names are resolved, arguments are in order, and every conversion of an Int to a Real is a node.
+
+use std::rc::Rc;
+
+use num_bigint::BigInt;
+
+use super::types::{Former, Generic, Type, Unifier};
+use crate::real::Decimal;
+use crate::syntax::source::{FileId, Location, Sources, Span};
+use crate::syntax::tree::{Arithmetic, Comparison};
+
+#[derive(Default)]
+pub(crate) struct Program {
+    pub sources: Sources,
+    pub nodes: Vec<Typed>,
+    pub functions: Vec<Function>,
+    pub structs: Vec<Struct>,
+    /// In the order in which they run: each after those that it imports.
+    pub modules: Vec<Module>,
+    /// The types of the variables of all modules' top levels, which share one frame.
+    pub globals: Vec<Type>,
+    pub definitions: Vec<Definition>,
+    /// Every use of a name, and every place that defines one.
+    pub references: Vec<(Location, DefinitionId)>,
+    pub unifier: Unifier,
+}
+
+macro_rules! table_id {
+    ($id:ident, $table:ident, $entry:ty) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub(crate) struct $id(pub u32);
+
+        impl std::ops::Index<$id> for Program {
+            type Output = $entry;
+            fn index(&self, id: $id) -> &$entry {
+                &self.$table[id.0 as usize]
+            }
+        }
+
+        impl std::ops::IndexMut<$id> for Program {
+            fn index_mut(&mut self, id: $id) -> &mut $entry {
+                &mut self.$table[id.0 as usize]
+            }
+        }
+    };
+}
+
+table_id!(NodeId, nodes, Typed);
+table_id!(FunctionId, functions, Function);
+table_id!(StructId, structs, Struct);
+table_id!(DefinitionId, definitions, Definition);
+table_id!(ModuleId, modules, Module);
+
+/// A variable's place in its function's frame.
+pub(crate) type Slot = u32;
+
+pub(crate) struct Typed {
+    pub node: Node,
+    /// It may hold unknowns that were solved later; [`Program::type_of`] fills them in.
+    pub ty: Type,
+    pub at: Location,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Node {
+    Error,
+    None,
+    Bool(bool),
+    Int(Rc<BigInt>),
+    Decimal(Decimal),
+    Str(Rc<str>),
+    /// The operands as text, joined.
+    Text(Vec<NodeId>),
+    Local(Slot),
+    /// A top-level `let`, read from inside a function.
+    Global(Slot),
+    /// A function, with the slots whose values it captures.
+    Closure(FunctionId, Vec<Slot>),
+    /// A struct, or a tuple.
+    Record(Option<StructId>, Vec<NodeId>),
+    List(Vec<NodeId>),
+    /// Keys and values in turn.
+    Map(Vec<NodeId>),
+    Range(NodeId, NodeId),
+    Widen(NodeId, Rc<Widening>),
+    Not(NodeId),
+    Unwrap(NodeId),
+    /// `-x` is `0 - x`. A power has a Real base just when its result is a Real.
+    Arithmetic(Arithmetic, NodeId, NodeId),
+    Compare(Comparison, NodeId, NodeId),
+    /// An item, and the list or map that may hold it.
+    Contains(NodeId, NodeId),
+    OrElse(NodeId, NodeId),
+    Field(NodeId, u32),
+    /// A field of an `extern struct`.
+    Property(NodeId, Rc<str>),
+    Index(NodeId, NodeId),
+    Slice(NodeId, NodeId, NodeId),
+    /// The argument for a `var` parameter is a place: a local, with fields and indices applied to it.
+    Call(FunctionId, Vec<NodeId>),
+    CallValue(NodeId, Vec<NodeId>),
+    Let(Binding, NodeId),
+    /// Whether an optional has a value, which is then bound.
+    Matches(Binding, NodeId),
+    /// Stores into a place, first combining with the old value if there is an operator.
+    Assign(NodeId, Option<Arithmetic>, NodeId),
+    If(NodeId, NodeId, NodeId),
+    While(NodeId, NodeId),
+    For(Binding, NodeId, NodeId),
+    /// Its value is that of its last node.
+    Block(Vec<NodeId>),
+    Break,
+    Continue,
+    Return(NodeId),
+    /// A declaration, with the positions or lengths that it gives, in order.
+    Polyhedron(Rc<Declaration>, Vec<NodeId>),
+}
+
+impl Node {
+    pub fn children(&self) -> impl Iterator<Item = NodeId> + '_ {
+        use Node::*;
+        let (fixed, rest): ([Option<&NodeId>; 3], &[NodeId]) = match self {
+            Text(all) | Record(_, all) | List(all) | Map(all) | Call(_, all) | Block(all) | Polyhedron(_, all) => {
+                (Default::default(), all)
+            }
+            CallValue(first, rest) => ([Some(first), Option::None, Option::None], rest),
+            Widen(a, _) | Not(a) | Unwrap(a) | Field(a, _) | Property(a, _) | Let(_, a) | Matches(_, a) | Return(a) => {
+                (Default::default(), std::slice::from_ref(a))
+            }
+            Range(a, b)
+            | Arithmetic(_, a, b)
+            | Compare(_, a, b)
+            | Contains(a, b)
+            | OrElse(a, b)
+            | Index(a, b)
+            | Assign(a, _, b)
+            | While(a, b)
+            | For(_, a, b) => ([Some(a), Some(b), Option::None], &[]),
+            Slice(a, b, c) | If(a, b, c) => ([Some(a), Some(b), Some(c)], &[]),
+            Error | None | Bool(_) | Int(_) | Decimal(_) | Str(_) | Local(_) | Global(_) | Closure(..) | Break
+            | Continue => (Default::default(), &[]),
+        };
+        fixed.into_iter().flatten().chain(rest).copied()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Binding {
+    Slot(Slot),
+    Tuple(Vec<Binding>),
+}
+
+impl Binding {
+    pub fn slots(&self) -> Vec<Slot> {
+        match self {
+            Binding::Slot(slot) => vec![*slot],
+            Binding::Tuple(parts) => parts.iter().flat_map(Binding::slots).collect(),
+        }
+    }
+}
+
+/// Which Ints inside a value become Reals. `none` is left alone.
+#[derive(Debug)]
+pub(crate) enum Widening {
+    Number,
+    Fields(Vec<Option<Widening>>),
+    /// The items of a list, or the values of a map.
+    Items(Box<Widening>),
+}
+
+impl Widening {
+    pub fn items(each: Widening) -> Widening {
+        Widening::Items(Box::new(each))
+    }
+}
+
+pub(crate) struct Function {
+    pub name: Rc<str>,
+    pub at: Location,
+    pub generics: Vec<Rc<Generic>>,
+    /// They take the first slots.
+    pub parameters: Vec<Parameter>,
+    pub result: Type,
+    /// Where a closure's captured values go.
+    pub captures: Vec<Slot>,
+    pub slots: Vec<Type>,
+    /// A native function has none.
+    pub body: Option<NodeId>,
+    pub is_closure: bool,
+}
+
+/// A parameter of a function, or a field of a struct.
+#[derive(Clone)]
+pub(crate) struct Parameter {
+    pub name: Rc<str>,
+    pub ty: Type,
+    pub is_mutable: bool,
+    pub default: Option<NodeId>,
+    pub definition: Option<DefinitionId>,
+}
+
+pub(crate) struct Struct {
+    pub name: Rc<str>,
+    pub fields: Vec<Parameter>,
+    pub is_extern: bool,
+}
+
+pub(crate) struct Module {
+    pub file: FileId,
+    /// A block, whose value is that of the last statement.
+    pub body: NodeId,
+    /// The names in scope at its end, and those among them that it exports.
+    pub scope: Rc<Scope>,
+    pub exports: Rc<Scope>,
+    pub is_standard: bool,
+}
+
+pub(crate) type Scope = rustc_hash::FxHashMap<Rc<str>, DefinitionId>;
+
+pub(crate) struct Definition {
+    pub name: Rc<str>,
+    pub meaning: Meaning,
+    pub ty: Type,
+    /// The name where it is defined.
+    pub at: Location,
+    /// The whole statement, or a function's signature.
+    pub extent: Span,
+    /// Where in its file the name can be used.
+    pub visible: Span,
+    /// What the name meant before.
+    pub hides: Option<DefinitionId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Meaning {
+    Variable(Variable),
+    Function(FunctionId),
+    Struct(StructId),
+    Alias,
+    Field,
+    Module(ModuleId),
+    /// A vertex of a `polyhedron` declaration.
+    Vertex,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Variable {
+    pub slot: Slot,
+    /// The function whose frame holds it, or none at the top level.
+    pub owner: Option<FunctionId>,
+    pub is_mutable: bool,
+    pub is_annotated: bool,
+    pub is_parameter: bool,
+    /// Whether it is bound by a statement of a file itself, outside all blocks.
+    pub is_top_level: bool,
+}
+
+/// The combinatorics of a `polyhedron` declaration, with the places that diagnostics point at.
+#[derive(Debug)]
+pub(crate) struct Declaration {
+    pub vertices: Vec<(Rc<str>, Location)>,
+    /// The vertices of each face. There are none for a hull.
+    pub faces: Vec<(Vec<usize>, Location)>,
+    pub encoding: Encoding,
+}
+
+#[derive(Debug)]
+pub(crate) enum Encoding {
+    /// There is a point for each vertex.
+    Space,
+    /// There is a length for each edge. Each side of each face names its edge.
+    Lengths { edges: Vec<Vec<usize>> },
+    /// There is a point for each corner. Sides are glued in pairs, some by a line of their own.
+    Flat { glue: Vec<([(usize, usize); 2], Option<Location>)> },
+}
+
+impl Program {
+    pub fn type_of(&self, node: NodeId) -> Type {
+        self.unifier.resolve(&self[node].ty)
+    }
+
+    /// Whether a value of this type can hold a Real.
+    pub fn holds_reals(&self, ty: &Type) -> bool {
+        let (mut pending, mut seen) = (vec![self.unifier.resolve(ty)], Vec::new());
+        while let Some(ty) = pending.pop() {
+            match ty {
+                Type::Real | Type::Generic(_) => return true,
+                Type::Compound(former, parts) if former != Former::Function => pending.extend(parts.iter().cloned()),
+                Type::Struct(_, name) if &*name == "Polyhedron" => return true,
+                Type::Struct(id, _) if !seen.contains(&id) => {
+                    seen.push(id);
+                    pending.extend(self[id].fields.iter().map(|field| field.ty.clone()));
+                }
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// The local at the root of a place.
+    pub fn root_of(&self, mut place: NodeId) -> Option<Slot> {
+        loop {
+            match self[place].node {
+                Node::Local(slot) => return Some(slot),
+                Node::Field(base, _) | Node::Index(base, _) => place = base,
+                _ => return None,
+            }
+        }
+    }
+
+    /// The places that this one node writes to.
+    pub fn places_written(&self, node: NodeId) -> Vec<NodeId> {
+        match &self[node].node {
+            Node::Assign(place, ..) => vec![*place],
+            Node::Call(function, arguments) => {
+                let pairs = self[*function].parameters.iter().zip(arguments);
+                pairs.filter(|(parameter, _)| parameter.is_mutable).map(|(_, place)| *place).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// `root` and every node below it, not entering closures.
+    pub fn descendants(&self, root: NodeId) -> impl Iterator<Item = NodeId> + '_ {
+        let mut pending = vec![root];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending.extend(self[node].node.children());
+            Some(node)
+        })
+    }
+
+    pub fn is_standard(&self, file: FileId) -> bool {
+        self.modules.iter().any(|module| module.file == file && module.is_standard)
+    }
+
+    /// A function that the standard library has. It is checked first, so its function of a name is the first.
+    pub fn standard_function(&self, name: &str) -> FunctionId {
+        let index = self.functions.iter().position(|function| &*function.name == name);
+        FunctionId(index.expect("the standard library has this function") as u32)
+    }
+
+    pub fn doc(&self, definition: DefinitionId) -> String {
+        let definition = &self[definition];
+        match definition.meaning {
+            Meaning::Variable(variable) if variable.is_parameter => String::new(),
+            Meaning::Field => {
+                let source = &self.sources[definition.at.file];
+                let before = Span { end: definition.at.span.start, ..source.line(self.line_of(definition.at)) };
+                if source.slice(before).trim().is_empty() { source.doc_above(before.end) } else { String::new() }
+            }
+            _ => self.sources[definition.at.file].doc_above(definition.at.span.start),
+        }
+    }
+
+    /// The line on which `at` begins, from 0.
+    pub fn line_of(&self, at: Location) -> usize {
+        self.sources[at.file].line_of(at.span.start)
+    }
+}

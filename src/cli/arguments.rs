@@ -1,0 +1,249 @@
+//! The command line. Doc comments here are the help text.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+const EXAMPLES: &str = "\
+Examples:
+  qgc find dodecahedron -o curve.svg     draw a certified closed quasigeodesic
+  qgc find part.stl --shortest --json    the shortest one on a mesh, as exact JSON
+  qgc eval 'sqrt(2)*sqrt(3) == sqrt(6)'  decide a comparison exactly
+  qgc run script.qg                      run a script
+  qgc                                    start the REPL
+
+Exit status: 0 success, 1 wrong program or input, 2 wrong usage, 3 undecided because a limit was reached.";
+
+const FIND_EXAMPLES: &str = "\
+Examples:
+  qgc find cube
+  qgc find 'prism(5)' --shortest -o prism.html
+  qgc find cube --all --simple --max-length 8 --up-to-symmetry -o classes.svg
+  qgc find meshes/*.off --json";
+
+/// A small language for exact geometry, with certified closed quasigeodesics.
+#[derive(Parser)]
+#[command(name = "qgc", version, after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = "Limits and statistics")]
+pub(super) struct Limits {
+    /// Give up after this long, with exit status 3. It applies to each source of `find` and each line of the REPL.
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Say on standard error what the work took.
+    #[arg(long, global = true)]
+    pub stats: bool,
+    /// How many threads to use. The results do not depend on it [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected a number of seconds")?;
+    Ok(Duration::from_secs_f64(seconds.min(1e9)))
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Run a script.
+    #[command(after_help = "Examples:\n  qgc run script.qg\n  echo 'print(floor(sqrt(10^41)))' | qgc run -")]
+    Run {
+        /// The script, or `-` for standard input.
+        file: PathBuf,
+    },
+    /// Print the value of an expression.
+    #[command(
+        after_help = "Examples:\n  qgc eval '(1 + sqrt(5))/2' --digits 50\n  qgc eval 'sign(sqrt(6) - sqrt(2)*sqrt(3))' --explain"
+    )]
+    Eval {
+        #[arg(allow_hyphen_values = true)]
+        expression: String,
+        /// Show this many correctly rounded digits after the point.
+        #[arg(long, value_name = "N")]
+        digits: Option<u32>,
+        /// Say how each sign was decided, and at what precision.
+        #[arg(long)]
+        explain: bool,
+    },
+    /// Try expressions interactively. This is also what `qgc` alone does.
+    Repl,
+    /// Report errors and cost warnings without running anything.
+    Check {
+        /// Scripts, or `-` for standard input.
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Format scripts in place.
+    Fmt {
+        /// Change nothing, and exit with 1 if some file is not formatted.
+        #[arg(long)]
+        check: bool,
+        /// Scripts. With none, or `-`, standard input is formatted to standard output.
+        files: Vec<PathBuf>,
+    },
+    /// Show what expressions may cost, without running the program.
+    #[command(
+        after_help = "Examples:\n  qgc cost script.qg\n  qgc cost -e 'sqrt(2) + cbrt(5)'\n  qgc cost script.qg --max height=50,roots=8"
+    )]
+    Cost(CostArguments),
+    /// Find a certified closed quasigeodesic.
+    #[command(after_help = FIND_EXAMPLES)]
+    Find(FindArguments),
+    /// Describe a polyhedron: counts, convexity, the paper's parameters and costs.
+    Info {
+        /// An OFF, OBJ, STL or PLY file, a catalogue name, or a script that ends in a polyhedron.
+        source: String,
+        /// Print JSON.
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Check a saved result exactly.
+    Verify {
+        /// A `qgc-curves/1` file, or `-` for standard input.
+        file: PathBuf,
+    },
+    /// Draw or export a saved result, after checking it.
+    Show {
+        /// A `qgc-curves/1` file, or `-` for standard input.
+        file: PathBuf,
+        /// An .svg, .html, .obj, .csv or .json file. May be given more than once.
+        #[arg(short, long, value_name = "FILE", required = true)]
+        output: Vec<PathBuf>,
+    },
+    /// Serve the Language Server Protocol on standard input and output.
+    Lsp {
+        /// Accepted because editors pass it. It is the only transport.
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Print the standard library's reference, or one entry of it.
+    Doc {
+        /// A function or type, such as `reduce`.
+        name: Option<String>,
+    },
+    /// Print a completion script for a shell.
+    #[command(after_help = "Example:\n  qgc completions bash > ~/.local/share/bash-completion/completions/qgc")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(super) struct CostArguments {
+    /// A script, or `-` for standard input.
+    #[arg(required_unless_present = "expression", conflicts_with = "expression")]
+    pub file: Option<PathBuf>,
+    /// Analyse an expression instead.
+    #[arg(short, long, value_name = "EXPR", allow_hyphen_values = true)]
+    pub expression: Option<String>,
+    /// Print JSON.
+    #[arg(long)]
+    pub json: bool,
+    /// Print the DAG of a top-level binding, for Graphviz.
+    #[arg(long, value_name = "NAME", conflicts_with = "json")]
+    pub dot: Option<String>,
+    /// Exit with 1 if a binding or a comparison may exceed a limit on height, roots, degree, bits or nodes.
+    #[arg(long, value_name = "FIGURE=N,...", value_delimiter = ',', value_parser = ceiling)]
+    pub max: Vec<(usize, u64)>,
+}
+
+/// A figure's place among the five, and its limit.
+fn ceiling(text: &str) -> Result<(usize, u64), String> {
+    let names = crate::cost::FIGURE_NAMES;
+    let parsed = text.split_once('=').and_then(|(name, limit)| {
+        Some((names.iter().position(|known| *known == name.trim())?, limit.trim().parse().ok()?))
+    });
+    parsed.ok_or_else(|| format!("expected FIGURE=N, where FIGURE is one of {}", names.join(", ")))
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading the source")]
+pub(super) struct Reading {
+    /// Take the convex hull of the points.
+    #[arg(long)]
+    pub hull: bool,
+    /// Close gaps in a mesh up to this wide [default: 10^-12 of the model's size]
+    #[arg(long, value_name = "DISTANCE", value_parser = length)]
+    pub weld: Option<String>,
+    /// Take one of a mesh's separate bodies, numbered from 0.
+    #[arg(long, value_name = "N")]
+    pub part: Option<u32>,
+    /// Take a script's top-level polyhedron of this name.
+    #[arg(long)]
+    pub name: Option<String>,
+}
+
+/// Checks the text of an exact length. It is read again on the thread that needs its value.
+fn length(text: &str) -> Result<String, String> {
+    match super::source::number(text).map_err(|error| error.message.clone())?.sign() {
+        Ok(std::cmp::Ordering::Less) => Err("it must not be negative".into()),
+        Ok(_) => Ok(text.into()),
+        Err(error) => Err(error.to_string()),
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Wedges {
+    /// Each vertex uses its own curvature.
+    Local,
+    /// The paper's: one width for all, from the least curvature.
+    Uniform,
+}
+
+const SEARCHES: [&str; 5] = ["shortest", "simple", "weakly_simple", "through", "all"];
+
+#[derive(Args)]
+pub(super) struct FindArguments {
+    /// OFF, OBJ, STL or PLY files, catalogue names such as `dodecahedron`, or scripts that end in a polyhedron.
+    #[arg(required = true, value_name = "SOURCE")]
+    pub sources: Vec<String>,
+    /// Print the exact result as JSON. For several sources, one line each.
+    #[arg(long)]
+    pub json: bool,
+    /// Save to an .svg, .html, .obj, .csv or .json file. May be given more than once.
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Vec<PathBuf>,
+
+    /// Begin at this vertex, by its name or its number in the input.
+    #[arg(long, value_name = "V", help_heading = "The paper's walk", conflicts_with_all = SEARCHES)]
+    pub start: Option<String>,
+    /// Make wedges at most 1/S of the curvature. Above 2, every angle at a convex vertex is strictly under 180° [default: 2]
+    #[arg(long, value_name = "S", help_heading = "The paper's walk", conflicts_with_all = SEARCHES, value_parser = clap::value_parser!(u32).range(2..))]
+    pub parts: Option<u32>,
+    /// How directions are divided into wedges [default: local]
+    #[arg(long, help_heading = "The paper's walk", conflicts_with_all = SEARCHES)]
+    pub wedges: Option<Wedges>,
+
+    /// The shortest curve, proved so. At a limit, the best so far.
+    #[arg(long, help_heading = "Searching instead", conflicts_with = "all")]
+    pub shortest: bool,
+    /// The shortest that visits no point twice.
+    #[arg(long, help_heading = "Searching instead")]
+    pub simple: bool,
+    /// The shortest that never crosses itself.
+    #[arg(long, help_heading = "Searching instead", conflicts_with = "simple")]
+    pub weakly_simple: bool,
+    /// The shortest through this vertex.
+    #[arg(long, value_name = "V", help_heading = "Searching instead")]
+    pub through: Option<String>,
+    /// Every curve of that kind up to --max-length, in place of the shortest.
+    #[arg(long, help_heading = "Searching instead", requires = "max_length")]
+    pub all: bool,
+    /// An exact length, such as 8 or '3*sqrt(2)'.
+    #[arg(long, value_name = "X", help_heading = "Searching instead", requires = "all", value_parser = length)]
+    pub max_length: Option<String>,
+    /// One curve of each class under the surface's isometries.
+    #[arg(long, help_heading = "Searching instead", requires = "all")]
+    pub up_to_symmetry: bool,
+
+    #[command(flatten)]
+    pub reading: Reading,
+}

@@ -1,0 +1,153 @@
+//! Surfaces and curves in words, and the `info` command.
+
+use std::fmt::Write;
+
+use serde_json::{Value, json};
+
+use super::arguments::Reading;
+use super::script::Session;
+use super::source;
+use super::terminal::{Console, Outcome, fail, write_out};
+use crate::cost::{PolyhedronReport, roughly};
+use crate::formats::result::{Findings, to_json};
+use crate::real::Error;
+use crate::surface::curve::Curve;
+use crate::surface::fault::count;
+use crate::surface::parameters::Parameters;
+
+/// A summary lists at most this many of a curve's vertices.
+const MAX_LISTED: usize = 24;
+const DIGITS: u32 = 15;
+
+/// Lays out rows in columns as wide as their widest cells.
+pub(super) fn table(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        row.iter()
+            .zip(&widths)
+            .map(|(cell, width)| format!("  {cell:width$}"))
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+            + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+fn heading(findings: &Findings) -> String {
+    format!("{}: {}\n", findings.source, findings.surface.topology.counts())
+}
+
+pub(super) fn curve(findings: &Findings) -> Result<String, Error> {
+    let mut text = heading(findings);
+    for curve in &findings.curves {
+        text += match findings.proved_shortest {
+            None => "a certified closed quasigeodesic\n",
+            Some(true) => "a certified closed quasigeodesic, proved shortest of its kind\n",
+            Some(false) => "a certified closed quasigeodesic, not proved shortest\n",
+        };
+        let along_edges = curve.legs.iter().filter(|leg| leg.along(&curve.surface.topology).is_some()).count();
+        let edges = if along_edges > 0 {
+            format!(", and runs along {}", count(along_edges, "edge", "edges"))
+        } else {
+            String::new()
+        };
+        _ = writeln!(text, "  length   {}", curve.length_digits(DIGITS)?);
+        _ = writeln!(text, "  simple   {}", if curve.is_simple { "yes" } else { "no" });
+        _ = writeln!(text, "  crosses  {}{edges}", count(curve.segments() - along_edges, "face", "faces"));
+        _ = writeln!(
+            text,
+            "  passes   {}, with this much surface on each side:",
+            count(curve.legs.len(), "vertex", "vertices")
+        );
+        let turn = |(vertex, [left, right]): (u32, &[f64; 2])| {
+            vec![format!("  {}", curve.surface.label(vertex)), format!("{left:10.6}°"), format!("{right:10.6}°")]
+        };
+        let header = ["  vertex", "       left", "      right"].map(String::from).to_vec();
+        text += &table(
+            &[header]
+                .into_iter()
+                .chain(curve.vertices().zip(&curve.angles).take(MAX_LISTED).map(turn))
+                .collect::<Vec<_>>(),
+        );
+        if curve.legs.len() > MAX_LISTED {
+            _ = writeln!(text, "    and {} more; --json lists them all", curve.legs.len() - MAX_LISTED);
+        }
+    }
+    Ok(text)
+}
+
+pub(super) fn list(findings: &Findings) -> Result<String, Error> {
+    let total = findings.class_sizes.as_ref().map_or(findings.curves.len(), |sizes| sizes.iter().sum::<u64>() as usize);
+    let classes = findings
+        .class_sizes
+        .as_ref()
+        .map(|sizes| format!(", in {}", count(sizes.len(), "class", "classes")))
+        .unwrap_or_default();
+    Ok(format!(
+        "{}{}{classes}\n{}",
+        heading(findings),
+        count(total, "certified closed quasigeodesic", "certified closed quasigeodesics"),
+        rows(findings)?
+    ))
+}
+
+/// A line for each curve.
+pub(super) fn rows(findings: &Findings) -> Result<String, Error> {
+    let route = |curve: &Curve| {
+        let names: Vec<String> = curve.vertices().take(MAX_LISTED).map(|vertex| curve.surface.label(vertex)).collect();
+        format!("through {}{}", names.join(" "), if curve.legs.len() > MAX_LISTED { " …" } else { "" })
+    };
+    let mut rows = Vec::new();
+    for (index, curve) in findings.curves.iter().enumerate() {
+        let mut row = vec![
+            format!("length {}", curve.length_digits(DIGITS)?),
+            if curve.is_simple { "simple" } else { "not simple" }.into(),
+        ];
+        row.extend(findings.class_sizes.as_ref().map(|sizes| format!("class of {}", sizes[index])));
+        row.push(route(curve));
+        rows.push(row);
+    }
+    Ok(table(&rows))
+}
+
+/// The segments of the first curve, beside the theorem's bound on them.
+pub(super) fn segments(findings: &Findings) -> Result<String, Error> {
+    let Some(curve) = findings.curves.first() else { return Ok(String::new()) };
+    let bound = Parameters::of(&findings.surface)?
+        .segment_bound_log2()?
+        .map_or_else(|| "none, with no curved vertex".into(), roughly);
+    Ok(format!("segments: {}; the theorem's bound n L²/(ε² ℓ²), without its constant: {bound}\n", curve.segments()))
+}
+
+/// A number for JSON. One that a double cannot hold stays text.
+fn json_number(digits: &str) -> Value {
+    digits.parse::<f64>().ok().filter(|x| x.is_normal()).map_or_else(|| digits.into(), Value::from)
+}
+
+pub(super) fn polyhedron_json(report: &PolyhedronReport) -> Value {
+    json!({
+        "vertices": report.counts[0], "edges": report.counts[1], "faces": report.counts[2], "genus": report.genus,
+        "convex": report.is_convex, "intrinsically_convex": report.is_intrinsically_convex,
+        "negative_vertices": report.by_curvature[0], "flat_vertices": report.by_curvature[1],
+        "n": report.n, "epsilon": report.epsilon, "L": json_number(&report.longest_edge), "l": json_number(&report.narrowest), "Delta": report.largest_degree,
+        "segment_bound": report.theorem.as_ref().map(|theorem| theorem.segments_log2.exp2()),
+        "segment_bound_log2": report.theorem.as_ref().map(|theorem| theorem.segments_log2),
+        "height_bound": report.theorem.as_ref().map(|theorem| theorem.height.ceil() as u64),
+        "time_bound_log2": report.theorem.as_ref().map(|theorem| theorem.time_log2),
+        "cost": crate::cost::FIGURE_NAMES.iter().zip(report.figures).map(|(name, figure)| (name.to_string(), figure.into())).collect::<serde_json::Map<_, _>>(),
+        "added_roots": report.added_roots,
+    })
+}
+
+pub(super) fn info(source: &str, as_json: bool, reading: &Reading, console: &mut Console) -> Outcome {
+    let surface = source::open(source, reading, Box::leak(Box::new(Session::new())), console)?;
+    let report = PolyhedronReport::of(&surface).map_err(fail)?;
+    if as_json {
+        return write_out(&(to_json(&polyhedron_json(&report), 1) + "\n"));
+    }
+    write_out(&format!("{source}: {}\n{}", surface.topology.counts(), table(&report.rows())))
+}

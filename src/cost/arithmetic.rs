@@ -1,0 +1,195 @@
+//! Operators on what is known of their operands. For Reals they build just what the interpreter would.
+
+use num_integer::Integer;
+use num_traits::Zero;
+
+use super::Analyzer;
+use super::quantity::Quantity;
+use super::terms::{Counts, Role, TermId};
+use super::value::{Heap, Int, Value};
+use crate::check::program::Widening;
+use crate::check::types::{Former, Type};
+use crate::real::{Operator, by_squaring, integer};
+use crate::syntax::tree::Arithmetic;
+
+/// Larger Ints are bounded, not computed.
+const MAX_KNOWN_BITS: f64 = 4e6;
+
+impl Analyzer<'_> {
+    pub(super) fn arithmetic(&mut self, op: Arithmetic, a: &Value, b: &Value, ty: &Type) -> Value {
+        match (a, b, self.program.unifier.shallow(ty)) {
+            (.., Type::Str) => Value::Plain,
+            (Value::Parts(xs), Value::Parts(ys), Type::Compound(Former::List, _)) if self.may_inline() => {
+                self.steps += (xs.len() + ys.len()) as u64;
+                Value::parts(xs.iter().chain(ys.iter()).cloned())
+            }
+            (.., Type::Compound(Former::List, _)) => {
+                let [first, second] = [a, b].map(|list| self.length(list).size());
+                let both = self.heap(&[a, b]);
+                Heap { length: both.length.max(&first.plus(&second)), ..both }.into()
+            }
+            (Value::Parts(xs), Value::Parts(ys), _) => {
+                Value::parts(xs.iter().zip(ys.iter()).map(|(x, y)| self.on_numbers(op, x, y)))
+            }
+            (Value::Parts(xs), ..) => Value::parts(xs.iter().map(|x| self.on_numbers(op, x, b))),
+            (_, Value::Parts(ys), _) => Value::parts(ys.iter().map(|y| self.on_numbers(op, a, y))),
+            _ => self.on_numbers(op, a, b),
+        }
+    }
+
+    fn on_numbers(&mut self, op: Arithmetic, a: &Value, b: &Value) -> Value {
+        match (a, b) {
+            (Value::Int(x), Value::Int(y)) if op != Arithmetic::Div => Value::Int(self.on_ints(op, x, y)),
+            (Value::Int(_) | Value::Real(_), Value::Int(_) | Value::Real(_)) => self.on_reals(op, a, b),
+            // Inside a generic function, it may be an Int, a Real or a vector of them. The result allows for all three.
+            _ => {
+                let [x, y] = [a, b].map(|operand| self.int(operand));
+                let (as_int, as_real, both) = (self.on_ints(op, &x, &y), self.on_reals(op, a, b), self.heap(&[a, b]));
+                let (term, copies) = (self.real(&as_real), both.length.times(&3.into()));
+                let reals = self.derived(vec![term], 0, Counts { roots: Quantity::ZERO, nodes: copies });
+                Heap {
+                    reals: Some(reals),
+                    ints: both.ints.map(|_| [as_int.size(), as_int.bits()]),
+                    length: both.length,
+                    level: self.level,
+                }
+                .into()
+            }
+        }
+    }
+
+    fn on_reals(&mut self, op: Arithmetic, a: &Value, b: &Value) -> Value {
+        let x = self.real(a);
+        Value::Real(match (op.on_reals(), b) {
+            (Some(op), _) => {
+                let y = self.real(b);
+                self.terms.binary(op, x, y)
+            }
+            (None, Value::Real(exponent)) => match self
+                .terms
+                .fraction(*exponent, 8)
+                .and_then(|(p, q)| Some((i64::try_from(p).ok()?, u32::try_from(q).ok()?)))
+            {
+                Some((p, 1)) => self.power(x, &Int::known(p)),
+                Some((p, q)) => {
+                    let root = self.terms.root(q, x);
+                    self.power(root, &Int::known(p))
+                }
+                None => return self.unknown("an exponent is not a constant"),
+            },
+            (None, _) => {
+                let exponent = self.int(b);
+                self.power(x, &exponent)
+            }
+        })
+    }
+
+    /// A term that is `height` above `parts`, with so many nodes of its own.
+    pub(super) fn derived(&mut self, parts: Vec<TermId>, height: impl Into<Quantity>, counts: Counts) -> TermId {
+        let [below, degree, bits] = self.terms.peaks_of(&parts);
+        let degree = if counts.roots == Quantity::ZERO { degree } else { degree.max(&2.into()) };
+        self.terms.opaque(parts, [below.plus(&height.into()), degree, bits], counts, Role::Plain, self.level)
+    }
+
+    fn power(&mut self, x: TermId, exponent: &Int) -> TermId {
+        let one = self.terms.small(1);
+        let Some(n) = exponent.small().filter(|&n| n != 0 || self.terms[x].enclosure.is_known()) else {
+            // There is a squaring and a product for each bit. The exponent 0 may give `1 + 0 * x`.
+            let (zero, bits) = (self.terms.small(0), exponent.bits());
+            let nodes = bits.times(&2.into()).plus(&2.into());
+            let height = if exponent.is_natural() { bits } else { bits.plus(&Quantity::ONE) };
+            return self.derived(vec![x, zero, one], height.max(&2.into()), Counts { roots: Quantity::ZERO, nodes });
+        };
+        match by_squaring(x, n.unsigned_abs(), |&a, &b| self.terms.binary(Operator::Mul, a, b)) {
+            Some(power) if n < 0 => self.terms.binary(Operator::Div, one, power),
+            power => power.unwrap_or(one),
+        }
+    }
+
+    pub(super) fn on_ints(&mut self, op: Arithmetic, a: &Int, b: &Int) -> Int {
+        use Arithmetic::*;
+        if let (Int::Known(x), Int::Known(y)) = (a, b) {
+            let bits = match op {
+                Power if x.bits() > 1 => b.small().map_or(f64::INFINITY, |exponent| integer::log2(x) * exponent as f64),
+                _ => (x.bits() + y.bits()) as f64,
+            };
+            if bits < 1e4 || bits <= MAX_KNOWN_BITS && self.may_inline() {
+                self.steps += bits as u64 / 128;
+                let exact = match op {
+                    Add => Some(&**x + &**y),
+                    Sub => Some(&**x - &**y),
+                    Mul => Some(integer::multiply(x, y)),
+                    Power => u64::try_from(&**y).ok().and_then(|exponent| integer::power(x, exponent).ok()),
+                    FloorDiv | Div => (!y.is_zero()).then(|| x.div_floor(y)),
+                    Remainder => (!y.is_zero()).then(|| x.mod_floor(y)),
+                };
+                if let Some(exact) = exact {
+                    return Int::known(exact);
+                }
+            }
+        }
+        let (are_natural, level) = (a.is_natural() && b.is_natural(), a.level().max(b.level()));
+        let (size, bits, is_natural) = match op {
+            Sub if are_natural => (a.size().max(&b.size()), a.bits().max(&b.bits()), false),
+            Add | Sub => (a.size().plus(&b.size()), a.bits().max(&b.bits()).plus(&Quantity::ONE), are_natural),
+            Mul => (a.size().times(&b.size()), a.bits().plus(&b.bits()), are_natural),
+            FloorDiv | Div => match (a.size(), b.small()) {
+                (Quantity::Number(size), Some(divisor)) if divisor != 0 => {
+                    (Quantity::of((size / (divisor as f64).abs()).floor() + 1.0), a.bits(), are_natural)
+                }
+                (size, _) => (size, a.bits(), are_natural),
+            },
+            Remainder => (b.size(), b.bits(), b.is_natural()),
+            Power => {
+                let by_products = b.small().and_then(|n| by_squaring(a.size(), n.unsigned_abs(), Quantity::times));
+                let size =
+                    by_products.unwrap_or_else(|| Quantity::unbounded("an Int is raised to a power that is not known"));
+                (size, a.bits().times(&b.size()).max(&Quantity::ONE), a.is_natural())
+            }
+        };
+        Int::bounded(size, bits, is_natural, level)
+    }
+
+    pub(super) fn length(&mut self, collection: &Value) -> Int {
+        match collection {
+            Value::Parts(items) => Int::known(items.len()),
+            Value::Heap(heap) => Int::up_to(heap.length.clone(), true, heap.level),
+            _ => Int::up_to(Quantity::unbounded("the length of text is not followed"), true, self.level),
+        }
+    }
+
+    pub(super) fn widen(&mut self, value: &Value, widening: &Widening) -> Value {
+        match (value, widening) {
+            (Value::Int(int), _) => Value::Real(self.leaf(int)),
+            (Value::Maybe(inner), _) => Value::Maybe(self.widen(inner, widening).into()),
+            (Value::Parts(items), Widening::Items(each)) => {
+                Value::parts(items.iter().map(|item| self.widen(item, each)))
+            }
+            (Value::Parts(fields), Widening::Fields(each)) => Value::parts(
+                fields
+                    .iter()
+                    .zip(each)
+                    .map(|(field, each)| each.as_ref().map_or_else(|| field.clone(), |each| self.widen(field, each))),
+            ),
+            (Value::Heap(heap), _) if let Some([_, bits]) = &heap.ints => {
+                let leaves = self.leaves(bits, count_widened(widening, &heap.length), heap.level);
+                Heap {
+                    reals: Some(self.terms.union(heap.reals.into_iter().chain([leaves]).collect(), heap.level)),
+                    ..(**heap).clone()
+                }
+                .into()
+            }
+            _ => value.clone(),
+        }
+    }
+}
+
+fn count_widened(widening: &Widening, length: &Quantity) -> Quantity {
+    match widening {
+        Widening::Number => Quantity::ONE,
+        Widening::Items(each) => count_widened(each, length).times(length),
+        Widening::Fields(each) => {
+            each.iter().flatten().fold(Quantity::ZERO, |sum, field| sum.plus(&count_widened(field, length)))
+        }
+    }
+}

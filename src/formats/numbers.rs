@@ -1,0 +1,104 @@
+//! Exact numbers written as text: literals, names, `+ - * / ^`, `sqrt`, `cbrt` and `root`.
+
+use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
+
+use super::soup::quoted;
+use crate::real::{Decimal, Operator, Real};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::FileId;
+use crate::syntax::tree::{Arithmetic, BinaryOp, ExprId, Expression, StatementKind, Tree};
+use crate::syntax::{deeper, parse};
+
+struct Reader<'a> {
+    text: &'a str,
+    tree: &'a Tree,
+    names: FxHashMap<&'a str, Real>,
+}
+
+/// The values of `texts`, which may use `definitions`. Each definition may use those before it.
+pub(crate) fn read_numbers(definitions: &[(String, String)], texts: &[&str]) -> Result<Vec<Real>, Diagnostic> {
+    let literal = |text: &str| text.trim().parse::<Decimal>().ok().map(|value| value.trimmed().to_real());
+    let plain =
+        |text: &str| literal(text).or_else(|| text.split_once('/').and_then(|(a, b)| Some(literal(a)? / literal(b)?)));
+    let all = || {
+        definitions.iter().map(|(name, text)| (Some(&**name), &**text)).chain(texts.iter().map(|text| (None, *text)))
+    };
+    let unreadable = |text: &str| Diagnostic::error(format!("{} is not a number", quoted(text)));
+
+    // One parse serves all the expressions, a line each.
+    let (mut program, mut values, mut starts) = (String::new(), Vec::new(), Vec::new());
+    for (_, text) in all() {
+        values.push(plain(text));
+        if values.last().is_some_and(Option::is_none) {
+            if text.contains(['#', ';', '\n', '\r', '{', '"']) || text.trim().is_empty() {
+                return Err(unreadable(text));
+            }
+            starts.push((program.len() as u32, text));
+            program.extend([text, ";"]);
+        }
+    }
+    let (tree, faults) = parse(FileId(0), &program);
+    if let Some(place) = faults.first().and_then(|fault| fault.place.as_ref()) {
+        return Err(unreadable(starts[starts.partition_point(|start| start.0 <= place.at.span.start).max(1) - 1].1));
+    }
+    let (mut reader, mut statements) =
+        (Reader { text: &program, tree: &tree, names: FxHashMap::default() }, tree.statements.iter());
+    let mut numbers = Vec::new();
+    for ((name, text), value) in all().zip(values) {
+        let value = match value.ok_or_else(|| statements.next().map(|statement| &statement.kind)) {
+            Ok(value) => value,
+            Err(Some(StatementKind::Expression(id))) => {
+                reader.value(*id).map_err(|error| error.within(quoted(text)))?
+            }
+            Err(_) => return Err(unreadable(text)),
+        };
+        match name {
+            Some(name) => _ = reader.names.insert(name, value),
+            None => numbers.push(value),
+        }
+    }
+    Ok(numbers)
+}
+
+impl Reader<'_> {
+    fn value(&self, id: ExprId) -> Result<Real, Diagnostic> {
+        let spelled = |id: ExprId| &self.text[self.tree[id].1.range()];
+        let unknown =
+            || Diagnostic::error(format!("{} is not a number, a name from `let`, or a root", quoted(spelled(id))));
+        deeper(|| match &self.tree[id].0 {
+            Expression::Integer | Expression::Decimal => {
+                spelled(id).parse::<Decimal>().map(|x| x.to_real()).map_err(|_| unknown())
+            }
+            Expression::Name => self.names.get(spelled(id)).cloned().ok_or_else(unknown),
+            Expression::Parenthesized(inner) => self.value(*inner),
+            Expression::Negate(inner) => Ok(-self.value(*inner)?),
+            Expression::Binary(BinaryOp::Arithmetic(op), a, b) => {
+                let (a, b) = (self.value(*a)?, self.value(*b)?);
+                match op.on_reals() {
+                    Some(op) => Ok(Real::binary(op, &a, &b)),
+                    None if *op == Arithmetic::Power => a.rational_power(&b)?.ok_or_else(unknown),
+                    None => Err(unknown()),
+                }
+            }
+            Expression::Call(callee, arguments) => match (spelled(*callee), &arguments[..]) {
+                ("sqrt", [x]) => Ok(self.value(x.value)?.sqrt()),
+                ("cbrt", [x]) => Ok(self.value(x.value)?.cbrt()),
+                ("root", [x, degree]) => {
+                    let degree =
+                        self.value(degree.value)?.as_leaf().and_then(|degree| degree.to_u32()).ok_or_else(unknown)?;
+                    Ok(self.value(x.value)?.root(degree))
+                }
+                _ => Err(unknown()),
+            },
+            _ => Err(unknown()),
+        })
+    }
+}
+
+impl Arithmetic {
+    /// The node that this operator builds on Reals, if it builds just one.
+    pub(crate) fn on_reals(self) -> Option<Operator> {
+        [Operator::Add, Operator::Sub, Operator::Mul, Operator::Div].get(self as usize).copied()
+    }
+}

@@ -1,0 +1,181 @@
+//! Completion and signature help.
+
+use super::Document;
+use super::reference::{description, signature};
+use crate::check::program::{DefinitionId, Meaning, Node, NodeId, Program};
+use crate::check::types::{Former, Type};
+use crate::syntax::lexer::{KEYWORDS, Token, lex};
+use crate::syntax::source::Span;
+
+pub(crate) struct Completion {
+    pub label: String,
+    /// There is none for a keyword.
+    pub meaning: Option<Meaning>,
+    pub detail: String,
+    pub documentation: String,
+}
+
+impl Completion {
+    fn of(program: &Program, id: DefinitionId) -> Completion {
+        let definition = &program[id];
+        Completion {
+            label: definition.name.to_string(),
+            meaning: Some(definition.meaning),
+            detail: signature(program, id),
+            documentation: description(program, id),
+        }
+    }
+
+    fn word(label: &str, meaning: Option<Meaning>) -> Completion {
+        Completion { label: label.into(), meaning, detail: String::new(), documentation: String::new() }
+    }
+}
+
+fn tokens_before(document: &Document, offset: u32) -> Vec<(Token, Span)> {
+    let mut tokens = lex(document.file, &document.source().text[..offset as usize], &mut Vec::new());
+    tokens.retain(|(_, span)| span.len() > 0);
+    tokens
+}
+
+/// What may be written at `offset`, by name. The editor filters it by what has been typed.
+pub(crate) fn completions(document: &Document, offset: u32) -> Vec<Completion> {
+    let (program, mut tokens) = (document.program(), tokens_before(document, offset));
+    tokens.pop_if(|(token, span)| (*token == Token::Name || token.is_keyword()) && span.end == offset);
+    let mut found: Vec<Completion> = match tokens[..] {
+        [.., (Token::Comment | Token::Text | Token::OpenString | Token::CloseSplice, _)]
+        | [.., (Token::Integer, _), (Token::Dot, _)]
+            if !is_tuple_field(&tokens) =>
+        {
+            Vec::new()
+        }
+        [.., (Token::Dot, dot)] => members(document, dot, offset),
+        _ => {
+            let names = document.scope_at(offset).into_values().map(|id| Completion::of(program, id));
+            let keywords = KEYWORDS.iter().filter(|word| **word != "extern").map(|word| Completion::word(word, None));
+            names
+                .chain(keywords)
+                .chain(["Int", "Real", "Bool", "Str", "Map"].map(|name| Completion::word(name, Some(Meaning::Alias))))
+                .collect()
+        }
+    };
+    found.sort_by(|a, b| a.label.cmp(&b.label));
+    found
+}
+
+fn is_tuple_field(tokens: &[(Token, Span)]) -> bool {
+    matches!(tokens, [.., (Token::Dot, _), (Token::Integer, _), (Token::Dot, _)])
+}
+
+/// A module's exports, or a value's fields and the functions that take it first.
+fn members(document: &Document, dot: Span, offset: u32) -> Vec<Completion> {
+    let program = document.program();
+    if let Some((_, id)) = document.name_at(dot.start)
+        && let Meaning::Module(module) = program[id].meaning
+    {
+        return program[module].exports.values().map(|&id| Completion::of(program, id)).collect();
+    }
+    let base_of = |node: NodeId| match program[node].node {
+        Node::Field(base, _) | Node::Property(base, _)
+            if program[node].at.span.end > dot.start && program[base].at.span.end <= dot.start =>
+        {
+            Some(base)
+        }
+        _ => (program[node].at.span.end == dot.start).then_some(node),
+    };
+    let Some(base) = document.nodes_at(dot.start).filter_map(base_of).max_by_key(|&base| program[base].at.span.end)
+    else {
+        return Vec::new();
+    };
+    let ty = program.type_of(base);
+    let mut found: Vec<Completion> = match &ty {
+        Type::Struct(id, _) => program[*id]
+            .fields
+            .iter()
+            .filter_map(|field| field.definition)
+            .map(|id| Completion::of(program, id))
+            .collect(),
+        Type::Compound(Former::Tuple, parts) => {
+            ["x", "y", "z"].iter().take(parts.len()).map(|axis| Completion::word(axis, Some(Meaning::Field))).collect()
+        }
+        _ => Vec::new(),
+    };
+    let takes_it = |id: &DefinitionId| matches!(program[*id].meaning, Meaning::Function(f) if program[f].parameters.first().is_some_and(|first| may_fit(&ty, &first.ty)));
+    found.extend(document.scope_at(offset).into_values().filter(takes_it).map(|id| Completion::of(program, id)));
+    found
+}
+
+fn may_fit(found: &Type, wanted: &Type) -> bool {
+    match (found, wanted) {
+        (Type::Error, _) => false,
+        (_, Type::Any) | (Type::Unknown(_), _) | (Type::Int, Type::Real) => true,
+        (_, Type::Generic(generic)) => generic.bound.is_none_or(|bound| bound.admits(found)),
+        (Type::Compound(f, xs), Type::Compound(g, ys)) => {
+            f == g && xs.len() == ys.len() && xs.iter().zip(ys.iter()).all(|(x, y)| may_fit(x, y))
+        }
+        _ => found == wanted,
+    }
+}
+
+pub(crate) struct SignatureHelp {
+    pub label: String,
+    pub documentation: String,
+    /// Each is a part of the label.
+    pub parameters: Vec<String>,
+    pub active: usize,
+}
+
+/// The innermost call that is open at `offset`, found from the tokens, so that it need not be finished.
+pub(crate) fn signature_help(document: &Document, offset: u32) -> Option<SignatureHelp> {
+    let (program, source, tokens) = (document.program(), document.source(), tokens_before(document, offset));
+    let (mut depth, mut commas, mut argument) = (0usize, 0, None);
+    for (index, &(token, _)) in tokens.iter().enumerate().rev() {
+        match token {
+            _ if token.is_closer() => depth += 1,
+            _ if token.closer().is_some() && depth > 0 => depth -= 1,
+            Token::Comma if depth == 0 => (commas, argument) = (commas + 1, argument.or(Some(index + 1))),
+            Token::OpenParen if let [before @ .., (Token::Name, name)] = &tokens[..index] => {
+                let named = document.name_at(name.start).map(|found| found.1);
+                let id = named.or_else(|| document.scope_at(offset).get(source.slice(*name)).copied())?;
+                let (parameters, result) = match program[id].meaning {
+                    Meaning::Function(function) => (&program[function].parameters, &program[function].result),
+                    Meaning::Struct(structure) => (&program[structure].fields, &program[id].ty),
+                    _ => return None,
+                };
+                let is_module = |span: Span| {
+                    document
+                        .name_at(span.start)
+                        .is_some_and(|(_, id)| matches!(program[id].meaning, Meaning::Module(_)))
+                };
+                let is_method = matches!(before, [.., (_, receiver), (Token::Dot, _)] if !is_module(*receiver));
+                let by_name = match tokens[argument.unwrap_or(index + 1)..]
+                    .iter()
+                    .filter(|token| token.0 != Token::Newline)
+                    .collect::<Vec<_>>()[..]
+                {
+                    [(Token::Name, name), (Token::Colon, _), ..] => {
+                        parameters.iter().position(|parameter| *parameter.name == *source.slice(*name))
+                    }
+                    _ => None,
+                };
+                let parameters: Vec<String> =
+                    parameters.iter().map(|parameter| format!("{}: {}", parameter.name, parameter.ty)).collect();
+                let label = format!(
+                    "{}({}){}",
+                    program[id].name,
+                    parameters.join(", "),
+                    if result.is_unit() { String::new() } else { format!(" -> {result}") }
+                );
+                return Some(SignatureHelp {
+                    label,
+                    documentation: description(program, id),
+                    parameters,
+                    active: by_name.unwrap_or(commas + usize::from(is_method)),
+                });
+            }
+            Token::OpenBrace => return None,
+            _ if token.closer().is_some() => (commas, argument) = (0, None),
+            _ => {}
+        }
+    }
+    None
+}

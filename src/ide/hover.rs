@@ -1,0 +1,172 @@
+//! What a hover says: the type, the value of a constant, the costs, and the doc comment.
+
+use super::constants::walked_polyhedron;
+use super::reference::{description, signature};
+use super::{Constants, Document};
+use crate::check::program::{DefinitionId, Meaning, Node, NodeId};
+use crate::check::types::Type;
+use crate::cost::{Figures, Subject, spell_worst_case};
+use crate::syntax::source::{Location, Span};
+
+const PLAIN_WORDS: [&str; 4] = ["height", "roots", "largest root degree", "bits in the largest integer"];
+/// The recursive model is worked out for constants up to this many nodes.
+const MAX_MODELLED_NODES: usize = 300;
+
+pub(crate) struct Hover {
+    pub span: Span,
+    pub markdown: String,
+}
+
+/// `constants` is what has been evaluated elsewhere so far. Nothing is evaluated here.
+pub(crate) fn hover(document: &mut Document, constants: &Constants, offset: u32) -> Option<Hover> {
+    let (name, node) = (document.name_at(offset), expression_at(document, offset));
+    // A name that ends just here gives way to the operator that begins here.
+    let name = name.filter(|(span, _)| {
+        span.end > offset || node.is_none_or(|node| document.program()[node].at.span.end <= offset)
+    });
+    let question = node.and_then(|node| document.questions(|other| other == node).pop());
+    let (program, mut sections) = (document.program(), Vec::new());
+    let span = match name {
+        Some((span, id)) => {
+            sections.push(format!("```qg\n{}\n```", signature(program, id)));
+            sections.extend(about_name(document, constants, (span, id), node));
+            span
+        }
+        None => {
+            sections.push(format!("```qg\n{}\n```", program.type_of(node?)));
+            sections.extend(about_value(document, Subject::Node(node?), &program.type_of(node?), None));
+            program[node?].at.span
+        }
+    };
+    if let Some(question) =
+        question.filter(|question| name.is_none_or(|(span, _)| program[question.node].at.span.start == span.start))
+    {
+        sections.push(format!(
+            "This {} asks about a number with\n{}",
+            question.operation,
+            table(document, &question.figures)
+        ));
+        sections.extend(question.worst_case.map(|cost| format!("Worst case: {}.", spell_worst_case(cost))));
+    }
+    sections.extend(name.map(|(_, id)| description(program, id).trim_end().to_owned()).filter(|text| !text.is_empty()));
+    Some(Hover { span, markdown: sections.join("\n\n") })
+}
+
+/// The smallest expression with a value that holds the character at `offset`, or else one that ends there.
+fn expression_at(document: &Document, offset: u32) -> Option<NodeId> {
+    let program = document.program();
+    let smallest = document.nodes_at(offset).min_by_key(|&node| {
+        (program[node].at.span.end == offset && !is_line_end(document, offset), program[node].at.span.len())
+    })?;
+    let ty = program.type_of(smallest);
+    let is_statement = matches!(program[smallest].node, Node::Block(_))
+        && !program.sources.slice(program[smallest].at).starts_with('[')
+        || ty.is_unit();
+    (!is_statement && !matches!(ty, Type::Error | Type::Never)).then_some(smallest)
+}
+
+fn is_line_end(document: &Document, offset: u32) -> bool {
+    document.source().line(document.source().line_of(offset)).end == offset
+}
+
+fn about_name(
+    document: &Document,
+    constants: &Constants,
+    (span, id): (Span, DefinitionId),
+    node: Option<NodeId>,
+) -> Vec<String> {
+    let (program, mut sections) = (document.program(), Vec::new());
+    let (definition, ty) = (&program[id], program.unifier.resolve(&program[id].ty));
+    let is_defined_here = definition.at == Location { file: document.file, span };
+    match definition.meaning {
+        Meaning::Variable(variable) => {
+            let bound = |node: &NodeId| matches!(&program[*node].node, Node::Let(binding, _) if binding.slots() == [variable.slot]);
+            let initial = document
+                .nodes_at(span.start)
+                .find(bound)
+                .and_then(|statement| program[statement].node.children().next());
+            let subject = match (is_defined_here, variable.is_top_level || variable.is_parameter) {
+                (true, true) => Some(Subject::Variable(id)),
+                (true, false) => initial.map(Subject::Node),
+                (false, _) => node.map(Subject::Node),
+            };
+            match polyhedron(constants, definition.at) {
+                Some(report) => sections.push(report),
+                None => sections.extend(
+                    subject
+                        .into_iter()
+                        .flat_map(|subject| about_value(document, subject, &ty, constants.values.get(&definition.at))),
+                ),
+            }
+        }
+        Meaning::Function(function) => {
+            let formulas = document
+                .analysis
+                .figures(&[Subject::Function(function)])
+                .remove(0)
+                .filter(|_| program.holds_reals(&program[function].result));
+            let call = node.filter(|&node| matches!(program[node].node, Node::Call(called, _) if called == function));
+            match call.and_then(|call| walked_polyhedron(program, call)) {
+                Some(walked) => {
+                    let named = document.name_at(program[walked].at.span.start).map(|(_, id)| program[id].at);
+                    sections
+                        .extend(polyhedron(constants, program[walked].at).or_else(|| polyhedron(constants, named?)));
+                }
+                None => {
+                    sections.extend(
+                        formulas.map(|figures| format!("In terms of its arguments:\n{}", table(document, &figures))),
+                    );
+                    let here = call
+                        .map(|call| about_value(document, Subject::Node(call), &program.type_of(call), None))
+                        .unwrap_or_default();
+                    sections.extend((!here.is_empty()).then(|| "This call:".to_owned()).into_iter().chain(here));
+                }
+            }
+        }
+        Meaning::Field if !is_defined_here => {
+            sections.extend(node.into_iter().flat_map(|node| about_value(document, Subject::Node(node), &ty, None)))
+        }
+        _ => {}
+    }
+    sections
+}
+
+/// `evaluated` is the value as text, if that has been worked out.
+fn about_value(document: &Document, subject: Subject, ty: &Type, evaluated: Option<&String>) -> Vec<String> {
+    let (analysis, mut sections) = (&document.analysis, Vec::new());
+    sections.extend(
+        evaluated
+            .cloned()
+            .or_else(|| analysis.estimate(subject))
+            .map(|value| format!("`{}{value}`", if value.starts_with('≈') { "" } else { "= " })),
+    );
+    if let Some(figures) = analysis.figures(&[subject]).remove(0).filter(|_| document.program().holds_reals(ty)) {
+        sections.push(table(document, &figures));
+        let worst_case =
+            figures.sign_cost(analysis.constant(subject, MAX_MODELLED_NODES).as_ref()).filter(|_| *ty == Type::Real);
+        sections.extend(worst_case.map(|cost| format!("Worst case of its sign: {}.", spell_worst_case(cost))));
+    }
+    sections
+}
+
+fn table(document: &Document, figures: &Figures) -> String {
+    let labels: Vec<String> = (0..PLAIN_WORDS.len()).map(|index| figures.labelled(index, document.program())).collect();
+    let width = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
+    let rows: String =
+        labels.iter().zip(PLAIN_WORDS).map(|(label, word)| format!("{label:width$}   {word}\n")).collect();
+    format!(
+        "```text\n{rows}```{}",
+        figures.reason().map(|reason| format!("\nUnbounded because {reason}.")).unwrap_or_default()
+    )
+}
+
+fn polyhedron(constants: &Constants, at: Location) -> Option<String> {
+    let report = constants.polyhedra.iter().find(|polyhedron| polyhedron.at == at)?.report.as_ref()?;
+    let [vertices, edges, faces] = report.counts;
+    let rows: String = report
+        .rows()
+        .iter()
+        .map(|row| format!("{:26} {}", format!("{} {}", row[0], row[1]), row[2]).trim_end().to_owned() + "\n")
+        .collect();
+    Some(format!("{vertices} vertices, {edges} edges, {faces} faces\n```text\n{rows}```"))
+}

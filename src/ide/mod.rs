@@ -1,0 +1,118 @@
+//! Hover, completion and their kin, as pure functions of a checked text and an offset. This folder knows nothing of LSP.
+
+pub(crate) mod completion;
+mod constants;
+pub(crate) mod hover;
+pub(crate) mod navigation;
+pub(crate) mod outline;
+pub(crate) mod reference;
+#[cfg(test)]
+mod tests;
+
+use std::rc::Rc;
+
+use crate::check::program::{DefinitionId, FunctionId, Meaning, ModuleId, NodeId, Program};
+use crate::check::{Checker, ReadFile, Saved};
+use crate::cost::{self, Analysis, QuestionCost};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::{FileId, Source, Span};
+pub(crate) use constants::{Constants, Purpose};
+
+/// One file, checked and analysed. It may be half-typed.
+pub(crate) struct Document {
+    checker: Checker,
+    before: Saved,
+    pub module: ModuleId,
+    pub file: FileId,
+    errors: Vec<Diagnostic>,
+    pub analysis: Analysis,
+}
+
+impl Document {
+    pub fn new(mut checker: Checker, source: Source, read: ReadFile) -> Document {
+        let before = checker.save();
+        let (module, errors) = checker.add(source, None, read);
+        let (program, file) = (&checker.program, checker.program[module].file);
+        // Hovers show the formulas of the functions that the file uses, too.
+        let used = program.references.iter().filter(|(at, _)| at.file == file).map(|&(_, id)| &program[id]);
+        let functions =
+            used.filter(|definition| definition.at.file != file).filter_map(|definition| match definition.meaning {
+                Meaning::Function(function) => Some(function),
+                _ => None,
+            });
+        let mut functions: Vec<FunctionId> = functions.collect();
+        functions.sort_unstable();
+        functions.dedup();
+        let analysis = cost::analyze(program, module, &functions);
+        Document { checker, before, module, file, errors, analysis }
+    }
+
+    /// The checker as it was given, so that the standard library need not be checked again.
+    pub fn into_checker(mut self) -> Checker {
+        self.checker.roll_back(self.before);
+        self.checker
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.checker.program
+    }
+
+    pub fn source(&self) -> &Rc<Source> {
+        &self.program().sources[self.file]
+    }
+
+    /// Errors, here and in imported files, then this file's cost warnings.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        [self.errors.clone(), self.analysis.warnings(self.program())].concat()
+    }
+
+    pub fn constants(&self, purpose: Purpose) -> Constants {
+        Constants::new(self.program(), self.module, self.errors.is_empty(), purpose)
+    }
+
+    pub fn questions(&mut self, is_wanted: impl Fn(NodeId) -> bool) -> Vec<QuestionCost> {
+        self.analysis.questions(&self.checker.program, is_wanted)
+    }
+
+    /// This file's names, each with what it means.
+    fn names(&self) -> impl Iterator<Item = (Span, DefinitionId)> + '_ {
+        self.program().references.iter().filter(|(at, _)| at.file == self.file).map(|&(at, id)| (at.span, id))
+    }
+
+    pub fn name_at(&self, offset: u32) -> Option<(Span, DefinitionId)> {
+        self.names().filter(|(span, _)| span.touches(offset)).max_by_key(|(span, _)| span.start)
+    }
+
+    /// This file's definitions.
+    fn definitions(&self) -> impl Iterator<Item = DefinitionId> + '_ {
+        (0..self.program().definitions.len() as u32)
+            .map(DefinitionId)
+            .filter(|&id| self.program()[id].at.file == self.file)
+    }
+
+    /// This file's nodes whose text holds `offset`, or ends there.
+    fn nodes_at(&self, offset: u32) -> impl Iterator<Item = NodeId> + '_ {
+        let nodes = self.program().nodes.iter().zip(0..);
+        nodes
+            .filter(move |(node, _)| {
+                node.at.file == self.file && node.at.span.len() > 0 && node.at.span.touches(offset)
+            })
+            .map(|(_, id)| NodeId(id))
+    }
+
+    /// What each name means at `offset`.
+    fn scope_at(&self, offset: u32) -> rustc_hash::FxHashMap<&str, DefinitionId> {
+        let program = self.program();
+        let imported = self
+            .checker
+            .prelude()
+            .iter()
+            .chain(program[self.module].scope.iter().filter(|(_, id)| program[**id].at.file != self.file));
+        let mut own: Vec<DefinitionId> = self
+            .definitions()
+            .filter(|&id| program[id].visible.len() > 0 && program[id].visible.touches(offset))
+            .collect();
+        own.sort_by_key(|&id| program[id].visible.start);
+        imported.map(|(_, &id)| id).chain(own).map(|id| (&*program[id].name, id)).collect()
+    }
+}

@@ -1,0 +1,270 @@
+//! Each request's answer, in the protocol's records.
+
+use std::collections::HashMap;
+
+use tower_lsp::lsp_types::*;
+
+use super::convert::{self, markdown, offset, range};
+use super::workspace::{Open, Workspace, is_same_file};
+use crate::check::program::{DefinitionId, Meaning};
+use crate::ide::{self, Document, navigation, outline};
+use crate::syntax::source::{self, Span};
+
+pub(super) const TOKEN_TYPES: [SemanticTokenType; 8] = [
+    SemanticTokenType::VARIABLE,
+    SemanticTokenType::PARAMETER,
+    SemanticTokenType::FUNCTION,
+    SemanticTokenType::STRUCT,
+    SemanticTokenType::TYPE,
+    SemanticTokenType::PROPERTY,
+    SemanticTokenType::NAMESPACE,
+    SemanticTokenType::ENUM_MEMBER,
+];
+
+/// A meaning's place in [`TOKEN_TYPES`], and its kind as a completion and as a symbol.
+fn kinds(meaning: Meaning) -> (u32, CompletionItemKind, SymbolKind) {
+    match meaning {
+        Meaning::Variable(variable) => {
+            (variable.is_parameter.into(), CompletionItemKind::VARIABLE, SymbolKind::VARIABLE)
+        }
+        Meaning::Function(_) => (2, CompletionItemKind::FUNCTION, SymbolKind::FUNCTION),
+        Meaning::Struct(_) => (3, CompletionItemKind::STRUCT, SymbolKind::STRUCT),
+        Meaning::Alias => (4, CompletionItemKind::CLASS, SymbolKind::CLASS),
+        Meaning::Field => (5, CompletionItemKind::FIELD, SymbolKind::FIELD),
+        Meaning::Module(_) => (6, CompletionItemKind::MODULE, SymbolKind::MODULE),
+        Meaning::Vertex => (7, CompletionItemKind::ENUM_MEMBER, SymbolKind::ENUM_MEMBER),
+    }
+}
+
+fn documentation(text: String) -> Option<Documentation> {
+    (!text.is_empty()).then(|| Documentation::MarkupContent(markdown(text)))
+}
+
+impl Workspace {
+    fn at(&mut self, place: &TextDocumentPositionParams) -> Option<(&mut Open, u32)> {
+        let open = self.open(&place.text_document.uri)?;
+        let offset = offset(open.document.source(), place.position);
+        Some((open, offset))
+    }
+
+    pub fn hover(&mut self, place: &TextDocumentPositionParams) -> Option<Hover> {
+        let (open, offset) = self.at(place)?;
+        let hover = ide::hover::hover(&mut open.document, &open.constants, offset)?;
+        Some(Hover {
+            contents: HoverContents::Markup(markdown(hover.markdown)),
+            range: Some(range(open.document.source(), hover.span)),
+        })
+    }
+
+    pub fn completion(&mut self, place: &TextDocumentPositionParams) -> Option<CompletionResponse> {
+        let (open, offset) = self.at(place)?;
+        let item = |completion: ide::completion::Completion| CompletionItem {
+            label: completion.label,
+            kind: Some(completion.meaning.map_or(CompletionItemKind::KEYWORD, |meaning| kinds(meaning).1)),
+            detail: Some(completion.detail).filter(|detail| !detail.is_empty()),
+            documentation: documentation(completion.documentation),
+            ..Default::default()
+        };
+        Some(CompletionResponse::Array(
+            ide::completion::completions(&open.document, offset).into_iter().map(item).collect(),
+        ))
+    }
+
+    pub fn signature_help(&mut self, place: &TextDocumentPositionParams) -> Option<SignatureHelp> {
+        let (open, offset) = self.at(place)?;
+        let help = ide::completion::signature_help(&open.document, offset)?;
+        let parameters = help
+            .parameters
+            .into_iter()
+            .map(|label| ParameterInformation { label: ParameterLabel::Simple(label), documentation: None });
+        let signature = SignatureInformation {
+            label: help.label,
+            documentation: documentation(help.documentation),
+            parameters: Some(parameters.collect()),
+            active_parameter: None,
+        };
+        Some(SignatureHelp {
+            signatures: vec![signature],
+            active_signature: Some(0),
+            active_parameter: Some(help.active as u32),
+        })
+    }
+
+    pub fn definition(&mut self, place: &TextDocumentPositionParams) -> Option<GotoDefinitionResponse> {
+        let (open, offset) = self.at(place)?;
+        convert::location(&open.document, &place.text_document.uri, navigation::definition(&open.document, offset)?)
+            .map(GotoDefinitionResponse::Scalar)
+    }
+
+    /// Gathers `find`'s places for the name at `place`, from every open document that knows its definition.
+    fn across_documents(
+        &mut self,
+        place: &TextDocumentPositionParams,
+        find: impl Fn(&Document, DefinitionId) -> Result<Vec<source::Location>, String>,
+    ) -> Option<Result<Vec<Location>, String>> {
+        let (open, offset) = self.at(place)?;
+        let (program, (_, id)) = (open.document.program(), open.document.name_at(offset)?);
+        let (path, span) = (program.sources[program[id].at.file].path.clone(), program[id].at.span);
+        let mut found = Vec::new();
+        for uri in self.uris() {
+            let document = &self.open(&uri)?.document;
+            let (program, is_asking) = (document.program(), uri == place.text_document.uri);
+            let is_same = |at: source::Location| {
+                at.span == span
+                    && path
+                        .as_ref()
+                        .zip(program.sources[at.file].path.as_ref())
+                        .is_some_and(|(a, b)| is_same_file(a, b))
+            };
+            let same = program
+                .definitions
+                .iter()
+                .position(|definition| is_same(definition.at))
+                .map(|index| DefinitionId(index as u32));
+            match (if is_asking { Some(id) } else { same }).map(|id| find(document, id)) {
+                Some(Ok(places)) => {
+                    found.extend(places.into_iter().filter_map(|at| convert::location(document, &uri, at)))
+                }
+                Some(Err(reason)) => return Some(Err(reason)),
+                None => {}
+            }
+        }
+        found.sort_by(|a, b| (&a.uri, a.range.start).cmp(&(&b.uri, b.range.start)));
+        found.dedup();
+        Some(Ok(found))
+    }
+
+    pub fn references(&mut self, params: &ReferenceParams) -> Option<Vec<Location>> {
+        let find = |document: &Document, id: DefinitionId| {
+            let is_wanted =
+                |at: &source::Location| params.context.include_declaration || *at != document.program()[id].at;
+            Ok(navigation::references(document, id).into_iter().filter(is_wanted).collect())
+        };
+        self.across_documents(&params.text_document_position, find)?.ok()
+    }
+
+    pub fn rename(&mut self, params: &RenameParams) -> Option<Result<WorkspaceEdit, String>> {
+        let places = self.across_documents(&params.text_document_position, |document, id| {
+            navigation::rename(document, id, &params.new_name)
+        })?;
+        Some(places.map(|places| {
+            let mut changes = HashMap::<Url, Vec<TextEdit>>::new();
+            places.into_iter().for_each(|place| {
+                changes.entry(place.uri).or_default().push(TextEdit::new(place.range, params.new_name.clone()))
+            });
+            WorkspaceEdit::new(changes)
+        }))
+    }
+
+    #[expect(deprecated, reason = "the record has a deprecated field that must be given")]
+    pub fn symbols(&mut self, uri: &Url) -> Option<DocumentSymbolResponse> {
+        let document = &self.open(uri)?.document;
+        let symbols = outline::symbols(document).into_iter().map(|definition| DocumentSymbol {
+            name: definition.name.to_string(),
+            detail: Some(document.program().unifier.resolve(&definition.ty).to_string()),
+            kind: kinds(definition.meaning).2,
+            range: range(document.source(), definition.extent.to(definition.at.span)),
+            selection_range: range(document.source(), definition.at.span),
+            tags: None,
+            deprecated: None,
+            children: None,
+        });
+        Some(DocumentSymbolResponse::Nested(symbols.collect()))
+    }
+
+    pub fn semantic_tokens(&mut self, uri: &Url) -> Option<SemanticTokensResult> {
+        let (document, mut last) = (&self.open(uri)?.document, Position::default());
+        let token = |(span, meaning)| {
+            let Range { start, end } = range(document.source(), span);
+            let before = std::mem::replace(&mut last, start);
+            SemanticToken {
+                delta_line: start.line - before.line,
+                delta_start: start.character - if start.line == before.line { before.character } else { 0 },
+                length: end.character - start.character,
+                token_type: kinds(meaning).0,
+                token_modifiers_bitset: 0,
+            }
+        };
+        Some(
+            SemanticTokens { result_id: None, data: outline::meanings(document).into_iter().map(token).collect() }
+                .into(),
+        )
+    }
+
+    pub fn inlay_hints(&mut self, params: &InlayHintParams) -> Option<Vec<InlayHint>> {
+        if !self.shows_hints {
+            return Some(Vec::new());
+        }
+        let document = &self.open(&params.text_document.uri)?.document;
+        let hint = |(offset, label): (u32, String)| InlayHint {
+            position: convert::position(document.source(), offset),
+            label: label.into(),
+            padding_left: Some(true),
+            kind: None,
+            text_edits: None,
+            tooltip: None,
+            padding_right: None,
+            data: None,
+        };
+        Some(
+            outline::cost_hints(document, convert::span(document.source(), params.range))
+                .into_iter()
+                .map(hint)
+                .collect(),
+        )
+    }
+
+    /// There are no edits for a file with syntax errors.
+    pub fn formatting(&mut self, uri: &Url) -> Option<Vec<TextEdit>> {
+        let document = &self.open(uri)?.document;
+        let (source, formatted) =
+            (document.source(), crate::syntax::format::format(document.file, &document.source().text).ok()?);
+        Some(
+            (formatted != *source.text)
+                .then(|| TextEdit::new(range(source, Span::new(0..source.text.len())), formatted))
+                .into_iter()
+                .collect(),
+        )
+    }
+
+    pub fn code_actions(&mut self, params: &CodeActionParams) -> Option<CodeActionResponse> {
+        let (uri, mut actions) = (&params.text_document.uri, Vec::new());
+        let open = self.open(uri)?;
+        let (document, selected) = (&open.document, convert::span(open.document.source(), params.range));
+        let is_selected = |at: source::Location| {
+            at.file == document.file && at.span.start <= selected.end && selected.start <= at.span.end
+        };
+        for diagnostic in open
+            .diagnostics()
+            .iter()
+            .filter(|diagnostic| diagnostic.place.as_ref().is_some_and(|place| is_selected(place.at)))
+        {
+            actions.extend(diagnostic.fixes.iter().filter(|fix| fix.at.file == document.file).map(|fix| {
+                let edit = TextEdit::new(range(document.source(), fix.at.span), fix.replacement.clone());
+                CodeActionOrCommand::CodeAction(CodeAction {
+                    title: fix.title.clone(),
+                    kind: Some(CodeActionKind::QUICKFIX),
+                    diagnostics: Some(vec![convert::diagnostic(document, uri, diagnostic)]),
+                    edit: Some(WorkspaceEdit::new([(uri.clone(), vec![edit])].into())),
+                    ..Default::default()
+                })
+            }));
+        }
+        Some(actions)
+    }
+
+    /// Only a client that has said that it can show a preview is offered one.
+    pub fn code_lenses(&mut self, uri: &Url) -> Option<Vec<CodeLens>> {
+        let (offers_preview, document) = (self.offers_preview, &self.open(uri)?.document);
+        let lenses = outline::polyhedra(document).into_iter().filter(|_| offers_preview).map(|definition| CodeLens {
+            range: range(document.source(), definition.at.span),
+            command: Some(Command::new(
+                "Preview".into(),
+                "qgc.preview".into(),
+                Some(vec![uri.as_str().into(), (*definition.name).into()]),
+            )),
+            data: None,
+        });
+        Some(lenses.collect())
+    }
+}

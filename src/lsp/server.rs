@@ -1,0 +1,188 @@
+//! The protocol's methods. Each hands its work to the workspace before its first `await`, which keeps them in order.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::Sender;
+
+use serde_json::Value;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::*;
+use tower_lsp::{Client, LanguageServer};
+
+use super::features::TOKEN_TYPES;
+use super::workspace::{self, Job, Workspace};
+
+pub(super) struct Backend {
+    client: Client,
+    jobs: Sender<Job>,
+    is_shut_down: Arc<AtomicBool>,
+    can_refresh_hints: AtomicBool,
+}
+
+impl Backend {
+    pub fn new(client: Client, is_shut_down: Arc<AtomicBool>) -> Backend {
+        let ((publisher, mut queue), messenger) =
+            (tokio::sync::mpsc::unbounded_channel::<PublishDiagnosticsParams>(), client.clone());
+        tokio::spawn(async move {
+            while let Some(news) = queue.recv().await {
+                messenger.publish_diagnostics(news.uri, news.diagnostics, news.version).await;
+            }
+        });
+        Backend { client, jobs: workspace::start(publisher), is_shut_down, can_refresh_hints: false.into() }
+    }
+
+    fn tell(&self, job: impl FnOnce(&mut Workspace) + Send + 'static) {
+        _ = self.jobs.send(Box::new(job));
+    }
+
+    /// A job that panics drops its sender, and so becomes an error for this one request.
+    async fn ask<T: Send + 'static>(&self, job: impl FnOnce(&mut Workspace) -> T + Send + 'static) -> Result<T> {
+        let (sender, answer) = tokio::sync::oneshot::channel();
+        self.tell(move |workspace| {
+            if !sender.is_closed() {
+                _ = sender.send(job(workspace));
+            }
+        });
+        answer.await.map_err(|_| Error::internal_error())
+    }
+
+    fn configure(&self, settings: Value) {
+        self.tell(move |workspace| {
+            workspace.shows_hints = settings["inlayHints"].as_bool().unwrap_or(workspace.shows_hints);
+            workspace.offers_preview = settings["preview"].as_bool().unwrap_or(workspace.offers_preview);
+        });
+    }
+}
+
+fn capabilities() -> ServerCapabilities {
+    let characters = |all: &[&str]| Some(all.iter().map(|character| character.to_string()).collect());
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::INCREMENTAL),
+        save: Some(true.into()),
+        ..Default::default()
+    };
+    let legend = SemanticTokensLegend { token_types: TOKEN_TYPES.into(), token_modifiers: Vec::new() };
+    ServerCapabilities {
+        text_document_sync: Some(sync.into()),
+        hover_provider: Some(true.into()),
+        completion_provider: Some(CompletionOptions { trigger_characters: characters(&["."]), ..Default::default() }),
+        signature_help_provider: Some(SignatureHelpOptions {
+            trigger_characters: characters(&["(", ","]),
+            ..Default::default()
+        }),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        rename_provider: Some(OneOf::Left(true)),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        document_formatting_provider: Some(OneOf::Left(true)),
+        inlay_hint_provider: Some(OneOf::Left(true)),
+        semantic_tokens_provider: Some(
+            SemanticTokensOptions { legend, full: Some(SemanticTokensFullOptions::Bool(true)), ..Default::default() }
+                .into(),
+        ),
+        code_action_provider: Some(true.into()),
+        code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
+        ..Default::default()
+    }
+}
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Backend {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let can_refresh = params.capabilities.workspace.and_then(|workspace| workspace.inlay_hint?.refresh_support);
+        self.can_refresh_hints.store(can_refresh == Some(true), Ordering::Relaxed);
+        self.configure(params.initialization_options.unwrap_or_default());
+        let server_info = Some(ServerInfo { name: "qgc".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
+        Ok(InitializeResult { capabilities: capabilities(), server_info })
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        self.is_shut_down.store(true, Ordering::Relaxed);
+        Ok(())
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        self.configure(params.settings.get("qgc").unwrap_or(&params.settings).clone());
+        if self.can_refresh_hints.load(Ordering::Relaxed) {
+            _ = self.client.inlay_hint_refresh().await;
+        }
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        let TextDocumentItem { uri, version, text, .. } = params.text_document;
+        self.tell(move |workspace| {
+            workspace.change(
+                &uri,
+                version,
+                vec![TextDocumentContentChangeEvent { range: None, range_length: None, text }],
+            )
+        });
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        self.tell(move |workspace| {
+            workspace.change(&params.text_document.uri, params.text_document.version, params.content_changes)
+        });
+    }
+
+    async fn did_save(&self, _: DidSaveTextDocumentParams) {
+        self.tell(|workspace| workspace.outdate(None));
+    }
+
+    async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
+        self.tell(|workspace| workspace.outdate(None));
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        self.tell(move |workspace| workspace.close(&params.text_document.uri));
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        self.ask(move |workspace| workspace.hover(&params.text_document_position_params)).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        self.ask(move |workspace| workspace.completion(&params.text_document_position)).await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        self.ask(move |workspace| workspace.signature_help(&params.text_document_position_params)).await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        self.ask(move |workspace| workspace.definition(&params.text_document_position_params)).await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        self.ask(move |workspace| workspace.references(&params)).await
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        self.ask(move |workspace| workspace.rename(&params)).await?.transpose().map_err(Error::invalid_params)
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        self.ask(move |workspace| workspace.symbols(&params.text_document.uri)).await
+    }
+
+    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        self.ask(move |workspace| workspace.semantic_tokens(&params.text_document.uri)).await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.ask(move |workspace| workspace.inlay_hints(&params)).await
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.ask(move |workspace| workspace.formatting(&params.text_document.uri)).await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        self.ask(move |workspace| workspace.code_actions(&params)).await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        self.ask(move |workspace| workspace.code_lenses(&params.text_document.uri)).await
+    }
+}

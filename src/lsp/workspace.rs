@@ -1,0 +1,210 @@
+//! The open documents. One thread owns them, and does edits and requests in the order in which they came.
+
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+use tokio::sync::mpsc::UnboundedSender;
+use tower_lsp::lsp_types::{PublishDiagnosticsParams, TextDocumentContentChangeEvent, Url};
+
+use super::{convert, evaluator};
+use crate::check::Checker;
+use crate::formats::text::read_script;
+use crate::ide::{Constants, Document, outline};
+use crate::search::workers::STACK_BYTES;
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::Source;
+
+/// Diagnostics wait for this lull, so that a burst of edits is checked once.
+const LULL: Duration = Duration::from_millis(8);
+/// They also wait this long for declared polyhedra to be built, so that a squiggle on one does not flicker.
+const PATIENCE: Duration = Duration::from_millis(40);
+
+pub(super) type Job = Box<dyn FnOnce(&mut Workspace) + Send>;
+
+/// The text of each open document, which counts before what is on disk.
+#[derive(Clone, Default)]
+pub(super) struct Texts(HashMap<Url, Arc<str>>);
+
+impl Texts {
+    pub fn source(&self, uri: &Url) -> Source {
+        Source::new(
+            uri.path().rsplit('/').next().unwrap_or_default(),
+            uri.to_file_path().ok(),
+            self.0.get(uri).map_or("", |text| text),
+        )
+    }
+
+    pub fn read(&self, path: &Path) -> Result<String, String> {
+        let open = self.0.iter().find(|(uri, _)| uri.to_file_path().is_ok_and(|open| is_same_file(&open, path)));
+        open.map_or_else(
+            || {
+                if path.exists() && !path.is_file() {
+                    Err("it is not a regular file".into())
+                } else {
+                    read_script(path)
+                }
+            },
+            |(_, text)| Ok(text.to_string()),
+        )
+    }
+}
+
+pub(super) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a == b || a.file_name() == b.file_name() && a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+/// A document as of its latest text.
+pub(super) struct Open {
+    pub document: Document,
+    pub constants: Constants,
+    revision: u64,
+}
+
+impl Open {
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        [self.document.diagnostics(), self.constants.faults.clone()].concat()
+    }
+}
+
+pub(super) struct Workspace {
+    texts: Texts,
+    versions: HashMap<Url, i32>,
+    checked: HashMap<Url, Open>,
+    /// When each document's diagnostics are next to be sent.
+    due: HashMap<Url, Instant>,
+    spare: Option<Checker>,
+    revision: u64,
+    orders: Sender<evaluator::Order>,
+    publisher: UnboundedSender<PublishDiagnosticsParams>,
+    pub shows_hints: bool,
+    pub offers_preview: bool,
+}
+
+/// Starts the workspace's threads, and gives the way to reach them.
+pub(super) fn start(publisher: UnboundedSender<PublishDiagnosticsParams>) -> Sender<Job> {
+    let ((jobs, queue), (orders, backlog)) = (mpsc::channel::<Job>(), mpsc::channel());
+    let (results, thread) = (jobs.clone(), || std::thread::Builder::new().stack_size(STACK_BYTES));
+    _ = thread().spawn(move || evaluator::run(&backlog, &results));
+    _ = thread().spawn(move || {
+        let (texts, versions, checked, due) = Default::default();
+        let mut workspace = Workspace {
+            texts,
+            versions,
+            checked,
+            due,
+            spare: Some(Checker::new()),
+            revision: 0,
+            orders,
+            publisher,
+            shows_hints: true,
+            offers_preview: false,
+        };
+        loop {
+            let wait = workspace
+                .due
+                .values()
+                .min()
+                .map_or(Duration::from_secs(3600), |due| due.saturating_duration_since(Instant::now()));
+            let job = match queue.recv_timeout(wait) {
+                Ok(job) => job,
+                Err(RecvTimeoutError::Timeout) => Box::new(Workspace::publish_one),
+                Err(RecvTimeoutError::Disconnected) => return,
+            };
+            // A fault ends that job alone. What it left half done is dropped, and checked again when it is next needed.
+            if catch_unwind(AssertUnwindSafe(|| job(&mut workspace))).is_err() {
+                workspace.checked.clear();
+            }
+        }
+    });
+    jobs
+}
+
+impl Workspace {
+    /// A change without a range replaces the whole text, and so also opens a document.
+    pub fn change(&mut self, uri: &Url, version: i32, changes: Vec<TextDocumentContentChangeEvent>) {
+        for change in changes {
+            let text = change.range.map_or_else(
+                || change.text.clone(),
+                |range| {
+                    let old = self.texts.source(uri);
+                    let span = convert::span(&old, range);
+                    [&old.text[..span.start as usize], &change.text, &old.text[span.end as usize..]].concat()
+                },
+            );
+            self.texts.0.insert(uri.clone(), text.into());
+        }
+        self.versions.insert(uri.clone(), version);
+        self.outdate(Some(uri));
+    }
+
+    pub fn close(&mut self, uri: &Url) {
+        self.texts.0.remove(uri);
+        self.versions.remove(uri);
+        self.outdate(Some(uri));
+        self.due.remove(uri);
+        _ = self.publisher.send(PublishDiagnosticsParams::new(uri.clone(), Vec::new(), None));
+    }
+
+    /// Has the changed document checked again, and each one that imports something.
+    pub fn outdate(&mut self, changed: Option<&Url>) {
+        self.revision += 1;
+        let importers = self.texts.0.iter().filter(|(_, text)| text.contains("import")).map(|(uri, _)| uri);
+        for uri in importers.chain(changed) {
+            self.spare = self.checked.remove(uri).map(|open| open.document.into_checker()).or(self.spare.take());
+            self.due.insert(uri.clone(), Instant::now() + LULL);
+        }
+    }
+
+    pub fn uris(&self) -> Vec<Url> {
+        self.texts.0.keys().cloned().collect()
+    }
+
+    pub fn open(&mut self, uri: &Url) -> Option<&mut Open> {
+        if !self.checked.contains_key(uri) && self.texts.0.contains_key(uri) {
+            _ = self.orders.send((uri.clone(), self.revision, self.texts.clone()));
+            let document =
+                Document::new(self.spare.take().unwrap_or_else(Checker::new), self.texts.source(uri), &|path| {
+                    self.texts.read(path)
+                });
+            let wait = if outline::polyhedra(&document).is_empty() { Duration::ZERO } else { PATIENCE };
+            self.due.insert(uri.clone(), Instant::now() + wait);
+            self.checked
+                .insert(uri.clone(), Open { document, constants: Constants::default(), revision: self.revision });
+        }
+        self.checked.get_mut(uri)
+    }
+
+    pub fn evaluated(&mut self, uri: &Url, revision: u64, constants: Constants) {
+        if let Some(open) = self.checked.get_mut(uri).filter(|open| open.revision == revision) {
+            if !constants.faults.is_empty() || self.due.contains_key(uri) {
+                self.due.insert(uri.clone(), Instant::now());
+            }
+            open.constants = constants;
+        }
+    }
+
+    fn publish_one(&mut self) {
+        let Some(uri) = self.due.iter().min_by_key(|entry| entry.1).map(|entry| entry.0.clone()) else { return };
+        self.due.remove(&uri);
+        match self.checked.get(&uri) {
+            Some(open) => {
+                let diagnostics = open
+                    .diagnostics()
+                    .iter()
+                    .map(|diagnostic| convert::diagnostic(&open.document, &uri, diagnostic))
+                    .collect();
+                _ = self.publisher.send(PublishDiagnosticsParams::new(
+                    uri.clone(),
+                    diagnostics,
+                    self.versions.get(&uri).copied(),
+                ));
+            }
+            // Checking it makes it due again.
+            None => _ = self.open(&uri),
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Roots of rationals, written over a base of pairwise coprime integers that are no perfect powers.
+//!
+//! By Besicovitch's theorem the monomials in such roots are linearly independent, so these forms are canonical.
+//! The base needs gcds and exact roots only. When a new number shares part of a member, the member is split.
+
+use num_bigint::BigInt;
+use num_traits::{One, ToPrimitive};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Work;
+use super::field::{Field, fractional_power};
+use super::poly::{Base, Monomial, Poly};
+use crate::real::integer::{self, exact_root, gcd, gcd_effort, product_effort, remove_factor};
+
+/// Primes up to this are divided out directly. That spares most splits, and makes printed forms the familiar ones.
+const TRIAL_DIVISION_LIMIT: u64 = 256;
+
+type Factors = Vec<(Base, u64)>;
+
+struct Member {
+    value: BigInt,
+    /// What the member is a product of, once it has been split.
+    parts: Option<Factors>,
+    /// Primes `q` for which it is known not to be a `q`-th power.
+    not_a_power_of: SmallVec<[u32; 2]>,
+}
+
+#[derive(Default)]
+pub(super) struct CoprimeBase {
+    members: Vec<Member>,
+    primes: FxHashMap<u64, Base>,
+    /// The unsplit members that have no small prime factor.
+    large: Vec<Base>,
+    factored: FxHashMap<BigInt, Factors>,
+    splits: usize,
+}
+
+impl CoprimeBase {
+    pub fn len(&self) -> usize {
+        self.members.len()
+    }
+
+    pub fn value(&self, base: Base) -> &BigInt {
+        &self.members[base.index()].value
+    }
+
+    pub fn splits(&self) -> usize {
+        self.splits
+    }
+
+    pub fn has_split(&self) -> bool {
+        self.splits > 0
+    }
+
+    pub fn is_split(&self, base: Base) -> bool {
+        !base.is_nested() && self.members[base.index()].parts.is_some()
+    }
+
+    fn push(&mut self, value: BigInt) -> Base {
+        self.members.push(Member { value, parts: None, not_a_power_of: SmallVec::new() });
+        Base::integer(self.members.len() - 1)
+    }
+
+    fn push_large(&mut self, value: BigInt) -> Base {
+        let base = self.push(value);
+        self.large.push(base);
+        base
+    }
+
+    fn split(&mut self, base: Base, parts: Vec<(BigInt, u64)>) {
+        self.large.retain(|&other| other != base);
+        let parts = parts.into_iter().map(|(value, count)| (self.push_large(value), count)).collect();
+        self.members[base.index()].parts = Some(parts);
+        self.splits += 1;
+    }
+
+    fn prime(&mut self, prime: u64) -> Base {
+        let base = self.primes.get(&prime).copied().unwrap_or_else(|| self.push(prime.into()));
+        self.primes.insert(prime, base);
+        base
+    }
+
+    fn remove_small_primes(&mut self, n: &mut BigInt) -> Factors {
+        let mut factors = Vec::new();
+        let mut candidates = (2..TRIAL_DIVISION_LIMIT).filter(|&p| p < 4 || p % 2 != 0 && p % 3 != 0).peekable();
+        while candidates.peek().is_some() && !n.is_one() {
+            // One long division serves eight candidates. A composite one no longer divides when its turn comes.
+            let batch: SmallVec<[u64; 8]> = candidates.by_ref().take(8).collect();
+            let residue = (&*n % batch.iter().product::<u64>()).to_u64().unwrap_or(0);
+            for prime in batch.into_iter().filter(|&prime| residue.is_multiple_of(prime)) {
+                match remove_factor(n, &prime.into()) {
+                    0 => {}
+                    count => factors.push((self.prime(prime), count)),
+                }
+            }
+        }
+        factors
+    }
+
+    /// Writes the positive number `n` as a product of members, some of which may be split later.
+    fn factor(&mut self, n: &BigInt) -> Factors {
+        let mut rest = n.clone();
+        let mut factors = self.remove_small_primes(&mut rest);
+        if let Some(&known) = self.large.iter().find(|&&base| *self.value(base) == rest) {
+            factors.push((known, 1));
+            return factors;
+        }
+        let mut place = 0;
+        while place < self.large.len() && !rest.is_one() {
+            let base = self.large[place];
+            let common = gcd(&rest, self.value(base));
+            if common.is_one() {
+                place += 1;
+            } else if common == *self.value(base) {
+                factors.push((base, remove_factor(&mut rest, &common)));
+            } else {
+                let parts = coprime_parts(self.value(base), common);
+                self.split(base, parts);
+            }
+        }
+        if !rest.is_one() {
+            factors.push((self.push_large(rest), 1));
+        }
+        factors
+    }
+
+    /// Splits `base` if it is a perfect power for some prime that divides `degree`.
+    fn split_if_power(&mut self, base: Base, degree: u64) {
+        let member = &mut self.members[base.index()];
+        // A member with no small prime factor is no power with a larger exponent than this.
+        let largest = degree.min(member.value.bits() / u64::from(TRIAL_DIVISION_LIMIT.ilog2())) as u32;
+        for exponent in (2..=largest).filter(|&q| degree.is_multiple_of(q.into())) {
+            if member.not_a_power_of.iter().any(|&prime| exponent.is_multiple_of(prime)) {
+                continue;
+            }
+            match exact_root(&member.value, exponent) {
+                Some(root) => return self.split(base, vec![(root, exponent.into())]),
+                None => member.not_a_power_of.push(exponent),
+            }
+        }
+    }
+}
+
+/// Pairwise coprime numbers, with exponents, whose product is `whole`. `divisor` is a proper divisor of it.
+fn coprime_parts(whole: &BigInt, divisor: BigInt) -> Vec<(BigInt, u64)> {
+    let mut rest = whole.clone();
+    let count = remove_factor(&mut rest, &divisor);
+    let (mut pending, mut parts) = (vec![(divisor, count), (rest, 1)], Vec::<(BigInt, u64)>::new());
+    while let Some((mut a, i)) = pending.pop() {
+        let overlap = parts.iter().map(|(b, _)| gcd(&a, b)).enumerate().find(|(_, common)| !common.is_one());
+        match overlap {
+            _ if a.is_one() => {}
+            None => parts.push((a, i)),
+            Some((place, common)) => {
+                let (mut b, j) = parts.swap_remove(place);
+                let count = i * remove_factor(&mut a, &common) + j * remove_factor(&mut b, &common);
+                pending.extend([(a, i), (b, j), (common, count)]);
+            }
+        }
+    }
+    parts
+}
+
+impl Field {
+    /// The root of the positive fraction `numerator/denominator`.
+    pub(super) fn rational_root(&mut self, numerator: &BigInt, denominator: &BigInt, degree: u32) -> Work<Poly> {
+        let above = self.integer_root(numerator, degree)?;
+        if denominator.is_one() {
+            return Ok(above);
+        }
+        let below = self.integer_root(denominator, degree)?;
+        let inverse = self.inverse(&below)?.expect("a monomial in integers has an inverse");
+        self.mul(&above, &inverse)
+    }
+
+    fn integer_root(&mut self, n: &BigInt, degree: u32) -> Work<Poly> {
+        let factors = match self.integers.factored.get(n) {
+            Some(factors) => factors.clone(),
+            None => {
+                let members = self.integers.large.iter().map(|&base| self.integers.value(base).bits());
+                let gcds: f64 = if n.bits() > 8 { members.map(|bits| gcd_effort(bits, n.bits())).sum() } else { 0.0 };
+                self.spend(gcds + 12.0 * product_effort(n.bits(), 64) + product_effort(n.bits(), n.bits()))?;
+                let factors = self.integers.factor(n);
+                self.integers.factored.insert(n.clone(), factors.clone());
+                factors
+            }
+        };
+        let mut root = Poly::integer(1);
+        for (base, count) in factors {
+            let power = self.integer_power(base, count, degree.into())?;
+            root = self.mul(&root, &power)?;
+        }
+        Ok(root)
+    }
+
+    /// `base^(numerator/denominator)`, over the members that `base` has been split into.
+    pub(super) fn integer_power(&mut self, base: Base, numerator: u64, denominator: u64) -> Work<Poly> {
+        let mut product = Poly::integer(1);
+        let mut pending = vec![(base, numerator)];
+        while let Some((base, numerator)) = pending.pop() {
+            let fractional = fractional_power(base, numerator, denominator)?;
+            if let Some(power) = fractional.filter(|_| !self.integers.is_split(base)) {
+                self.integers.split_if_power(base, power.denominator.into());
+            }
+            let member = &self.integers.members[base.index()];
+            if let Some(parts) = &member.parts {
+                pending.extend(parts.iter().map(|&(part, count)| (part, numerator * count)));
+                continue;
+            }
+            let whole = integer::power(&member.value, numerator / denominator)?;
+            product = self.mul(&product, &Poly::term(Monomial::from_iter(fractional), whole))?;
+        }
+        Ok(product)
+    }
+}

@@ -1,0 +1,291 @@
+//! The field that the roots seen so far generate, and its arithmetic.
+//!
+//! Every rewriting here is an identity between real numbers, whether or not the bases are independent. So a polynomial
+//! that comes out empty is zero. Independence only decides how often a zero comes out empty.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::One;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::coprime::CoprimeBase;
+use super::poly::{Base, Monomial, Poly, Power};
+use super::{Halt, Work};
+use crate::real::integer::{self, gcd_effort, multiply, product_effort};
+use crate::real::{Budget, Real};
+
+/// The most pairs of terms in one product.
+const MAX_PRODUCT_TERMS: usize = 4_000_000;
+/// The largest denominator of an exponent.
+pub(super) const MAX_DENOMINATOR: u64 = 1 << 31;
+/// Inverses and in-field roots are sought only in subfields of at most this degree.
+const SMALL_DEGREE: u64 = 64;
+
+/// Bases with the common denominators of their exponents, in order.
+pub(super) type Span = SmallVec<[(Base, u64); 6]>;
+
+/// A positive polynomial, with no rational content, whose roots have been adjoined.
+pub(super) struct Nested {
+    pub radicand: Rc<Poly>,
+    pub value: Real,
+    /// The subfield that the radicand lies in, if it is small.
+    pub span: Option<Span>,
+}
+
+pub(super) struct Field {
+    /// Tells this field's forms from those that another left on a node.
+    pub identity: u64,
+    pub integers: CoprimeBase,
+    pub nested: Vec<Nested>,
+    pub bases_by_radicand: FxHashMap<Rc<Poly>, Base>,
+    /// How many splits of the coprime base `bases_by_radicand` accounts for.
+    pub filed_at_split: usize,
+    /// Roots that were found inside the field, by radicand and degree.
+    pub found_roots: FxHashMap<(Poly, u32), Poly>,
+    /// The effort that may still be spent.
+    pub allowance: f64,
+    /// The precision at which the caller's balls are working.
+    pub precision: u64,
+    effort_since_check: f64,
+}
+
+impl Field {
+    pub fn new() -> Field {
+        thread_local!(static COUNT: Cell<u64> = const { Cell::new(0) });
+        COUNT.set(COUNT.get() + 1);
+        Field {
+            identity: COUNT.get(),
+            integers: CoprimeBase::default(),
+            nested: Vec::new(),
+            bases_by_radicand: FxHashMap::default(),
+            filed_at_split: 0,
+            found_roots: FxHashMap::default(),
+            allowance: 0.0,
+            precision: 128,
+            effort_since_check: 0.0,
+        }
+    }
+
+    /// Pays for work before it is done, so that what cannot be afforded costs nothing.
+    pub fn spend(&mut self, effort: f64) -> Work<()> {
+        if effort > self.allowance {
+            return Err(Halt::OutOfEffort);
+        }
+        self.allowance -= effort;
+        self.effort_since_check += effort;
+        if self.effort_since_check > 1e6 {
+            self.effort_since_check = 0.0;
+            Budget::check()?;
+        }
+        Ok(())
+    }
+
+    pub fn add(&mut self, a: &Poly, b: &Poly) -> Work<Poly> {
+        self.combine(a, b, false)
+    }
+
+    pub fn sub(&mut self, a: &Poly, b: &Poly) -> Work<Poly> {
+        self.combine(a, b, true)
+    }
+
+    pub fn combine(&mut self, a: &Poly, b: &Poly, subtract: bool) -> Work<Poly> {
+        let below = a.denominator.bits().max(b.denominator.bits());
+        let each = product_effort(a.coefficient_bits().max(b.coefficient_bits()), below) / 2.0;
+        self.spend(
+            (a.terms.len() + b.terms.len()) as f64 * each + gcd_effort(a.denominator.bits(), b.denominator.bits()),
+        )?;
+        self.refreshed(a.combined(b, subtract))
+    }
+
+    pub fn mul(&mut self, a: &Poly, b: &Poly) -> Work<Poly> {
+        let (a_bits, b_bits) = (a.coefficient_bits(), b.coefficient_bits());
+        let pairs = a.terms.len() * b.terms.len();
+        if pairs > MAX_PRODUCT_TERMS || integer::check_size((a_bits + b_bits) * pairs.div_ceil(64) as u64).is_err() {
+            return Err(Halt::TooLarge);
+        }
+        let cancelling = gcd_effort(a_bits + b_bits, a.denominator.bits() + b.denominator.bits());
+        self.spend(pairs as f64 * (100.0 + product_effort(a_bits, b_bits)) + cancelling)?;
+        for (rational, other) in [(a, b), (b, a)] {
+            if let Some(numerator) = rational.rational_numerator() {
+                return self.refreshed(other.scaled(numerator, &rational.denominator));
+            }
+        }
+        let mut pending = Vec::with_capacity(pairs);
+        for (left, x) in &a.terms {
+            for (right, y) in &b.terms {
+                pending.push(self.multiply_terms(left, right, multiply(x, y), Owed::new())?);
+            }
+        }
+        let terms = self.pay_out(pending)?;
+        self.refreshed(Poly::collect(terms, multiply(&a.denominator, &b.denominator)).reduced())
+    }
+
+    /// Multiplies monomials. A whole power of an integer goes into the coefficient; one of a nested base is owed.
+    fn multiply_terms(&self, a: &Monomial, b: &Monomial, mut coefficient: BigInt, mut owed: Owed) -> Work<Pending> {
+        let mut product = Monomial::new();
+        let (mut i, mut j) = (0, 0);
+        while let (Some(&x), Some(&y)) = (a.get(i), b.get(j)) {
+            i += usize::from(x.base <= y.base);
+            j += usize::from(y.base <= x.base);
+            if x.base != y.base {
+                product.push(x.min(y));
+                continue;
+            }
+            let [p, q, r, s] = [x.numerator, x.denominator, y.numerator, y.denominator].map(u64::from);
+            let (sum, denominator) = if q == s { (p + r, q) } else { (p * s + r * q, q * s) };
+            if sum >= denominator && x.base.is_nested() {
+                owed.push(x.base);
+            } else if sum >= denominator {
+                coefficient *= self.integers.value(x.base);
+            }
+            product.extend(fractional_power(x.base, sum, denominator)?);
+        }
+        product.extend(a[i..].iter().chain(&b[j..]).copied());
+        Ok((product, coefficient, owed))
+    }
+
+    /// Multiplies terms by the radicands that they owe. A radicand holds only earlier bases, so this ends.
+    fn pay_out(&mut self, mut pending: Vec<Pending>) -> Work<Vec<(Monomial, BigInt)>> {
+        let mut done = Vec::with_capacity(pending.len());
+        while let Some((monomial, coefficient, mut owed)) = pending.pop() {
+            let Some(base) = owed.pop() else {
+                done.push((monomial, coefficient));
+                continue;
+            };
+            let radicand = self.nested[base.index()].radicand.clone();
+            let each = 100.0 + product_effort(coefficient.bits(), radicand.coefficient_bits());
+            self.spend(radicand.terms.len() as f64 * each)?;
+            if done.len() + pending.len() > MAX_PRODUCT_TERMS {
+                return Err(Halt::TooLarge);
+            }
+            for (factor, c) in &radicand.terms {
+                pending.push(self.multiply_terms(&monomial, factor, multiply(&coefficient, c), owed.clone())?);
+            }
+        }
+        Ok(done)
+    }
+
+    pub fn pow(&mut self, x: &Poly, exponent: u64) -> Work<Poly> {
+        let mut power = Poly::integer(1);
+        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+            power = self.mul(&power, &power)?;
+            if exponent >> bit & 1 == 1 {
+                power = self.mul(&power, x)?;
+            }
+        }
+        Ok(power)
+    }
+
+    /// Rewrites powers of integers that the coprime base has since split.
+    pub fn refreshed(&mut self, poly: Poly) -> Work<Poly> {
+        if !self.integers.has_split() || !poly.powers().any(|power| self.integers.is_split(power.base)) {
+            return Ok(poly);
+        }
+        let mut terms = Vec::new();
+        for (monomial, coefficient) in poly.terms {
+            let (stale, fresh): (Monomial, Monomial) =
+                monomial.into_iter().partition(|power| self.integers.is_split(power.base));
+            let mut term = Poly::term(fresh, coefficient);
+            for power in stale {
+                let rewritten = self.integer_power(power.base, power.numerator.into(), power.denominator.into())?;
+                term = self.mul(&term, &rewritten)?;
+            }
+            terms.extend(term.terms);
+        }
+        self.refreshed(Poly::collect(terms, poly.denominator).reduced())
+    }
+
+    /// A polynomial `y` and a non-zero rational `n` with `x * y = n`, for an `x` in a small subfield.
+    ///
+    /// Each round multiplies by the conjugates under one prime step of the last base, which the recurrence of
+    /// Faddeev and LeVerrier gets from traces alone.
+    pub fn rationalize(&mut self, x: &Poly) -> Work<Option<(Poly, Poly)>> {
+        if x.terms.len() > 1 && self.span(x).is_none() {
+            return Ok(None);
+        }
+        let (mut cofactor, mut norm) = (Poly::integer(1), x.clone());
+        for _ in 0..SMALL_DEGREE {
+            let Some((base, denominator)) = norm.top() else {
+                return Ok((!norm.is_zero()).then_some((cofactor, norm)));
+            };
+            let conjugates = if let [(monomial, _)] = &norm.terms[..] {
+                let complement = |power: &Power| Power { numerator: power.denominator - power.numerator, ..*power };
+                Poly::term(monomial.iter().map(complement).collect(), BigInt::one())
+            } else if self.span(&norm).is_none() {
+                return Ok(None);
+            } else {
+                let prime = (2..=denominator).find(|p| denominator.is_multiple_of(*p)).unwrap_or(denominator);
+                let mut conjugates = Poly::integer(1);
+                for k in 1..prime {
+                    let product = self.mul(&norm, &conjugates)?;
+                    let trace = product.part_fixed_by(base, denominator, prime).scaled(&prime.into(), &k.into());
+                    conjugates = self.sub(&product, &trace)?;
+                }
+                conjugates
+            };
+            norm = self.mul(&norm, &conjugates)?;
+            cofactor = self.mul(&cofactor, &conjugates)?;
+        }
+        Ok(None)
+    }
+
+    pub fn inverse(&mut self, x: &Poly) -> Work<Option<Poly>> {
+        let Some((cofactor, norm)) = self.rationalize(x)? else { return Ok(None) };
+        let reciprocal = Poly::integer(1).scaled(&norm.denominator, &norm.terms[0].1);
+        self.mul(&cofactor, &reciprocal).map(Some)
+    }
+
+    /// The bases of `x` and of their radicands, if the field that they generate is small.
+    pub fn span(&self, x: &Poly) -> Option<Span> {
+        let mut span = Span::new();
+        for power in x.powers() {
+            let below = if power.base.is_nested() { &self.nested[power.base.index()].span.as_ref()?[..] } else { &[] };
+            for &(base, denominator) in below.iter().chain(&[(power.base, power.denominator.into())]) {
+                match span.binary_search_by_key(&base, |entry| entry.0) {
+                    Ok(place) => span[place].1 = span[place].1.lcm(&denominator),
+                    Err(place) => span.insert(place, (base, denominator)),
+                }
+            }
+            if span.iter().fold(1, |degree: u64, entry| degree.saturating_mul(entry.1)) > SMALL_DEGREE {
+                return None;
+            }
+        }
+        Some(span)
+    }
+
+    /// The polynomial as an expression, so that balls can measure it.
+    pub fn value(&self, x: &Poly) -> Real {
+        let terms = x.terms.iter().map(|(monomial, coefficient)| {
+            monomial.iter().fold(Real::from(coefficient.clone()), |product, power| {
+                let base = match power.base {
+                    base if base.is_nested() => self.nested[base.index()].value.clone(),
+                    base => self.integers.value(base).clone().into(),
+                };
+                product * base.root(power.denominator).pow(power.numerator.into())
+            })
+        });
+        let sum = Real::sum(terms);
+        if x.denominator.is_one() { sum } else { sum / Real::from(x.denominator.clone()) }
+    }
+}
+
+/// Nested bases by whose radicands a term has yet to be multiplied.
+type Owed = SmallVec<[Base; 4]>;
+type Pending = (Monomial, BigInt, Owed);
+
+/// `base` to the fractional part of `numerator/denominator`, unless that is zero.
+pub(super) fn fractional_power(base: Base, numerator: u64, denominator: u64) -> Work<Option<Power>> {
+    let numerator = numerator % denominator;
+    if numerator == 0 {
+        return Ok(None);
+    }
+    let common = numerator.gcd(&denominator);
+    if denominator / common > MAX_DENOMINATOR {
+        return Err(Halt::TooLarge);
+    }
+    Ok(Some(Power { base, numerator: (numerator / common) as u32, denominator: (denominator / common) as u32 }))
+}

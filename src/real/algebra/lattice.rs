@@ -1,0 +1,154 @@
+//! Guesses a root of any degree inside a small field, as an integer relation between it and the field's basis.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{One, Signed, Zero};
+
+use super::field::{Field, Span, fractional_power};
+use super::poly::{Monomial, Poly};
+use super::{Halt, Work};
+use crate::real::integer::{exact_root, product_effort, remove_factor};
+use crate::real::{Error, Real};
+
+/// Lattice reduction grows too dear beyond this dimension.
+const MAX_DIMENSION: u64 = 12;
+const MAX_DEGREE: u32 = 12;
+const MAX_COEFFICIENT_BITS: u64 = 400;
+
+impl Field {
+    /// A candidate for the root of `x`, as a number of `span` times the root of a small rational.
+    pub(super) fn root_by_lattice(&mut self, x: &Poly, degree: u32, span: &Span) -> Work<Option<Poly>> {
+        let dimension: u64 = span.iter().map(|entry| entry.1).product();
+        if dimension > MAX_DIMENSION || degree > MAX_DEGREE || x.coefficient_bits() > MAX_COEFFICIENT_BITS {
+            return Ok(None);
+        }
+        // Only these can divide the content of a power, so away from them its norm is a power too.
+        let mut ramified: Vec<BigInt> = [2, 3, 5, 7, 11]
+            .into_iter()
+            .filter(|&p| (u64::from(degree) * dimension) % p == 0)
+            .map(BigInt::from)
+            .collect();
+        for (base, _) in span.iter().filter(|(base, _)| !base.is_nested()) {
+            if !ramified.contains(self.integers.value(*base)) {
+                ramified.push(self.integers.value(*base).clone());
+            }
+        }
+        let Some((_, norm)) = self.rationalize(x)? else { return Ok(None) };
+        let mut norm = (&norm.terms[0].1 * norm.denominator.pow(degree - 1)).abs();
+        ramified.iter().for_each(|factor| _ = remove_factor(&mut norm, factor));
+        if exact_root(&norm, degree).is_none() {
+            return Ok(None);
+        }
+        let mut basis = vec![Monomial::new()];
+        for &(base, denominator) in span {
+            let powers = (0..denominator).map(|k| fractional_power(base, k, denominator)).collect::<Work<Vec<_>>>()?;
+            let extend = |monomial: &Monomial, power: &Option<_>| monomial.iter().copied().chain(*power).collect();
+            basis = basis.iter().flat_map(|monomial| powers.iter().map(|power| extend(monomial, power))).collect();
+        }
+        let multipliers = ramified.iter().flat_map(|factor| (1..degree).map(|exponent| factor.pow(exponent)));
+        for multiplier in std::iter::once(BigInt::one()).chain(multipliers) {
+            let scaled = x.scaled(&multiplier, &BigInt::one());
+            let Some(root) = self.relation(&scaled, degree, &basis)? else { continue };
+            let correction = self.rational_root(&BigInt::one(), &multiplier, degree)?;
+            return self.mul(&root, &correction).map(Some);
+        }
+        Ok(None)
+    }
+
+    /// The root of `x` as a combination of `basis`, if a short relation gives one.
+    fn relation(&mut self, x: &Poly, degree: u32, basis: &[Monomial]) -> Work<Option<Poly>> {
+        let size = basis.len() as u64 + 1;
+        let bits = size * (x.coefficient_bits() / u64::from(degree) + 12);
+        self.spend((size.pow(3) * bits) as f64 * product_effort(bits, bits) / 2.0)?;
+        let mut values: Vec<Real> = basis.iter().map(|m| self.value(&Poly::term(m.clone(), BigInt::one()))).collect();
+        values.push(self.value(x).root(degree));
+        let mut rows = Vec::new();
+        for (index, value) in values.iter().enumerate() {
+            let mut row = vec![BigInt::zero(); values.len()];
+            row[index] = BigInt::one();
+            row.push(self.measure(value, bits)?);
+            rows.push(row);
+        }
+        reduce(&mut rows);
+        let (coefficients, divisor) = (&rows[0], -&rows[0][basis.len()]);
+        if divisor.is_zero() {
+            return Ok(None);
+        }
+        let terms = basis.iter().cloned().zip(coefficients.iter().cloned()).collect();
+        let root = Poly::collect(terms, BigInt::one()).scaled(&BigInt::one(), &divisor);
+        let power = self.pow(&root, degree.into())?;
+        Ok(self.sub(&power, x)?.is_zero().then_some(root))
+    }
+
+    /// About `value * 2^bits`.
+    fn measure(&mut self, value: &Real, bits: u64) -> Work<BigInt> {
+        let mut precision = 2 * bits + 64;
+        loop {
+            if let Some(ball) = self.ball(value, precision)?
+                && ball.radius().ceiling_exponent() < -(bits as i64)
+            {
+                return Ok(ball.bounds(-(bits as i64)).0);
+            }
+            precision *= 2;
+        }
+    }
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Halt {
+        match error {
+            Error::Undecided(limit) => limit.into(),
+            Error::Undefined(_) => Halt::TooLarge,
+        }
+    }
+}
+
+/// The reduction of Lenstra, Lenstra and Lovász on independent rows, in integers throughout.
+///
+/// `gram[i + 1]` is the Gram determinant of rows `0..=i`, and `mu[i][j]` is a Gram-Schmidt coefficient times `gram[j + 1]`.
+fn reduce(rows: &mut [Vec<BigInt>]) {
+    let n = rows.len();
+    let mut gram = vec![BigInt::one(); n + 1];
+    let mut mu = vec![vec![BigInt::zero(); n]; n];
+    for i in 0..n {
+        for j in 0..=i {
+            let mut product: BigInt = rows[i].iter().zip(&rows[j]).map(|(a, b)| a * b).sum();
+            for k in 0..j {
+                product = (&gram[k + 1] * product - &mu[i][k] * &mu[j][k]) / &gram[k];
+            }
+            mu[i][j] = product;
+        }
+        gram[i + 1] = mu[i][i].clone();
+    }
+    let mut k = 1;
+    while k < n {
+        for j in (0..k).rev() {
+            let quotient = (&mu[k][j] * 2u32 + &gram[j + 1]).div_floor(&(&gram[j + 1] * 2u32));
+            if !quotient.is_zero() {
+                let subtract = |table: &mut [Vec<BigInt>], columns: usize| {
+                    let (earlier, later) = table.split_at_mut(k);
+                    later[0].iter_mut().zip(&earlier[j]).take(columns).for_each(|(a, b)| *a -= &quotient * b);
+                };
+                subtract(rows, n + 1);
+                subtract(&mut mu, j);
+                mu[k][j] -= &quotient * &gram[j + 1];
+            }
+        }
+        let link = mu[k][k - 1].clone();
+        let swapped = (&gram[k - 1] * &gram[k + 1] + &link * &link) / &gram[k];
+        if &swapped * 4 >= &gram[k] * 3 {
+            k += 1;
+            continue;
+        }
+        rows.swap(k, k - 1);
+        mu.swap(k, k - 1);
+        mu[k][k - 1] = link.clone();
+        for row in &mut mu[k + 1..] {
+            let old = row[k].clone();
+            row[k] = (&gram[k + 1] * &row[k - 1] - &link * &old) / &gram[k];
+            row[k - 1] = (&swapped * old + &link * &row[k]) / &gram[k + 1];
+        }
+        gram[k] = swapped;
+        k = (k - 1).max(1);
+    }
+}

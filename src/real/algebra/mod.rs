@@ -1,0 +1,107 @@
+//! Exact algebra in radicals, which settles the zeros that balls never can.
+
+mod coprime;
+mod field;
+mod form;
+mod lattice;
+mod poly;
+mod spell;
+mod tower;
+mod vanish;
+
+use std::cell::RefCell;
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+
+use field::Field;
+pub(super) use form::Form;
+
+use super::evaluate::{MorePrecision, evaluate};
+use super::{Limit, Real};
+
+/// A field that has grown past this many bases is given up between questions, since each new root is compared with all.
+const MAX_KEPT_BASES: usize = 400;
+/// The effort spent on a form that is only for show.
+const DISPLAY_EFFORT: f64 = 5e7;
+
+/// Why algebra stopped.
+enum Halt {
+    OutOfEffort,
+    /// No amount of effort would help.
+    TooLarge,
+    Limit(Limit),
+}
+
+impl From<Limit> for Halt {
+    fn from(limit: Limit) -> Halt {
+        if matches!(limit, Limit::Size | Limit::Precision) { Halt::TooLarge } else { Halt::Limit(limit) }
+    }
+}
+
+type Work<T> = Result<T, Halt>;
+
+pub(super) enum Verdict {
+    Sign(Ordering),
+    /// Algebra has nothing more to say.
+    LeftToBalls,
+    /// More effort may settle it.
+    Unfinished,
+}
+
+/// The field is shared by all of a thread's questions, so that forms cached on nodes stay valid.
+struct Shared {
+    field: Field,
+    is_resuming: bool,
+}
+
+thread_local! {
+    static SHARED: RefCell<Shared> = RefCell::new(Shared { field: Field::new(), is_resuming: false });
+}
+
+/// Tries to settle the sign of `x` within `allowance`. A pass of ball arithmetic must have got through `x`.
+pub(super) fn examine(x: &Real, precision: u64, allowance: &mut f64) -> Result<Verdict, Limit> {
+    SHARED.with_borrow_mut(|Shared { field, is_resuming }| {
+        if !*is_resuming && field.integers.len() + field.nested.len() + field.found_roots.len() > MAX_KEPT_BASES {
+            *field = Field::new();
+        }
+        (field.allowance, field.precision) = (*allowance, precision);
+        let form = field.normalize(x);
+        *allowance = field.allowance;
+        *is_resuming = matches!(form, Err(Halt::OutOfEffort));
+        match form {
+            Ok(form) if form.divisor.is_none() => {
+                Ok(form.numerator.evident_sign().map_or(Verdict::LeftToBalls, Verdict::Sign))
+            }
+            Ok(_) | Err(Halt::TooLarge) => Ok(Verdict::LeftToBalls),
+            Err(Halt::OutOfEffort) => Ok(Verdict::Unfinished),
+            Err(Halt::Limit(limit)) => Err(limit),
+        }
+    })
+}
+
+/// Reads the form of the defined value `x` in a field of its own, so that it does not depend on earlier questions.
+fn read_form<T>(x: &Real, read: impl FnOnce(&mut Field, &Form) -> Work<T>) -> Result<Option<T>, Limit> {
+    let mut field = Field::new();
+    field.allowance = DISPLAY_EFFORT;
+    let result = (|| {
+        evaluate(x, 128, &mut MorePrecision)?;
+        let form = field.normalize(x)?;
+        read(&mut field, &form)
+    })();
+    match result {
+        Err(Halt::Limit(limit)) => Err(limit),
+        result => Ok(result.ok()),
+    }
+}
+
+pub(super) fn short_form(x: &Real) -> Result<Option<String>, Limit> {
+    read_form(x, Field::spell)
+}
+
+pub(super) fn fraction(x: &Real) -> Result<Option<(BigInt, BigInt)>, Limit> {
+    read_form(x, |_, form| match (form.numerator.rational_numerator(), &form.divisor) {
+        (Some(numerator), None) => Ok((numerator.clone(), form.numerator.denominator.clone())),
+        _ => Err(Halt::TooLarge),
+    })
+}

@@ -1,0 +1,85 @@
+//! Normal forms as short text.
+
+use num_bigint::BigInt;
+use num_traits::{One, Signed};
+
+use super::field::Field;
+use super::form::Form;
+use super::poly::{Monomial, Poly};
+use super::{Halt, Work};
+use crate::real::text::root_text;
+
+/// A longer form tells a reader less than digits do.
+const MAX_LENGTH: usize = 100;
+const MAX_NESTING: usize = 5;
+
+impl Field {
+    pub(super) fn spell(&mut self, form: &Form) -> Work<String> {
+        let text = self.spell_poly(&form.numerator, MAX_NESTING)?;
+        match &form.divisor {
+            Some(divisor) => short(format!("({text})/({})", self.spell_poly(divisor, MAX_NESTING)?)),
+            None => Ok(text),
+        }
+    }
+
+    fn spell_poly(&mut self, x: &Poly, nesting: usize) -> Work<String> {
+        let x = self.refreshed(x.clone())?;
+        if x.terms.len() > MAX_LENGTH / 8 || x.coefficient_bits().max(x.denominator.bits()) > 4 * MAX_LENGTH as u64 {
+            return Err(Halt::TooLarge);
+        }
+        let mut terms = Vec::new();
+        for (monomial, coefficient) in &x.terms {
+            terms.push((coefficient, self.spell_monomial(monomial, nesting)?));
+        }
+        // The order must not depend on which root was met first. A positive term leads where there is one.
+        terms.sort_by(|(_, a), (_, b)| (a.len(), a).cmp(&(b.len(), b)));
+        if let Some(positive) = terms.iter().position(|(coefficient, _)| coefficient.is_positive()) {
+            terms[..=positive].rotate_right(1);
+        }
+        let mut text = String::new();
+        for (coefficient, radical) in &terms {
+            text += match (text.is_empty(), coefficient.is_negative()) {
+                (true, true) => "-",
+                (true, false) => "",
+                (false, true) => " - ",
+                (false, false) => " + ",
+            };
+            text += &match coefficient.magnitude() {
+                size if radical.is_empty() => size.to_string(),
+                size if size.is_one() => radical.clone(),
+                size => format!("{size}*{radical}"),
+            };
+        }
+        short(match terms.len() {
+            0 => "0".into(),
+            _ if x.denominator.is_one() => text,
+            1 => format!("{text}/{}", x.denominator),
+            _ => format!("({text})/{}", x.denominator),
+        })
+    }
+
+    /// Puts all factors of one degree under one root sign.
+    fn spell_monomial(&mut self, monomial: &Monomial, nesting: usize) -> Work<String> {
+        let mut degrees: Vec<u32> = monomial.iter().map(|power| power.denominator).collect();
+        degrees.sort_unstable();
+        degrees.dedup();
+        let mut roots = Vec::new();
+        for degree in degrees {
+            let mut radicand = Poly::integer(BigInt::one());
+            for power in monomial.iter().filter(|power| power.denominator == degree) {
+                let base = match power.base {
+                    base if base.is_nested() => (*self.nested[base.index()].radicand).clone(),
+                    base => Poly::integer(self.integers.value(base).clone()),
+                };
+                let factor = self.pow(&base, power.numerator.into())?;
+                radicand = self.mul(&radicand, &factor)?;
+            }
+            roots.push(root_text(&self.spell_poly(&radicand, nesting.checked_sub(1).ok_or(Halt::TooLarge)?)?, degree));
+        }
+        Ok(roots.join("*"))
+    }
+}
+
+fn short(text: String) -> Work<String> {
+    if text.len() <= MAX_LENGTH { Ok(text) } else { Err(Halt::TooLarge) }
+}

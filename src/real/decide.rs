@@ -1,0 +1,178 @@
+//! The sign procedure: balls at doubling precision, with exact algebra in between and the separation bound last.
+//!
+//! Balls alone prove every non-zero sign. Algebra may spend a fixed multiple of what the balls have cost, so that
+//! neither method can hold up the other for long.
+
+use std::cell::RefCell;
+use std::cmp::Ordering;
+
+use super::algebra::{self, Verdict};
+use super::ball::Ball;
+use super::budget::MAX_PRECISION;
+use super::dag::{Kind, Operator, Status};
+use super::evaluate::{Guard, evaluate};
+use super::separation::separation_bits;
+use super::{Error, Limit, Real};
+
+pub(super) const FIRST_PRECISION: u64 = 128;
+/// What algebra may spend for each unit of effort that balls spend.
+const ALGEBRA_SHARE: f64 = 3.0;
+/// What it may spend before that, so that small ties take a single round.
+const ALGEBRA_ADVANCE: f64 = 200_000.0;
+/// What it may spend once the balls can go no further.
+const ALGEBRA_LAST_CHANCE: f64 = 2e10;
+const PROOFS_KEPT: usize = 20;
+
+/// What proved a sign that was not known when its node was built.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    Balls,
+    Algebra,
+    SeparationBound,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Proof {
+    pub sign: Ordering,
+    pub method: Method,
+    /// The bits of the last pass of ball arithmetic.
+    pub precision: u64,
+}
+
+/// How this thread has settled the signs that doubles could not.
+#[derive(Clone, Default)]
+pub(crate) struct Tally {
+    pub by_balls: u64,
+    pub by_algebra: u64,
+    pub by_bound: u64,
+    pub highest_precision: u64,
+    pub first_proofs: Vec<Proof>,
+}
+
+thread_local! {
+    static TALLY: RefCell<Tally> = RefCell::default();
+}
+
+pub(crate) fn tally() -> Tally {
+    TALLY.with_borrow(Tally::clone)
+}
+
+/// The state of one question across its rounds.
+pub(super) struct Prover {
+    precision: u64,
+    allowance: f64,
+    method: Method,
+    /// The separation bound of the last value that needed one.
+    bound: Option<(usize, f64)>,
+}
+
+impl Prover {
+    pub fn new(precision: u64) -> Self {
+        Prover { precision, allowance: ALGEBRA_ADVANCE, method: Method::Balls, bound: None }
+    }
+
+    /// Evaluates `x` at rising precision until `accept` makes something of its ball.
+    pub fn refine<T>(
+        &mut self,
+        x: &Real,
+        mut accept: impl FnMut(&mut Self, &Ball) -> Result<Option<T>, Limit>,
+    ) -> Result<T, Error> {
+        if x.status() == Status::Undefined {
+            return Err(Error::Undefined(x.fault()));
+        }
+        while self.precision <= MAX_PRECISION {
+            if self.precision > MAX_PRECISION / 2 {
+                self.allowance += ALGEBRA_LAST_CHANCE;
+            }
+            let pass = evaluate(x, self.precision, self)?;
+            self.allowance += ALGEBRA_SHARE * pass.effort;
+            if let Some(ball) = pass.ball
+                && let Some(answer) = accept(self, &ball)?
+            {
+                return Ok(answer);
+            }
+            self.precision *= 2;
+        }
+        Err(Limit::Precision.into())
+    }
+
+    /// Records the sign of `x` if algebra can find it with the effort at hand.
+    fn try_algebra(&mut self, x: &Real) -> Result<(), Limit> {
+        // A product is zero through one of its factors, which is a smaller problem.
+        let mut path = vec![x];
+        while let Some(Kind::Binary(Operator::Mul | Operator::Div, a, b)) = path.last().map(|node| node.kind())
+            && let Some(factor) = [a, b].into_iter().find(|factor| factor.known_sign().is_none())
+        {
+            path.push(factor);
+        }
+        let core = path.pop().unwrap_or(x);
+        if let Status::Signed(sign) = core.kind().infer_status() {
+            core.record_sign(sign);
+        } else if core.read_notes(|notes| notes.algebra_is_done.then_some(())).is_none() {
+            match algebra::examine(core, self.precision, &mut self.allowance)? {
+                Verdict::Sign(sign) => {
+                    self.method = Method::Algebra;
+                    core.record_sign(sign);
+                }
+                Verdict::LeftToBalls => core.write_notes(|notes| notes.algebra_is_done = true),
+                Verdict::Unfinished => {}
+            }
+        }
+        let is_zero = core.known_sign() == Some(Ordering::Equal);
+        for product in path.into_iter().rev() {
+            match product.kind().infer_status() {
+                _ if is_zero => product.record_sign(Ordering::Equal),
+                Status::Signed(sign) => product.record_sign(sign),
+                _ => break,
+            }
+        }
+        Ok(())
+    }
+
+    fn is_below_separation(&mut self, x: &Real, ball: &Ball) -> bool {
+        let bits = match self.bound {
+            Some((identity, bits)) if identity == x.identity() => bits,
+            _ => separation_bits(x),
+        };
+        self.bound = Some((x.identity(), bits));
+        (ball.reach().ceiling_exponent() as f64) < -bits - 1.0
+    }
+}
+
+impl Guard for Prover {
+    fn prove_zero(&mut self, x: &Real, ball: &Ball, effort: f64) -> Result<(), Limit> {
+        self.allowance += ALGEBRA_SHARE * effort;
+        self.try_algebra(x)?;
+        if x.known_sign().is_none() && self.is_below_separation(x, ball) {
+            self.method = Method::SeparationBound;
+            x.record_sign(Ordering::Equal);
+        }
+        Ok(())
+    }
+}
+
+impl Real {
+    pub(super) fn prove_sign(&self) -> Result<Ordering, Error> {
+        let mut prover = Prover::new(FIRST_PRECISION);
+        let sign = prover.refine(self, |prover, ball| {
+            prover.method = Method::Balls;
+            if self.known_sign().is_none() {
+                prover.prove_zero(self, ball, 0.0)?;
+            }
+            Ok(self.known_sign())
+        })?;
+        let Prover { method, precision, .. } = prover;
+        TALLY.with_borrow_mut(|tally| {
+            tally.highest_precision = tally.highest_precision.max(precision);
+            *match method {
+                Method::Balls => &mut tally.by_balls,
+                Method::Algebra => &mut tally.by_algebra,
+                Method::SeparationBound => &mut tally.by_bound,
+            } += 1;
+            if tally.first_proofs.len() < PROOFS_KEPT {
+                tally.first_proofs.push(Proof { sign, method, precision });
+            }
+        });
+        Ok(sign)
+    }
+}

@@ -1,0 +1,191 @@
+//! Exact real numbers: the expression RAM of *Finding Closed Quasigeodesics on Convex Polyhedra*.
+//!
+//! This folder knows nothing of geometry or of the language.
+
+mod algebra;
+mod approximate;
+mod ball;
+mod budget;
+mod cost;
+mod dag;
+mod decide;
+mod decimal;
+mod enclosure;
+mod error;
+mod evaluate;
+pub(crate) mod integer;
+mod magnitude;
+mod operators;
+mod pool;
+mod portable;
+mod separation;
+mod tape;
+#[cfg(test)]
+mod tests;
+mod text;
+mod uniquify;
+mod wide;
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use num_bigint::BigInt;
+
+pub use budget::{Budget, Limit};
+pub use cost::Cost;
+pub(crate) use cost::{Figure, simple_model_log2, write_figure};
+pub(crate) use dag::{Kind, Operator};
+pub(crate) use decide::{Method, Proof, tally};
+pub(crate) use decimal::Decimal;
+pub(crate) use enclosure::Enclosure;
+pub use error::{Error, Undefined};
+pub(crate) use pool::census;
+pub(crate) use portable::Portable;
+pub(crate) use text::Listing;
+pub(crate) use wide::Wide;
+
+/// An exact real number, built from integers by `+ - * /` and roots.
+///
+/// Building one (the paper's operation O1) takes constant time, evaluates nothing and never fails. A question about
+/// one is answered with a proof or not at all. Dividing by zero, or taking an even root of a negative number, gives an
+/// undefined value, and so does everything built on one.
+///
+/// Equal expressions share one node, so cloning is cheap. A `Real` belongs to the thread that built it.
+///
+/// ```
+/// use qgc::Real;
+///
+/// let phi = (Real::from(5).sqrt() + 1) / 2;
+/// assert!(phi.pow(2).compare(&(&phi + 1))?.is_eq());
+/// assert_eq!(phi.digits(10)?, "1.6180339887");
+/// assert_eq!(phi.pow(10).floor()?, 122.into());
+/// assert_eq!(phi.pow(3).to_string(), "2 + sqrt(5) ≈ 4.2360679774997896964");
+/// # Ok::<(), qgc::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Real(Rc<dag::Node>);
+
+impl Real {
+    /// The non-negative square root.
+    #[must_use]
+    pub fn sqrt(&self) -> Real {
+        self.root(2)
+    }
+
+    /// The real cube root.
+    #[must_use]
+    pub fn cbrt(&self) -> Real {
+        self.root(3)
+    }
+
+    /// The real root of the given degree: negative for an odd root of a negative value, and undefined for degree 0.
+    #[must_use]
+    pub fn root(&self, degree: u32) -> Real {
+        match degree {
+            0 => self / 0,
+            _ => pool::root(degree, self),
+        }
+    }
+
+    /// A power, by repeated squaring.
+    #[must_use]
+    pub fn pow(&self, exponent: i64) -> Real {
+        let power = by_squaring(self.clone(), exponent.unsigned_abs(), |a, b| a * b);
+        match power {
+            Some(power) if exponent < 0 => 1 / power,
+            Some(power) => power,
+            None if self.is_known_defined() => Real::from(1),
+            None => 1 + 0 * self,
+        }
+    }
+
+    /// The power with a rational exponent `p/q`, as the `p`-th power of a `q`-th root.
+    /// `None` if the exponent is not found to be a fraction of machine words.
+    pub(crate) fn rational_power(&self, exponent: &Real) -> Result<Option<Real>, Error> {
+        let small = |(p, q): (BigInt, BigInt)| Some((i64::try_from(p).ok()?, u32::try_from(q).ok()?));
+        Ok(exponent.as_fraction()?.and_then(small).map(|(p, q)| if q == 1 { self.pow(p) } else { self.root(q).pow(p) }))
+    }
+
+    /// O2: how the value compares with zero.
+    #[inline]
+    pub fn sign(&self) -> Result<Ordering, Error> {
+        match self.known_sign() {
+            Some(sign) => Ok(sign),
+            None => self.prove_sign(),
+        }
+    }
+
+    /// How the value compares with `other`.
+    #[inline]
+    pub fn compare(&self, other: &Real) -> Result<Ordering, Error> {
+        match self.enclosure().compare(other.enclosure()) {
+            Some(order) => Ok(order),
+            None if self.is_known_defined() && self.commutes_to(other) => Ok(Ordering::Equal),
+            None => (self - other).sign(),
+        }
+    }
+
+    /// Whether the value is free of divisions by zero and even roots of negative numbers.
+    pub fn is_defined(&self) -> Result<bool, Limit> {
+        if self.is_known_defined() {
+            return Ok(true);
+        }
+        match decide::Prover::new(decide::FIRST_PRECISION).refine(self, |_, _| Ok(Some(()))) {
+            Ok(()) => Ok(true),
+            Err(Error::Undefined(_)) => Ok(false),
+            Err(Error::Undecided(limit)) => Err(limit),
+        }
+    }
+
+    pub(crate) fn abs(&self) -> Result<Real, Error> {
+        Ok(if self.sign()?.is_lt() { -self } else { self.clone() })
+    }
+
+    #[inline]
+    pub(crate) fn binary(op: Operator, a: &Real, b: &Real) -> Real {
+        pool::binary(op, a, b)
+    }
+
+    /// Spots `a*b` against `b*a`, which is how a vector is found parallel to itself.
+    fn commutes_to(&self, other: &Real) -> bool {
+        match (self.kind(), other.kind()) {
+            (Kind::Binary(Operator::Mul, a, b), Kind::Binary(Operator::Mul, c, d)) => a.same_node(d) && b.same_node(c),
+            _ => false,
+        }
+    }
+
+    /// The sum as a balanced tree.
+    pub(crate) fn sum(terms: impl IntoIterator<Item = Real>) -> Real {
+        let Ok(sum) = balanced(terms.into_iter().collect(), |a, b| Ok::<_, std::convert::Infallible>(a + b));
+        sum.unwrap_or_else(|| Real::from(0))
+    }
+}
+
+/// `base^exponent`, or `None` for the exponent 0. Run-time and static costs both follow this order of products.
+pub(crate) fn by_squaring<T: Clone>(base: T, exponent: u64, mut multiply: impl FnMut(&T, &T) -> T) -> Option<T> {
+    let (mut square, mut rest, mut product) = (base, exponent, None);
+    while rest > 0 {
+        if rest & 1 == 1 {
+            product = Some(product.map_or_else(|| square.clone(), |product| multiply(&product, &square)));
+        }
+        rest >>= 1;
+        if rest > 0 {
+            square = multiply(&square, &square);
+        }
+    }
+    product
+}
+
+/// Combines neighbours in rounds, so that `n` items make a tree of height `ceil(lg n)`.
+pub(crate) fn balanced<T, E>(mut items: Vec<T>, mut combine: impl FnMut(T, T) -> Result<T, E>) -> Result<Option<T>, E> {
+    while items.len() > 1 {
+        let mut round = std::mem::take(&mut items).into_iter();
+        while let Some(left) = round.next() {
+            items.push(match round.next() {
+                Some(right) => combine(left, right)?,
+                None => left,
+            });
+        }
+    }
+    Ok(items.pop())
+}

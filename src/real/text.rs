@@ -1,0 +1,134 @@
+//! Reals as text: short exact forms for people, and complete listings for files.
+
+use std::convert::Infallible;
+use std::fmt;
+
+use num_bigint::BigInt;
+use num_traits::{One, Signed};
+
+use super::approximate::with_point;
+use super::tape::Tape;
+use super::{Error, Kind, Operator, Real, algebra, integer};
+
+/// The digits shown when no number is asked for.
+const SIGNIFICANT_DIGITS: u32 = 20;
+/// A listing names any part that grows longer than this, which also bounds how deep its brackets nest.
+const MAX_INLINE_LENGTH: usize = 60;
+
+impl Real {
+    /// A short expression in normal form, such as `(1 + sqrt(5))/2`, if one is found with little effort.
+    pub(crate) fn exact_form(&self) -> Result<Option<String>, Error> {
+        if self.sign()?.is_eq() {
+            return Ok(Some("0".into()));
+        }
+        Ok(algebra::short_form(self)?)
+    }
+
+    /// The value as a fraction in lowest terms, if algebra shows with little effort that it is one.
+    pub(crate) fn as_fraction(&self) -> Result<Option<(BigInt, BigInt)>, Error> {
+        self.sign()?;
+        Ok(algebra::fraction(self)?)
+    }
+
+    /// The exact form where there is a short one, and proved digits unless that form is an integer.
+    pub(crate) fn describe(&self, places: Option<u32>) -> Result<String, Error> {
+        let digits = || places.map_or_else(|| self.significant(SIGNIFICANT_DIGITS), |places| self.digits(places));
+        Ok(match self.exact_form()? {
+            Some(whole) if places.is_none() && whole.parse::<BigInt>().is_ok() => whole,
+            Some(exact) => format!("{exact} ≈ {}", digits()?),
+            None => format!("≈ {}", digits()?),
+        })
+    }
+}
+
+/// Writes a short exact form if there is one, then proved digits: 20 significant ones, or `{:.N}` places.
+/// A value that has no digits is written as the reason why.
+impl fmt::Display for Real {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.describe(f.precision().map(|places| places as u32)) {
+            Ok(text) => f.write_str(&text),
+            Err(error) => write!(f, "<{error}>"),
+        }
+    }
+}
+
+impl fmt::Debug for Real {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Values written out in full. Shared parts are named, so the text is linear in the size of the DAG.
+pub(crate) struct Listing {
+    pub definitions: Vec<(String, String)>,
+    pub values: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Tightness {
+    Sum,
+    Product,
+    Atom,
+}
+
+impl Listing {
+    pub fn new<'a>(values: impl IntoIterator<Item = &'a Real>) -> Listing {
+        let is_fraction = |node: &Real| match node.kind() {
+            Kind::Binary(Operator::Div, a, b) => {
+                [a, b].iter().all(|x| matches!(x.kind(), Kind::Small(_) | Kind::Big(_)))
+            }
+            _ => false,
+        };
+        let mut definitions = Vec::new();
+        let Ok(values) = Tape::cut(values, is_fraction).fold(|step, operands: &[&(String, Tightness)]| {
+            let wrap = |(text, tightness): &(String, Tightness), needed: Tightness| {
+                if *tightness < needed { format!("({text})") } else { text.clone() }
+            };
+            let (text, tightness) = match (step.node.kind(), operands) {
+                (Kind::Binary(Operator::Sub, ..), [(zero, _), b]) if zero == "0" => {
+                    (format!("-{}", wrap(b, Tightness::Product)), Tightness::Sum)
+                }
+                (Kind::Binary(op @ (Operator::Add | Operator::Sub), ..), [a, b]) => {
+                    (format!("{} {} {}", a.0, op.symbol(), wrap(b, Tightness::Product)), Tightness::Sum)
+                }
+                (Kind::Binary(op, ..), [a, b]) => {
+                    let (a, b) = (wrap(a, Tightness::Product), wrap(b, Tightness::Atom));
+                    (format!("{a}{}{b}", op.symbol()), Tightness::Product)
+                }
+                (Kind::Root(degree, _), [a]) => (root_text(&a.0, *degree), Tightness::Atom),
+                _ => return Ok::<_, Infallible>(number_text(step.node)),
+            };
+            if step.uses == 1 && text.len() <= MAX_INLINE_LENGTH {
+                return Ok((text, tightness));
+            }
+            let name = format!("t{}", definitions.len());
+            definitions.push((name.clone(), text));
+            Ok((name, Tightness::Atom))
+        });
+        Listing { definitions, values: values.into_iter().map(|(text, _)| text).collect() }
+    }
+}
+
+pub(super) fn root_text(radicand: &str, degree: u32) -> String {
+    match degree {
+        2 => format!("sqrt({radicand})"),
+        3 => format!("cbrt({radicand})"),
+        _ => format!("root({radicand}, {degree})"),
+    }
+}
+
+/// Writes an integer or a quotient of two, as a decimal if the denominator is a power of ten.
+fn number_text(node: &Real) -> (String, Tightness) {
+    let leaf = |x: &Real| x.as_leaf().unwrap_or_default();
+    let (numerator, denominator) = match node.kind() {
+        Kind::Binary(_, a, b) => (leaf(a), leaf(b)),
+        _ => (leaf(node), BigInt::one()),
+    };
+    let signed = |tightness| if numerator.is_negative() { Tightness::Sum } else { tightness };
+    let places = denominator.trailing_zeros().unwrap_or(0);
+    if integer::power_of_ten(places).is_ok_and(|power| power == denominator) {
+        let text = if places > 40 { format!("{numerator}e-{places}") } else { with_point(&numerator, places as usize) };
+        return (text, signed(Tightness::Atom));
+    }
+    (format!("{numerator}/{denominator}"), signed(Tightness::Product))
+}

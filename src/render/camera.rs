@@ -1,0 +1,154 @@
+//! A parallel projection of a scene, and what is hidden in it.
+
+use petgraph::graphmap::DiGraphMap;
+
+use super::markup::{Spot, extent};
+use super::scene::{Scene, Vector, arrow, between, cross, dot, norm};
+
+/// The side of the square of samples that says which face is nearest.
+const SAMPLES: usize = 640;
+const NO_FACE: u32 = u32::MAX;
+
+pub(super) struct Camera<'a> {
+    scene: &'a Scene<'a>,
+    /// Right, up, and towards the viewer.
+    pub axes: [Vector; 3],
+    centre: Spot,
+    width: f64,
+    nearest: Vec<u32>,
+    /// For each face, the depth of its plane as `a x + b y + c`.
+    planes: Vec<Vector>,
+    /// The faces that show, each after those that it covers.
+    pub painting_order: Vec<u32>,
+}
+
+/// Right, up and towards, for a view that shows the solid and much of its first curve without lining edges up.
+pub(super) fn choose_axes(scene: &Scene) -> [Vector; 3] {
+    if scene.is_flat {
+        return [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    }
+    let faces: Vec<(Vector, Vector)> = (0..scene.topology.face_count())
+        .map(|face| (scene.normal(face), scene.face(face).next().unwrap_or_default()))
+        .collect();
+    let outward = faces.iter().map(|&(normal, point)| dot(normal, point)).sum::<f64>().signum();
+    let curve = scene.findings.curves.first().filter(|_| scene.findings.curves.len() == 1);
+    let stations: Vec<Vector> = curve
+        .iter()
+        .flat_map(|curve| curve.stations())
+        .map(|(side, _)| faces[scene.topology.face(side) as usize].0)
+        .collect();
+    let score = |axes: &[Vector; 3]| {
+        let facing = |normal: Vector| outward * dot(normal, axes[2]) / norm(normal).max(1e-300);
+        let area: f64 = faces.iter().map(|&(normal, _)| dot(normal, axes[2]).abs()).sum();
+        let edge_on = faces.iter().filter(|face| facing(face.0).abs() < 0.12).count() as f64 / faces.len() as f64;
+        let shown =
+            stations.iter().map(|&normal| facing(normal).clamp(0.0, 0.4)).sum::<f64>() / stations.len().max(1) as f64;
+        area * (1.0 + 2.0 * shown) * (1.0 - edge_on)
+    };
+    let view = |index: u32| {
+        let (around, above) = (0.47 + f64::from(index) * std::f64::consts::TAU / 16.0, 0.36);
+        let ((sa, ca), (sb, cb)) = (around.sin_cos(), f64::sin_cos(above));
+        let (right, towards) = ([ca, 0.0, -sa], [sa * cb, sb, ca * cb]);
+        [right, cross(towards, right), towards]
+    };
+    let views = (0..16).map(view).map(|axes| (score(&axes), axes));
+    views
+        .reduce(|best, other| if other.0 > 1.05 * best.0 { other } else { best })
+        .map_or_else(|| view(0), |best| best.1)
+}
+
+impl<'a> Camera<'a> {
+    pub fn new(scene: &'a Scene) -> Self {
+        let axes = choose_axes(scene);
+        let [low, high] = extent(scene.corners.iter().map(|&corner| [dot(corner, axes[0]), dot(corner, axes[1])]));
+        let (centre, width) =
+            ([0, 1].map(|axis| (low[axis] + high[axis]) / 2.0), (high[0] - low[0]).max(high[1] - low[1]));
+        let mut camera =
+            Camera { scene, axes, centre, width, nearest: Vec::new(), planes: Vec::new(), painting_order: Vec::new() };
+        let faces = || 0..scene.topology.face_count();
+        camera.planes = faces().map(|face| camera.plane(face)).collect();
+        let (mut nearest, mut depths) = (vec![NO_FACE; SAMPLES * SAMPLES], vec![f64::NEG_INFINITY; SAMPLES * SAMPLES]);
+        for face in faces() {
+            camera.cover(face, |sample, depth| {
+                if depth > depths[sample] {
+                    (nearest[sample], depths[sample]) = (face, depth);
+                }
+            });
+        }
+        // A face too small to hold a sample shows if its middle does.
+        let mut covers = DiGraphMap::<u32, (), rustc_hash::FxBuildHasher>::default();
+        nearest.chunk_by(u32::eq).filter(|run| run[0] != NO_FACE).for_each(|run| _ = covers.add_node(run[0]));
+        camera.nearest = nearest;
+        for face in faces() {
+            let [a, b, c] = [0, 1, 2].map(|index| scene.face(face).nth(index).unwrap_or_default());
+            if covers.contains_node(face) || camera.sees(between(between(a, b, 0.5), c, 1.0 / 3.0)) {
+                let mut last = covers.add_node(face);
+                camera.cover(face, |sample, _| {
+                    if ![face, last].contains(&camera.nearest[sample]) {
+                        last = camera.nearest[sample];
+                        covers.add_edge(last, face, ());
+                    }
+                });
+            }
+        }
+        camera.painting_order = petgraph::algo::kosaraju_scc(&covers).concat();
+        camera
+    }
+
+    /// A point in the unit square, with `y` downwards, and its depth towards the viewer.
+    pub fn project(&self, point: Vector) -> Vector {
+        let [x, y, depth] = self.axes.map(|axis| dot(point, axis));
+        [0.5 + (x - self.centre[0]) / self.width, 0.5 - (y - self.centre[1]) / self.width, depth / self.width]
+    }
+
+    fn plane(&self, face: u32) -> Vector {
+        let ([a, b, c], first) = (
+            self.axes.map(|axis| dot(self.scene.normal(face), axis)),
+            self.project(self.scene.face(face).next().unwrap_or_default()),
+        );
+        let (along_x, along_y) = (-a / c, b / c);
+        [along_x, along_y, first[2] - along_x * first[0] - along_y * first[1]]
+    }
+
+    /// Visits the samples inside a face, with its depth at each.
+    fn cover(&self, face: u32, mut visit: impl FnMut(usize, f64)) {
+        let ring: Vec<Vector> = self.scene.face(face).map(|corner| self.project(corner)).collect();
+        let samples = |low: f64, high: f64| {
+            (low * SAMPLES as f64 - 0.5).ceil().max(0.0) as usize
+                ..((high * SAMPLES as f64 - 0.5).ceil().max(0.0) as usize).min(SAMPLES)
+        };
+        let [low, high] = extent(ring.iter().map(|point| [point[0], point[1]]));
+        for row in samples(low[1], high[1]) {
+            let y = (row as f64 + 0.5) / SAMPLES as f64;
+            let sides = ring.iter().zip(ring.iter().cycle().skip(1)).filter(|(a, b)| (a[1] <= y) != (b[1] <= y));
+            let [from, to] = extent(sides.map(|(a, b)| [between(*a, *b, (y - a[1]) / (b[1] - a[1]))[0], y]));
+            for column in samples(from[0], to[0]) {
+                visit(
+                    row * SAMPLES + column,
+                    dot(self.planes[face as usize], [(column as f64 + 0.5) / SAMPLES as f64, y, 1.0]),
+                );
+            }
+        }
+    }
+
+    /// Whether a point of the surface is in view: no face at the samples round it lies in front of it at them all.
+    pub fn sees(&self, point: Vector) -> bool {
+        let [x, y, depth] = self.project(point);
+        let around = |v: f64| [-0.5, 0.5].map(|offset| ((v * SAMPLES as f64 + offset) as usize).min(SAMPLES - 1));
+        let faces = around(y).into_iter().flat_map(|row| around(x).map(|column| self.nearest[row * SAMPLES + column]));
+        faces.into_iter().any(|face| face == NO_FACE || dot(self.planes[face as usize], [x, y, 1.0]) < depth + 1e-3)
+    }
+
+    /// Cuts a segment where it goes out of view or comes back. Each piece comes with whether it is in view.
+    pub fn pieces(&self, [from, to]: [Vector; 2]) -> Vec<(bool, [Vector; 2])> {
+        let count = (norm(arrow(from, to)) / self.width * SAMPLES as f64 / 3.0).ceil().max(1.0);
+        let at = |step: f64| between(from, to, step / count);
+        let states: Vec<bool> = (0..count as usize).map(|step| self.sees(at(step as f64 + 0.5))).collect();
+        let mut end = 0.0;
+        let piece = |run: &[bool]| {
+            end += run.len() as f64;
+            (run[0], [at(end - run.len() as f64), at(end)])
+        };
+        states.chunk_by(bool::eq).map(piece).collect()
+    }
+}

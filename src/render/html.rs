@@ -1,0 +1,82 @@
+//! The viewer: one HTML file that holds its script and its data, and so works offline.
+
+use serde::Serialize;
+
+use super::camera::choose_axes;
+use super::markup::escape;
+use super::scene::{Scene, Vector};
+use crate::formats::result::to_json;
+use crate::real::Error;
+
+/// What `viewer.js` reads.
+#[derive(Serialize)]
+struct Data {
+    axes: [Vector; 3],
+    flat: bool,
+    /// Three coordinates for each point. In space a point is a vertex; on flat faces it is a corner.
+    points: Vec<f32>,
+    /// The vertex of each point.
+    vertices: Vec<u32>,
+    /// Three points and a face for each triangle.
+    triangles: Vec<u32>,
+    names: Vec<String>,
+    /// The degrees round each vertex.
+    angles: Vec<f64>,
+    curves: Vec<CurveData>,
+}
+
+#[derive(Serialize)]
+struct CurveData {
+    caption: String,
+    /// Six coordinates for each.
+    segments: Vec<f32>,
+    /// A vertex, with the degrees on the left and on the right.
+    turns: Vec<(u32, f64, f64)>,
+}
+
+pub(super) fn page(scene: &Scene) -> Result<String, Error> {
+    let (topology, surface) = (scene.topology, &scene.findings.surface);
+    let vertices = || 0..topology.vertex_count();
+    let corners: Vec<u32> = if scene.is_flat {
+        topology.corners().collect()
+    } else {
+        vertices().map(|vertex| topology.first_corner(vertex)).collect()
+    };
+    let point = |corner: u32| if scene.is_flat { corner } else { topology.vertex(corner) };
+    let fan = |face: u32| {
+        let first = topology.faces.corners(face).start;
+        topology.faces.corners(face).skip(2).flat_map(move |third| [point(first), point(third - 1), point(third), face])
+    };
+    let rounded = |degrees: f64| (degrees * 1e6).round() / 1e6;
+    let mut curves = Vec::new();
+    for (index, curve) in scene.findings.curves.iter().enumerate() {
+        curves.push(CurveData {
+            caption: scene.caption(index, 12)?,
+            segments: scene.segments(curve).as_flattened().as_flattened().iter().map(|&x| x as f32).collect(),
+            turns: curve
+                .vertices()
+                .zip(&curve.angles)
+                .map(|(vertex, [left, right])| (vertex, rounded(*left), rounded(*right)))
+                .collect(),
+        });
+    }
+    let data = Data {
+        axes: choose_axes(scene),
+        flat: scene.is_flat,
+        points: corners.iter().flat_map(|&corner| scene.at(corner)).map(|x| x as f32).collect(),
+        vertices: corners.iter().map(|&corner| topology.vertex(corner)).collect(),
+        triangles: (0..topology.face_count()).flat_map(fan).collect(),
+        names: vertices().map(|vertex| surface.label(vertex)).collect(),
+        angles: vertices().map(|vertex| rounded(scene.total_angle(vertex))).collect(),
+        curves,
+    };
+    // With no `<` in it, the data cannot end its element.
+    let (title, data) = (escape(&scene.title()), to_json(&data, 0).replace('<', "\\u003c"));
+    Ok(format!(
+        include_str!("viewer.html"),
+        title = title,
+        style = include_str!("viewer.css"),
+        data = data,
+        script = include_str!("viewer.js")
+    ))
+}

@@ -1,0 +1,50 @@
+//! Pictures and exports. Doubles draw here and decide nothing. This folder knows nothing of the terminal.
+
+mod camera;
+mod html;
+mod markup;
+mod scene;
+mod solid;
+mod strip;
+mod svg;
+mod tables;
+
+use std::path::Path;
+
+use crate::formats::Replacement;
+use crate::formats::result::{self, Findings};
+use crate::real::Error;
+use crate::syntax::diagnostic::Diagnostic;
+use scene::Scene;
+
+type Form = fn(&Findings) -> Result<String, Error>;
+
+const FORMS: [(&str, Form); 5] = [
+    ("svg", |findings| svg::page(&Scene::new(findings)?)),
+    ("html", |findings| html::page(&Scene::new(findings)?)),
+    ("obj", tables::obj),
+    ("csv", tables::csv),
+    ("json", |findings| Ok(result::write(findings, false)? + "\n")),
+];
+
+/// A file to save findings in, in the form that its extension names.
+pub(crate) struct Output {
+    form: Form,
+    file: Replacement,
+}
+
+impl Output {
+    /// Fails before any work is done if the form is unknown or the path cannot be written.
+    pub fn begin(path: &Path) -> Result<Output, Diagnostic> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        let Some(&(_, form)) = FORMS.iter().find(|form| form.0 == extension) else {
+            let error = Diagnostic::error(format!("cannot write {}: unknown extension", path.display()));
+            return Err(error.hint(format!("the forms are {}", FORMS.map(|form| format!(".{}", form.0)).join(", "))));
+        };
+        Ok(Output { form, file: Replacement::begin(path)? })
+    }
+
+    pub fn finish(self, findings: &Findings) -> Result<(), Diagnostic> {
+        self.file.finish((self.form)(findings)?.as_bytes())
+    }
+}

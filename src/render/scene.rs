@@ -1,0 +1,198 @@
+//! A surface and its curves in doubles, scaled to fit the unit ball. Flat faces are laid side by side in a plane.
+
+use super::markup::extent;
+use crate::formats::result::Findings;
+use crate::real::{Error, Real};
+use crate::surface::curve::Curve;
+use crate::surface::topology::{Corner, Topology};
+use crate::surface::{Geometry, mesh, parameters};
+
+pub(super) type Vector = [f64; 3];
+
+pub(super) fn between(a: Vector, b: Vector, along: f64) -> Vector {
+    std::array::from_fn(|axis| a[axis] + along * (b[axis] - a[axis]))
+}
+
+pub(super) fn arrow(from: Vector, to: Vector) -> Vector {
+    std::array::from_fn(|axis| to[axis] - from[axis])
+}
+
+pub(super) fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+pub(super) fn cross(a: Vector, b: Vector) -> Vector {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+pub(super) fn norm(a: Vector) -> f64 {
+    dot(a, a).sqrt()
+}
+
+pub(super) struct Scene<'a> {
+    pub findings: &'a Findings,
+    pub topology: &'a Topology,
+    /// The position of each corner.
+    pub corners: Vec<Vector>,
+    pub is_flat: bool,
+    /// The surface's own length of one unit here.
+    pub unit: f64,
+}
+
+/// `(x - origin) / unit`, whatever their size.
+fn relative(x: &Real, origin: &Real, unit: &Real) -> Result<f64, Error> {
+    let quick = (x.enclosure() - origin.enclosure()) / unit.enclosure();
+    Ok(if quick.radius() < 1e-12 { quick } else { ((x - origin) / unit).tight_enclosure()? }.mid())
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(findings: &'a Findings) -> Result<Scene<'a>, Error> {
+        let (surface, topology) = (&findings.surface, &*findings.surface.topology);
+        let (mut corners, unit) = match &surface.geometry {
+            Geometry::Space(points) => {
+                let (size, low) = mesh::bounding_box(points)?;
+                let scaled = points.iter().map(|[x, y, z]| {
+                    Ok([relative(x, &low[0], &size)?, relative(y, &low[1], &size)?, relative(z, &low[2], &size)?])
+                });
+                let scaled = scaled.collect::<Result<Vec<Vector>, Error>>()?;
+                (topology.corners().map(|corner| scaled[topology.vertex(corner) as usize]).collect(), size)
+            }
+            Geometry::Flat(points) => {
+                let unit = parameters::longest_edge(surface)?;
+                (side_by_side(findings, points, &unit)?, unit)
+            }
+        };
+        let bound = |axis: usize, pick: fn(f64, f64) -> f64| {
+            corners.iter().map(|corner: &Vector| corner[axis]).reduce(pick).unwrap_or(0.0)
+        };
+        let centre = [0, 1, 2].map(|axis| (bound(axis, f64::min) + bound(axis, f64::max)) / 2.0);
+        let radius = corners.iter().map(|&corner| norm(arrow(centre, corner))).fold(0.0, f64::max);
+        corners.iter_mut().for_each(|corner| *corner = arrow(centre, *corner).map(|x| x / radius));
+        Ok(Scene {
+            findings,
+            topology,
+            corners,
+            is_flat: matches!(surface.geometry, Geometry::Flat(_)),
+            unit: unit.to_f64()? * radius,
+        })
+    }
+
+    pub fn at(&self, corner: Corner) -> Vector {
+        self.corners[corner as usize]
+    }
+
+    pub fn along(&self, side: Corner, parameter: f64) -> Vector {
+        between(self.at(side), self.at(self.topology.next(side)), parameter)
+    }
+
+    pub fn face(&self, face: u32) -> impl Iterator<Item = Vector> + '_ {
+        self.topology.faces.corners(face).map(|corner| self.at(corner))
+    }
+
+    /// A face's normal, of twice its area.
+    pub fn normal(&self, face: u32) -> Vector {
+        let (corners, first) = (self.topology.faces.corners(face), self.at(self.topology.faces.corners(face).start));
+        let fan =
+            corners.map(|side| cross(arrow(first, self.at(side)), arrow(first, self.at(self.topology.next(side)))));
+        fan.fold([0.0; 3], |sum, part| std::array::from_fn(|axis| sum[axis] + part[axis]))
+    }
+
+    /// Whether a side only cuts up one of the input's faces, and lies against its twin.
+    pub fn is_cut(&self, side: Corner) -> bool {
+        let (twin, input_face) =
+            (self.topology.twin(side), |side| self.findings.surface.origin.faces[self.topology.face(side) as usize]);
+        input_face(side) == input_face(twin)
+            && self.at(side) == self.at(self.topology.next(twin))
+            && self.at(twin) == self.at(self.topology.next(side))
+    }
+
+    /// A curve's straight pieces, each inside one face.
+    pub fn segments(&self, curve: &Curve) -> Vec<[Vector; 2]> {
+        let mut segments = Vec::new();
+        for (leg, measured) in curve.legs.iter().zip(&curve.measured) {
+            let mut from = self.at(leg.start);
+            for (&side, along) in leg.crossings.iter().zip(&measured.parameters) {
+                segments.push([from, self.along(side, along.mid())]);
+                from = self.along(self.topology.twin(side), 1.0 - along.mid());
+            }
+            segments.push([from, self.at(leg.end)]);
+        }
+        segments
+    }
+
+    /// The degrees of surface round a vertex.
+    pub fn total_angle(&self, vertex: u32) -> f64 {
+        let angle = |corner: Corner| {
+            let [u, v] = [self.topology.next(corner), self.topology.previous(corner)]
+                .map(|end| arrow(self.at(corner), self.at(end)));
+            norm(cross(u, v)).atan2(dot(u, v)).to_degrees()
+        };
+        self.topology.fan(self.topology.first_corner(vertex)).map(angle).sum()
+    }
+
+    pub fn title(&self) -> String {
+        let (source, counts) = (&self.findings.source, self.topology.counts());
+        if source.is_empty() { counts } else { format!("{source}: {counts}") }
+    }
+
+    /// One line about a curve.
+    pub fn caption(&self, index: usize, digits: u32) -> Result<String, Error> {
+        let curve = &self.findings.curves[index];
+        let mut caption = format!(
+            "length {}, {}",
+            curve.length_digits(digits)?,
+            if curve.is_simple { "simple" } else { "not simple" }
+        );
+        caption.extend(self.findings.class_sizes.as_ref().map(|sizes| format!(", class of {}", sizes[index])));
+        caption.extend(
+            self.findings
+                .proved_shortest
+                .map(|proved| if proved { ", proved shortest" } else { ", not proved shortest" }),
+        );
+        Ok(caption)
+    }
+}
+
+/// Sets the input's polygons in rows. The pieces that one was cut into stay together.
+fn side_by_side(findings: &Findings, points: &[[Real; 2]], unit: &Real) -> Result<Vec<Vector>, Error> {
+    let (topology, faces) = (&findings.surface.topology, &findings.surface.origin.faces);
+    let corners: Vec<Corner> = topology.corners().collect();
+    // A piece belongs with the one before it only if some side of it lies against an earlier piece of the same face.
+    let lies_against = |side: Corner| {
+        let (twin, same) = (topology.twin(side), |a: Corner, b: Corner| {
+            (0..2).all(|axis| points[a as usize][axis].enclosure().overlaps(points[b as usize][axis].enclosure()))
+        });
+        faces[topology.face(side) as usize] == faces[topology.face(twin) as usize]
+            && same(side, topology.next(twin))
+            && same(twin, topology.next(side))
+    };
+    let is_piece = |corner: Corner| topology.faces.corners(topology.face(corner)).any(lies_against);
+    let together = |&a: &Corner, &b: &Corner| {
+        topology.face(a) == topology.face(b)
+            || faces[topology.face(a) as usize] == faces[topology.face(b) as usize] && is_piece(a) && is_piece(b)
+    };
+    let mut polygons = Vec::new();
+    for group in corners.chunk_by(together) {
+        let origin = &points[group[0] as usize];
+        let scaled = group
+            .iter()
+            .map(|&corner| &points[corner as usize])
+            .map(|[x, y]| Ok([relative(x, &origin[0], unit)?, relative(y, &origin[1], unit)?]));
+        let scaled = scaled.collect::<Result<Vec<_>, Error>>()?;
+        polygons.push((extent(scaled.iter().copied()), scaled));
+    }
+    let size = |[low, high]: &[[f64; 2]; 2]| [high[0] - low[0], high[1] - low[1]];
+    let gap = 0.35 * polygons.iter().map(|(bounds, _)| size(bounds)[0].min(size(bounds)[1])).fold(0.05, f64::max);
+    let row_width =
+        1.15 * polygons.iter().map(|(bounds, _)| (size(bounds)[0] + gap) * (size(bounds)[1] + gap)).sum::<f64>().sqrt();
+    let (mut placed, mut x, mut top, mut row_height) = (Vec::new(), 0.0, 0.0, 0f64);
+    for (bounds, polygon) in &polygons {
+        let [width, height] = size(bounds);
+        if x > 0.0 && x + width > row_width {
+            (x, top, row_height) = (0.0, top - row_height - gap, 0.0);
+        }
+        placed.extend(polygon.iter().map(|point| [x + point[0] - bounds[0][0], top + point[1] - bounds[1][1], 0.0]));
+        (x, row_height) = (x + width + gap, row_height.max(height));
+    }
+    Ok(placed)
+}

@@ -1,0 +1,143 @@
+//! The surface with a curve on it: a solid in space, or the polygons that are glued into one.
+
+use super::camera::Camera;
+use super::markup::{CURVE, Canvas, FAINT, INK, PAPER, Spot, line, outline};
+use super::scene::{Scene, Vector, dot, norm};
+use crate::surface::curve::Curve;
+
+/// Beyond these counts, hidden edges, glue marks and vertex names would crowd the picture.
+const MAX_HIDDEN_EDGES: u32 = 100;
+const MAX_GLUE_MARKS: usize = 52;
+const MAX_NAMES: usize = 24;
+
+pub(super) struct Solid<'a> {
+    pub scene: &'a Scene<'a>,
+    pub camera: Camera<'a>,
+    /// The side of the square that it is drawn in.
+    pub size: f64,
+}
+
+impl Solid<'_> {
+    fn spot(&self, point: Vector) -> Spot {
+        let [x, y, _] = self.camera.project(point);
+        [x * self.size, y * self.size]
+    }
+
+    /// Path data for the parts of `segments` that are hidden, and for those in view.
+    fn split(&self, segments: impl IntoIterator<Item = [Vector; 2]>) -> [String; 2] {
+        let (mut paths, mut last) = ([String::new(), String::new()], None);
+        for (is_seen, ends) in segments.into_iter().flat_map(|segment| self.camera.pieces(segment)) {
+            let [from, to] = ends.map(|end| self.spot(end));
+            // Pieces that join up make one line, so that its dashes run on evenly.
+            let joins = last.is_some_and(|(was_seen, end): (bool, Spot)| {
+                was_seen == is_seen && (end[0] - from[0]).hypot(end[1] - from[1]) < 0.01
+            });
+            paths[usize::from(is_seen)] += &if joins { line([to]).replacen('M', "L", 1) } else { line([from, to]) };
+            last = Some((is_seen, to));
+        }
+        paths
+    }
+
+    pub fn draw_surface(&self, canvas: &mut Canvas) {
+        let (scene, topology) = (self.scene, self.scene.topology);
+        let ends = |side| [scene.at(side), scene.along(side, 1.0)];
+        if scene.is_flat {
+            let faces: String = (0..topology.face_count())
+                .map(|face| outline(scene.face(face).map(|corner| self.spot(corner))))
+                .collect();
+            canvas.shape(&faces, PAPER, "#cdd5e2", 0.6);
+            let boundary: String = topology
+                .corners()
+                .filter(|&side| !scene.is_cut(side))
+                .map(|side| line(ends(side).map(|end| self.spot(end))))
+                .collect();
+            canvas.stroke(&boundary, INK, 1.2);
+            return self.mark_glue(canvas);
+        }
+        let is_coarse = topology.edge_count() <= MAX_HIDDEN_EDGES;
+        let edge_width = (self.size / 25.0 / f64::from(topology.edge_count()).sqrt()).clamp(0.05, 0.5);
+        for &face in &self.camera.painting_order {
+            let normal = scene.normal(face);
+            let [x, y, z] = self.camera.axes.map(|axis| dot(normal, axis) / norm(normal).max(1e-300));
+            let light = (dot([x, y, z], [-0.35, 0.55, 0.76]) * z.signum()).clamp(0.0, 1.0);
+            let [r, g, b] = [(168.0, 244.0), (182.0, 247.0), (206.0, 252.0)]
+                .map(|(dark, bright)| (dark + light * (bright - dark)) as u8);
+            let (fill, data) =
+                (format!("#{r:02x}{g:02x}{b:02x}"), outline(scene.face(face).map(|corner| self.spot(corner))));
+            let has_edges = !is_coarse && edge_width > 0.12;
+            canvas.shape(
+                &data,
+                &fill,
+                if has_edges { FAINT } else { &fill },
+                if has_edges { (edge_width * 100.0).round() / 100.0 } else { 0.5 },
+            );
+        }
+        if is_coarse {
+            let [hidden, seen] = self.split(topology.edges().filter(|&side| !scene.is_cut(side)).map(ends));
+            canvas.dashed(&hidden, FAINT, 0.8);
+            canvas.stroke(&seen, INK, 1.1);
+        }
+    }
+
+    /// Writes the same letter beside both sides of each glued pair.
+    fn mark_glue(&self, canvas: &mut Canvas) {
+        let (scene, topology) = (self.scene, self.scene.topology);
+        let glued: Vec<_> = topology.edges().filter(|&side| !scene.is_cut(side)).collect();
+        for (&edge, letter) in glued.iter().zip(('A'..='Z').chain('a'..='z')).filter(|_| glued.len() <= MAX_GLUE_MARKS)
+        {
+            for side in [edge, topology.twin(edge)] {
+                let [a, b] = [0.0, 1.0].map(|end| self.spot(scene.along(side, end)));
+                let outward = 9.0 / (b[0] - a[0]).hypot(b[1] - a[1]).max(1e-9);
+                canvas.text(
+                    [(a[0] + b[0]) / 2.0 - (b[1] - a[1]) * outward, (a[1] + b[1]) / 2.0 + (b[0] - a[0]) * outward],
+                    11.0,
+                    "#2a63b8",
+                    &letter.to_string(),
+                );
+            }
+        }
+    }
+
+    pub fn draw_curve(&self, canvas: &mut Canvas, curve: &Curve, with_names: bool) {
+        let (scene, mut segments) = (self.scene, self.scene.segments(curve));
+        // On flat faces, a leg along an edge shows on both of its sides.
+        let along = curve.legs.iter().filter_map(|leg| leg.along(scene.topology)).filter(|_| scene.is_flat);
+        segments.extend(
+            along
+                .flat_map(|side| [side, scene.topology.twin(side)])
+                .map(|side| [scene.at(side), scene.along(side, 1.0)]),
+        );
+        let width = if segments.len() > 1500 {
+            0.7
+        } else if segments.len() > 300 {
+            1.4
+        } else {
+            2.4
+        };
+        let [hidden, seen] = self.split(segments);
+        canvas.dashed(&hidden, CURVE, 0.65 * width);
+        canvas.stroke(&seen, CURVE, width);
+        let mut stops: Vec<_> = curve
+            .legs
+            .iter()
+            .flat_map(|leg| [leg.start, leg.end])
+            .map(|corner| (scene.topology.vertex(corner), scene.at(corner)))
+            .collect();
+        stops.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        stops.dedup();
+        for &(vertex, point) in &stops {
+            let ([x, y], is_seen) = (self.spot(point), self.camera.sees(point));
+            canvas.dot([x, y], if stops.len() > MAX_NAMES { 1.5 } else { 3.2 }, if is_seen { CURVE } else { "white" });
+            if with_names && stops.len() <= MAX_NAMES {
+                let (dx, dy) = (x - self.size / 2.0, y - self.size / 2.0 - 1.0);
+                let away = 15.0 / dx.hypot(dy).max(1e-9);
+                canvas.text(
+                    [x + dx * away, y + dy * away],
+                    14.0,
+                    if is_seen { INK } else { FAINT },
+                    &scene.findings.surface.label(vertex),
+                );
+            }
+        }
+    }
+}

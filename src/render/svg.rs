@@ -1,0 +1,80 @@
+//! The SVG page: one curve beside its unfolding, or a contact sheet of many.
+
+use super::camera::Camera;
+use super::markup::{Canvas, FAINT, INK, escape};
+use super::scene::Scene;
+use super::solid::Solid;
+use super::strip;
+use crate::real::Error;
+
+const MARGIN: f64 = 40.0;
+const HEADING: f64 = 84.0;
+const SOLID: f64 = 420.0;
+const STRIPS: f64 = 620.0;
+const THUMBNAIL: f64 = 170.0;
+/// A sheet holds this many curves, and says so if there are more.
+const MAX_THUMBNAILS: usize = 300;
+
+pub(super) fn page(scene: &Scene) -> Result<String, Error> {
+    let (mut canvas, curves) = (Canvas::default(), &scene.findings.curves);
+    let solid = Solid { scene, camera: Camera::new(scene), size: if curves.len() > 1 { THUMBNAIL } else { SOLID } };
+    let (width, height, subtitle) = if curves.len() > 1 {
+        contact_sheet(&mut canvas, &solid)?
+    } else {
+        canvas.at([MARGIN, HEADING], |canvas| {
+            solid.draw_surface(canvas);
+            curves.iter().for_each(|curve| solid.draw_curve(canvas, curve, true));
+        });
+        match curves.first() {
+            Some(curve) => {
+                let used = canvas
+                    .at([2.0 * MARGIN + SOLID, HEADING], |canvas| strip::draw(canvas, scene, curve, [STRIPS, SOLID]));
+                (
+                    2.5 * MARGIN + SOLID + STRIPS,
+                    HEADING + used + MARGIN,
+                    format!("a closed quasigeodesic of {}", scene.caption(0, 10)?),
+                )
+            }
+            None => (2.0 * MARGIN + SOLID, HEADING + SOLID + MARGIN, String::new()),
+        }
+    };
+    canvas.text([width / 2.0, 24.0], 17.0, INK, &scene.title());
+    canvas.text([width / 2.0, 46.0], 14.0, INK, &subtitle);
+    Ok(format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{width:.0}\" height=\"{height:.0}\" \
+         viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"Helvetica, Arial, sans-serif\" text-anchor=\"middle\" stroke-linejoin=\"round\" \
+         stroke-linecap=\"round\">\n<title>{}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{}</svg>\n",
+        escape(&scene.title()),
+        canvas.0
+    ))
+}
+
+/// Gives the sheet's width, height and subtitle. The surface is drawn once, and used in each cell.
+fn contact_sheet(canvas: &mut Canvas, solid: &Solid) -> Result<(f64, f64, String), Error> {
+    let curves = &solid.scene.findings.curves;
+    let shown = curves.len().min(MAX_THUMBNAILS);
+    let columns = ((1.6 * shown as f64).sqrt().round() as usize).clamp(3, 10);
+    let cell = [THUMBNAIL + 60.0, THUMBNAIL + 62.0];
+    canvas.0 += "<defs><g id=\"surface\">\n";
+    solid.draw_surface(canvas);
+    canvas.0 += "</g></defs>\n";
+    for (index, curve) in curves.iter().take(shown).enumerate() {
+        let caption = solid.scene.caption(index, 6)?;
+        let (length, rest) = caption.split_once(", ").unwrap_or((&caption, ""));
+        canvas.at(
+            [30.0 + cell[0] * (index % columns) as f64, HEADING + cell[1] * (index / columns) as f64],
+            |canvas| {
+                canvas.0 += "<use xlink:href=\"#surface\"/>\n";
+                solid.draw_curve(canvas, curve, false);
+                canvas.text([THUMBNAIL / 2.0, THUMBNAIL + 20.0], 13.0, INK, &format!("{}: {length}", index + 1));
+                canvas.text([THUMBNAIL / 2.0, THUMBNAIL + 36.0], 11.0, FAINT, rest);
+            },
+        );
+    }
+    let count = if shown < curves.len() { format!("the first {shown} of {}", curves.len()) } else { shown.to_string() };
+    Ok((
+        cell[0] * columns as f64,
+        HEADING + cell[1] * shown.div_ceil(columns) as f64,
+        format!("{count} closed quasigeodesics"),
+    ))
+}

@@ -1,0 +1,100 @@
+//! Exports for other programs: OBJ for Blender and MeshLab, and CSV for spreadsheets.
+
+use std::fmt::Write;
+
+use super::scene::{Scene, Vector};
+use crate::formats::result::Findings;
+use crate::real::{Error, Real};
+use crate::surface::Geometry;
+use crate::surface::topology::Corner;
+
+/// A number as a double if one holds it, and otherwise with an exponent of its own.
+fn decimal(x: &Real) -> Result<String, Error> {
+    let double = x.to_f64()?;
+    if double.is_normal() || x.sign()?.is_eq() { Ok(format!("{double:?}")) } else { x.significant(16) }
+}
+
+/// The coordinates of the point `along` a side, in space or in its polygon's plane.
+fn coordinates(findings: &Findings, side: Corner, along: f64) -> Result<Vec<String>, Error> {
+    let topology = &findings.surface.topology;
+    let [from, to] = [side, topology.next(side)].map(|corner| match &findings.surface.geometry {
+        Geometry::Space(points) => &points[topology.vertex(corner) as usize][..],
+        Geometry::Flat(points) => &points[corner as usize][..],
+    });
+    let along = Real::from_f64(along).filter(|_| along != 0.0);
+    from.iter()
+        .zip(to)
+        .map(|(a, b)| along.as_ref().map_or_else(|| decimal(a), |along| decimal(&(a + (b - a) * along))))
+        .collect()
+}
+
+/// The surface, then each curve as an object of polylines. Flat faces are laid side by side.
+pub(super) fn obj(findings: &Findings) -> Result<String, Error> {
+    let (scene, topology, mut text) = (Scene::new(findings)?, &findings.surface.topology, String::from("o surface\n"));
+    let laid_out = |point: Vector| {
+        point.map(|x| (x * if scene.unit.is_normal() { scene.unit } else { 1.0 }).to_string()).join(" ")
+    };
+    let mut points: Vec<String> = match scene.is_flat {
+        true => scene.corners.iter().copied().map(laid_out).collect(),
+        false => (0..topology.vertex_count())
+            .map(|v| Ok(coordinates(findings, topology.first_corner(v), 0.0)?.join(" ")))
+            .collect::<Result<_, Error>>()?,
+    };
+    let (mut written, mut elements) = (0, String::new());
+    for face in 0..topology.face_count() {
+        let numbers =
+            topology.faces.corners(face).map(|corner| 1 + if scene.is_flat { corner } else { topology.vertex(corner) });
+        _ = writeln!(elements, "f {}", numbers.map(|number| number.to_string()).collect::<Vec<_>>().join(" "));
+    }
+    for index in 0..=findings.curves.len() {
+        points.iter().for_each(|point| _ = writeln!(text, "v {point}"));
+        text += &std::mem::take(&mut elements);
+        written += points.len();
+        let Some(curve) = findings.curves.get(index) else { break };
+        _ = writeln!(text, "o curve_{}", index + 1);
+        if scene.is_flat {
+            points = scene.segments(curve).concat().into_iter().map(laid_out).collect();
+            (written + 1..written + points.len())
+                .step_by(2)
+                .for_each(|first| _ = writeln!(elements, "l {first} {}", first + 1));
+        } else {
+            points = curve
+                .stations()
+                .map(|(side, along)| Ok(coordinates(findings, side, along)?.join(" ")))
+                .collect::<Result<_, Error>>()?;
+            let numbers = (0..=points.len()).map(|station| (written + 1 + station % points.len()).to_string());
+            _ = writeln!(elements, "l {}", numbers.collect::<Vec<_>>().join(" "));
+        }
+    }
+    Ok(text)
+}
+
+/// A cell that a spreadsheet will take as text, never as a formula.
+fn text_cell(text: &str) -> String {
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    if guard.is_empty() && text.chars().all(|c| c.is_alphanumeric() || c == '_') {
+        text.into()
+    } else {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    }
+}
+
+/// A row for each point at which a curve meets a vertex or an edge. The first is repeated at the end, to close the curve.
+pub(super) fn csv(findings: &Findings) -> Result<String, Error> {
+    let (surface, topology) = (&findings.surface, &findings.surface.topology);
+    let mut text = String::from("curve,point,kind,x,y,z,face,edge_from,edge_to,parameter\n");
+    for (index, curve) in findings.curves.iter().enumerate() {
+        let kinds =
+            curve.legs.iter().flat_map(|leg| std::iter::once("vertex").chain(leg.crossings.iter().map(|_| "edge")));
+        let rows: Vec<_> = curve.stations().zip(kinds).collect();
+        for (point, &((side, along), kind)) in rows.iter().chain(rows.first()).enumerate() {
+            let mut position = coordinates(findings, side, along)?;
+            position.resize(3, String::new());
+            let [from, to] =
+                [side, topology.next(side)].map(|corner| text_cell(&surface.label(topology.vertex(corner))));
+            let face = surface.origin.faces[topology.face(side) as usize];
+            _ = writeln!(text, "{index},{point},{kind},{},{face},{from},{to},{along}", position.join(","));
+        }
+    }
+    Ok(text)
+}

@@ -1,0 +1,271 @@
+// The viewer. It rasterises faces itself with a depth buffer, so it needs no graphics hardware.
+
+/**
+ * @typedef {{ caption: string, segments: number[], turns: [number, number, number][] }} Curve
+ * @typedef {{ axes: number[][], flat: boolean, points: number[], vertices: number[], triangles: number[],
+ *             names: string[], angles: number[], curves: Curve[] }} Data
+ */
+
+/** @type {Data} */
+const data = JSON.parse(document.getElementById("data")?.textContent ?? "");
+const canvas = /** @type {HTMLCanvasElement} */ (document.getElementById("view"));
+const picker = /** @type {HTMLSelectElement} */ (document.getElementById("curves"));
+const tip = /** @type {HTMLElement} */ (document.getElementById("tip"));
+const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+
+const CURVE = "#d1342b";
+const points = Float32Array.from(data.points);
+const triangles = Uint32Array.from(data.triangles);
+const projected = new Float32Array(points.length);
+const view = { axes: data.axes, zoom: 1, x: 0, y: 0 };
+/** @type {Map<number, { x: number, y: number }>} */
+const pointers = new Map();
+let image = pen.createImageData(1, 1);
+let depths = new Float32Array(1);
+let faces = new Int32Array(1);
+/** Canvas pixels for each CSS pixel: few while the view moves, more once it rests. */
+let density = 1;
+let isScheduled = false;
+let restTimer = 0;
+
+/** @returns {number} Canvas pixels for each unit of the scene. */
+function scale() {
+  return 0.47 * Math.min(canvas.width, canvas.height) * view.zoom;
+}
+
+/**
+ * Projects each three coordinates to pixels and a depth towards the viewer.
+ * @param {ArrayLike<number>} from
+ * @param {Float32Array} to
+ */
+function project(from, to) {
+  const [right, up, towards] = view.axes;
+  const size = scale();
+  for (let i = 0; i < from.length; i += 3) {
+    const x = from[i], y = from[i + 1], z = from[i + 2];
+    to[i] = canvas.width / 2 + view.x * density + size * (x * right[0] + y * right[1] + z * right[2]);
+    to[i + 1] = canvas.height / 2 + view.y * density - size * (x * up[0] + y * up[1] + z * up[2]);
+    to[i + 2] = size * (x * towards[0] + y * towards[1] + z * towards[2]);
+  }
+}
+
+/** @param {Uint32Array} pixels */
+function drawFaces(pixels) {
+  const { width, height } = canvas;
+  const p = projected;
+  for (let t = 0; t < triangles.length; t += 4) {
+    let a = 3 * triangles[t], b = 3 * triangles[t + 1], c = 3 * triangles[t + 2];
+    if (p[a + 1] > p[b + 1]) [a, b] = [b, a];
+    if (p[b + 1] > p[c + 1]) [b, c] = [c, b];
+    if (p[a + 1] > p[b + 1]) [a, b] = [b, a];
+    const ux = p[b] - p[a], uy = p[b + 1] - p[a + 1], uz = p[b + 2] - p[a + 2];
+    const vx = p[c] - p[a], vy = p[c + 1] - p[a + 1], vz = p[c + 2] - p[a + 2];
+    const area = ux * vy - uy * vx;
+    if (area === 0) continue;
+    const slopeX = (uz * vy - uy * vz) / area, slopeY = (ux * vz - uz * vx) / area;
+    const light = Math.max(0, (0.35 * slopeX + 0.55 * slopeY + 0.76) / Math.sqrt(slopeX * slopeX + slopeY * slopeY + 1));
+    const colour = 0xff000000 | (190 + 62 * light) << 16 | (160 + 85 * light) << 8 | (142 + 98 * light);
+    const lastRow = Math.min(height, Math.ceil(p[c + 1] - 0.5));
+    for (let row = Math.max(0, Math.ceil(p[a + 1] - 0.5)); row < lastRow; row++) {
+      const dy = row + 0.5 - p[a + 1];
+      const long = p[a] + vx * dy / vy;
+      const short = dy < uy ? p[a] + ux * dy / uy : p[b] + (vx - ux) * (dy - uy) / (vy - uy);
+      const first = Math.max(0, Math.ceil(Math.min(long, short) - 0.5));
+      const end = row * width + Math.min(width, Math.ceil(Math.max(long, short) - 0.5));
+      let depth = p[a + 2] + slopeX * (first + 0.5 - p[a]) + slopeY * dy;
+      for (let at = row * width + first; at < end; at++, depth += slopeX) {
+        if (depth > depths[at]) {
+          depths[at] = depth;
+          faces[at] = triangles[t + 3];
+          pixels[at] = colour;
+        }
+      }
+    }
+  }
+}
+
+/**
+ * Darkens the pixels at which one face gives way to another, if faces are large enough for that to help.
+ * @param {Uint32Array} pixels
+ */
+function drawEdges(pixels) {
+  const typicalSize = scale() / density / Math.sqrt(triangles.length / 4);
+  if (typicalSize < 3) return;
+  const colour = typicalSize > 20 ? 0xff5a4538 : 0xffc0a898;
+  const width = canvas.width;
+  for (let at = 0; at < faces.length - width; at++) {
+    if (faces[at] !== faces[at + 1] || faces[at] !== faces[at + width]) pixels[at] = colour;
+  }
+}
+
+/**
+ * Whether a projected point of the surface is not behind what is drawn round it.
+ * @param {number} x
+ * @param {number} y
+ * @param {number} depth
+ * @returns {boolean}
+ */
+function isSeen(x, y, depth) {
+  if (x < 1 || y < 1 || x >= canvas.width - 1 || y >= canvas.height - 1) return true;
+  const at = Math.floor(y) * canvas.width + Math.floor(x);
+  return Math.min(depths[at - 1], depths[at + 1], depths[at - canvas.width], depths[at + canvas.width]) <= depth + 2;
+}
+
+/** @param {Curve} curve */
+function drawCurve(curve) {
+  const ends = new Float32Array(curve.segments.length);
+  project(curve.segments, ends);
+  const [hidden, seen] = [new Path2D(), new Path2D()];
+  let last = null;
+  for (let i = 0; i < ends.length; i += 6) {
+    const [x, y, z, dx, dy, dz] = [ends[i], ends[i + 1], ends[i + 2], ends[i + 3] - ends[i], ends[i + 4] - ends[i + 1], ends[i + 5] - ends[i + 2]];
+    const steps = Math.min(400, Math.ceil(Math.hypot(dx, dy) / 4) || 1);
+    if (data.flat) last = null;
+    for (let step = 0; step < steps; step++) {
+      const middle = (step + 0.5) / steps;
+      const path = isSeen(x + dx * middle, y + dy * middle, z + dz * middle) ? seen : hidden;
+      if (path !== last) path.moveTo(x + dx * step / steps, y + dy * step / steps);
+      path.lineTo(x + dx * (step + 1) / steps, y + dy * (step + 1) / steps);
+      last = path;
+    }
+  }
+  const isLong = ends.length > 6 * 1500;
+  const width = (isLong ? 1 : 2.5) * density;
+  pen.strokeStyle = pen.fillStyle = CURVE;
+  pen.lineJoin = "bevel";
+  pen.lineWidth = width;
+  pen.stroke(seen);
+  const onCurve = new Set(curve.turns.map((turn) => turn[0]));
+  data.vertices.forEach((vertex, point) => {
+    if (!onCurve.has(vertex)) return;
+    const [x, y, depth] = projected.subarray(3 * point, 3 * point + 3);
+    pen.globalAlpha = isSeen(x, y, depth) ? 1 : 0.35;
+    pen.beginPath();
+    pen.arc(x, y, 1.8 * width, 0, 2 * Math.PI);
+    pen.fill();
+  });
+  // The far side of a long curve would bury the near side, and is slow to dash.
+  if (!isLong) {
+    pen.globalAlpha = 0.45;
+    pen.lineWidth = 0.6 * width;
+    pen.setLineDash([5 * density, 5 * density]);
+    pen.stroke(hidden);
+    pen.setLineDash([]);
+  }
+  pen.globalAlpha = 1;
+}
+
+function draw() {
+  isScheduled = false;
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((size) => Math.max(1, Math.round(size * density)));
+  if (image.width !== width || image.height !== height) {
+    [canvas.width, canvas.height] = [width, height];
+    image = pen.createImageData(width, height);
+    depths = new Float32Array(width * height);
+    faces = new Int32Array(width * height);
+  }
+  const pixels = new Uint32Array(image.data.buffer).fill(0xffffffff);
+  depths.fill(-Infinity);
+  faces.fill(-1);
+  project(points, projected);
+  drawFaces(pixels);
+  drawEdges(pixels);
+  pen.putImageData(image, 0, 0);
+  if (data.curves.length > 0) drawCurve(data.curves[picker.selectedIndex]);
+}
+
+function redraw() {
+  density = 1;
+  if (!isScheduled) requestAnimationFrame(draw);
+  isScheduled = true;
+  clearTimeout(restTimer);
+  restTimer = window.setTimeout(() => {
+    density = 2;
+    draw();
+  }, 250);
+}
+
+/**
+ * Turns the view by a drag of so many CSS pixels.
+ * @param {number} dx
+ * @param {number} dy
+ */
+function turn(dx, dy) {
+  for (const [axis, angle] of [[0, dx / 150], [1, -dy / 150]]) {
+    const [a, b, cosine, sine] = [view.axes[axis], view.axes[2], Math.cos(angle), Math.sin(angle)];
+    view.axes[axis] = a.map((x, i) => cosine * x + sine * b[i]);
+    view.axes[2] = b.map((x, i) => cosine * x - sine * a[i]);
+  }
+}
+
+/** @param {number} factor */
+function zoom(factor) {
+  const applied = Math.min(2000, Math.max(0.2, view.zoom * factor)) / view.zoom;
+  [view.zoom, view.x, view.y] = [view.zoom * applied, view.x * applied, view.y * applied];
+}
+
+/**
+ * Describes the nearest vertex in view, if the pointer is close to one.
+ * @param {PointerEvent} event
+ */
+function describe(event) {
+  let [nearest, distance] = [-1, 14 * density];
+  for (let i = 0; i < projected.length; i += 3) {
+    const away = Math.hypot(projected[i] - event.offsetX * density, projected[i + 1] - event.offsetY * density);
+    if (away < distance && isSeen(projected[i], projected[i + 1], projected[i + 2])) [nearest, distance] = [i / 3, away];
+  }
+  tip.hidden = nearest < 0;
+  if (nearest < 0) return;
+  const vertex = data.vertices[nearest];
+  const degrees = (/** @type {number} */ angle) => `${Number(angle.toFixed(5))}°`;
+  const turns = (data.curves[picker.selectedIndex]?.turns ?? []).filter((turn) => turn[0] === vertex);
+  tip.textContent = [
+    `vertex ${data.names[vertex]}`,
+    `curvature ${degrees(360 - data.angles[vertex])}, total angle ${degrees(data.angles[vertex])}`,
+    ...turns.slice(0, 8).map(([, left, right]) => `curve: ${degrees(left)} on the left, ${degrees(right)} on the right`),
+  ].join("\n");
+  tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth))}px`;
+  tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight)}px`;
+}
+
+canvas.addEventListener("pointerdown", (event) => {
+  pointers.set(event.pointerId, { x: event.clientX, y: event.clientY });
+  canvas.setPointerCapture(event.pointerId);
+  describe(event);
+});
+for (const name of /** @type {const} */ (["pointerup", "pointercancel"])) {
+  canvas.addEventListener(name, (event) => pointers.delete(event.pointerId));
+}
+canvas.addEventListener("pointermove", (event) => {
+  const before = pointers.get(event.pointerId);
+  if (!before) return describe(event);
+  const [dx, dy] = [event.clientX - before.x, event.clientY - before.y];
+  const other = [...pointers.values()].find((pointer) => pointer !== before);
+  if (other) {
+    zoom(Math.hypot(event.clientX - other.x, event.clientY - other.y) / (Math.hypot(before.x - other.x, before.y - other.y) || 1));
+  }
+  if (other || event.shiftKey || data.flat) {
+    [view.x, view.y] = [view.x + dx / pointers.size, view.y + dy / pointers.size];
+  } else {
+    turn(dx, dy);
+  }
+  pointers.set(event.pointerId, { x: event.clientX, y: event.clientY });
+  tip.hidden = true;
+  redraw();
+});
+canvas.addEventListener("wheel", (event) => {
+  event.preventDefault();
+  zoom(Math.exp(-Math.sign(event.deltaY) * Math.min(0.25, Math.abs(event.deltaY) / (event.deltaMode ? 10 : 400))));
+  redraw();
+}, { passive: false });
+canvas.addEventListener("keydown", (event) => {
+  const step = (/** @type {string} */ less, /** @type {string} */ more) => Number(event.key === more) - Number(event.key === less);
+  turn(20 * step("ArrowLeft", "ArrowRight"), 20 * step("ArrowUp", "ArrowDown"));
+  zoom(1.2 ** step("-", "+"));
+  redraw();
+});
+
+data.curves.forEach((curve, index) => picker.add(new Option(`${index + 1} of ${data.curves.length}: ${curve.caption}`)));
+picker.hidden = data.curves.length === 0;
+picker.addEventListener("change", redraw);
+new ResizeObserver(redraw).observe(canvas);

@@ -1,0 +1,134 @@
+//! Turns walks of the graph into verified curves of the kind that was asked for, each once.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::Graph;
+use super::lengths::Lengths;
+use super::sweep::Sweep;
+use super::weak::is_weakly_simple;
+use super::{Kind, Terrain};
+use crate::real::Error;
+use crate::surface::curve::{Curve, Leg, Measured};
+use crate::surface::fault::Failure;
+use crate::surface::topology::Topology;
+use crate::surface::{Surface, verify};
+
+pub(super) struct Judge<'a> {
+    pub surface: Rc<Surface>,
+    pub lengths: Lengths,
+    kind: Kind,
+    sweep: Sweep<'a>,
+    seen: FxHashSet<Vec<Leg>>,
+    /// These three are by the numbers of the current graph's runs.
+    legs: FxHashMap<u32, Rc<[Leg]>>,
+    measured: FxHashMap<u32, Vec<(Leg, Measured)>>,
+    meetings: FxHashMap<(u32, u32), bool>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(surface: &Rc<Surface>, terrain: &'a Terrain, kind: Kind) -> Self {
+        let (seen, legs, measured, meetings) = Default::default();
+        Judge {
+            surface: surface.clone(),
+            lengths: Lengths::new(surface),
+            kind,
+            sweep: terrain.sweep(),
+            seen,
+            legs,
+            measured,
+            meetings,
+        }
+    }
+
+    /// Forgets what it knows by run numbers, which each graph gives out anew.
+    pub fn begin_graph(&mut self) {
+        (self.legs, self.measured, self.meetings) = Default::default();
+    }
+
+    pub fn legs(&mut self, graph: &Graph, run: u32) -> Result<Rc<[Leg]>, Error> {
+        if let Some(legs) = self.legs.get(&run) {
+            return Ok(legs.clone());
+        }
+        let legs = self.sweep.legs(graph.run(run))?.iter().map(|leg| leg.canonical(&self.surface.topology)).collect();
+        Ok(self.legs.entry(run).or_insert(legs).clone())
+    }
+
+    pub fn legs_of_walk(&mut self, graph: &Graph, walk: &[u32]) -> Result<Vec<Leg>, Error> {
+        Ok(walk.iter().map(|&run| self.legs(graph, run)).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    /// Whether a path could still become a curve of the right kind, given that it could before its last run.
+    pub fn may_extend(&mut self, graph: &Graph, path: &[u32]) -> Result<bool, Error> {
+        let (Some((&last, before)), Kind::Simple | Kind::WeaklySimple) = (path.split_last(), self.kind) else {
+            return Ok(true);
+        };
+        let topology = self.surface.topology.clone();
+        let vertex = |run: u32| topology.vertex(graph.run(run).start);
+        if self.kind == Kind::Simple && before.iter().any(|&run| vertex(run) == vertex(last)) {
+            return Ok(false);
+        }
+        for &run in path.iter().rev() {
+            if self.meet(graph, run.min(last), run.max(last))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn meet(&mut self, graph: &Graph, a: u32, b: u32) -> Result<bool, Error> {
+        if let Some(&known) = self.meetings.get(&(a, b)) {
+            return Ok(known);
+        }
+        for run in [a, b] {
+            if !self.measured.contains_key(&run) {
+                let mut measured = Vec::new();
+                for leg in self.legs(graph, run)?.iter().map(|leg| leg.undirected(&self.surface.topology)) {
+                    measured.extend(verify::measure_leg(&self.surface, &leg)?.map(|straight| (leg, straight)));
+                }
+                self.measured.insert(run, measured);
+            }
+        }
+        let mut legs: Vec<_> =
+            [a, b].iter().flat_map(|run| &self.measured[run]).map(|(leg, measured)| (leg, measured)).collect();
+        legs.sort_by_key(|entry| entry.0);
+        legs.dedup_by_key(|entry| entry.0);
+        let meet = verify::legs_meet(&self.surface, &legs)?;
+        self.meetings.insert((a, b), meet);
+        Ok(meet)
+    }
+
+    /// The curve that `legs` make, unless it has been seen, repeats a shorter one, is illegal or is of the wrong kind.
+    pub fn accept(&mut self, legs: Vec<Leg>) -> Result<Option<Curve>, Error> {
+        let legs = standard_form(&self.surface.topology, legs);
+        let repeats = (1..legs.len())
+            .any(|period| legs.len().is_multiple_of(period) && legs[period..] == legs[..legs.len() - period]);
+        if repeats || !self.seen.insert(legs.clone()) {
+            return Ok(None);
+        }
+        let curve = match verify::verify(&self.surface, legs) {
+            Ok(curve) => curve,
+            Err(Failure::Fault(_)) => return Ok(None),
+            Err(Failure::Number(error)) => return Err(error),
+        };
+        let fits = match self.kind {
+            Kind::Any => true,
+            Kind::Simple => curve.is_simple,
+            Kind::WeaklySimple => is_weakly_simple(&curve)?,
+        };
+        Ok(fits.then_some(curve))
+    }
+}
+
+/// The same list for a curve whatever its start and direction. It begins at the curve's lowest vertex.
+pub(super) fn standard_form(topology: &Topology, legs: Vec<Leg>) -> Vec<Leg> {
+    let backward: Vec<Leg> = legs.iter().rev().map(|leg| leg.reversed(topology)).collect();
+    let forward: Vec<Leg> = legs.iter().map(|leg| leg.canonical(topology)).collect();
+    let lowest = forward.iter().map(|leg| topology.vertex(leg.start)).min();
+    let rotations = [&forward, &backward].into_iter().flat_map(|legs| {
+        let starts = (0..legs.len()).filter(move |&first| Some(topology.vertex(legs[first].start)) == lowest);
+        starts.map(move |first| [&legs[first..], &legs[..first]].concat())
+    });
+    rotations.min().unwrap_or_default()
+}

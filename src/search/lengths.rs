@@ -1,0 +1,111 @@
+//! Exact comparison of lengths, made for the ties that symmetric solids are full of.
+
+use std::cell::OnceCell;
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::real::{Error, Real, Wide};
+use crate::surface::curve::{Curve, Leg};
+use crate::surface::topology::Corner;
+use crate::surface::{Surface, chart, verify};
+
+/// Legs that have been proved to be of one length.
+struct Class {
+    example: Leg,
+    estimate: Wide,
+    exact: OnceCell<Real>,
+}
+
+pub(super) struct Lengths {
+    surface: Rc<Surface>,
+    classes: Vec<Class>,
+    by_leg: FxHashMap<Leg, usize>,
+}
+
+impl Lengths {
+    pub fn new(surface: &Rc<Surface>) -> Self {
+        Lengths { surface: surface.clone(), classes: Vec::new(), by_leg: FxHashMap::default() }
+    }
+
+    pub fn compare_curves(&mut self, a: &Curve, b: &Curve) -> Result<Ordering, Error> {
+        (a.enclosed_length() - b.enclosed_length())
+            .enclosure()
+            .sign()
+            .map_or_else(|| self.compare(&a.legs, &b.legs), Ok)
+    }
+
+    /// Compares two sums of legs. Legs of equal length cancel first, which usually leaves nothing to compute.
+    pub fn compare(&mut self, a: &[Leg], b: &[Leg]) -> Result<Ordering, Error> {
+        let mut counts = std::collections::BTreeMap::<usize, i64>::new();
+        for (leg, weight) in a.iter().map(|leg| (leg, 1)).chain(b.iter().map(|leg| (leg, -1))) {
+            *counts.entry(self.class_of(leg)?).or_default() += weight;
+        }
+        Real::sum(
+            counts
+                .into_iter()
+                .filter(|&(_, count)| count != 0)
+                .map(|(class, count)| self.squared(class).sqrt() * count),
+        )
+        .sign()
+    }
+
+    fn squared(&self, class: usize) -> &Real {
+        self.classes[class].exact.get_or_init(|| verify::squared_length(&self.surface, &self.classes[class].example))
+    }
+
+    fn class_of(&mut self, leg: &Leg) -> Result<usize, Error> {
+        let (topology, surface) = (&self.surface.topology, &self.surface);
+        let leg = leg.undirected(topology);
+        if let Some(&class) = self.by_leg.get(&leg) {
+            return Ok(class);
+        }
+        let estimate = verify::squared_length::<Wide>(surface, &leg);
+        let may_be_equal =
+            |class: &usize| (self.classes[*class].estimate - estimate).enclosure().sign().is_none_or(Ordering::is_eq);
+        let mut found = None;
+        for class in (0..self.classes.len()).filter(may_be_equal) {
+            let example = &self.classes[class].example;
+            if are_congruent(surface, example, &leg)?
+                || are_congruent(surface, example, &leg.reversed(topology))?
+                || self.squared(class).compare(&verify::squared_length(surface, &leg))?.is_eq()
+            {
+                found = Some(class);
+                break;
+            }
+        }
+        let class = found.unwrap_or_else(|| {
+            self.classes.push(Class { example: leg.clone(), estimate, exact: OnceCell::new() });
+            self.classes.len() - 1
+        });
+        self.by_leg.insert(leg, class);
+        Ok(class)
+    }
+}
+
+/// Whether two legs cross the same shapes in the same way, perhaps in a mirror. That proves their lengths equal without
+/// the algebra of a long unfolding, whose cost doubles with each face that has a root of its own.
+fn are_congruent(surface: &Surface, a: &Leg, b: &Leg) -> Result<bool, Error> {
+    let topology = &surface.topology;
+    // In each face, the right and left ends of the way in, then of the way out.
+    let quadruples = |leg: &Leg| -> Vec<[Corner; 4]> {
+        let entries = leg.crossings.iter().map(|&side| [topology.next(topology.twin(side)), topology.twin(side)]);
+        let exits = leg.crossings.iter().map(|&side| [side, topology.next(side)]);
+        let pairs = [[leg.start; 2]].into_iter().chain(entries).zip(exits.chain([[leg.end; 2]]));
+        pairs.map(|([p, q], [r, s])| [p, q, r, s]).collect()
+    };
+    'mirrors: for mirror in [0, 1].into_iter().filter(|_| a.crossings.len() == b.crossings.len()) {
+        for (x, y) in quadruples(a).into_iter().zip(quadruples(b)) {
+            for (i, j) in [(0, 2), (0, 3), (1, 2), (1, 3), (2, 3)] {
+                let [first, second] = [(x[i], x[j]), (y[i ^ mirror], y[j ^ mirror])]
+                    .map(|(p, q)| chart::squared_span::<Real>(surface, p, q));
+                if first.compare(&second)?.is_ne() {
+                    continue 'mirrors;
+                }
+            }
+        }
+        return Ok(true);
+    }
+    Ok(false)
+}

@@ -1,0 +1,204 @@
+//! The isometries of a surface, mirror images included, as permutations of its runs.
+//!
+//! They are intrinsic: a cube has 48 however its faces are cut up, and so does a net glued into one. If every point is
+//! within `r` of a stop, the runs up to length `2r` determine the Voronoi cells of the stops and how they fit together.
+//! So a map of those runs that keeps lengths and angles is an isometry.
+
+use petgraph::graph::UnGraph;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use super::Terrain;
+use super::graph::Graph;
+use super::judge::Judge;
+use super::metric::Metric;
+use crate::real::{Budget, Enclosure, Error, Limit, Real};
+use crate::surface::curvature::rotation;
+use crate::surface::scalar::{rotate, turn};
+use crate::surface::verify;
+
+/// A length up to which the runs determine the surface.
+pub(super) fn determining_length(terrain: &Terrain) -> f64 {
+    let Metric { topology, sides, .. } = &terrain.metric;
+    let (length, hub) =
+        (|side: u32| sides[side as usize].length + sides[side as usize].length_error, topology.vertex_count());
+    let edges =
+        topology.edges().map(|side| (topology.vertex(side), topology.vertex(topology.twin(side)), length(side)));
+    let to_stops = (0..hub).filter(|&vertex| terrain.stops[vertex as usize]).map(|vertex| (hub, vertex, 0.0));
+    let network = UnGraph::<(), f64>::from_edges(edges.chain(to_stops));
+    let distances = petgraph::algo::dijkstra(&network, hub.into(), None, |edge| *edge.weight());
+    let radius = |face| {
+        // A triangle's points are within its longest side over √3 of a corner, and no chord exceeds half a perimeter.
+        let corners = || topology.faces.corners(face);
+        let to_stop = corners()
+            .map(|corner| distances[&petgraph::graph::NodeIndex::from(topology.vertex(corner))])
+            .fold(0.0, f64::max);
+        corners().map(length).sum::<f64>() / 2.0 / 3f64.sqrt() + to_stop
+    };
+    2.001 * (0..topology.face_count()).map(radius).fold(0.0, f64::max)
+}
+
+/// The runs up to some length at each vertex, counterclockwise. No run's length is in doubt against that length, so
+/// every isometry maps rings to rings.
+pub(super) struct Rings {
+    rings: Vec<Vec<u32>>,
+    /// Each run's vertex, and its place in that ring.
+    places: FxHashMap<u32, (usize, usize)>,
+}
+
+impl Rings {
+    /// The graph must reach a little further than `at_least`, up to `reach`.
+    pub fn new(graph: &Graph, vertices: u32, at_least: f64, reach: f64) -> Result<Rings, Limit> {
+        let mut lengths: Vec<Enclosure> = (0..graph.len() as u32).map(|run| graph.run(run).length).collect();
+        lengths.sort_unstable_by(|a, b| a.lower().total_cmp(&b.lower()));
+        let cutoff =
+            lengths.iter().fold(
+                at_least,
+                |cutoff, length| if length.lower() <= cutoff { cutoff.max(length.upper()) } else { cutoff },
+            );
+        if cutoff > reach {
+            return Err(Limit::Precision);
+        }
+        let ring = |vertex| graph.leaving(vertex).filter(|&run| graph.run(run).length.lower() <= cutoff).collect();
+        let rings: Vec<Vec<u32>> = (0..vertices).map(ring).collect();
+        let places = rings
+            .iter()
+            .enumerate()
+            .flat_map(|(vertex, ring)| ring.iter().enumerate().map(move |(place, &run)| (run, (vertex, place))));
+        Ok(Rings { places: places.collect(), rings })
+    }
+
+    /// The run `steps` further counterclockwise.
+    fn turned(&self, run: u32, steps: isize) -> u32 {
+        let (vertex, place) = self.places[&run];
+        self.rings[vertex][(place as isize + steps).rem_euclid(self.rings[vertex].len() as isize) as usize]
+    }
+
+    pub fn image(&self, isometry: &Isometry, run: u32) -> u32 {
+        let (vertex, place) = self.places[&run];
+        let (anchor, image) = isometry.anchors[&vertex];
+        self.turned(image, isometry.orientation * (place as isize - self.places[&anchor].1 as isize))
+    }
+}
+
+pub(super) struct Isometry {
+    /// For each stop, one of its runs and that run's image.
+    anchors: FxHashMap<usize, (u32, u32)>,
+    /// -1 for a mirror image.
+    orientation: isize,
+}
+
+struct Finder<'a, 'b> {
+    graph: &'a Graph<'a>,
+    metric: &'a Metric,
+    judge: &'a mut Judge<'b>,
+    short: &'a Rings,
+    reverses: FxHashMap<u32, u32>,
+    /// Runs proved equal in length, and in the angle to the next run.
+    equal_lengths: UnionFind<u32>,
+    equal_gaps: UnionFind<u32>,
+}
+
+/// All isometries. `short` must hold the runs up to the determining length.
+pub(super) fn isometries(
+    graph: &Graph,
+    metric: &Metric,
+    judge: &mut Judge,
+    short: &Rings,
+) -> Result<Vec<Isometry>, Error> {
+    let all: Vec<u32> = short.rings.concat();
+    let mut by_legs = FxHashMap::default();
+    for &run in &all {
+        by_legs.insert(judge.legs(graph, run)?, run);
+    }
+    let reverse = |legs: &[_]| {
+        legs.iter().rev().map(|leg: &crate::surface::curve::Leg| leg.reversed(&metric.topology)).collect::<Vec<_>>()
+    };
+    let reverses = by_legs.iter().map(|(legs, &run)| (run, by_legs[&reverse(legs)[..]])).collect();
+    let (equal_lengths, equal_gaps) = (UnionFind::new(graph.len()), UnionFind::new(graph.len()));
+    let mut finder = Finder { graph, metric, judge, short, reverses, equal_lengths, equal_gaps };
+    let mut found = Vec::new();
+    for (&image, orientation) in all.iter().flat_map(|image| [(image, 1), (image, -1)]) {
+        Budget::check()?;
+        if let Some(isometry) = finder.extend(all[0], image, orientation)
+            && finder.is_exact(&isometry, &all)?
+        {
+            found.push(isometry);
+        }
+    }
+    Ok(found)
+}
+
+impl Finder<'_, '_> {
+    /// The run whose gap is the image of the gap after a run that maps to `image`.
+    fn gap_image(&self, image: u32, orientation: isize) -> u32 {
+        self.short.turned(image, orientation.min(0))
+    }
+
+    /// The angle from a run to the next.
+    fn gap(&self, run: u32) -> Enclosure {
+        let next = self.short.turned(run, 1);
+        let lap = if next <= run { self.metric.totals[self.short.places[&run].0] } else { Enclosure::ZERO };
+        self.graph.run(next).departure + lap - self.graph.run(run).departure
+    }
+
+    /// The only map that takes `first` to `image`, unless the enclosures rule it out.
+    fn extend(&self, first: u32, image: u32, orientation: isize) -> Option<Isometry> {
+        let (mut isometry, mut pending) =
+            (Isometry { anchors: FxHashMap::default(), orientation }, vec![(first, image)]);
+        while let Some((run, image)) = pending.pop() {
+            let [vertex, other] = [run, image].map(|run| self.short.places[&run].0);
+            if isometry.anchors.contains_key(&vertex) {
+                (self.short.image(&isometry, run) == image).then_some(())?;
+                continue;
+            }
+            (self.short.rings[vertex].len() == self.short.rings[other].len()).then_some(())?;
+            isometry.anchors.insert(vertex, (run, image));
+            for &run in &self.short.rings[vertex] {
+                let image = self.short.image(&isometry, run);
+                let lengths_agree = self.graph.run(run).length.overlaps(self.graph.run(image).length);
+                (lengths_agree && self.gap(run).overlaps(self.gap(self.gap_image(image, orientation)))).then_some(())?;
+                pending.push((self.reverses[&run], self.reverses[&image]));
+            }
+        }
+        Some(isometry)
+    }
+
+    fn is_exact(&mut self, isometry: &Isometry, runs: &[u32]) -> Result<bool, Error> {
+        for &run in runs {
+            Budget::check()?;
+            let image = self.short.image(isometry, run);
+            if !self.equal_lengths.equiv(run, image) {
+                let (a, b) = (self.judge.legs(self.graph, run)?, self.judge.legs(self.graph, image)?);
+                if self.judge.lengths.compare(&a, &b)?.is_ne() {
+                    return Ok(false);
+                }
+                self.equal_lengths.union(run, image);
+            }
+            let image = self.gap_image(image, isometry.orientation);
+            if !self.equal_gaps.equiv(run, image) {
+                // Angles that are this close are equal just when their vectors are parallel.
+                if (self.gap(run) - self.gap(image)).abs().upper() > 1.0 {
+                    return Err(Limit::Precision.into());
+                }
+                if turn(&[0.into(), 0.into()], &self.exact_gap(run)?, &self.exact_gap(image)?)?.is_ne() {
+                    return Ok(false);
+                }
+                self.equal_gaps.union(run, image);
+            }
+        }
+        Ok(true)
+    }
+
+    fn exact_gap(&mut self, run: u32) -> Result<[Real; 2], Error> {
+        let next = self.short.turned(run, 1);
+        let (from, to) = (self.judge.legs(self.graph, run)?, self.judge.legs(self.graph, next)?);
+        let (surface, from, to) = (&self.judge.surface, &from[0], &to[0]);
+        let goes_round = from.start == to.start && next <= run;
+        let corners = self.metric.topology.fan(from.start).take_while(|&corner| goes_round || corner != to.start);
+        let [x, y] = verify::direction(surface, from);
+        Ok(corners.fold(rotate([x, -y], verify::direction(surface, to)), |product, corner| {
+            rotate(product, rotation(surface, corner))
+        }))
+    }
+}

@@ -1,0 +1,121 @@
+//! Legs, and closed quasigeodesics that have passed the verifier.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::topology::{Corner, Topology};
+use super::{Geometry, Surface, verify};
+use crate::real::{Enclosure, Error, Real, Wide};
+
+/// The significant digits of a saved length.
+pub(crate) const LENGTH_DIGITS: u32 = 21;
+
+/// A straight run from one vertex to the next, with no vertex between.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Leg {
+    pub start: Corner,
+    /// The sides through whose insides it leaves each face.
+    pub crossings: Vec<Corner>,
+    pub end: Corner,
+}
+
+impl Leg {
+    /// The side that the leg runs along, in the leg's direction, if it is an edge.
+    pub fn along(&self, topology: &Topology) -> Option<Corner> {
+        match self.crossings[..] {
+            [] if topology.next(self.start) == self.end => Some(self.start),
+            [] if topology.next(self.end) == self.start => Some(topology.twin(self.end)),
+            _ => None,
+        }
+    }
+
+    pub fn length(&self, surface: &Surface) -> Real {
+        verify::squared_length::<Real>(surface, self).sqrt()
+    }
+
+    /// An edge can be named in either of its faces. This names it in the one on its left.
+    pub fn canonical(&self, topology: &Topology) -> Leg {
+        self.along(topology)
+            .map_or_else(|| self.clone(), |side| Leg { start: side, crossings: Vec::new(), end: topology.next(side) })
+    }
+
+    pub fn reversed(&self, topology: &Topology) -> Leg {
+        let crossings = self.crossings.iter().rev().map(|&side| topology.twin(side)).collect();
+        Leg { start: self.end, crossings, end: self.start }.canonical(topology)
+    }
+
+    /// The same value for a leg and its reverse.
+    pub fn undirected(&self, topology: &Topology) -> Leg {
+        self.canonical(topology).min(self.reversed(topology))
+    }
+}
+
+/// What the verifier measured along one leg.
+pub(crate) struct Measured {
+    pub(super) length: Wide,
+    /// How far along each crossed side the leg passes, from 0 to 1.
+    pub parameters: Vec<Enclosure>,
+}
+
+/// A closed quasigeodesic. Only the verifier makes one.
+pub(crate) struct Curve {
+    pub surface: Rc<Surface>,
+    pub legs: Vec<Leg>,
+    pub measured: Vec<Measured>,
+    /// At the start of each leg, the degrees of surface on the left and on the right. They are for display.
+    pub angles: Vec<[f64; 2]>,
+    /// Whether no point is visited twice.
+    pub is_simple: bool,
+    pub(super) length: OnceCell<Real>,
+}
+
+impl Curve {
+    pub fn length(&self) -> &Real {
+        self.length.get_or_init(|| Real::sum(self.legs.iter().map(|leg| leg.length(&self.surface))))
+    }
+
+    /// The length, correctly rounded to `count` significant digits.
+    pub fn length_digits(&self, count: u32) -> Result<String, Error> {
+        self.enclosed_length().significant(count).map_or_else(|| self.length().significant(count), Ok)
+    }
+
+    pub fn enclosed_length(&self) -> Wide {
+        self.measured.iter().fold(Wide::exact(0.0), |sum, leg| sum + leg.length)
+    }
+
+    /// Each point at which the curve meets a vertex or an edge, as a side and the way along it. The first is not repeated.
+    pub fn stations(&self) -> impl Iterator<Item = (Corner, f64)> + '_ {
+        self.legs.iter().zip(&self.measured).flat_map(|(leg, measured)| {
+            let crossings = leg.crossings.iter().zip(&measured.parameters).map(|(&side, along)| (side, along.mid()));
+            std::iter::once((leg.start, 0.0)).chain(crossings)
+        })
+    }
+
+    /// The stations as points in space, for plotting, if the surface lies in space.
+    pub fn points(&self) -> Result<Option<Vec<[f64; 3]>>, Error> {
+        let (Geometry::Space(points), topology) = (&self.surface.geometry, &self.surface.topology) else {
+            return Ok(None);
+        };
+        let point = |(side, along): (Corner, f64)| {
+            let [from, to] = [side, topology.next(side)].map(|corner| &points[topology.vertex(corner) as usize]);
+            let coordinate =
+                |axis: usize| Ok::<_, Error>((1.0 - along) * from[axis].to_f64()? + along * to[axis].to_f64()?);
+            Ok([coordinate(0)?, coordinate(1)?, coordinate(2)?])
+        };
+        self.stations().map(point).collect::<Result<_, _>>().map(Some)
+    }
+
+    pub fn crossings(&self) -> usize {
+        self.legs.iter().map(|leg| leg.crossings.len()).sum()
+    }
+
+    /// The straight pieces within faces, or along edges.
+    pub fn segments(&self) -> usize {
+        self.legs.len() + self.crossings()
+    }
+
+    /// The vertex at the start of each leg.
+    pub fn vertices(&self) -> impl Iterator<Item = u32> + '_ {
+        self.legs.iter().map(|leg| self.surface.topology.vertex(leg.start))
+    }
+}

@@ -1,0 +1,185 @@
+//! Turns faces that are lists of vertex numbers into one closed, oriented body, or says why they are none.
+
+use rustc_hash::FxHashMap;
+
+use super::Names;
+use super::fault::{Culprit, Failure, count};
+use super::topology::{Corner, Faces, Topology, sides_of};
+
+const UNPAIRED: Corner = Corner::MAX;
+
+/// Faces, with the input's number for each.
+#[derive(Clone, Default)]
+pub(super) struct Sheet {
+    pub faces: Faces,
+    pub numbers: Vec<u32>,
+}
+
+/// Which sides share their two vertices, whichever way each runs.
+pub(super) struct Pairing {
+    mates: Vec<Corner>,
+    /// A side of an edge that already has two.
+    crowded: Option<Corner>,
+}
+
+/// One body, ready to be given its geometry.
+pub(super) struct Body {
+    pub topology: Topology,
+    /// The input's numbers of its vertices and faces.
+    pub vertices: Vec<u32>,
+    pub faces: Vec<u32>,
+    /// The faces that were turned over. Each keeps its first corner.
+    pub reversed: Vec<bool>,
+}
+
+impl Sheet {
+    pub fn pair(&self) -> Pairing {
+        let mut pairing = Pairing { mates: vec![UNPAIRED; self.faces.vertices.len()], crowded: None };
+        let mut first_sides = FxHashMap::with_capacity_and_hasher(self.faces.vertices.len() / 2, Default::default());
+        for (side, (a, b)) in (0..).zip(self.faces.iter().flat_map(sides_of)) {
+            match *first_sides.entry((a.min(b), a.max(b))).or_insert(side) {
+                first if first == side => {}
+                first if pairing.mates[first as usize] == UNPAIRED => {
+                    (pairing.mates[first as usize], pairing.mates[side as usize]) = (side, first);
+                }
+                first => (pairing.mates[side as usize], pairing.crowded) = (first, pairing.crowded.or(Some(side))),
+            }
+        }
+        pairing
+    }
+
+    /// The ends of the sides that have no partner.
+    pub fn boundary(&self, pairing: &Pairing) -> Vec<u32> {
+        let sides = self.faces.iter().flat_map(sides_of).zip(&pairing.mates);
+        let mut ends: Vec<u32> = sides.filter(|(_, mate)| **mate == UNPAIRED).flat_map(|((a, b), _)| [a, b]).collect();
+        ends.sort_unstable();
+        ends.dedup();
+        ends
+    }
+
+    /// The one body, or the one numbered `part`. Faces are turned over where they disagree with most of their body.
+    pub fn body(&self, pairing: &Pairing, part: Option<u32>, names: &Names) -> Result<Body, Failure> {
+        let owners = self.faces.owners();
+        let blame = |side: Corner| {
+            let face = owners[side as usize];
+            let (index, vertices) = (side - self.faces.corners(face).start, self.faces.get(face));
+            let [a, b] = [index, index + 1].map(|corner| names.of(vertices[corner as usize % vertices.len()]));
+            (Culprit::Side(self.numbers[face as usize], index), format!("the edge from vertex {a} to vertex {b}"))
+        };
+        if self.numbers.is_empty() {
+            return Err(Culprit::Whole.fault("there are no faces"));
+        }
+        if let Some((culprit, edge)) = pairing.crowded.map(blame) {
+            return Err(culprit.fault(format!("the surface is not a manifold: {edge} lies in more than two faces")));
+        }
+        let Orientation { bodies, reversed, twisted, body_count } = self.orient(pairing, &owners);
+        if part.is_some_and(|part| part >= body_count) {
+            let bodies = count(body_count as usize, "body", "bodies");
+            return Err(Culprit::Whole.fault(format!("there is no such part: the mesh has {bodies}, numbered from 0")));
+        }
+        let is_chosen = |side: &Corner| part.is_none_or(|part| bodies[owners[*side as usize] as usize] == part);
+        let mut open =
+            (0..owners.len() as Corner).filter(is_chosen).filter(|&side| pairing.mates[side as usize] == UNPAIRED);
+        if let Some((culprit, edge)) = open.next().map(blame) {
+            let edges = count(1 + open.count(), "boundary edge", "boundary edges");
+            return Err(culprit.fault(format!("the surface is open, with {edges}: {edge} lies in only one face")));
+        }
+        if let Some((culprit, edge)) = twisted.into_iter().find(is_chosen).map(blame) {
+            return Err(
+                culprit.fault(format!("the surface is not orientable: no winding of its faces agrees across {edge}"))
+            );
+        }
+        let chosen: Vec<u32> =
+            (0..self.faces.len() as u32).filter(|&face| is_chosen(&self.faces.corners(face).start)).collect();
+        let body = self.extract(&chosen, &reversed, pairing);
+        let offer = format!("choose one with `--part N` or `load(path, part: N)`, for N from 0 to {}", body_count - 1);
+        let is_several = part.is_none() && body_count > 1;
+        if let Some(corner) = body.topology.pinch() {
+            let vertex = body.vertices[body.topology.vertex(corner) as usize];
+            let fault = Culprit::Vertex(vertex)
+                .fault(format!("the surface is not a manifold: it is pinched at vertex {}", names.of(vertex)));
+            return Err(if is_several { fault.hint(format!("it has {body_count} bodies; {offer}")) } else { fault });
+        }
+        if let Some(face) = bodies.iter().position(|&body| body == 1).filter(|_| is_several) {
+            let message =
+                format!("the mesh has {body_count} separate bodies; the second begins at face {}", self.numbers[face]);
+            return Err(Culprit::Face(self.numbers[face]).fault(message).hint(offer));
+        }
+        Ok(body)
+    }
+
+    fn orient(&self, pairing: &Pairing, owners: &[u32]) -> Orientation {
+        let faces = self.faces.len();
+        let mut found = Orientation {
+            bodies: vec![u32::MAX; faces],
+            reversed: vec![false; faces],
+            twisted: Vec::new(),
+            body_count: 0,
+        };
+        for seed in 0..faces {
+            if found.bodies[seed] != u32::MAX {
+                continue;
+            }
+            found.bodies[seed] = found.body_count;
+            let (mut members, mut next) = (vec![seed], 0);
+            while let Some(&face) = members.get(next) {
+                next += 1;
+                for side in self.faces.corners(face as u32).filter(|&side| pairing.mates[side as usize] != UNPAIRED) {
+                    let mate = pairing.mates[side as usize] as usize;
+                    let neighbour = owners[mate] as usize;
+                    let wanted =
+                        found.reversed[face] ^ (self.faces.vertices[mate] == self.faces.vertices[side as usize]);
+                    if found.bodies[neighbour] == u32::MAX {
+                        (found.bodies[neighbour], found.reversed[neighbour]) = (found.body_count, wanted);
+                        members.push(neighbour);
+                    } else if found.reversed[neighbour] != wanted {
+                        found.twisted.push(side);
+                    }
+                }
+            }
+            if 2 * members.iter().filter(|&&face| found.reversed[face]).count() > members.len() {
+                members.iter().for_each(|&face| found.reversed[face] ^= true);
+            }
+            found.body_count += 1;
+        }
+        found
+    }
+
+    fn extract(&self, chosen: &[u32], reversed: &[bool], pairing: &Pairing) -> Body {
+        let mut renumbered = vec![u32::MAX; self.faces.vertices.iter().max().map_or(0, |&last| last as usize + 1)];
+        chosen.iter().flat_map(|&face| self.faces.get(face)).for_each(|&vertex| renumbered[vertex as usize] = 0);
+        let vertices: Vec<u32> =
+            (0..renumbered.len() as u32).filter(|&vertex| renumbered[vertex as usize] == 0).collect();
+        vertices.iter().zip(0..).for_each(|(&vertex, number)| renumbered[vertex as usize] = number);
+
+        let (mut faces, mut old_sides) = (Faces::default(), Vec::new());
+        for &face in chosen {
+            let (old, sides) = (self.faces.get(face), self.faces.corners(face));
+            if reversed[face as usize] {
+                faces.push(old[..1].iter().chain(old[1..].iter().rev()).map(|&vertex| renumbered[vertex as usize]));
+                old_sides.extend(sides.rev());
+            } else {
+                faces.push(old.iter().map(|&vertex| renumbered[vertex as usize]));
+                old_sides.extend(sides);
+            }
+        }
+        let mut new_sides = vec![0; pairing.mates.len()];
+        old_sides.iter().zip(0..).for_each(|(&old, new)| new_sides[old as usize] = new);
+        let twins = old_sides.iter().map(|&old| new_sides[pairing.mates[old as usize] as usize]).collect();
+        Body {
+            topology: Topology::new(faces, twins),
+            vertices,
+            faces: chosen.iter().map(|&face| self.numbers[face as usize]).collect(),
+            reversed: chosen.iter().map(|&face| reversed[face as usize]).collect(),
+        }
+    }
+}
+
+struct Orientation {
+    /// The body of each face, numbered in the order of their first faces.
+    bodies: Vec<u32>,
+    body_count: u32,
+    reversed: Vec<bool>,
+    /// Sides across which no orientation is consistent.
+    twisted: Vec<Corner>,
+}

@@ -1,0 +1,105 @@
+//! Whether one leg is straight.
+
+use super::plane::{Complex, View, running_products};
+use crate::real::{Enclosure, Real};
+use crate::surface::Surface;
+use crate::surface::curve::Leg;
+use crate::surface::scalar::{Doubt, Scalar};
+use crate::surface::topology::Topology;
+
+/// A leg's faces, unfolded so that it starts at 0 and its start corner's first side ends at 1.
+pub(super) struct Trace<T> {
+    /// Each crossed side's two ends: first the one that should be on the right.
+    pub gates: Vec<[Complex<T>; 2]>,
+    /// Where the leg ends. This is also its direction, measured from the first side of its start corner.
+    pub ahead: Complex<T>,
+    /// The direction back along the leg, measured from the first side of its end corner.
+    pub back: Complex<T>,
+    pub squared_length: T,
+}
+
+/// Whether each crossing, and the end, lie in the face that the leg has reached.
+pub(super) fn check_route(topology: &Topology, leg: &Leg) -> Result<(), String> {
+    let mut face = topology.face(leg.start);
+    for (index, &side) in leg.crossings.iter().enumerate() {
+        if topology.face(side) != face {
+            return Err(format!("leaves face {} at crossing {index}, but it is in face {face}", topology.face(side)));
+        }
+        face = topology.face(topology.twin(side));
+    }
+    match topology.face(leg.end) {
+        other if other != face => Err(format!("ends in face {other}, but it has reached face {face}")),
+        _ if leg.crossings.is_empty() && leg.start == leg.end => Err("has length zero".into()),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn trace<T: Scalar>(surface: &Surface, leg: &Leg) -> Trace<T> {
+    let topology = &surface.topology;
+    let first = View::<T>::new(surface, leg.start);
+    let unit = first.squared_length.clone();
+    // In each face, the exit's left end, and the exit from left to right, in units of the side that the leg came in by.
+    let (mut view, mut offsets, mut factors) = (first, Vec::new(), Vec::new());
+    for &side in &leg.crossings {
+        let left = view.locate(topology.next(side));
+        factors.push(view.locate(side).minus(&left));
+        offsets.push(left);
+        view = View::new(surface, topology.twin(side));
+    }
+    let (mut gates, mut left, mut across) = (Vec::new(), Complex::real(0), Complex::real(1));
+    for (offset, next_across) in offsets.iter().zip(running_products(factors)) {
+        left = left.plus(&across.times(offset));
+        across = next_across;
+        gates.push([left.plus(&across), left.clone()]);
+    }
+    let end = view.locate(leg.end);
+    let ahead = if gates.is_empty() { end.clone() } else { left.plus(&across.times(&end)) };
+    let back = if gates.is_empty() {
+        View::new(surface, leg.end).locate(leg.start)
+    } else {
+        ahead.seen_from(&across.times(&end.minus(&view.locate(topology.next(leg.end)))))
+    };
+    Trace { gates, squared_length: ahead.squared_size() * unit, ahead, back }
+}
+
+impl<T: Scalar> Trace<T> {
+    /// Where the leg crosses each side, or why it is not straight.
+    ///
+    /// Faces are convex, so a line that passes strictly between the ends of each side, in order, stays in the strip.
+    pub fn check(&self, surface: &Surface, leg: &Leg) -> Result<Result<Vec<Enclosure>, String>, Doubt> {
+        let topology = &surface.topology;
+        if leg.crossings.is_empty() && leg.along(topology).is_none() {
+            let behind = View::<T>::new(surface, leg.start).corner_angle();
+            if self.ahead.im.signum()?.is_le() || self.ahead.side_of(&behind)?.is_le() {
+                return Ok(Err("passes through another vertex".into()));
+            }
+        }
+        let mut parameters = Vec::with_capacity(self.gates.len());
+        for (index, [right, left]) in self.gates.iter().enumerate() {
+            let (to_right, to_left) = (self.ahead.wedge(right), self.ahead.wedge(left));
+            if to_right.signum()?.is_ge() || to_left.signum()?.is_le() {
+                let [face, side] = topology.place(leg.crossings[index]);
+                return Ok(Err(format!(
+                    "is not straight: it misses the inside of side {side} of face {face}, at crossing {index}"
+                )));
+            }
+            parameters.push((to_right.clone() / (to_right - to_left)).tight()?);
+        }
+        Ok(Ok(parameters))
+    }
+
+    pub fn parameter(&self, crossing: usize) -> T {
+        let [to_right, to_left] = self.gates[crossing].each_ref().map(|end| self.ahead.wedge(end));
+        to_right.clone() / (to_right - to_left)
+    }
+}
+
+pub(crate) fn squared_length<T: Scalar>(surface: &Surface, leg: &Leg) -> T {
+    trace(surface, leg).squared_length
+}
+
+/// A leg's direction at its start, from the first side of its start corner.
+pub(crate) fn direction(surface: &Surface, leg: &Leg) -> [Real; 2] {
+    let ahead = trace::<Real>(surface, leg).ahead;
+    [ahead.re, ahead.im]
+}

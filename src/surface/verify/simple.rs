@@ -1,0 +1,124 @@
+//! Whether a curve visits some point twice.
+//!
+//! Inside a convex face, two chords meet just when their ends alternate round its boundary. So all that has to be
+//! computed is the order in which the curve crosses each edge.
+
+use std::cmp::{Ordering, Reverse};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::leg::{Trace, trace};
+use crate::real::{Budget, Enclosure, Error, Real};
+use crate::surface::Surface;
+use crate::surface::curve::{Leg, Measured};
+use crate::surface::scalar::try_sort;
+use crate::surface::topology::Corner;
+
+/// A leg, and the index of one of its crossings.
+type Crossing = (usize, usize);
+/// A place on a face's boundary: a corner, then 0 for the corner itself or a rank along its side.
+type Place = (Corner, usize);
+
+pub(super) fn is_simple(surface: &Surface, legs: &[Leg], measured: &[Measured]) -> Result<bool, Error> {
+    let topology = &surface.topology;
+    let mut vertices = FxHashSet::default();
+    // With no vertex repeated, a leg can only be used twice by going there and back.
+    let doubles_back = matches!(legs, [a, b] if a.undirected(topology) == b.undirected(topology));
+    if doubles_back || !legs.iter().all(|leg| vertices.insert(topology.vertex(leg.start))) {
+        return Ok(false);
+    }
+    Ok(!legs_meet(surface, &legs.iter().zip(measured).collect::<Vec<_>>())?)
+}
+
+/// Whether distinct legs meet each other, or one meets itself, away from vertices.
+pub(crate) fn legs_meet(surface: &Surface, legs: &[(&Leg, &Measured)]) -> Result<bool, Error> {
+    let topology = &surface.topology;
+    let runs_forward =
+        |(leg, index): Crossing| legs[leg].0.crossings[index] < topology.twin(legs[leg].0.crossings[index]);
+    let estimate = |crossing: Crossing| {
+        let parameter = legs[crossing.0].1.parameters[crossing.1];
+        if runs_forward(crossing) { parameter } else { Enclosure::ONE - parameter }
+    };
+    let edge_of = |side: Corner| side.min(topology.twin(side));
+    let mut edges = FxHashMap::<Corner, Vec<Crossing>>::default();
+    for (leg, (Leg { crossings, .. }, _)) in legs.iter().enumerate() {
+        crossings
+            .iter()
+            .enumerate()
+            .for_each(|(index, &side)| edges.entry(edge_of(side)).or_default().push((leg, index)));
+    }
+    if legs.iter().filter_map(|(leg, _)| leg.along(topology)).any(|side| edges.contains_key(&edge_of(side))) {
+        return Ok(true);
+    }
+    let mut doubtful = FxHashSet::default();
+    for (&edge, crossings) in &mut edges {
+        crossings.sort_by(|&a, &b| estimate(a).mid().total_cmp(&estimate(b).mid()));
+        if crossings.windows(2).any(|pair| estimate(pair[0]).overlaps(estimate(pair[1]))) {
+            doubtful.insert(edge);
+        }
+    }
+    // A plain crossing anywhere spares the exact comparisons, which can be dear on long legs.
+    if chords_alternate(surface, legs, &edges, &doubtful) {
+        return Ok(true);
+    }
+    let mut exact = FxHashMap::<usize, Trace<Real>>::default();
+    let mut compare = |&a: &Crossing, &b: &Crossing| -> Result<Ordering, Error> {
+        Budget::check()?;
+        estimate(a).compare(estimate(b)).map(Ok).unwrap_or_else(|| {
+            let [x, y] = [a, b].map(|crossing| {
+                let parameter =
+                    exact.entry(crossing.0).or_insert_with(|| trace(surface, legs[crossing.0].0)).parameter(crossing.1);
+                if runs_forward(crossing) { parameter } else { 1 - parameter }
+            });
+            x.compare(&y)
+        })
+    };
+    for (_, crossings) in edges.iter_mut().filter(|(edge, _)| doubtful.contains(*edge)) {
+        *crossings = try_sort(std::mem::take(crossings), &mut compare)?;
+        for pair in crossings.windows(2) {
+            if compare(&pair[0], &pair[1])?.is_eq() {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(!doubtful.is_empty() && chords_alternate(surface, legs, &edges, &FxHashSet::default()))
+}
+
+/// Whether two chords of one face have alternating ends. Chords that end on a `doubtful` edge are left out.
+fn chords_alternate(
+    surface: &Surface,
+    legs: &[(&Leg, &Measured)],
+    edges: &FxHashMap<Corner, Vec<Crossing>>,
+    doubtful: &FxHashSet<Corner>,
+) -> bool {
+    let topology = &surface.topology;
+    // For each crossing, its place in the face that it leaves and in the face that it enters.
+    let mut places: Vec<Vec<Option<[Place; 2]>>> =
+        legs.iter().map(|(leg, _)| vec![None; leg.crossings.len()]).collect();
+    for (&edge, crossings) in edges.iter().filter(|(edge, _)| !doubtful.contains(*edge)) {
+        for (rank, &(leg, index)) in crossings.iter().enumerate() {
+            let (forward, backward) = ((edge, rank + 1), (topology.twin(edge), crossings.len() - rank));
+            places[leg][index] =
+                Some(if legs[leg].0.crossings[index] == edge { [forward, backward] } else { [backward, forward] });
+        }
+    }
+    let mut chords = Vec::new();
+    for ((leg, _), places) in legs.iter().zip(places) {
+        let mut entry = Some((leg.start, 0));
+        for crossing in places.into_iter().chain([Some([(leg.end, 0); 2])]) {
+            if let (Some(a), Some([b, _])) = (entry, crossing) {
+                chords.push((a.min(b), Reverse(a.max(b))));
+            }
+            entry = crossing.map(|[_, entered]| entered);
+        }
+    }
+    // A face's corners are consecutive numbers, so one sweep serves all faces: chords must nest like brackets.
+    chords.sort_unstable();
+    let mut open: Vec<Place> = Vec::new();
+    chords.into_iter().any(|(from, Reverse(to))| {
+        while open.pop_if(|end| *end <= from).is_some() {}
+        let crosses = open.last().is_some_and(|&end| end < to);
+        open.push(to);
+        crosses
+    })
+}

@@ -1,0 +1,147 @@
+//! The formatter. It settles spaces, indentation and blank lines, and leaves line breaks to the author.
+//! It never adds, drops or reorders a token, so it cannot change what a program means.
+
+use super::diagnostic::Diagnostic;
+use super::lexer::Token;
+use super::source::{FileId, Span};
+
+const INDENT: &str = "  ";
+/// Indentation stops growing here, so that the output stays linear in the input.
+const MAX_INDENT: usize = 40;
+
+#[derive(Default)]
+struct Line<'a> {
+    code: String,
+    comment: Option<&'a str>,
+}
+
+/// The formatted text, or the syntax errors that prevent it.
+pub(crate) fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
+    let (tree, diagnostics) = super::parse(file, text);
+    if !diagnostics.is_empty() {
+        return Err(diagnostics);
+    }
+    let mut printer = Printer { text, ..Printer::default() };
+    for tokens in tree.tokens.split(|token| token.0 == Token::Newline) {
+        printer.line(tokens);
+    }
+    let first_line_end = tree.tokens.iter().find(|token| token.0 == Token::Newline);
+    Ok(join(&printer.lines, if first_line_end.is_some_and(|token| token.1.len() == 2) { "\r\n" } else { "\n" }))
+}
+
+#[derive(Default)]
+struct Printer<'a> {
+    text: &'a str,
+    lines: Vec<Line<'a>>,
+    /// Each open bracket, with the indentation of the line that opened it.
+    open: Vec<(Token, usize)>,
+    previous: Option<Token>,
+    /// Whether the previous token clings to the next: a sign, or the bar that opens a closure.
+    clings: bool,
+    /// Whether the previous token came after a dot.
+    is_field: bool,
+    in_closure_bars: bool,
+    wants_blank: bool,
+}
+
+impl<'a> Printer<'a> {
+    fn line(&mut self, tokens: &[(Token, Span)]) {
+        let Some(&(first, _)) = tokens.first() else {
+            self.wants_blank = !self.lines.is_empty();
+            return;
+        };
+        let follows_opener = self.previous.is_some_and(|token| token.closer().is_some())
+            && self.lines.last().is_some_and(|line| !line.code.trim().is_empty());
+        if std::mem::take(&mut self.wants_blank) && !first.is_closer() && !follows_opener {
+            self.lines.push(Line::default());
+        }
+        let in_brackets = self.open.last().is_some_and(|open| open.0 != Token::OpenBrace);
+        let continues = self.previous.is_some_and(Token::wants_operand) || first == Token::Dot;
+        let indent = match self.open.last() {
+            Some(&(_, outer)) if first.is_closer() => outer,
+            Some(&(_, outer)) => outer + 1,
+            None => 0,
+        } + usize::from(continues && !in_brackets);
+        if !continues && !in_brackets && first != Token::Comment {
+            self.previous = None;
+        }
+        let mut line = Line { code: INDENT.repeat(indent.min(MAX_INDENT)), comment: None };
+        // Brackets that open after this line has closed others belong to the statement that those began.
+        let mut level = indent;
+        for (index, &(token, span)) in tokens.iter().enumerate() {
+            if token == Token::Comment {
+                line.comment = Some(self.text[span.range()].trim_end());
+                continue;
+            }
+            if index > 0 && self.wants_space_before(token) {
+                line.code.push(' ');
+            }
+            line.code += &self.text[span.range()];
+            if token.closer().is_some() {
+                let body_of_long_header =
+                    token == Token::OpenBrace && continues && !in_brackets && index + 1 == tokens.len();
+                self.open.push((token, level.saturating_sub(body_of_long_header.into())));
+            } else if token.is_closer() {
+                level = level.min(self.open.pop().map_or(0, |open| open.1));
+            }
+            self.clings = match token {
+                Token::Minus => !self.follows_operand(),
+                Token::Bar => {
+                    self.in_closure_bars = !self.in_closure_bars;
+                    self.in_closure_bars
+                }
+                _ => false,
+            };
+            self.is_field = self.previous == Some(Token::Dot);
+            self.previous = Some(token);
+        }
+        self.lines.push(line);
+    }
+
+    fn follows_operand(&self) -> bool {
+        use Token::*;
+        self.previous.is_some_and(|token| {
+            token.is_closer() || matches!(token, Name | Integer | Decimal | True | False | None | Bang)
+        })
+    }
+
+    fn wants_space_before(&self, token: Token) -> bool {
+        use Token::*;
+        let Some(previous) = self.previous else { return false };
+        match (previous, token) {
+            // Joined, `1 .0` would be read as a decimal.
+            (Integer, Dot) => !self.is_field,
+            _ if self.clings => false,
+            (
+                OpenParen | OpenBracket | OpenString | OpenSplice | OpenAngle | Text | CloseSplice | Dot | Range
+                | Caret,
+                _,
+            ) => false,
+            (OpenBrace, CloseBrace) => false,
+            (_, Comma | Colon | Semicolon | Dot | Range | Caret | Question | Bang | OpenAngle | CloseAngle) => false,
+            (_, CloseParen | CloseBracket | CloseString | CloseSplice) => false,
+            (_, Bar) => !self.in_closure_bars,
+            (Fn | CloseAngle, OpenParen) => false,
+            (_, OpenParen | OpenBracket) => !self.follows_operand(),
+            _ => true,
+        }
+    }
+}
+
+/// Joins lines. Comments after code line up within each run of lines that have no blank line between them.
+fn join(lines: &[Line], line_end: &str) -> String {
+    let is_trailing = |line: &&Line| line.comment.is_some() && !line.code.trim().is_empty();
+    let mut text = String::new();
+    for run in lines.split_inclusive(|line| line.code.is_empty() && line.comment.is_none()) {
+        let column = run.iter().filter(is_trailing).map(|line| line.code.chars().count()).max().unwrap_or(0) + 2;
+        for line in run {
+            text += &line.code;
+            if is_trailing(&line) {
+                text += &" ".repeat(column - line.code.chars().count());
+            }
+            text += line.comment.unwrap_or("");
+            text += line_end;
+        }
+    }
+    text
+}

@@ -1,0 +1,116 @@
+//! Prepares tokens for the parser: which line ends end a statement, and brackets that always balance.
+//!
+//! Mending brackets and missing operands here keeps the parser's recovery linear, and keeps half-typed lines in the tree.
+
+use super::diagnostic::Diagnostic;
+use super::lexer::{MAX_FAULTS, Token};
+use super::source::{FileId, Location, Span};
+
+/// How deep brackets, or a run of prefix and power operators, may nest.
+pub(crate) const MAX_NESTING: usize = 20_000;
+
+struct Layout<'a> {
+    file: FileId,
+    output: Vec<(Token, Span)>,
+    open: Vec<(Token, Span)>,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+pub(super) fn arrange(file: FileId, tokens: &[(Token, Span)], diagnostics: &mut Vec<Diagnostic>) -> Vec<(Token, Span)> {
+    let mut layout = Layout { file, output: Vec::with_capacity(tokens.len()), open: Vec::new(), diagnostics };
+    let mut line_end = None;
+    // Operators that nest to the right since the last comma or statement. Counting them all errs on the safe side.
+    let mut chained = 0;
+    for &(token, span) in tokens {
+        match token {
+            Token::Comment => continue,
+            Token::Newline => {
+                line_end = line_end.or(Some(span));
+                continue;
+            }
+            _ => {}
+        }
+        if let Some(line_end) = line_end.take() {
+            layout.end_line(line_end, token);
+        }
+        chained = match (layout.last(), token) {
+            (Some(Token::Newline | Token::Comma | Token::Semicolon), _) => 0,
+            (_, Token::Caret | Token::Not | Token::Else | Token::Bar | Token::OrElse | Token::Arrow) => chained + 1,
+            (_, Token::If | Token::While | Token::For | Token::Return | Token::OpenAngle) => chained + 1,
+            (Some(last), Token::Minus) if last.wants_operand() => chained + 1,
+            (Some(Token::Name | Token::Integer | Token::CloseParen), Token::Plus | Token::Minus) => chained.max(1) - 1,
+            _ => chained,
+        };
+        if layout.open.len() >= MAX_NESTING || chained > 2 * MAX_NESTING {
+            let message = format!("this is nested too deeply: the limit is {MAX_NESTING} levels");
+            layout.diagnostics.push(Diagnostic::error(message).at(Location { file, span }));
+            return Vec::new();
+        }
+        layout.push(token, span);
+    }
+    layout.supply_operand();
+    layout.close_while(|_| true);
+    layout.output
+}
+
+impl Layout<'_> {
+    fn last(&self) -> Option<Token> {
+        self.output.last().map(|last| last.0)
+    }
+
+    fn end(&self) -> Span {
+        Span::empty(self.output.last().map_or(0, |last| last.1.end))
+    }
+
+    fn report(&mut self, span: Span, message: String) {
+        if self.diagnostics.len() < MAX_FAULTS {
+            self.diagnostics.push(Diagnostic::error(message).at(Location { file: self.file, span }));
+        }
+    }
+
+    fn end_line(&mut self, line_end: Span, next: Token) {
+        use Token::*;
+        let in_brackets = self.open.last().is_some_and(|open| open.0 != OpenBrace);
+        let begins_statement = matches!(next, Let | Var | Struct | Polyhedron | Import | Pub | Type | While | Return)
+            || next == Fn && !matches!(self.last(), Some(Colon | Arrow));
+        let continues =
+            self.last().is_some_and(|last| last.wants_operand() || last == Comma) || matches!(next, Else | Dot);
+        if begins_statement || !in_brackets && !continues {
+            self.supply_operand();
+            self.close_while(|opener| opener != OpenBrace);
+            self.output.push((Newline, Span::empty(line_end.start)));
+        }
+    }
+
+    fn push(&mut self, token: Token, span: Span) {
+        if token.is_closer() || matches!(token, Token::Comma | Token::Semicolon) {
+            self.supply_operand();
+        }
+        if token.is_closer() {
+            // Only a near opener counts, so that many stray closers cost no more than linear time.
+            if !self.open.iter().rev().take(8).any(|open| open.0.closer() == Some(token)) {
+                return self.report(span, format!("this {} closes nothing", token.describe()));
+            }
+            self.close_while(|opener| opener.closer() != Some(token));
+            self.open.pop();
+        } else if token.closer().is_some() {
+            self.open.push((token, span));
+        }
+        self.output.push((token, span));
+    }
+
+    fn supply_operand(&mut self) {
+        if let Some(&(last, span)) = self.output.last().filter(|last| last.0.wants_operand() || last.0 == Token::Dot) {
+            let wanted = if last == Token::Dot { "a name" } else { "an expression" };
+            self.report(span, format!("expected {wanted} after {}", last.describe()));
+            self.output.push((Token::Missing, self.end()));
+        }
+    }
+
+    fn close_while(&mut self, is_unclosed: impl Fn(Token) -> bool) {
+        while let Some((opener, span)) = self.open.pop_if(|open| is_unclosed(open.0)) {
+            self.report(span, format!("this {} is never closed", opener.describe()));
+            self.output.extend(opener.closer().map(|closer| (closer, self.end())));
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Natives that certify, search for and save curves.
+
+use std::rc::Rc;
+
+use super::polyhedra::each;
+use super::{Call, Native, number};
+use crate::formats::result::Findings;
+use crate::render::Output;
+use crate::search::{self, Kind, Query};
+use crate::surface::curve::{Curve, Leg};
+use crate::surface::{Surface, verify};
+use crate::vm::Trap;
+use crate::vm::value::{Object, Value};
+
+pub(super) fn find(name: &str) -> Option<Native> {
+    Some(match name {
+        "certify" => certify,
+        "shortest" => |call| {
+            Ok(search::shortest(call.surface()?, query(call, 1)?, &call.host.effort())
+                .map_err(|(error, _)| error)?
+                .into())
+        },
+        "all_curves" => |call| Ok(Value::list(all(call, false)?.into_iter().map(|(curve, _)| curve))),
+        "curve_classes" => {
+            |call| Ok(Value::list(all(call, true)?.into_iter().map(|(curve, size)| [Value::from(curve), size.into()])))
+        }
+        "legs" => {
+            |call| Ok(legs_on(call.surface()?, search::legs(call.surface()?, &call.real(1)?, &call.host.effort())?))
+        }
+        "save" => save,
+
+        "Curve.length" => |call| Ok(call.curve()?.length().clone().into()),
+        "Curve.simple" => |call| Ok(call.curve()?.is_simple.into()),
+        "Curve.weakly_simple" => |call| Ok(search::is_weakly_simple(call.curve()?)?.into()),
+        "Curve.vertices" => |call| Ok(Value::list(call.curve()?.vertices())),
+        "Curve.legs" => |call| Ok(legs_on(&call.curve()?.surface, call.curve()?.legs.clone())),
+        "Curve.segments" => |call| Ok(call.curve()?.segments().into()),
+        "Curve.surface" => |call| Ok(call.curve()?.surface.clone().into()),
+
+        "Leg.length" => |call| leg(call).map(|(surface, leg)| leg.length(surface).into()),
+        "Leg.from" => |call| leg(call).map(|(surface, leg)| surface.topology.vertex(leg.start).into()),
+        "Leg.to" => |call| leg(call).map(|(surface, leg)| surface.topology.vertex(leg.end).into()),
+        "Leg.start" => |call| leg(call).map(|(surface, leg)| surface.topology.place(leg.start).into()),
+        "Leg.end" => |call| leg(call).map(|(surface, leg)| surface.topology.place(leg.end).into()),
+        "Leg.crossings" => |call| {
+            leg(call).map(|(surface, leg)| Value::list(leg.crossings.iter().map(|&side| surface.topology.place(side))))
+        },
+        _ => return None,
+    })
+}
+
+fn leg<'a>(call: &'a Call) -> Result<(&'a Surface, &'a Leg), Trap> {
+    if let Object::Leg(surface, leg) = call.object()? { Ok((surface, leg)) } else { Err(Trap::unset()) }
+}
+
+fn legs_on(surface: &Rc<Surface>, legs: Vec<Leg>) -> Value {
+    Value::list(legs.into_iter().map(|leg| Object::Leg(surface.clone(), leg)))
+}
+
+fn certify(call: &mut Call) -> Result<Value, Trap> {
+    let corner = |value: &Value| number(value, "a corner");
+    let legs = each(&call.arguments[1], |route| match route.parts() {
+        [start, crossings, end] => {
+            Ok(Leg { start: corner(start)?, crossings: each(crossings, corner)?, end: corner(end)? })
+        }
+        _ => Err(Trap::unset()),
+    })?;
+    Ok(verify::verify(call.surface()?, legs)?.into())
+}
+
+/// The arguments `simple`, `weakly_simple` and `through`, from `first` on.
+fn query(call: &Call, first: usize) -> Result<Query, Trap> {
+    let (through, vertices) = (call.optional_number(first + 2, "a vertex")?, call.surface()?.topology.vertex_count());
+    if let Some(vertex) = through.filter(|&vertex| vertex >= vertices) {
+        return Err(Trap::error(format!(
+            "there is no vertex {vertex}: the polyhedron has {vertices}, numbered from 0"
+        )));
+    }
+    Ok(Query { kind: Kind::new(call.flag(first), call.flag(first + 1)), through })
+}
+
+fn all(call: &Call, up_to_symmetry: bool) -> Result<Vec<(Curve, u64)>, Trap> {
+    Ok(search::all(call.surface()?, query(call, 2)?, &call.real(1)?, up_to_symmetry, &call.host.effort())?)
+}
+
+fn save(call: &mut Call) -> Result<Value, Trap> {
+    if !call.host.allows_saving() {
+        return Ok(Value::Unit);
+    }
+    let (value, output) = (&call.arguments[0], Output::begin(&call.path(1))?);
+    let wrong = || {
+        Trap::error(
+            "`save` takes a polyhedron, a curve, or a non-empty list of curves or curve classes on one polyhedron",
+        )
+    };
+    let items = if matches!(value, Value::List(_)) { value.parts() } else { std::slice::from_ref(value) };
+    let curves: Option<Vec<Rc<Curve>>> =
+        items.iter().map(|item| item.parts().first().unwrap_or(item).curve().cloned()).collect();
+    let findings = match (value.surface(), curves) {
+        (Some(surface), _) => Findings::new("", surface.clone(), Vec::new()),
+        (None, Some(curves)) => {
+            let surface = curves.first().ok_or_else(wrong)?.surface.clone();
+            if !curves.iter().all(|curve| Rc::ptr_eq(&curve.surface, &surface)) {
+                return Err(wrong());
+            }
+            let size =
+                |item: &Value| if let [_, Value::Int(size)] = item.parts() { u64::try_from(*size).ok() } else { None };
+            Findings { class_sizes: items.iter().map(size).collect(), ..Findings::new("", surface, curves) }
+        }
+        _ => return Err(wrong()),
+    };
+    Ok(output.finish(&findings)?.into())
+}
