@@ -24,6 +24,9 @@ mod check;
 mod cli;
 mod cost;
 mod formats;
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzz;
 mod ide;
 mod lsp;
 mod real;

@@ -7,7 +7,7 @@ use super::program::*;
 use super::types::{Former, Type};
 use crate::real::integer;
 use crate::syntax::deeper;
-use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::diagnostic::{Diagnostic, Severity};
 use crate::syntax::lexer::unescape;
 use crate::syntax::source::Span;
 use crate::syntax::tree::{ExprId, Expression, PatternId, StringPart, TypeId};
@@ -38,7 +38,7 @@ impl Context<'_> {
             }
             Expression::Decimal => match self.spell(span).parse() {
                 Ok(value) => self.add(Node::Decimal(value), Type::Real, span),
-                Err(fault) => self.fail(span, Diagnostic::error(format!("this number {fault}"))),
+                Err(fault) => self.fail(span, Diagnostic::new(Severity::Undecided, format!("this number {fault}"))),
             },
             Expression::Bool(value) => self.add(Node::Bool(*value), Type::Bool, span),
             Expression::None => {

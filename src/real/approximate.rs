@@ -20,7 +20,7 @@ impl Real {
         }
         let unit = -(bits as i64);
         let size = self.enclosure().abs().upper().log2().clamp(0.0, 1024.0) as u64;
-        Prover::new(FIRST_PRECISION.max(bits + size + 32).min(MAX_PRECISION)).refine(self, |_, ball| {
+        Prover::new(FIRST_PRECISION.max(bits + size + 32).min(MAX_PRECISION)).refine(self, |ball| {
             integer::check_size(ball.mid_below().ceiling_exponent().max(0) as u64)?;
             Ok((ball.radius() < Magnitude::two_to(unit)).then(|| ball.bounds(unit)))
         })
@@ -97,7 +97,7 @@ impl Real {
     /// A ball with about `bits` correct leading bits. The value must not be zero.
     fn relative_ball(&self, bits: i64) -> Result<Ball, Error> {
         Prover::new(FIRST_PRECISION)
-            .refine(self, |_, ball| Ok((ball.radius().shifted(bits) < ball.mid_below()).then(|| ball.clone())))
+            .refine(self, |ball| Ok((ball.radius().shifted(bits) < ball.mid_below()).then(|| ball.clone())))
     }
 
     /// An enclosure whose radius is about one rounding of the larger of the value and 1.
@@ -105,7 +105,7 @@ impl Real {
         if self.enclosure().is_tight() {
             return Ok(self.enclosure());
         }
-        Prover::new(FIRST_PRECISION).refine(self, |_, ball| {
+        Prover::new(FIRST_PRECISION).refine(self, |ball| {
             let is_sharp = ball.radius().shifted(60) < ball.mid_below() || ball.radius() < Magnitude::two_to(-60);
             Ok(is_sharp.then(|| ball.enclosure()))
         })

@@ -147,7 +147,14 @@ impl Node {
 impl Drop for Node {
     /// While the pool lives it holds every operand. After it, a long chain must still not be dropped by recursion.
     fn drop(&mut self) {
-        if self.kind.operands().into_iter().flatten().all(|operand| Rc::strong_count(&operand.0) > 2) {
+        let is_last_user = match &self.kind {
+            Kind::Binary(_, a, b) => {
+                Rc::strong_count(&a.0).min(Rc::strong_count(&b.0)) <= 1 + usize::from(a.same_node(b))
+            }
+            Kind::Root(_, a) => Rc::strong_count(&a.0) == 1,
+            Kind::Small(_) | Kind::Big(_) => false,
+        };
+        if !is_last_user {
             return;
         }
         let mut orphans = Vec::new();

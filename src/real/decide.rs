@@ -3,10 +3,10 @@
 //! Balls alone prove every non-zero sign. Algebra may spend a fixed multiple of what the balls have cost, so that
 //! neither method can hold up the other for long.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 
-use super::algebra::{self, Verdict};
+use super::algebra;
 use super::ball::Ball;
 use super::budget::MAX_PRECISION;
 use super::dag::{Kind, Operator, Status};
@@ -16,7 +16,7 @@ use super::{Error, Limit, Real};
 
 pub(super) const FIRST_PRECISION: u64 = 128;
 /// What algebra may spend for each unit of effort that balls spend.
-const ALGEBRA_SHARE: f64 = 3.0;
+const ALGEBRA_SHARE: f64 = 2.0;
 /// What it may spend before that, so that small ties take a single round.
 const ALGEBRA_ADVANCE: f64 = 200_000.0;
 /// What it may spend once the balls can go no further.
@@ -50,6 +50,8 @@ pub(crate) struct Tally {
 }
 
 thread_local! {
+    /// Ties come in crowds. After algebra has settled one, it starts on the next with as much as that took.
+    static RECENT_EFFORT: Cell<f64> = const { Cell::new(0.0) };
     static TALLY: RefCell<Tally> = RefCell::default();
 }
 
@@ -60,7 +62,9 @@ pub(crate) fn tally() -> Tally {
 /// The state of one question across its rounds.
 pub(super) struct Prover {
     precision: u64,
+    /// What algebra may still spend, and what it has.
     allowance: f64,
+    spent: f64,
     method: Method,
     /// The separation bound of the last value that needed one.
     bound: Option<(usize, f64)>,
@@ -68,14 +72,23 @@ pub(super) struct Prover {
 
 impl Prover {
     pub fn new(precision: u64) -> Self {
-        Prover { precision, allowance: ALGEBRA_ADVANCE, method: Method::Balls, bound: None }
+        Prover { precision, allowance: ALGEBRA_ADVANCE + RECENT_EFFORT.get(), spent: 0.0, method: Method::Balls, bound: None }
     }
 
     /// Evaluates `x` at rising precision until `accept` makes something of its ball.
     pub fn refine<T>(
         &mut self,
         x: &Real,
-        mut accept: impl FnMut(&mut Self, &Ball) -> Result<Option<T>, Limit>,
+        mut accept: impl FnMut(&Ball) -> Result<Option<T>, Limit>,
+    ) -> Result<T, Error> {
+        self.rounds(x, |_, ball| ball.map_or(Ok(None), &mut accept))
+    }
+
+    /// There is no ball in a round that some divisor or radicand has held up.
+    fn rounds<T>(
+        &mut self,
+        x: &Real,
+        mut accept: impl FnMut(&mut Self, Option<&Ball>) -> Result<Option<T>, Limit>,
     ) -> Result<T, Error> {
         if x.status() == Status::Undefined {
             return Err(Error::Undefined(x.fault()));
@@ -86,9 +99,7 @@ impl Prover {
             }
             let pass = evaluate(x, self.precision, self)?;
             self.allowance += ALGEBRA_SHARE * pass.effort;
-            if let Some(ball) = pass.ball
-                && let Some(answer) = accept(self, &ball)?
-            {
+            if let Some(answer) = accept(self, pass.ball.as_ref())? {
                 return Ok(answer);
             }
             self.precision *= 2;
@@ -96,7 +107,20 @@ impl Prover {
         Err(Limit::Precision.into())
     }
 
-    /// Records the sign of `x` if algebra can find it with the effort at hand.
+    fn examine(&mut self, x: &Real) -> Result<(), Limit> {
+ let before = self.allowance;
+        if x.read_notes(|notes| notes.algebra_is_done.then_some(())).is_none()
+            && algebra::examine(x, self.precision, &mut self.allowance)?
+        {
+            x.write_notes(|notes| notes.algebra_is_done = true);
+        }
+        self.spent += before - self.allowance;
+ if x.known_sign().is_some() { self.method = Method::Algebra;
+        }
+        Ok(())
+    }
+
+    /// Records the sign of the defined value `x`, if algebra can find it with the effort at hand.
     fn try_algebra(&mut self, x: &Real) -> Result<(), Limit> {
         // A product is zero through one of its factors, which is a smaller problem.
         let mut path = vec![x];
@@ -108,15 +132,8 @@ impl Prover {
         let core = path.pop().unwrap_or(x);
         if let Status::Signed(sign) = core.kind().infer_status() {
             core.record_sign(sign);
-        } else if core.read_notes(|notes| notes.algebra_is_done.then_some(())).is_none() {
-            match algebra::examine(core, self.precision, &mut self.allowance)? {
-                Verdict::Sign(sign) => {
-                    self.method = Method::Algebra;
-                    core.record_sign(sign);
-                }
-                Verdict::LeftToBalls => core.write_notes(|notes| notes.algebra_is_done = true),
-                Verdict::Unfinished => {}
-            }
+        } else {
+            self.examine(core)?;
         }
         let is_zero = core.known_sign() == Some(Ordering::Equal);
         for product in path.into_iter().rev() {
@@ -154,14 +171,18 @@ impl Guard for Prover {
 impl Real {
     pub(super) fn prove_sign(&self) -> Result<Ordering, Error> {
         let mut prover = Prover::new(FIRST_PRECISION);
-        let sign = prover.refine(self, |prover, ball| {
+        let sign = prover.rounds(self, |prover, ball| {
             prover.method = Method::Balls;
-            if self.known_sign().is_none() {
-                prover.prove_zero(self, ball, 0.0)?;
+            match ball {
+                _ if self.known_sign().is_some() => {}
+                Some(ball) => prover.prove_zero(self, ball, 0.0)?,
+                None => prover.examine(self)?,
             }
             Ok(self.known_sign())
         })?;
-        let Prover { method, precision, .. } = prover;
+        let Prover { method, precision, spent, .. } = prover;
+        let worthwhile = if method == Method::Algebra { spent.min(100.0 * ALGEBRA_ADVANCE) } else { 0.0 };
+        RECENT_EFFORT.set((0.8 * RECENT_EFFORT.get()).max(2.0 * worthwhile));
         TALLY.with_borrow_mut(|tally| {
             tally.highest_precision = tally.highest_precision.max(precision);
             *match method {

@@ -130,7 +130,7 @@ impl Real {
         if self.is_known_defined() {
             return Ok(true);
         }
-        match decide::Prover::new(decide::FIRST_PRECISION).refine(self, |_, _| Ok(Some(()))) {
+        match decide::Prover::new(decide::FIRST_PRECISION).refine(self, |_| Ok(Some(()))) {
             Ok(()) => Ok(true),
             Err(Error::Undefined(_)) => Ok(false),
             Err(Error::Undecided(limit)) => Err(limit),

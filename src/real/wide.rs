@@ -39,7 +39,7 @@ impl Wide {
     }
 
     fn by_balls(x: &Real) -> Result<Wide, Error> {
-        Prover::new(FIRST_PRECISION).refine(x, |_, ball| {
+        Prover::new(FIRST_PRECISION).refine(x, |ball| {
             let head = ball.enclosure().mid();
             Ok(Some(Wide::normalized(head, ball.sub(&Ball::of_double(head), FIRST_PRECISION).enclosure())))
         })

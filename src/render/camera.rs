@@ -37,13 +37,16 @@ pub(super) fn choose_axes(scene: &Scene) -> [Vector; 3] {
         .flat_map(|curve| curve.stations())
         .map(|(side, _)| faces[scene.topology.face(side) as usize].0)
         .collect();
+    let pieces = curve.map(|curve| scene.segments(curve)).unwrap_or_default();
+    let spanned = pieces.iter().fold([0.0; 3], |sum, &[from, to]| arrow(cross(to, from), sum));
     let score = |axes: &[Vector; 3]| {
         let facing = |normal: Vector| outward * dot(normal, axes[2]) / norm(normal).max(1e-300);
         let area: f64 = faces.iter().map(|&(normal, _)| dot(normal, axes[2]).abs()).sum();
         let edge_on = faces.iter().filter(|face| facing(face.0).abs() < 0.12).count() as f64 / faces.len() as f64;
         let shown =
             stations.iter().map(|&normal| facing(normal).clamp(0.0, 0.4)).sum::<f64>() / stations.len().max(1) as f64;
-        area * (1.0 + 2.0 * shown) * (1.0 - edge_on)
+        let openness = (dot(spanned, axes[2]).abs() / norm(spanned).max(1e-9)).min(0.5);
+ area * (1.0 + shown + openness) * (1.0 - edge_on)
     };
     let view = |index: u32| {
         let (around, above) = (0.47 + f64::from(index) * std::f64::consts::TAU / 16.0, 0.36);

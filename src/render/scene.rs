@@ -131,7 +131,8 @@ impl<'a> Scene<'a> {
     }
 
     pub fn title(&self) -> String {
-        let (source, counts) = (&self.findings.source, self.topology.counts());
+        let (path, counts) = (&self.findings.source, self.topology.counts());
+ let source = if path.contains('(') { path } else { path.rsplit(['/', '\\']).next().unwrap_or(path) };
         if source.is_empty() { counts } else { format!("{source}: {counts}") }
     }
 

@@ -7,9 +7,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::real::{Error, Real, Wide};
+use crate::surface::Surface;
 use crate::surface::curve::{Curve, Leg};
-use crate::surface::topology::Corner;
-use crate::surface::{Surface, chart, verify};
+use crate::surface::verify::{self, Handedness};
 
 /// Legs that have been proved to be of one length.
 struct Class {
@@ -68,7 +68,6 @@ impl Lengths {
         for class in (0..self.classes.len()).filter(may_be_equal) {
             let example = &self.classes[class].example;
             if are_congruent(surface, example, &leg)?
-                || are_congruent(surface, example, &leg.reversed(topology))?
                 || self.squared(class).compare(&verify::squared_length(surface, &leg))?.is_eq()
             {
                 found = Some(class);
@@ -84,28 +83,14 @@ impl Lengths {
     }
 }
 
-/// Whether two legs cross the same shapes in the same way, perhaps in a mirror. That proves their lengths equal without
-/// the algebra of a long unfolding, whose cost doubles with each face that has a root of its own.
+/// Congruence proves two lengths equal without the algebra of a long unfolding.
 fn are_congruent(surface: &Surface, a: &Leg, b: &Leg) -> Result<bool, Error> {
-    let topology = &surface.topology;
-    // In each face, the right and left ends of the way in, then of the way out.
-    let quadruples = |leg: &Leg| -> Vec<[Corner; 4]> {
-        let entries = leg.crossings.iter().map(|&side| [topology.next(topology.twin(side)), topology.twin(side)]);
-        let exits = leg.crossings.iter().map(|&side| [side, topology.next(side)]);
-        let pairs = [[leg.start; 2]].into_iter().chain(entries).zip(exits.chain([[leg.end; 2]]));
-        pairs.map(|([p, q], [r, s])| [p, q, r, s]).collect()
-    };
-    'mirrors: for mirror in [0, 1].into_iter().filter(|_| a.crossings.len() == b.crossings.len()) {
-        for (x, y) in quadruples(a).into_iter().zip(quadruples(b)) {
-            for (i, j) in [(0, 2), (0, 3), (1, 2), (1, 3), (2, 3)] {
-                let [first, second] = [(x[i], x[j]), (y[i ^ mirror], y[j ^ mirror])]
-                    .map(|(p, q)| chart::squared_span::<Real>(surface, p, q));
-                if first.compare(&second)?.is_ne() {
-                    continue 'mirrors;
-                }
-            }
+    for b in [b, &b.backwards(&surface.topology)] {
+        if verify::are_congruent(surface, a, b, Handedness::Same)?
+            || verify::are_congruent(surface, a, b, Handedness::Mirrored)?
+        {
+            return Ok(true);
         }
-        return Ok(true);
     }
     Ok(false)
 }

@@ -90,12 +90,13 @@ impl<'a> Scout<'a> {
                     let arrival =
                         offset(step.next) + wedge(to, first_side).atan2(-to[0] * first_side[0] - to[1] * first_side[1]);
                     let turn = (angle + miss - arrival).rem_euclid(total);
-                    let excess = (least - turn).max(turn - most).max(0.0);
+                    let excess = (least - turn).max(turn - most);
                     let is_visible = wedge(window[0], to) > 0.0 && wedge(window[1], to) < 0.0;
-                    if is_visible && excess < 1e-12 {
+                    // A turn on the very edge of the rule is left to the search: proving it may take long.
+                    if is_visible && excess < -1e-10 {
                         return Shot::Loop(length(), Leg { start, crossings: crossings.clone(), end: step.next });
-                    } else if !is_visible && excess + miss.abs() < best.0 {
-                        best = (excess + miss.abs(), Shot::Near(angle + miss));
+                    } else if !is_visible && excess.max(0.0) + miss.abs() < best.0 {
+                        best = (excess.max(0.0) + miss.abs(), Shot::Near(angle + miss));
                     }
                 }
                 (side, from) = (step.next, to);

@@ -6,12 +6,7 @@ use super::{FlatPoint, Geometry, Point, Surface};
 use crate::real::Real;
 
 pub(crate) fn squared_length<T: Scalar>(surface: &Surface, side: Corner) -> T {
-    squared_span(surface, side, surface.topology.next(side))
-}
-
-/// The squared distance between two corners of one face.
-pub(crate) fn squared_span<T: Scalar>(surface: &Surface, from: Corner, to: Corner) -> T {
-    let topology = &surface.topology;
+    let (topology, from, to) = (&surface.topology, side, surface.topology.next(side));
     match &surface.geometry {
         Geometry::Space(points) => {
             let along = arrow::<T, 3>(&points[topology.vertex(from) as usize], &points[topology.vertex(to) as usize]);

@@ -39,9 +39,17 @@ impl Leg {
             .map_or_else(|| self.clone(), |side| Leg { start: side, crossings: Vec::new(), end: topology.next(side) })
     }
 
+    /// The leg the other way, through the same faces.
+    pub fn backwards(&self, topology: &Topology) -> Leg {
+        Leg {
+            start: self.end,
+            crossings: self.crossings.iter().rev().map(|&side| topology.twin(side)).collect(),
+            end: self.start,
+        }
+    }
+
     pub fn reversed(&self, topology: &Topology) -> Leg {
-        let crossings = self.crossings.iter().rev().map(|&side| topology.twin(side)).collect();
-        Leg { start: self.end, crossings, end: self.start }.canonical(topology)
+        self.backwards(topology).canonical(topology)
     }
 
     /// The same value for a leg and its reverse.

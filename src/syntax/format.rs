@@ -56,7 +56,8 @@ impl<'a> Printer<'a> {
             self.lines.push(Line::default());
         }
         let in_brackets = self.open.last().is_some_and(|open| open.0 != Token::OpenBrace);
-        let continues = self.previous.is_some_and(Token::wants_operand) || first == Token::Dot;
+        let lists_corners = self.previous == Some(Token::Comma) && !matches!(tokens, [_, (Token::Colon, _), ..]) && first == Token::Name;
+        let continues = self.previous.is_some_and(Token::wants_operand) || first == Token::Dot || lists_corners;
         let indent = match self.open.last() {
             Some(&(_, outer)) if first.is_closer() => outer,
             Some(&(_, outer)) => outer + 1,

@@ -2,7 +2,7 @@
 //!
 //! Mending brackets and missing operands here keeps the parser's recovery linear, and keeps half-typed lines in the tree.
 
-use super::diagnostic::Diagnostic;
+use super::diagnostic::{Diagnostic, Severity};
 use super::lexer::{MAX_FAULTS, Token};
 use super::source::{FileId, Location, Span};
 
@@ -43,7 +43,7 @@ pub(super) fn arrange(file: FileId, tokens: &[(Token, Span)], diagnostics: &mut 
         };
         if layout.open.len() >= MAX_NESTING || chained > 2 * MAX_NESTING {
             let message = format!("this is nested too deeply: the limit is {MAX_NESTING} levels");
-            layout.diagnostics.push(Diagnostic::error(message).at(Location { file, span }));
+            layout.diagnostics.push(Diagnostic::new(Severity::Undecided, message).at(Location { file, span }));
             return Vec::new();
         }
         layout.push(token, span);

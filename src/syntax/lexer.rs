@@ -39,6 +39,9 @@ macro_rules! tokens {
         pub(crate) const KEYWORDS: &[&str] = &[$($word),*];
 
         impl Token {
+            /// The tokens that a message may ask for.
+            pub const WRITTEN: &[Token] = &[Token::Name, Token::OpenString, Token::CloseSplice, Token::CloseAngle, $(Token::$keyword,)* $(Token::$symbol),*];
+
             pub fn is_keyword(self) -> bool {
                 matches!(self, $(Token::$keyword)|*)
             }

@@ -1,6 +1,7 @@
 //! From text to a tree, and back. This folder knows nothing of types or values.
 
 pub(crate) mod diagnostic;
+mod expected;
 pub(crate) mod format;
 mod layout;
 pub(crate) mod lexer;

@@ -2,18 +2,18 @@
 
 use std::cell::RefCell;
 
-use chumsky::error::{RichPattern, RichReason};
 use chumsky::input::MappedInput;
 use chumsky::pratt::{infix, left, postfix, prefix, right};
 use chumsky::prelude::*;
 
 use super::diagnostic::Diagnostic;
+use super::expected::{Expected, Wanted};
 use super::lexer::{MAX_FAULTS, Token};
-use super::source::{FileId, Location, Span};
+use super::source::{FileId, Span};
 use super::tree::*;
 
 type Tokens<'a> = MappedInput<'a, Token, Span, &'a [(Token, Span)]>;
-type Extra<'a> = extra::Err<Rich<'a, Token, Span>>;
+type Extra<'a> = extra::Err<Expected>;
 type Rule<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, Extra<'a>>;
 
 impl chumsky::span::Span for Span {
@@ -47,55 +47,11 @@ pub(super) fn parse(file: FileId, text: &str, tokens: &[(Token, Span)], diagnost
             span.start = tokens[..here].iter().rev().find(is_break).map_or(0, |token| token.1.end + 1);
             span.end = tokens[here..].iter().find(is_break).map_or(end.end, |token| token.1.end);
         }
-        let fresh = errors.iter().filter(|error| !explained.iter().any(|span| span.touches(error.span().start)));
-        diagnostics.extend(fresh.take(MAX_FAULTS).map(|error| explain(file, text, error)));
+        let fresh = errors.iter().filter(|error| !explained.iter().any(|span| span.touches(error.span.start)));
+        diagnostics.extend(fresh.take(MAX_FAULTS).map(|error| error.explain(file, text)));
         statements
     };
     Tree { statements: statements.unwrap_or_default(), ..tree.into_inner() }
-}
-
-fn explain(file: FileId, text: &str, error: &Rich<Token, Span>) -> Diagnostic {
-    let at = Location { file, span: *error.span() };
-    if let RichReason::Custom(message) = error.reason() {
-        return Diagnostic::error(message).at(at);
-    }
-    let mut wanted: Vec<&str> = error
-        .expected()
-        .filter_map(|pattern| match pattern {
-            RichPattern::Token(token) if !matches!(**token, Token::Missing | Token::Semicolon) => {
-                Some(token.describe())
-            }
-            RichPattern::Label(label) => Some(&**label),
-            _ => None,
-        })
-        .collect();
-    wanted.sort_unstable();
-    wanted.dedup();
-    let found = match error.found() {
-        Some(Token::Name | Token::Integer | Token::Decimal) if at.span.len() < 30 => {
-            format!("`{}`", &text[at.span.range()])
-        }
-        Some(token) => token.describe().into(),
-        None => "the end of the file".into(),
-    };
-    let diagnostic = Diagnostic::error(match &wanted[..] {
-        [one] => format!("expected {one}, found {found}"),
-        [some @ .., last] if some.len() < 4 => format!("expected {} or {last}, found {found}", some.join(", ")),
-        _ => format!("unexpected {}", found.trim_start_matches("the ").trim_start_matches("a ")),
-    });
-    let hint = match error.found() {
-        Some(Token::Star) if text[..at.span.start as usize].ends_with('*') => "powers are written with `^`",
-        Some(Token::SlashSlash) => "comments begin with `#`",
-        Some(Token::Bang) => "negation is written `not`",
-        Some(Token::Bar) => "the logical operators are `and`, `or` and `not`",
-        Some(Token::Dot) => "a decimal needs a digit before its point",
-        Some(Token::OpenBrace) if wanted.contains(&"an operator") => {
-            "a struct is built by a call: `Name(field: value)`"
-        }
-        Some(Token::Assign) if wanted.contains(&"`)`") => "a named argument is written `name: value`; equality is `==`",
-        _ => return diagnostic.at(at),
-    };
-    diagnostic.at(at).hint(hint)
 }
 
 #[derive(Clone, Copy)]
@@ -135,7 +91,7 @@ fn parenthesized<'a, T: 'a>(item: impl Parser<'a, Tokens<'a>, T, Extra<'a>> + Cl
 /// Succeeds, without consuming anything, where a statement may end.
 fn line_end<'a>() -> Rule<'a, ()> {
     let token = one_of([Token::Newline, Token::Semicolon, Token::CloseBrace]).ignored();
-    token.or(end()).rewind().labelled("the end of the line").boxed()
+    token.or(end()).rewind().labelled(Wanted::LineEnd).boxed()
 }
 
 /// Skips what is left of a statement, which must not be nothing.
@@ -151,7 +107,7 @@ fn rest_of_line<'a>() -> Rule<'a, Span> {
             input.skip();
         }
         let span = input.span_since(&start);
-        if input.cursor() == start { Err(Rich::custom(span, "expected a statement")) } else { Ok(span) }
+        if input.cursor() == start { Err(Expected::nothing_at(span)) } else { Ok(span) }
     })
     .boxed()
 }
@@ -215,7 +171,7 @@ impl<'a> Grammar<'a> {
             just(Token::Name)
                 .to(Pattern::Name)
                 .or(parenthesized(pattern).map(Pattern::Tuple))
-                .labelled("a name")
+                .labelled(Wanted::Name)
                 .map_with(move |pattern, e| {
                     let arena = &mut self.tree.borrow_mut().patterns;
                     arena.push((pattern, e.span()));
@@ -243,7 +199,7 @@ impl<'a> Grammar<'a> {
                     .then(result)
                     .map(|(a, b)| TypeExpression::Function(a, b)),
             ))
-            .labelled("a type")
+            .labelled(Wanted::Type)
             .map_with(move |ty, e| self.add_type(ty, e.span()))
             .then(just(Token::Question).or_not())
             .map_with(move |(ty, mark), e| mark.map_or(ty, |_| self.add_type(TypeExpression::Optional(ty), e.span())))
@@ -340,24 +296,24 @@ impl<'a> Grammar<'a> {
         use BinaryOp::{Arithmetic as Compute, Comparison as Compare};
         let argument = (name().then_ignore(just(Token::Colon)).or_not().then(expression.clone()))
             .map(|(name, value)| Argument { name, value })
-            .labelled("an expression");
-        let field = select! { Token::Name | Token::Integer | Token::Missing => () }.to_span().labelled("a name");
+            .labelled(Wanted::Expression);
+        let field = select! { Token::Name | Token::Integer | Token::Missing => () }.to_span().labelled(Wanted::Name);
         let suffix = choice((
             parenthesized(argument).map(Suffix::Call),
             expression.delimited_by(just(Token::OpenBracket), just(Token::CloseBracket)).map(Suffix::Index),
             just(Token::Dot).ignore_then(field).map(Suffix::Field),
             just(Token::Bang).to(Suffix::Unwrap),
         ))
-        .labelled("an operator");
+        .labelled(Wanted::Operator);
         macro_rules! binary {
             ($power:expr, $($token:ident => $op:expr),*) => {
-                infix($power, select! { $(Token::$token => $op),* }.labelled("an operator"), move |a, op, b, e| {
+                infix($power, select! { $(Token::$token => $op),* }.labelled(Wanted::Operator), move |a, op, b, e| {
                     self.add(Expression::Binary(op, a, b), e.span())
                 })
             };
         }
-        let starts = |wanted: Token| just(wanted).labelled("an expression");
-        (atom.labelled("an expression"))
+        let starts = |wanted: Token| just(wanted).labelled(Wanted::Expression);
+        (atom.labelled(Wanted::Expression))
             .pratt((
                 postfix(11, suffix, move |base, suffix, e| {
                     let expression = match suffix {
@@ -416,8 +372,8 @@ impl<'a> Grammar<'a> {
                 Some((op, value)) => StatementKind::Assign { target, op, value },
                 None => StatementKind::Expression(target),
             });
-        let parameter = (just(Token::Var).or_not().then(name()).labelled("a name"))
-            .then(just(Token::Colon).labelled("`:` and a type").ignore_then(ty.clone()))
+        let parameter = (just(Token::Var).or_not().then(name()).labelled(Wanted::Name))
+            .then(just(Token::Colon).labelled(Wanted::Annotation).ignore_then(ty.clone()))
             .then(just(Token::Assign).ignore_then(expression.clone()).or_not())
             .map(|(((var, name), annotation), default)| Parameter {
                 is_mutable: var.is_some(),
@@ -445,7 +401,7 @@ impl<'a> Grammar<'a> {
         ]);
         (just(Token::Pub).or_not().map(|public| public.is_some()).then(declaration))
             .or(effect.map(|kind| (false, kind)))
-            .labelled("a statement")
+            .labelled(Wanted::Statement)
             .map_with(|(is_public, kind), e| Statement { kind, span: e.span(), is_public })
             .boxed()
     }
@@ -484,10 +440,10 @@ impl<'a> Grammar<'a> {
             self.word("vertex").ignore_then(corner).map(|(name, position)| Part::Vertex(name, position)),
             self.word("face").ignore_then(corners).map(Part::Face),
             self.word("edge").ignore_then(pair.clone()).then(value).map(|(ends, length)| Part::Edge(ends, length)),
-            (self.word("glue").ignore_then(pair.clone()).then_ignore(self.word("to").labelled("`to`")).then(pair))
+            (self.word("glue").ignore_then(pair.clone()).then_ignore(self.word("to").labelled(Wanted::To)).then(pair))
                 .map(|(first, second)| Part::Glue(first, second)),
         ))
-        .labelled("`vertex`, `face`, `edge` or `glue`")
+        .labelled(Wanted::Part)
         .map_with(|part, e| Some((part, e.span())));
         (just(Token::Polyhedron).ignore_then(name()))
             .then(lines(part.boxed(), |_| None).delimited_by(just(Token::OpenBrace), just(Token::CloseBrace)))

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::One;
+use num_traits::{One, Signed};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -19,10 +19,16 @@ use crate::real::integer::{self, gcd_effort, multiply, product_effort};
 use crate::real::{Budget, Real};
 
 /// The most pairs of terms in one product.
-const MAX_PRODUCT_TERMS: usize = 4_000_000;
+const MAX_PRODUCT_TERMS: usize = 1_000_000;
 /// The largest denominator of an exponent.
 pub(super) const MAX_DENOMINATOR: u64 = 1 << 31;
-/// Inverses and in-field roots are sought only in subfields of at most this degree.
+/// An inverse is given up once it has this many terms, or after this many rounds, each of which doubles its coefficients.
+const MAX_INVERSE_TERMS: usize = 32;
+const MAX_CONJUGATIONS: usize = 10;
+/// Inverses and dense products are remembered, up to this many of each, for operands up to this size.
+const MAX_KEPT_RESULTS: usize = 2048;
+const MAX_KEPT_OPERAND_BYTES: usize = 4096;
+/// Roots are sought only inside subfields of at most this degree.
 const SMALL_DEGREE: u64 = 64;
 
 /// Bases with the common denominators of their exponents, in order.
@@ -46,6 +52,8 @@ pub(super) struct Field {
     pub filed_at_split: usize,
     /// Roots that were found inside the field, by radicand and degree.
     pub found_roots: FxHashMap<(Poly, u32), Poly>,
+    inverses: FxHashMap<Poly, Option<Poly>>,
+products: FxHashMap<[Poly; 2], Poly>,
     /// The effort that may still be spent.
     pub allowance: f64,
     /// The precision at which the caller's balls are working.
@@ -64,6 +72,8 @@ impl Field {
             bases_by_radicand: FxHashMap::default(),
             filed_at_split: 0,
             found_roots: FxHashMap::default(),
+            inverses: FxHashMap::default(),
+products: FxHashMap::default(),
             allowance: 0.0,
             precision: 128,
             effort_since_check: 0.0,
@@ -73,7 +83,7 @@ impl Field {
     /// Pays for work before it is done, so that what cannot be afforded costs nothing.
     pub fn spend(&mut self, effort: f64) -> Work<()> {
         if effort > self.allowance {
-            return Err(Halt::OutOfEffort);
+            return Err(Halt::Unfinished);
         }
         self.allowance -= effort;
         self.effort_since_check += effort;
@@ -102,6 +112,27 @@ impl Field {
     }
 
     pub fn mul(&mut self, a: &Poly, b: &Poly) -> Work<Poly> {
+        let is_dense = a.terms.len().min(b.terms.len()) >= 4 && a.bytes() + b.bytes() <= MAX_KEPT_OPERAND_BYTES;
+        if !is_dense {
+            return self.expanded(a, b);
+        }
+        // The ties on a symmetric solid ask for the same products again and again, up to sign and order.
+        let is_negative = |x: &Poly| x.terms[0].1.is_negative();
+        let [x, y] = [a, b].map(|x| if is_negative(x) { x.clone().negated() } else { x.clone() });
+        let key = if (&x.terms, &x.denominator) <= (&y.terms, &y.denominator) { [x, y] } else { [y, x] };
+        self.spend(100.0 * (a.terms.len() + b.terms.len()) as f64)?;
+        let product = match self.products.get(&key) {
+            Some(known) => self.refreshed(known.clone())?,
+            None => {
+                let product = self.expanded(&key[0], &key[1])?;
+                remember(&mut self.products, key, product.clone());
+                product
+            }
+        };
+        Ok(if is_negative(a) == is_negative(b) { product } else { product.negated() })
+    }
+
+    fn expanded(&mut self, a: &Poly, b: &Poly) -> Work<Poly> {
         let (a_bits, b_bits) = (a.coefficient_bits(), b.coefficient_bits());
         let pairs = a.terms.len() * b.terms.len();
         if pairs > MAX_PRODUCT_TERMS || integer::check_size((a_bits + b_bits) * pairs.div_ceil(64) as u64).is_err() {
@@ -151,19 +182,22 @@ impl Field {
     /// Multiplies terms by the radicands that they owe. A radicand holds only earlier bases, so this ends.
     fn pay_out(&mut self, mut pending: Vec<Pending>) -> Work<Vec<(Monomial, BigInt)>> {
         let mut done = Vec::with_capacity(pending.len());
-        while let Some((monomial, coefficient, mut owed)) = pending.pop() {
-            let Some(base) = owed.pop() else {
-                done.push((monomial, coefficient));
-                continue;
-            };
-            let radicand = self.nested[base.index()].radicand.clone();
-            let each = 100.0 + product_effort(coefficient.bits(), radicand.coefficient_bits());
-            self.spend(radicand.terms.len() as f64 * each)?;
-            if done.len() + pending.len() > MAX_PRODUCT_TERMS {
-                return Err(Halt::TooLarge);
+        while !pending.is_empty() {
+            // Like terms are added up first, so that each is multiplied out once.
+            let mut owing = FxHashMap::<(Monomial, Owed), BigInt>::default();
+            for (monomial, coefficient, owed) in pending.drain(..) {
+                if owed.is_empty() { done.push((monomial, coefficient)) } else { *owing.entry((monomial, owed)).or_default() += coefficient }
             }
-            for (factor, c) in &radicand.terms {
-                pending.push(self.multiply_terms(&monomial, factor, multiply(&coefficient, c), owed.clone())?);
+            for ((monomial, mut owed), coefficient) in owing {
+                let Some(radicand) = owed.pop().map(|base| self.nested[base.index()].radicand.clone()) else { continue };
+                let each = 150.0 + product_effort(coefficient.bits(), radicand.coefficient_bits());
+                self.spend(radicand.terms.len() as f64 * each)?;
+                if done.len() + pending.len() > MAX_PRODUCT_TERMS {
+                    return Err(Halt::TooLarge);
+                }
+                for (factor, c) in &radicand.terms {
+                    pending.push(self.multiply_terms(&monomial, factor, multiply(&coefficient, c), owed.clone())?);
+                }
             }
         }
         Ok(done)
@@ -199,26 +233,24 @@ impl Field {
         self.refreshed(Poly::collect(terms, poly.denominator).reduced())
     }
 
-    /// A polynomial `y` and a non-zero rational `n` with `x * y = n`, for an `x` in a small subfield.
+    /// A polynomial `y` and a non-zero rational `n` with `x * y = n`, unless `y` would be long.
     ///
     /// Each round multiplies by the conjugates under one prime step of the last base, which the recurrence of
     /// Faddeev and LeVerrier gets from traces alone.
     pub fn rationalize(&mut self, x: &Poly) -> Work<Option<(Poly, Poly)>> {
-        if x.terms.len() > 1 && self.span(x).is_none() {
-            return Ok(None);
-        }
         let (mut cofactor, mut norm) = (Poly::integer(1), x.clone());
-        for _ in 0..SMALL_DEGREE {
+        for _ in 0..=MAX_CONJUGATIONS {
             let Some((base, denominator)) = norm.top() else {
                 return Ok((!norm.is_zero()).then_some((cofactor, norm)));
             };
             let conjugates = if let [(monomial, _)] = &norm.terms[..] {
                 let complement = |power: &Power| Power { numerator: power.denominator - power.numerator, ..*power };
                 Poly::term(monomial.iter().map(complement).collect(), BigInt::one())
-            } else if self.span(&norm).is_none() {
-                return Ok(None);
             } else {
-                let prime = (2..=denominator).find(|p| denominator.is_multiple_of(*p)).unwrap_or(denominator);
+                let is_small = norm.terms.len().max(cofactor.terms.len()) <= MAX_INVERSE_TERMS;
+                let Some(prime) = [2, 3, 5, 7].into_iter().find(|&p| is_small && denominator.is_multiple_of(p)) else {
+                    return Ok(None);
+                };
                 let mut conjugates = Poly::integer(1);
                 for k in 1..prime {
                     let product = self.mul(&norm, &conjugates)?;
@@ -234,9 +266,17 @@ impl Field {
     }
 
     pub fn inverse(&mut self, x: &Poly) -> Work<Option<Poly>> {
-        let Some((cofactor, norm)) = self.rationalize(x)? else { return Ok(None) };
-        let reciprocal = Poly::integer(1).scaled(&norm.denominator, &norm.terms[0].1);
-        self.mul(&cofactor, &reciprocal).map(Some)
+        if let Some(numerator) = x.rational_numerator() {
+            return Ok((!x.is_zero()).then(|| Poly::integer(1).scaled(&x.denominator, numerator)));
+        }
+        if let Some(known) = self.inverses.get(x) {
+            return Ok(known.clone());
+        }
+        let inverse = self.rationalize(x)?.map(|(cofactor, norm)| cofactor.scaled(&norm.denominator, &norm.terms[0].1));
+        if x.bytes() <= MAX_KEPT_OPERAND_BYTES {
+ remember(&mut self.inverses, x.clone(), inverse.clone());
+}
+Ok(inverse)
     }
 
     /// The bases of `x` and of their radicands, if the field that they generate is small.
@@ -271,6 +311,13 @@ impl Field {
         let sum = Real::sum(terms);
         if x.denominator.is_one() { sum } else { sum / Real::from(x.denominator.clone()) }
     }
+}
+
+fn remember<K: std::hash::Hash + Eq, V>(table: &mut FxHashMap<K, V>, key: K, value: V) {
+    if table.len() == MAX_KEPT_RESULTS {
+        table.clear();
+    }
+    table.insert(key, value);
 }
 
 /// Nested bases by whose radicands a term has yet to be multiplied.

@@ -34,14 +34,18 @@ impl Form {
         }
     }
 
+    fn evident_sign(&self) -> Option<Ordering> {
+        self.numerator.evident_sign().filter(|_| self.divisor.is_none())
+    }
+
     fn bytes(&self) -> usize {
         self.numerator.bytes() + self.divisor.as_ref().map_or(0, Poly::bytes)
     }
 }
 
 impl Field {
-    /// The form of `x`, whose divisors and radicands must all have known signs.
-    /// If the effort runs out, the forms that are still needed stay on their nodes for the next attempt.
+    /// The form of `x`, which also shows that it is defined. If the effort runs out, or a divisor or radicand has no known
+    /// sign yet, the forms that are still needed stay on their nodes for the next attempt.
     pub(super) fn normalize(&mut self, x: &Real) -> Work<Rc<Form>> {
         let tape = Tape::cut([x], |node| node.known_sign() == Some(Ordering::Equal) || self.cached(node).is_some());
         self.allowance -= 20.0 * tape.steps.len() as f64;
@@ -54,6 +58,9 @@ impl Field {
                     return Err(halt);
                 }
             };
+            if let Some(sign) = form.evident_sign().filter(|_| step.node.known_sign().is_none()) {
+                step.node.record_sign(sign);
+            }
             let is_root = matches!(step.node.kind(), Kind::Root(..));
             let is_wanted = step.node.same_node(x) || (is_root || step.is_shared()) && form.bytes() <= MAX_CACHED_BYTES;
             if is_wanted && !step.is_source() {
@@ -79,6 +86,9 @@ impl Field {
             (Kind::Small(n), _) => Poly::integer(*n).into(),
             (Kind::Big(n), _) => Poly::integer((**n).clone()).into(),
             (Kind::Binary(Operator::Mul, ..), [a, b]) => self.product(a, b)?,
+            (Kind::Binary(Operator::Div, _, divisor), [_, _]) if divisor.known_sign().is_none_or(Ordering::is_eq) => {
+                return Err(Halt::Unfinished);
+            }
             (Kind::Binary(Operator::Div, ..), [a, b]) => self.quotient(a, b)?,
             (Kind::Binary(op, ..), [a, b]) => {
                 let sum = self.sum(a, b, *op == Operator::Sub)?;
@@ -86,7 +96,8 @@ impl Field {
                 let is_hidden_zero = step.node.known_sign().is_none() && self.vanishes(&sum.numerator)?;
                 if is_hidden_zero { zero() } else { sum }
             }
-            (Kind::Root(degree, radicand), [a]) => match radicand.known_sign().ok_or(Halt::TooLarge)? {
+            (Kind::Root(degree, radicand), [a]) => match radicand.known_sign().ok_or(Halt::Unfinished)? {
+                Ordering::Less if degree % 2 == 0 => return Err(Halt::Unfinished),
                 Ordering::Equal => zero(),
                 sign => self.form_root(a, sign, *degree)?,
             },

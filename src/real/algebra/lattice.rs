@@ -59,7 +59,12 @@ impl Field {
     fn relation(&mut self, x: &Poly, degree: u32, basis: &[Monomial]) -> Work<Option<Poly>> {
         let size = basis.len() as u64 + 1;
         let bits = size * (x.coefficient_bits() / u64::from(degree) + 12);
-        self.spend((size.pow(3) * bits) as f64 * product_effort(bits, bits) / 2.0)?;
+        // The root can always be adjoined instead, so the search is left out where it would hold up the rest.
+        let effort = (size.pow(3) * bits) as f64 * product_effort(bits, bits) / 2.0;
+        if effort > self.allowance / 2.0 {
+            return Ok(None);
+        }
+        self.spend(effort)?;
         let mut values: Vec<Real> = basis.iter().map(|m| self.value(&Poly::term(m.clone(), BigInt::one()))).collect();
         values.push(self.value(x).root(degree));
         let mut rows = Vec::new();

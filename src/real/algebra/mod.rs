@@ -10,7 +10,6 @@ mod tower;
 mod vanish;
 
 use std::cell::RefCell;
-use std::cmp::Ordering;
 
 use num_bigint::BigInt;
 
@@ -27,7 +26,8 @@ const DISPLAY_EFFORT: f64 = 5e7;
 
 /// Why algebra stopped.
 enum Halt {
-    OutOfEffort,
+    /// More effort, or signs that balls have yet to find, may help.
+    Unfinished,
     /// No amount of effort would help.
     TooLarge,
     Limit(Limit),
@@ -41,14 +41,6 @@ impl From<Limit> for Halt {
 
 type Work<T> = Result<T, Halt>;
 
-pub(super) enum Verdict {
-    Sign(Ordering),
-    /// Algebra has nothing more to say.
-    LeftToBalls,
-    /// More effort may settle it.
-    Unfinished,
-}
-
 /// The field is shared by all of a thread's questions, so that forms cached on nodes stay valid.
 struct Shared {
     field: Field,
@@ -59,8 +51,9 @@ thread_local! {
     static SHARED: RefCell<Shared> = RefCell::new(Shared { field: Field::new(), is_resuming: false });
 }
 
-/// Tries to settle the sign of `x` within `allowance`. A pass of ball arithmetic must have got through `x`.
-pub(super) fn examine(x: &Real, precision: u64, allowance: &mut f64) -> Result<Verdict, Limit> {
+/// Works on the form of `x` within `allowance`, and records on each node the sign that its form shows.
+/// Says whether algebra has done all that it can.
+pub(super) fn examine(x: &Real, precision: u64, allowance: &mut f64) -> Result<bool, Limit> {
     SHARED.with_borrow_mut(|Shared { field, is_resuming }| {
         if !*is_resuming && field.integers.len() + field.nested.len() + field.found_roots.len() > MAX_KEPT_BASES {
             *field = Field::new();
@@ -68,13 +61,10 @@ pub(super) fn examine(x: &Real, precision: u64, allowance: &mut f64) -> Result<V
         (field.allowance, field.precision) = (*allowance, precision);
         let form = field.normalize(x);
         *allowance = field.allowance;
-        *is_resuming = matches!(form, Err(Halt::OutOfEffort));
+        *is_resuming = matches!(form, Err(Halt::Unfinished));
         match form {
-            Ok(form) if form.divisor.is_none() => {
-                Ok(form.numerator.evident_sign().map_or(Verdict::LeftToBalls, Verdict::Sign))
-            }
-            Ok(_) | Err(Halt::TooLarge) => Ok(Verdict::LeftToBalls),
-            Err(Halt::OutOfEffort) => Ok(Verdict::Unfinished),
+            Ok(_) | Err(Halt::TooLarge) => Ok(true),
+            Err(Halt::Unfinished) => Ok(false),
             Err(Halt::Limit(limit)) => Err(limit),
         }
     })

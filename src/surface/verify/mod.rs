@@ -3,6 +3,8 @@
 //! It trusts only the surface's coordinates and the signs of numbers. It lays faces flat with code of its own, and shares
 //! no geometry with the walk or the search.
 
+mod congruence;
+mod holonomy;
 mod leg;
 mod plane;
 mod simple;
@@ -15,9 +17,11 @@ use super::curve::{Curve, Leg, Measured};
 use super::fault::{Culprit, Failure};
 use super::scalar::settle;
 use crate::real::{Budget, Error, Real, Wide};
+pub(crate) use congruence::{Handedness, are_congruent};
 use leg::{Trace, trace};
 pub(crate) use leg::{direction, squared_length};
 pub(crate) use simple::legs_meet;
+use turn::Spoke;
 
 /// Proves that `legs` are a closed quasigeodesic: each is straight and meets no vertex on its way, each starts where the
 /// last one ended, and each turn leaves at most π on both sides, or at a vertex of negative curvature at least π.
@@ -41,14 +45,12 @@ pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Fai
     for (index, leg) in legs.iter().enumerate() {
         Budget::check()?;
         let before = (index + legs.len() - 1) % legs.len();
-        let (arriving, leaving) = (legs[before].end, leg.start);
-        let quick = turn::measure(surface, (arriving, &traces[before].back), (leaving, &traces[index].ahead));
-        let turn = settle(quick, || {
-            let (back, ahead) = (trace::<Real>(surface, &legs[before]).back, trace::<Real>(surface, leg).ahead);
-            turn::measure(surface, (arriving, &back), (leaving, &ahead))
-        })?;
+        let reverse = legs[before].backwards(topology);
+        let (back, ahead) =
+            (Spoke::new(surface, &reverse, &traces[before].back)?, Spoke::new(surface, leg, &traces[index].ahead)?);
+        let turn = turn::measure(surface, &back, &ahead)?;
         if !turn.is_legal() {
-            let (vertex, [left, right]) = (surface.label(topology.vertex(leaving)), turn.degrees);
+            let (vertex, [left, right]) = (surface.label(topology.vertex(leg.start)), turn.degrees);
             let larger = if turn.against_half_turn[0].is_gt() { "left" } else { "right" };
             return Err(Culprit::Whole.fault(format!(
                 "the turn at vertex {vertex}, where leg {index} starts, is illegal: it has over 180° on its {larger} and under \

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use crate::real::{Enclosure, Real};
 use crate::surface::scalar::{Doubt, Scalar};
 use crate::surface::topology::Corner;
 use crate::surface::{Geometry, Surface};
@@ -48,11 +49,11 @@ impl<T: Scalar> Complex<T> {
         self.re.clone() * self.re.clone() + self.im.clone() * self.im.clone()
     }
 
-    /// The argument of a number in the closed upper half plane, for display.
-    pub fn radians(&self) -> Result<f64, Doubt> {
+    /// The argument of a number in the closed upper half plane.
+    pub fn angle(&self) -> Result<Enclosure, Doubt> {
         let size = self.squared_size().square_root();
         let [x, y] = [&self.re, &self.im].map(|part| (part.clone() / size.clone()).tight());
-        Ok(y?.mid().abs().atan2(x?.mid()))
+        Ok(Enclosure::angle(x?, y?))
     }
 }
 
@@ -90,6 +91,12 @@ fn outer<T: Scalar>(u: &[T; 3], v: &[T; 3]) -> [T; 3] {
     [minor(u, v, 1, 2), minor(u, v, 2, 0), minor(u, v, 0, 1)]
 }
 
+/// The squared distance between two corners of one face.
+pub(super) fn squared_distance(surface: &Surface, from: Corner, to: Corner) -> Real {
+    let along = difference(coordinates::<Real>(surface, to), &coordinates(surface, from));
+    inner(&along, &along)
+}
+
 impl<'a, T: Scalar> View<'a, T> {
     pub fn new(surface: &'a Surface, side: Corner) -> Self {
         let base = coordinates(surface, side);
@@ -119,6 +126,14 @@ impl<'a, T: Scalar> View<'a, T> {
             }
         };
         Complex { re: inner(&self.along, &arm) / self.squared_length.clone(), im: area / self.squared_length.clone() }
+    }
+
+    /// Twice the face's area.
+    pub fn area(&self) -> T {
+        let topology = &self.surface.topology;
+        let sides = topology.faces.corners(topology.face(self.side));
+        sides.fold(T::integer(0), |sum, side| sum + self.locate(side).wedge(&self.locate(topology.next(side))))
+            * self.squared_length.clone()
     }
 
     /// The angle at the side's start, as the quotient of that corner's two sides.

@@ -7,6 +7,7 @@ use std::cmp::{Ordering, Reverse};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::congruence::{Handedness, are_congruent};
 use super::leg::{Trace, trace};
 use crate::real::{Budget, Enclosure, Error, Real};
 use crate::surface::Surface;
@@ -65,6 +66,9 @@ pub(crate) fn legs_meet(surface: &Surface, legs: &[(&Leg, &Measured)]) -> Result
     let mut compare = |&a: &Crossing, &b: &Crossing| -> Result<Ordering, Error> {
         Budget::check()?;
         estimate(a).compare(estimate(b)).map(Ok).unwrap_or_else(|| {
+            if coincide_by_symmetry(surface, (legs[a.0].0, a.1), (legs[b.0].0, b.1))? {
+                return Ok(Ordering::Equal);
+            }
             let [x, y] = [a, b].map(|crossing| {
                 let parameter =
                     exact.entry(crossing.0).or_insert_with(|| trace(surface, legs[crossing.0].0)).parameter(crossing.1);
@@ -82,6 +86,18 @@ pub(crate) fn legs_meet(surface: &Surface, legs: &[(&Leg, &Measured)]) -> Result
         }
     }
     Ok(!doubtful.is_empty() && chords_alternate(surface, legs, &edges, &FxHashSet::default()))
+}
+
+/// Whether a congruence between two legs shows that these crossings of one edge are the same point.
+fn coincide_by_symmetry(surface: &Surface, (a, i): (&Leg, usize), (b, j): (&Leg, usize)) -> Result<bool, Error> {
+    for (b, j) in [(b, j), (&b.backwards(&surface.topology), b.crossings.len() - 1 - j)] {
+        // The congruence must keep each end of the edge where it is.
+        let handedness = if a.crossings[i] == b.crossings[j] { Handedness::Same } else { Handedness::Mirrored };
+        if i == j && are_congruent(surface, a, b, handedness)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Whether two chords of one face have alternating ends. Chords that end on a `doubtful` edge are left out.

@@ -2,13 +2,31 @@
 
 use std::cmp::Ordering;
 
+use super::holonomy;
+use super::leg::trace;
 use super::plane::{Complex, View};
+use crate::real::{Enclosure, Error, Limit, Real, Wide};
 use crate::surface::Surface;
-use crate::surface::scalar::{Doubt, Scalar};
+use crate::surface::curve::Leg;
+use crate::surface::scalar::{Doubt, Scalar, settle};
 use crate::surface::topology::Corner;
 
-/// A direction at a vertex: a corner, and a vector whose argument is the angle from that corner's first side.
-type Direction<'a, T> = (Corner, &'a Complex<T>);
+/// A leg that leaves the vertex, with its direction from the first side of its start corner.
+pub(super) struct Spoke<'a> {
+    leg: &'a Leg,
+    direction: &'a Complex<Wide>,
+    angle: Enclosure,
+}
+
+impl<'a> Spoke<'a> {
+    pub fn new(surface: &Surface, leg: &'a Leg, direction: &'a Complex<Wide>) -> Result<Self, Error> {
+        Ok(Spoke { leg, direction, angle: settle(direction.angle(), || trace::<Real>(surface, leg).ahead.angle())? })
+    }
+
+    fn exact_direction(&self, surface: &Surface) -> Complex<Real> {
+        trace(surface, self.leg).ahead
+    }
+}
 
 /// The angles on the left and on the right.
 pub(super) struct Turn {
@@ -25,49 +43,58 @@ impl Turn {
     }
 }
 
-/// `back` points along the arriving leg, and `ahead` along the leaving one.
-pub(super) fn measure<T: Scalar>(surface: &Surface, back: Direction<T>, ahead: Direction<T>) -> Result<Turn, Doubt> {
+/// `back` runs backwards along the arriving leg, and `ahead` is the leaving one.
+pub(super) fn measure(surface: &Surface, back: &Spoke, ahead: &Spoke) -> Result<Turn, Error> {
     // Within one corner, one of the two sweeps goes the short way and the other all the way round.
-    let left_is_short = back.0 == ahead.0 && {
-        let between = back.1.seen_from(ahead.1);
-        match ahead.1.side_of(back.1)? {
-            Ordering::Equal => between.re.signum()?.is_gt() || ahead.1.re.signum()?.is_gt(),
-            side => side.is_gt(),
-        }
-    };
+    let shares_corner = back.leg.start == ahead.leg.start;
+    let left_is_short = shares_corner
+        && (back.leg == ahead.leg
+            || settle(back.angle.order(ahead.angle), || {
+                ahead.exact_direction(surface).side_of(&back.exact_direction(surface))
+            })?
+            .is_ge());
     let left = sweep(surface, ahead, back, left_is_short)?;
-    let right = sweep(surface, back, ahead, back.0 == ahead.0 && !left_is_short)?;
-    Ok(Turn { against_half_turn: [left.0, right.0], degrees: [left.1, right.1].map(|x| x.max(0.0).to_degrees()) })
+    let right = sweep(surface, back, ahead, shares_corner && !left_is_short)?;
+    Ok(Turn { against_half_turn: [left.0, right.0], degrees: [left.1, right.1].map(|x| x.mid().max(0.0).to_degrees()) })
 }
 
-/// The counterclockwise angle between two directions: how it compares with π, and an estimate of it.
-fn sweep<T: Scalar>(
-    surface: &Surface,
-    from: Direction<T>,
-    to: Direction<T>,
-    is_short: bool,
-) -> Result<(Ordering, f64), Doubt> {
-    let later = surface.topology.fan(from.0).skip(1).take_while(|&corner| corner != to.0);
-    let corners = std::iter::once(from.0).chain(later).filter(|_| !is_short);
-    // The steps go from spoke to spoke and at last to `to`. Each is at most π, so none can skip the lower half plane.
-    let steps = corners.map(|corner| View::<T>::new(surface, corner).corner_angle()).chain([to.1.clone()]);
-    let (mut swept, mut order, mut radians) = (None::<Complex<T>>, Ordering::Less, -from.1.radians()?);
-    for step in steps {
-        radians += step.radians()?;
-        let is_first = swept.is_none();
-        let total = swept.map_or_else(|| step.seen_from(from.1), |swept| swept.times(&step));
-        order = match order {
-            Ordering::Greater => Ordering::Greater,
-            Ordering::Equal if step.im.signum()?.is_eq() && step.re.signum()?.is_gt() => Ordering::Equal,
-            Ordering::Equal => Ordering::Greater,
-            // The first step ends within π of `from`, so a clearly positive real part settles it without a tie.
-            Ordering::Less if is_first && total.re.tight()?.sign() == Some(Ordering::Greater) => Ordering::Less,
-            Ordering::Less => match total.im.signum()? {
-                Ordering::Equal if total.re.signum()?.is_gt() => Ordering::Less,
-                sign => sign.reverse(),
-            },
-        };
-        swept = Some(total);
+/// The counterclockwise angle from one spoke to another, and how it compares with π.
+fn sweep(surface: &Surface, from: &Spoke, to: &Spoke, is_short: bool) -> Result<(Ordering, Enclosure), Error> {
+    let later = surface.topology.fan(from.leg.start).skip(1).take_while(|&corner| corner != to.leg.start);
+    let corners: Vec<Corner> = std::iter::once(from.leg.start).chain(later).filter(|_| !is_short).collect();
+    let mut angle = to.angle - from.angle;
+    for &corner in &corners {
+        let quick = View::<Wide>::new(surface, corner).corner_angle().angle();
+        angle = angle + settle(quick, || View::<Real>::new(surface, corner).corner_angle().angle())?;
     }
-    Ok((order, radians))
+    if let Some(order) = angle.compare(Enclosure::PI) {
+        return Ok((order, angle));
+    }
+    if (angle - Enclosure::PI).abs().upper() > 1.0 {
+        return Err(Limit::Precision.into());
+    }
+    // The angle is near π, so the sign of its sine says on which side.
+    let order = settle(sine(surface, from.direction, &corners, to.direction).map(Ordering::reverse), || {
+        // A leg that doubles back has the same direction twice, and that cancels.
+        if from.leg == to.leg {
+            return sine::<Real>(surface, &Complex::real(1), &corners, &Complex::real(1)).map(Ordering::reverse);
+        }
+        match holonomy::against_half_turn(surface, from.leg, &corners, to.leg)? {
+            Some(order) => Ok(order),
+            None => sine(surface, &from.exact_direction(surface), &corners, &to.exact_direction(surface))
+                .map(Ordering::reverse),
+        }
+    })?;
+    Ok((order, angle))
+}
+
+fn sine<T: Scalar>(
+    surface: &Surface,
+    from: &Complex<T>,
+    corners: &[Corner],
+    to: &Complex<T>,
+) -> Result<Ordering, Doubt> {
+    let turned =
+        corners.iter().fold(to.clone(), |turned, &corner| turned.times(&View::new(surface, corner).corner_angle()));
+    from.side_of(&turned)
 }

@@ -1,0 +1,40 @@
+import { spawn } from "node:child_process";
+import { homedir } from "node:os";
+import * as vscode from "vscode";
+
+/** VS Code itself ignores an untrusted workspace's value, since the manifest restricts this setting. */
+export function binaryPath(): string {
+  const configured = vscode.workspace.getConfiguration("qgc").get<string>("path")?.trim() || "qgc";
+  return configured.replace(/^~(?=[/\\])/, homedir());
+}
+
+/** Runs the binary, with no shell, and gives its exit status. It fails if the binary cannot be started. */
+export function execute(
+  args: string[],
+  folder: string,
+  onText: (text: string) => void,
+  cancellation?: vscode.CancellationToken,
+): Promise<number | null> {
+  return new Promise<number | null>((resolve, reject) => {
+    const child = spawn(binaryPath(), args, { cwd: folder, stdio: ["ignore", "pipe", "pipe"] });
+    for (const stream of [child.stdout, child.stderr]) stream.setEncoding("utf8").on("data", onText);
+    cancellation?.onCancellationRequested(() => child.kill("SIGINT"));
+    child.on("error", reject).on("close", resolve);
+  });
+}
+
+/** Whether the binary runs. If it does not, the user is told how to install it. */
+export async function isInstalled(): Promise<boolean> {
+  const status = await execute(["--version"], homedir(), () => undefined).catch(() => null);
+  if (status !== 0) void explainInstallation();
+  return status === 0;
+}
+
+async function explainInstallation(): Promise<void> {
+  const message =
+    `Cannot run "${binaryPath()}". Install it with "cargo install --path . --locked" in a checkout of qgc, ` +
+    `or set qgc.path to where it is.`;
+  if (await vscode.window.showErrorMessage(message, "Open Settings")) {
+    await vscode.commands.executeCommand("workbench.action.openSettings", "qgc.path");
+  }
+}

@@ -1,0 +1,54 @@
+import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { basename, dirname, join } from "node:path";
+import * as vscode from "vscode";
+import { execute, isInstalled } from "./binary";
+
+/** Saves a script and gives its path, if it may be run. */
+async function prepare(document: vscode.TextDocument | undefined): Promise<string | undefined> {
+  if (!vscode.workspace.isTrusted) {
+    void vscode.window.showWarningMessage("qgc runs scripts only in a trusted workspace.");
+  } else if (document?.uri.scheme !== "file") {
+    void vscode.window.showWarningMessage("Save the script to a file first.");
+  } else if ((!document.isDirty || (await document.save())) && (await isInstalled())) {
+    return document.uri.fsPath;
+  }
+  return undefined;
+}
+
+/** Runs the binary in the script's folder, with a notice from which it can be cancelled. */
+async function withProgress(script: string, args: string[], onText: (text: string) => void): Promise<number | null> {
+  const options = { location: vscode.ProgressLocation.Notification, title: `qgc: ${basename(script)}`, cancellable: true };
+  return vscode.window.withProgress(options, (_progress: unknown, cancellation: vscode.CancellationToken) =>
+    execute(args, dirname(script), onText, cancellation),
+  );
+}
+
+export async function run(output: vscode.OutputChannel): Promise<void> {
+  const script = await prepare(vscode.window.activeTextEditor?.document);
+  if (script === undefined) return;
+  output.clear();
+  output.show(true);
+  const status = await withProgress(script, ["run", script], (text: string) => output.append(text));
+  output.appendLine(`[exit ${String(status)}]`);
+}
+
+/** Opens the viewer beside a script, on its top-level polyhedron `name`. */
+export async function preview(uri: string, name: string): Promise<void> {
+  const script = await prepare(await vscode.workspace.openTextDocument(vscode.Uri.parse(uri)));
+  if (script === undefined) return;
+  const folder = await mkdtemp(join(tmpdir(), "qgc-"));
+  try {
+    const page = join(folder, "preview.html");
+    let said = "";
+    if ((await withProgress(script, ["find", script, "--name", name, "-o", page], (text: string) => (said += text))) !== 0) {
+      void vscode.window.showErrorMessage(`qgc: ${/^error: (.*)$/m.exec(said)?.[1] ?? "the preview failed"}`);
+      return;
+    }
+    const place = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
+    const panel = vscode.window.createWebviewPanel("qgc.preview", `Preview ${name}`, place, { enableScripts: true, localResourceRoots: [] });
+    panel.webview.html = await readFile(page, "utf8");
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,109 @@
+// The packaged extension, in real VS Code: code-server, as .ci/install-code-server sets it up.
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { test } from "node:test";
+import { launch, qgc, root, scratch } from "./support.mjs";
+
+const SCRIPT = `polyhedron pyramid {
+  vertex a = (1, 1, 0)
+  vertex b = (-1, 1, 0)
+  vertex c = (-1, -1, 0)
+  vertex d = (1, -1, 0)
+  vertex top = (0, 0, sqrt(2))
+}
+
+fn logistic(x: Real) -> Real { 4 * x * (1 - x) }
+
+let phi = (1 + sqrt(5)) / 2
+let whole: Int = phi^2
+
+## Three roots, one inside another.
+let e = sqrt(sqrt(2) + cbrt(5)) + sqrt(2)
+print(digits(e, 12))
+`;
+
+const QUIET = {
+  "telemetry.telemetryLevel": "off", "update.mode": "none", "workbench.startupEditor": "none", "git.enabled": false,
+  "extensions.autoCheckUpdates": false, "extensions.autoUpdate": false, "workbench.enableExperiments": false,
+  "json.schemaDownload.enable": false, "npm.fetchOnlinePackageInfo": false, "remote.autoForwardPorts": false,
+  "editor.minimap.enabled": false, "editor.hover.above": false,
+};
+
+/** Opens a.qg in a VS Code that has the .vsix installed and `binary` as its qgc, and runs `use` on its page. */
+async function editing(binary, use) {
+  const home = scratch();
+  const [data, folder] = [join(home, "data"), join(home, "work")];
+  mkdirSync(join(data, "User"), { recursive: true });
+  mkdirSync(folder);
+  writeFileSync(join(data, "User/settings.json"), JSON.stringify({ ...QUIET, "qgc.path": binary }));
+  writeFileSync(join(folder, "a.qg"), SCRIPT);
+  const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_CONFIG_HOME: home, XDG_DATA_HOME: home, XDG_CACHE_HOME: home };
+  const entry = join(process.env.CODE_SERVER, "node_modules/code-server/out/node/entry.js");
+  const common = [entry, "--user-data-dir", data, "--extensions-dir", join(home, "extensions"), "--disable-telemetry", "--disable-update-check"];
+  execFileSync("node", [...common, "--install-extension", join(root, "editors/vscode/qgc.vsix"), "--force"], { env });
+  const serving = ["--bind-addr", "127.0.0.1:0", "--auth", "none", "--disable-workspace-trust", "--disable-proxy"];
+  const server = spawn("node", [...common, ...serving], { env, detached: true, stdio: ["ignore", "pipe", "inherit"] });
+  const browser = await launch();
+  try {
+    let url;
+    for await (const line of createInterface(server.stdout)) {
+      url = /HTTP server listening on (\S+)/.exec(line)?.[1];
+      if (url) break;
+    }
+    server.stdout.resume();
+    const page = await browser.newPage({ viewport: { width: 1000, height: 660 } });
+    page.setDefaultTimeout(90_000);
+    await page.route((address) => address.hostname !== "127.0.0.1", (route) => route.abort());
+    await page.goto(`${url}?folder=${folder}`);
+    await page.getByRole("treeitem", { name: "a.qg" }).dblclick();
+    await use(page);
+  } finally {
+    await browser.close();
+    process.kill(-server.pid);
+  }
+}
+
+/** The middle of a character in the editor. */
+function spot(page, start, column) {
+  return page.evaluate(([start, column]) => {
+    const line = [...document.querySelectorAll(".view-line")].find((line) => line.textContent.replaceAll("\u00a0", " ").startsWith(start));
+    const texts = document.createTreeWalker(line, NodeFilter.SHOW_TEXT);
+    while (column >= texts.nextNode().length) column -= texts.currentNode.length;
+    const range = new Range();
+    range.setStart(texts.currentNode, column);
+    range.setEnd(texts.currentNode, column + 1);
+    const box = range.getBoundingClientRect();
+    return [box.x + box.width / 2, box.y + box.height / 2];
+  }, [start, column]);
+}
+
+test("a squiggle, a hover with costs, a run and a preview", () =>
+  editing(qgc, async (page) => {
+    await page.locator(".squiggly-error").first().waitFor({ state: "attached" });
+    await page.keyboard.press("Control+B");
+    await page.locator(".view-line", { hasText: /H.4,.R.3/ }).waitFor();
+    await page.getByRole("button", { name: "Preview" }).waitFor();
+    await page.waitForTimeout(1000);
+    const [x, y] = await spot(page, "let e =", 4);
+    await page.mouse.move(x + 1, y + 1);
+    await page.mouse.move(x, y);
+    const hover = page.locator(".monaco-hover:visible", { hasText: "height" });
+    const text = (await hover.innerText()).replaceAll("\u00a0", " ");
+    for (const expected of ["H 4", "R 3", "K 3", "b* 3", "3.18"]) assert.ok(text.includes(expected), `${expected} in ${text}`);
+    if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+
+    await page.mouse.click(...(await spot(page, "let whole", 1)));
+    await page.keyboard.press("Control+Shift+K");
+    await page.locator(".squiggly-error").waitFor({ state: "detached" });
+    await page.getByRole("button", { name: /^Run/ }).first().click();
+    await page.locator(".view-line", { hasText: "3.181749" }).waitFor();
+    await page.getByRole("button", { name: "Preview" }).click();
+    await page.getByRole("tab", { name: /Preview pyramid/ }).waitFor();
+    await page.frameLocator("iframe.webview").frameLocator("iframe").locator("option", { hasText: "length 6.828" }).waitFor({ state: "attached" });
+  }));
+
+test("a missing binary is explained", () =>
+  editing(join(scratch(), "no-such-qgc"), (page) => page.locator(".notification-list-item", { hasText: "cargo install" }).waitFor()));

@@ -1,0 +1,135 @@
+//! The parser's error: where it stopped, and a set of what would have done there.
+//!
+//! Every alternative that is tried and dropped makes one of these, so it must not allocate.
+
+use chumsky::DefaultExpected;
+use chumsky::input::Input;
+use chumsky::label::LabelError;
+use chumsky::util::MaybeRef;
+
+use super::diagnostic::Diagnostic;
+use super::lexer::Token;
+use super::source::{FileId, Location, Span};
+
+/// What the parser can ask for, other than a single token.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Wanted {
+    Expression,
+    Operator,
+    Name,
+    Type,
+    Annotation,
+    Statement,
+    LineEnd,
+    Part,
+    To,
+}
+
+const WANTED: [&str; 9] = [
+    "an expression",
+    "an operator",
+    "a name",
+    "a type",
+    "`:` and a type",
+    "a statement",
+    "the end of the line",
+    "`vertex`, `face`, `edge` or `glue`",
+    "`to`",
+];
+
+#[derive(Clone, Copy)]
+pub(super) struct Expected {
+    pub span: Span,
+    found: Option<Token>,
+    /// A bit for each [`Wanted`], then one for each token.
+    wanted: u128,
+}
+
+fn bit_of(token: Token) -> u128 {
+    1 << (WANTED.len() + token as usize)
+}
+
+impl<'a, I: Input<'a, Token = Token, Span = Span>> chumsky::error::Error<'a, I> for Expected {
+    fn merge(self, other: Self) -> Self {
+        Expected { wanted: self.wanted | other.wanted, found: self.found.or(other.found), ..self }
+    }
+}
+
+impl<'a, I: Input<'a, Token = Token, Span = Span>> LabelError<'a, I, DefaultExpected<'a, Token>> for Expected {
+    fn expected_found<E: IntoIterator<Item = DefaultExpected<'a, Token>>>(
+        expected: E,
+        found: Option<MaybeRef<'a, Token>>,
+        span: Span,
+    ) -> Self {
+        let bits =
+            expected.into_iter().map(|one| if let DefaultExpected::Token(token) = one { bit_of(*token) } else { 0 });
+        Expected { span, found: found.map(|token| *token), wanted: bits.fold(0, |all, bit| all | bit) }
+    }
+}
+
+impl<'a, I: Input<'a, Token = Token, Span = Span>> LabelError<'a, I, Wanted> for Expected {
+    fn expected_found<E: IntoIterator<Item = Wanted>>(
+        expected: E,
+        found: Option<MaybeRef<'a, Token>>,
+        span: Span,
+    ) -> Self {
+        Expected {
+            span,
+            found: found.map(|token| *token),
+            wanted: expected.into_iter().fold(0, |all, one| all | 1 << one as u32),
+        }
+    }
+
+    fn label_with(&mut self, label: Wanted) {
+        self.wanted = 1 << label as u32;
+    }
+}
+
+impl Expected {
+    pub fn nothing_at(span: Span) -> Expected {
+        Expected { span, found: None, wanted: 0 }
+    }
+
+    pub fn explain(&self, file: FileId, text: &str) -> Diagnostic {
+        let (at, is_wanted) = (Location { file, span: self.span }, |bit: u128| self.wanted & bit != 0);
+        let labels = WANTED.iter().enumerate().filter(|(index, _)| is_wanted(1 << index)).map(|(_, label)| *label);
+        let mut wanted: Vec<&str> = Token::WRITTEN
+            .iter()
+            .filter(|&&token| is_wanted(bit_of(token)))
+            .map(|token| token.describe())
+            .chain(labels)
+            .collect();
+        wanted.sort_unstable();
+        wanted.dedup();
+        let found = match self.found {
+            Some(Token::Name | Token::Integer | Token::Decimal) if self.span.len() < 30 => {
+                format!("`{}`", &text[self.span.range()])
+            }
+            Some(token) => token.describe().into(),
+            None => "the end of the file".into(),
+        };
+        let diagnostic = Diagnostic::error(match &wanted[..] {
+            [one] => format!("expected {one}, found {found}"),
+            [some @ .., last] if some.len() < 4 => format!("expected {} or {last}, found {found}", some.join(", ")),
+            _ => format!("unexpected {}", found.trim_start_matches("the ").trim_start_matches("a ")),
+        });
+        let hint = match self.found {
+            Some(Token::Star) if text[..self.span.start as usize].ends_with('*') => "powers are written with `^`",
+            Some(Token::SlashSlash) => "comments begin with `#`",
+            Some(Token::Bang) => "negation is written `not`",
+            Some(Token::Bar) => "the logical operators are `and`, `or` and `not`",
+            Some(Token::Dot) => "a decimal needs a digit before its point",
+            Some(Token::OpenBrace) if is_wanted(1 << Wanted::Operator as u32) => {
+                "a struct is built by a call: `Name(field: value)`"
+            }
+            Some(Token::Assign) if is_wanted(bit_of(Token::CloseParen)) => {
+                "a named argument is written `name: value`; equality is `==`"
+            }
+            Some(token) if token.is_keyword() && is_wanted(1 << Wanted::Name as u32 | bit_of(Token::Name)) => {
+                "a keyword cannot be a name"
+            }
+            _ => return diagnostic.at(at),
+        };
+        diagnostic.at(at).hint(hint)
+    }
+}
