@@ -22,10 +22,15 @@ pub fn feed(target: &str, bytes: &[u8]) {
 
 fn script(text: &str) {
     thread_local!(static SPARE: RefCell<Option<Checker>> = const { RefCell::new(None) });
-    let mut document = Document::new(SPARE.take().unwrap_or_else(Checker::new), Source::new("fuzz", None, text), &|_| Err("no files".into()));
+    let mut document =
+        Document::new(SPARE.take().unwrap_or_else(Checker::new), Source::new("fuzz", None, text), &|_| {
+            Err("no files".into())
+        });
     if let Ok(formatted) = format::format(document.file, text) {
         let words = |text: &str| {
-            let tokens = lexer::lex(document.file, text, &mut Vec::new()).into_iter().filter(|token| token.0 != lexer::Token::Newline);
+            let tokens = lexer::lex(document.file, text, &mut Vec::new())
+                .into_iter()
+                .filter(|token| token.0 != lexer::Token::Newline);
             tokens.map(|(token, span)| (token, text[span.range()].trim_end().to_owned())).collect::<Vec<_>>()
         };
         assert_eq!(words(text), words(&formatted));

@@ -273,8 +273,11 @@ pub(crate) enum Encoding {
     /// There is a length for each edge. Each side of each face names its edge.
     Lengths { edges: Vec<Vec<usize>> },
     /// There is a point for each corner. Sides are glued in pairs, some by a line of their own.
-    Flat { glue: Vec<([(usize, usize); 2], Option<Location>)> },
+    Flat { glue: Vec<(Sides, Option<Location>)> },
 }
+
+/// Two `(face, side)` pairs.
+type Sides = [(usize, usize); 2];
 
 impl Program {
     pub fn type_of(&self, node: NodeId) -> Type {

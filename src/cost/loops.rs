@@ -113,10 +113,24 @@ impl Analyzer<'_> {
         if let Items::Collection(Value::Parts(parts)) = &items {
             items = Items::Collection(Value::parts(parts[index..].iter().cloned()));
         }
+        // The closed form covers the start too. Following the last round apart drops what every round overwrites.
+        let mut last = None;
+        if let Items::Range(Int::Known(from), Int::Known(to)) = items.clone()
+            && from < to
+            && self.level == 0
+            && self.may_inline()
+        {
+            let end = self.on_ints(Arithmetic::Sub, &Int::Known(to), &Int::known(1));
+            (items, last) = (Items::Range(Int::Known(from), end.clone()), Some(Value::Int(end)));
+        }
         let rounds = self.rounds(id, written, &items);
         let (any_round, left, _) = self.solve(id, written, &items, &rounds);
         let out = self.join_states(out, left);
-        self.join_states(out, Some(any_round))
+        let Some(last) = last else { return self.join_states(out, Some(any_round)) };
+        self.restore(written, any_round);
+        let Round { onward, out: left } = self.round(id, written, last);
+        let out = self.join_states(out, left);
+        self.join_states(out, onward)
     }
 
     fn round(&mut self, id: NodeId, written: &Rc<[Slot]>, item: Value) -> Round {

@@ -14,8 +14,7 @@ mod recurrence;
 mod report;
 mod standard;
 mod terms;
-#[cfg(test)]
-mod tests;
+
 mod value;
 mod warnings;
 

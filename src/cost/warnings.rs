@@ -78,7 +78,12 @@ impl Analysis {
     }
 
     fn growing_roots(&self, program: &Program, question: &(NodeId, Question)) -> Option<Diagnostic> {
-        let culprit = question.1.operands.iter().find_map(|&term| self.terms[term].grown_by)?;
+        let culprit = question
+            .1
+            .operands
+            .iter()
+            .filter_map(|&term| self.terms[term].grown_by)
+            .find(|&by| !program.is_standard(program[by].at.file))?;
         let keyword = Location {
             span: Span { end: program[culprit].at.span.start + 3, ..program[culprit].at.span },
             ..program[culprit].at

@@ -72,7 +72,13 @@ pub(super) struct Prover {
 
 impl Prover {
     pub fn new(precision: u64) -> Self {
-        Prover { precision, allowance: ALGEBRA_ADVANCE + RECENT_EFFORT.get(), spent: 0.0, method: Method::Balls, bound: None }
+        Prover {
+            precision,
+            allowance: ALGEBRA_ADVANCE + RECENT_EFFORT.get(),
+            spent: 0.0,
+            method: Method::Balls,
+            bound: None,
+        }
     }
 
     /// Evaluates `x` at rising precision until `accept` makes something of its ball.
@@ -108,14 +114,15 @@ impl Prover {
     }
 
     fn examine(&mut self, x: &Real) -> Result<(), Limit> {
- let before = self.allowance;
+        let before = self.allowance;
         if x.read_notes(|notes| notes.algebra_is_done.then_some(())).is_none()
             && algebra::examine(x, self.precision, &mut self.allowance)?
         {
             x.write_notes(|notes| notes.algebra_is_done = true);
         }
         self.spent += before - self.allowance;
- if x.known_sign().is_some() { self.method = Method::Algebra;
+        if x.known_sign().is_some() {
+            self.method = Method::Algebra;
         }
         Ok(())
     }

@@ -95,7 +95,7 @@ impl Real {
             Some(power) if exponent < 0 => 1 / power,
             Some(power) => power,
             None if self.is_known_defined() => Real::from(1),
-            None => 1 + 0 * self,
+            None => 1 + Real::from(0) * self,
         }
     }
 

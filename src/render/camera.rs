@@ -46,7 +46,7 @@ pub(super) fn choose_axes(scene: &Scene) -> [Vector; 3] {
         let shown =
             stations.iter().map(|&normal| facing(normal).clamp(0.0, 0.4)).sum::<f64>() / stations.len().max(1) as f64;
         let openness = (dot(spanned, axes[2]).abs() / norm(spanned).max(1e-9)).min(0.5);
- area * (1.0 + shown + openness) * (1.0 - edge_on)
+        area * (1.0 + shown + openness) * (1.0 - edge_on)
     };
     let view = |index: u32| {
         let (around, above) = (0.47 + f64::from(index) * std::f64::consts::TAU / 16.0, 0.36);

@@ -132,7 +132,7 @@ impl<'a> Scene<'a> {
 
     pub fn title(&self) -> String {
         let (path, counts) = (&self.findings.source, self.topology.counts());
- let source = if path.contains('(') { path } else { path.rsplit(['/', '\\']).next().unwrap_or(path) };
+        let source = if path.contains('(') { path } else { path.rsplit(['/', '\\']).next().unwrap_or(path) };
         if source.is_empty() { counts } else { format!("{source}: {counts}") }
     }
 

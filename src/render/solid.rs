@@ -102,27 +102,32 @@ impl Solid<'_> {
         let (scene, mut segments) = (self.scene, self.scene.segments(curve));
         // On flat faces, a leg along an edge shows on both of its sides.
         let along = curve.legs.iter().filter_map(|leg| leg.along(scene.topology)).filter(|_| scene.is_flat);
- let sides: Vec<_> = along.flat_map(|side| [side, scene.topology.twin(side)]).collect();
+        let sides: Vec<_> = along.flat_map(|side| [side, scene.topology.twin(side)]).collect();
         segments.extend(sides.iter().map(|&side| [scene.at(side), scene.along(side, 1.0)]));
-let width = if segments.len() > 1500 { 0.4 } else if segments.len() > 300 {
+        let width = if segments.len() > 1500 {
+            0.4
+        } else if segments.len() > 300 {
             1.4
         } else {
             2.4
         };
         let [hidden, seen] = self.split(segments);
         // The far side of a very long curve would bury the near side.
- if width > 1.0 { canvas.dashed(&hidden, CURVE, 0.65 * width); }
+        if width > 1.0 {
+            canvas.dashed(&hidden, CURVE, 0.65 * width);
+        }
         canvas.stroke(&seen, CURVE, width);
         let mut stops: Vec<_> = curve
             .legs
             .iter()
-            .flat_map(|leg| [leg.start, leg.end]).chain(sides.iter().flat_map(|&side| [side, scene.topology.next(side)]))
+            .flat_map(|leg| [leg.start, leg.end])
+            .chain(sides.iter().flat_map(|&side| [side, scene.topology.next(side)]))
             .map(|corner| (scene.topology.vertex(corner), scene.at(corner)))
             .collect();
         stops.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
         stops.dedup();
         stops.retain(|stop| width > 1.0 || self.camera.sees(stop.1));
- for &(vertex, point) in &stops {
+        for &(vertex, point) in &stops {
             let ([x, y], is_seen) = (self.spot(point), self.camera.sees(point));
             canvas.dot([x, y], if stops.len() > MAX_NAMES { 1.5 } else { 3.2 }, if is_seen { CURVE } else { "white" });
             if with_names && stops.len() <= MAX_NAMES {

@@ -75,13 +75,14 @@ fn arrange(legs: &[Unfolded], scale: f64, width: f64) -> (Vec<Spot>, f64) {
 pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, curve: &Curve, [width, height]: Spot) -> f64 {
     let legs: Vec<Unfolded> = curve.legs.iter().take(MAX_LEGS).map(|leg| unfold(scene, leg)).collect();
     let widest = legs.iter().map(|leg| leg.bounds[1][0] - leg.bounds[0][0]).fold(1e-300, f64::max);
-    let scales = (0..60).map(|step| (width - 2.0 * MARGIN[0]) / widest * 0.95f64.powi(step));
+    let mut scales = (0..60).map(|step| (width - 2.0 * MARGIN[0]) / widest * 0.95f64.powi(step));
     let target = height.max(50.0 * legs.len() as f64).max(if curve.crossings() > 20 * curve.legs.len() {
         85.0 * legs.len() as f64
     } else {
         0.0
     });
-    let scale = scales.clone().find(|&scale| arrange(&legs, scale, width).1 <= target).or(scales.last()).unwrap_or(1.0);
+    let scale =
+        scales.clone().find(|&scale| arrange(&legs, scale, width).1 <= target).or(scales.next_back()).unwrap_or(1.0);
     let (starts, used) = arrange(&legs, scale, width);
     let top = ((height - used) / 2.0).max(0.0);
     for (index, (leg, [x, y])) in legs.iter().zip(starts).enumerate() {

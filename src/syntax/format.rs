@@ -1,5 +1,5 @@
-//! The formatter. It settles spaces, indentation and blank lines, and leaves line breaks to the author.
-//! It never adds, drops or reorders a token, so it cannot change what a program means.
+//! The formatter. It settles spaces, indentation and blank lines. Line breaks are the author's, except that a brace
+//! that ends its line is closed on a line of its own. No other token moves, so the meaning cannot change.
 
 use super::diagnostic::Diagnostic;
 use super::lexer::Token;
@@ -22,11 +22,24 @@ pub(crate) fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>
         return Err(diagnostics);
     }
     let mut printer = Printer { text, ..Printer::default() };
-    for tokens in tree.tokens.split(|token| token.0 == Token::Newline) {
+    for tokens in with_closing_lines(&tree.tokens).split(|token| token.0 == Token::Newline) {
         printer.line(tokens);
     }
     let first_line_end = tree.tokens.iter().find(|token| token.0 == Token::Newline);
     Ok(join(&printer.lines, if first_line_end.is_some_and(|token| token.1.len() == 2) { "\r\n" } else { "\n" }))
+}
+
+fn with_closing_lines(tokens: &[(Token, Span)]) -> Vec<(Token, Span)> {
+    let (mut all, mut ends_line) = (Vec::with_capacity(tokens.len()), Vec::new());
+    for (index, &(token, span)) in tokens.iter().enumerate() {
+        if token == Token::OpenBrace {
+            ends_line.push(matches!(tokens.get(index + 1), Some((Token::Newline | Token::Comment, _))));
+        } else if token == Token::CloseBrace && ends_line.pop() == Some(true) && tokens[index - 1].0 != Token::Newline {
+            all.push((Token::Newline, Span::empty(span.start)));
+        }
+        all.push((token, span));
+    }
+    all
 }
 
 #[derive(Default)]
@@ -56,7 +69,9 @@ impl<'a> Printer<'a> {
             self.lines.push(Line::default());
         }
         let in_brackets = self.open.last().is_some_and(|open| open.0 != Token::OpenBrace);
-        let lists_corners = self.previous == Some(Token::Comma) && !matches!(tokens, [_, (Token::Colon, _), ..]) && first == Token::Name;
+        let lists_corners = self.previous == Some(Token::Comma)
+            && !matches!(tokens, [_, (Token::Colon, _), ..])
+            && first == Token::Name;
         let continues = self.previous.is_some_and(Token::wants_operand) || first == Token::Dot || lists_corners;
         let indent = match self.open.last() {
             Some(&(_, outer)) if first.is_closer() => outer,

@@ -7,6 +7,8 @@ mod layout;
 pub(crate) mod lexer;
 mod parser;
 pub(crate) mod source;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;
 
 use diagnostic::Diagnostic;

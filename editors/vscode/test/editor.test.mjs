@@ -93,13 +93,13 @@ test("a squiggle, a hover with costs, a run and a preview", () =>
     const hover = page.locator(".monaco-hover:visible", { hasText: "height" });
     const text = (await hover.innerText()).replaceAll("\u00a0", " ");
     for (const expected of ["H 4", "R 3", "K 3", "b* 3", "3.18"]) assert.ok(text.includes(expected), `${expected} in ${text}`);
-    if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+    if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT, animations: "disabled" });
 
     await page.mouse.click(...(await spot(page, "let whole", 1)));
     await page.keyboard.press("Control+Shift+K");
     await page.locator(".squiggly-error").waitFor({ state: "detached" });
     await page.getByRole("button", { name: /^Run/ }).first().click();
-    await page.locator(".view-line", { hasText: "3.181749" }).waitFor();
+    await page.locator(".view-line", { hasText: "3.181751259015" }).waitFor();
     await page.getByRole("button", { name: "Preview" }).click();
     await page.getByRole("tab", { name: /Preview pyramid/ }).waitFor();
     await page.frameLocator("iframe.webview").frameLocator("iframe").locator("option", { hasText: "length 6.828" }).waitFor({ state: "attached" });

@@ -53,7 +53,7 @@ pub(super) struct Field {
     /// Roots that were found inside the field, by radicand and degree.
     pub found_roots: FxHashMap<(Poly, u32), Poly>,
     inverses: FxHashMap<Poly, Option<Poly>>,
-products: FxHashMap<[Poly; 2], Poly>,
+    products: FxHashMap<[Poly; 2], Poly>,
     /// The effort that may still be spent.
     pub allowance: f64,
     /// The precision at which the caller's balls are working.
@@ -73,7 +73,7 @@ impl Field {
             filed_at_split: 0,
             found_roots: FxHashMap::default(),
             inverses: FxHashMap::default(),
-products: FxHashMap::default(),
+            products: FxHashMap::default(),
             allowance: 0.0,
             precision: 128,
             effort_since_check: 0.0,
@@ -186,10 +186,16 @@ products: FxHashMap::default(),
             // Like terms are added up first, so that each is multiplied out once.
             let mut owing = FxHashMap::<(Monomial, Owed), BigInt>::default();
             for (monomial, coefficient, owed) in pending.drain(..) {
-                if owed.is_empty() { done.push((monomial, coefficient)) } else { *owing.entry((monomial, owed)).or_default() += coefficient }
+                if owed.is_empty() {
+                    done.push((monomial, coefficient))
+                } else {
+                    *owing.entry((monomial, owed)).or_default() += coefficient
+                }
             }
             for ((monomial, mut owed), coefficient) in owing {
-                let Some(radicand) = owed.pop().map(|base| self.nested[base.index()].radicand.clone()) else { continue };
+                let Some(radicand) = owed.pop().map(|base| self.nested[base.index()].radicand.clone()) else {
+                    continue;
+                };
                 let each = 150.0 + product_effort(coefficient.bits(), radicand.coefficient_bits());
                 self.spend(radicand.terms.len() as f64 * each)?;
                 if done.len() + pending.len() > MAX_PRODUCT_TERMS {
@@ -274,9 +280,9 @@ products: FxHashMap::default(),
         }
         let inverse = self.rationalize(x)?.map(|(cofactor, norm)| cofactor.scaled(&norm.denominator, &norm.terms[0].1));
         if x.bytes() <= MAX_KEPT_OPERAND_BYTES {
- remember(&mut self.inverses, x.clone(), inverse.clone());
-}
-Ok(inverse)
+            remember(&mut self.inverses, x.clone(), inverse.clone());
+        }
+        Ok(inverse)
     }
 
     /// The bases of `x` and of their radicands, if the field that they generate is small.

@@ -25,7 +25,7 @@ impl Field {
         // Only these can divide the content of a power, so away from them its norm is a power too.
         let mut ramified: Vec<BigInt> = [2, 3, 5, 7, 11]
             .into_iter()
-            .filter(|&p| (u64::from(degree) * dimension) % p == 0)
+            .filter(|&p| (u64::from(degree) * dimension).is_multiple_of(p))
             .map(BigInt::from)
             .collect();
         for (base, _) in span.iter().filter(|(base, _)| !base.is_nested()) {

@@ -1,0 +1,65 @@
+"""Runs the release binary over the shared meshes and sign problems, with the independent checker as judge."""
+
+import csv
+import random
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "benches"))
+from measure import QGC, SHARED, run  # noqa: E402
+
+REFUSALS: dict[str, str] = {
+    "five_solids_big_endian.ply": "--part",
+    "hourglass.obj": "vertex",
+    "open_cube.off": "boundary",
+    "tetrahemihexahedron.off": "orient",
+    "two_cubes_one_edge.STL": "more than two faces",
+}
+
+
+def report(name: str, is_right: bool, detail: str) -> bool:
+    print(f"{'ok  ' if is_right else 'FAIL'} {name}: {detail}", flush=True)
+    return is_right
+
+
+def finds_curve(source: Path | str) -> bool:
+    found = run(QGC, "find", source, "--json")
+    checked = subprocess.run([sys.executable, SHARED / "check_curves.py", "-"], input=found.out, capture_output=True, text=True, check=False)
+    is_right = found.code == 0 and checked.returncode == 0
+    detail = f"{found.seconds:.2f} s, {found.megabytes:.0f} MB" if is_right else found.err + checked.stdout + checked.stderr
+    return report(Path(source).name, is_right, detail)
+
+
+def refuses(name: str, cause: str) -> bool:
+    refused = run(QGC, "find", SHARED / "meshes/refuse" / name)
+    return report(name, refused.code == 1 and cause in refused.err, refused.err.partition("\n")[0])
+
+
+def decides(name: str, expected: str) -> bool:
+    decided = run(QGC, "run", SHARED / f"signs/{name}.qg")
+    is_right = decided.code == 1 and expected in decided.err if expected == "undefined" else decided.out.strip() == expected
+    return report(name, is_right, f"{decided.seconds:.2f} s, {decided.megabytes:.0f} MB")
+
+
+def random_hull(count: int, folder: Path) -> Path:
+    rng, path = random.Random(count), folder / f"hull_{count}.qg"
+    path.write_text(f"hull({[tuple(rng.randint(-1000, 1000) for _ in range(3)) for _ in range(count)]})")
+    return path
+
+
+def main(scratch: Path) -> bool:
+    sources: list[Path | str] = ["tetrahedron", "cube", "octahedron", "dodecahedron", "icosahedron"]
+    sources += sorted(path for path in SHARED.glob("meshes/*/*") if path.parent.name not in ["refuse", "licences"])
+    sources += [random_hull(count, scratch) for count in [4, 5, 10, 50, 300, 2000]]
+    problems = csv.DictReader((SHARED / "signs/expected.tsv").read_text().splitlines(), delimiter="\t")
+    outcomes = [finds_curve(source) for source in sources] + [refuses(*refusal) for refusal in REFUSALS.items()]
+    outcomes += [decides(problem["name"], problem["expected"]) for problem in problems]
+    print(f"{sum(outcomes)} passed, {len(outcomes) - sum(outcomes)} failed")
+    return all(outcomes)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        sys.exit(not main(Path(folder)))

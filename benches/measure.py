@@ -1,0 +1,83 @@
+"""Timing whole processes, and printing Markdown tables."""
+
+import math
+import os
+import random
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT: Path = Path(__file__).resolve().parent.parent
+QGC: str = os.environ.get("QGC", str(ROOT / "target/release/qgc"))
+SHARED: Path = Path(os.environ.get("SHARED", ROOT.parent / "shared"))
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+    seconds: float
+    megabytes: float
+
+    def figure(self, label: str) -> float:
+        """A figure that `--stats` printed."""
+        return float(self.err.split(f"{label}: ")[1].split()[0])
+
+
+def run(*command: object, limit: int = 120) -> Run:
+    """Wall time and peak memory. The process is killed after `limit` seconds."""
+    with tempfile.NamedTemporaryFile("r") as peak:
+        # A child of Python inherits its peak memory, so a small process goes between.
+        measured = ["time", "-f", "%M", "-o", peak.name, "timeout", "-s", "KILL", str(limit), *map(str, command)]
+        began = time.perf_counter()
+        done = subprocess.run(measured, capture_output=True, text=True, check=False)
+        seconds = time.perf_counter() - began
+        return Run(done.returncode, done.stdout, done.stderr, seconds, int(peak.read().split()[-1]) / 1024)
+
+
+def best(*command: object, times: int = 5) -> Run:
+    """The quickest of several runs, which must all succeed."""
+    runs = [run(*command) for _ in range(times)]
+    if any(each.code != 0 for each in runs):
+        raise SystemExit(f"{command} failed:\n{runs[0].err}")
+    return min(runs, key=lambda each: each.seconds)
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True)
+
+
+def header(*cells: str) -> None:
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def sphere(count: int, folder: Path) -> Path:
+    """An OBJ file of seeded random points of the unit sphere, rounded to 12 places."""
+    rng = random.Random(count)
+    points = ([rng.gauss(0, 1) for _ in range(3)] for _ in range(count))
+    path = folder / f"sphere_{count}.obj"
+    path.write_text("".join("v " + " ".join(f"{x / math.hypot(*point):.12f}" for x in point) + "\n" for point in points))
+    return path
+
+
+def long_script(lines: int) -> str:
+    """Functions, loops, calls and comparisons, ten lines at a time."""
+    return "".join(
+        f"""fn step{k}(x: Real, n: Int) -> Real {{
+  var y = x
+  for i in 0..n {{ y = y * x + {k} }}
+  if y > 2 {{ sqrt(y) }} else {{ y / 3 }}
+}}
+let a{k} = sqrt({k + 2}) + cbrt(5) * 0.25
+let b{k} = step{k}(a{k}, 12)
+let c{k} = [a{k} * j for j in 0..4]
+let d{k} = reduce(c{k}, |p, q| p + q) - b{k}
+print(d{k} < a{k})
+"""
+        for k in range(lines // 10)
+    )

@@ -1,0 +1,92 @@
+//! The manual and the project's own rules.
+
+use std::path::{Path, PathBuf};
+
+use crate::support::{BINARY, Desk, files, finish, qgc, root};
+
+fn pages() -> Vec<(PathBuf, String)> {
+    let paths = files("docs", "md").into_iter().chain([root().join("README.md")]);
+    paths.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
+}
+
+/// A `qg` block is a script, with `#> text` for each line that it prints. Beginning with `# NAME.qg`, it is saved for
+/// the blocks after it. In a `console` block, each `$ command` is followed by what it prints, or by the beginning of
+/// that and `…`, or by nothing.
+#[test]
+fn every_example_runs() {
+    let mut count = 0;
+    for (path, text) in pages() {
+        let desk = Desk::new();
+        files("examples", "qg").iter().for_each(|file| {
+            desk.write(&format!("examples/{}", file.file_name().unwrap().display()), std::fs::read(file).unwrap())
+        });
+        for (language, block) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
+            count += usize::from(language == "qg");
+            if language == "qg" && !path.ends_with("stdlib.md") {
+                let name = block
+                    .lines()
+                    .next()
+                    .and_then(|line| line.strip_prefix("# "))
+                    .filter(|name| name.ends_with(".qg"))
+                    .unwrap_or("block.qg");
+                desk.write(name, block);
+                let expected: Vec<&str> = block.lines().filter_map(|line| Some(line.split_once("#> ")?.1)).collect();
+                assert_eq!(
+                    desk.run(&format!("run {name}")).succeeds().lines().collect::<Vec<_>>(),
+                    expected,
+                    "{path:?}"
+                );
+            }
+            for (command, shown) in
+                block.split("$ ").filter(|_| language == "console").filter_map(|step| step.split_once('\n'))
+            {
+                let line = format!("qgc() {{ {BINARY} \"$@\"; }}; {command}");
+                let printed = finish(desk.command("sh").args(["-c", &line]), "").succeeds();
+                let matches = shown
+                    .strip_suffix("…\n")
+                    .map_or(shown.is_empty() || shown == printed, |start| printed.starts_with(start));
+                assert!(matches, "{path:?}: {command}\n{printed}");
+            }
+        }
+    }
+    assert!(count >= 10);
+}
+
+#[test]
+fn links_lead_somewhere() {
+    for (path, text) in pages() {
+        for target in text
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next())
+            .filter(|target| !target.contains("://"))
+        {
+            assert!(path.parent().unwrap().join(target).exists(), "{path:?}: {target}");
+        }
+    }
+}
+
+#[test]
+fn the_stdlib_reference_is_current() {
+    assert!(
+        qgc("doc").succeeds() == std::fs::read_to_string(root().join("docs/stdlib.md")).unwrap(),
+        "run `qgc doc > docs/stdlib.md`"
+    );
+}
+
+#[test]
+fn each_folder_uses_only_those_above_it() {
+    let order =
+        ["syntax", "real", "surface", "search", "formats", "render", "check", "cost", "vm", "ide", "lsp", "cli"];
+    for (rank, folder) in order.iter().enumerate() {
+        for file in files(Path::new("src").join(folder), "rs") {
+            let text = std::fs::read_to_string(&file).unwrap();
+            assert!(!text.contains("crate::{"), "{file:?} hides what it imports");
+            assert_eq!(
+                order[rank + 1..].iter().find(|later| text.contains(&format!("crate::{later}"))),
+                None,
+                "{file:?}"
+            );
+        }
+    }
+}

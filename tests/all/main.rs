@@ -1,0 +1,15 @@
+//! Tests of the `qgc` binary, as its users meet it. They are one crate so that they link once.
+
+mod commands;
+mod costs;
+mod documents;
+mod language_server;
+mod limits;
+mod meshes;
+mod naive;
+mod pictures;
+mod random;
+mod repl;
+mod suite;
+mod support;
+mod verifier;

@@ -1,0 +1,93 @@
+//! Seeded properties of random surfaces.
+
+use fastrand::Rng;
+use serde_json::Value;
+
+use crate::naive::Solid;
+use crate::support::{Desk, items, number};
+
+fn hull(rng: &mut Rng, count: usize, size: i32) -> Desk {
+    let mut points = vec![(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)];
+    points.extend((0..count).map(|_| (rng.i32(-size..=size), rng.i32(-size..=size), rng.i32(-size..=size))));
+    Desk::with("p.qg", format!("hull({points:?})"))
+}
+
+fn lengths(found: &Value) -> Vec<f64> {
+    items(&found["curves"]).iter().map(|curve| number(&curve["length"])).collect()
+}
+
+/// The walk's curve must survive saving, and cannot beat the search's, which shares no geometry with it.
+fn check_walk_against_search(desk: &Desk, flags: &str) -> Value {
+    let walked = desk.run(&format!("find p.qg --json {flags}")).json();
+    desk.pipe("verify -", &walked.to_string()).succeeds();
+    assert!(
+        lengths(&desk.run("find p.qg --json --shortest").json())[0] <= lengths(&walked)[0],
+        "{}",
+        desk.read("p.qg")
+    );
+    walked
+}
+
+#[test]
+fn the_search_agrees_with_a_naive_one() {
+    for seed in 0..25 {
+        let desk = hull(&mut Rng::with_seed(seed), 4 + seed as usize % 7, 1000);
+        let shortest = desk.run("find p.qg --shortest --json").json();
+        let rows = |key: &str| {
+            items(&shortest["surface"][key])
+                .iter()
+                .map(|row| [0, 1, 2].map(|index| number(&row[index])))
+                .collect::<Vec<_>>()
+        };
+        let solid = Solid {
+            points: rows("vertices"),
+            faces: rows("faces").iter().map(|face| face.map(|vertex| vertex as usize)).collect(),
+        };
+        let reach = (1.9 * lengths(&shortest)[0]).ceil();
+        let (expected, mut found) = (
+            solid.curve_lengths(reach),
+            lengths(&desk.run(&format!("find p.qg --all --max-length {reach} --json")).json()),
+        );
+        found.dedup_by(|a, b| (*a - *b).abs() < 1e-7);
+        let agrees = found.len() == expected.len() && found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-6);
+        assert!(agrees && found[0] == lengths(&shortest)[0], "seed {seed}: {found:?} against {expected:?}");
+    }
+}
+
+#[test]
+fn hulls_full_of_ties_have_curves() {
+    for seed in 0..30 {
+        check_walk_against_search(&hull(&mut Rng::with_seed(seed), seed as usize, 2), "");
+    }
+}
+
+#[test]
+fn more_parts_keep_every_angle_strictly_inside() {
+    for seed in 0..12 {
+        let parts = 3 + seed % 4;
+        let walked = check_walk_against_search(&hull(&mut Rng::with_seed(seed), 12, 9), &format!("--parts {parts}"));
+        for leg in items(&walked["curves"][0]["legs"]) {
+            let [left, right] = [0, 1].map(|side| number(&leg["angles"][side]));
+            let curvature = 360.0 - left - right;
+            assert!(left.max(right) <= 180.0 - curvature * (0.5 - 1.0 / parts as f64) + 1e-6, "seed {seed}: {leg}");
+        }
+    }
+}
+
+#[test]
+fn any_gluing_of_unit_polygons_has_curves() {
+    for seed in 0..40 {
+        let mut rng = Rng::with_seed(seed);
+        let (corners, count) = ([3, 4, 6][seed as usize % 3], 2 * rng.usize(1..4));
+        // A chain keeps the polygons connected. The other sides are paired at random, whatever genus that gives.
+        let mut pairs: Vec<_> = (1..count).map(|face| ((face - 1, 1), (face, 0))).collect();
+        let mut free: Vec<_> = (0..count).flat_map(|face| (0..corners).map(move |side| (face, side))).collect();
+        free.retain(|side| pairs.iter().all(|(a, b)| a != side && b != side));
+        rng.shuffle(&mut free);
+        pairs.extend(free.chunks(2).map(|pair| (pair[0], pair[1])));
+        check_walk_against_search(
+            &Desk::with("p.qg", format!("glue([regular_polygon({corners}) for k in 0..{count}], {pairs:?})")),
+            "",
+        );
+    }
+}
