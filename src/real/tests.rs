@@ -124,10 +124,10 @@ fn enclosures_hold_near_overflow_and_underflow() {
     let order =
         |(p, q): &(BigInt, BigInt), (r, s): (BigInt, BigInt)| -> Ordering { ((p * s - r * q) * q).cmp(&0.into()) };
     let mut known = 0;
-    for mut rng in seeds(3000) {
+    for mut rng in seeds(6000) {
         let leaf = |rng: &mut Rng| {
             let [p, q]: [BigInt; 2] = [(); 2]
-                .map(|()| BigInt::from(rng.i64(..) | 1) << rng.choice([0, 0, 450, 480, 900, 955, 961, 1011]).unwrap());
+                .map(|()| BigInt::from(rng.i64(..) | 1) << rng.choice([0, 0, 0, 0, 450, 480, 930, 960, 961]).unwrap());
             (Real::from(p.clone()) / Real::from(q.clone()), (p, q))
         };
         let (mut x, mut exact) = leaf(&mut rng);

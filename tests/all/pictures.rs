@@ -15,7 +15,7 @@ fn a_picture_is_well_formed_and_shows_what_it_should() {
         picture.descendants().filter(|node| node.is_text()).filter_map(|node| node.text()).collect::<Vec<_>>().join(" ")
     };
     assert!(words("one.svg").contains("180°") && desk.read("one.svg").contains("dasharray"));
-    assert_eq!(words("sheet.svg").matches("class of").count(), 15);
+    assert_eq!(words("sheet.svg").matches("class of").count(), 2 * 15, "each has a caption and a tooltip");
     assert!(words("cross.svg").contains('°'));
 }
 
