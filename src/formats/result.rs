@@ -107,12 +107,12 @@ pub(crate) fn write(findings: &Findings, on_one_line: bool) -> Result<String, Er
     let mut curves = Vec::new();
     for (index, curve) in findings.curves.iter().enumerate() {
         let legs =
-            curve.legs.iter().zip(&curve.measured).zip(&curve.angles).map(|((leg, measured), &angles)| LegRecord {
+            curve.legs.iter().zip(&curve.measured).zip(&curve.angles).map(|((leg, measured), angles)| LegRecord {
                 start: topology.place(leg.start),
                 crossings: leg.crossings.iter().map(|&side| topology.place(side)).collect(),
                 end: topology.place(leg.end),
                 vertex: topology.vertex(leg.start),
-                angles,
+                angles: angles.map(|degrees| (degrees * 1e10).round() / 1e10),
                 parameters: measured.parameters.iter().map(|parameter| parameter.mid()).collect(),
             });
         let fits_doubles = |points: &Vec<[f64; 3]>| {
