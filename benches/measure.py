@@ -3,6 +3,7 @@
 import math
 import os
 import random
+import resource
 import subprocess
 import tempfile
 import time
@@ -20,6 +21,7 @@ class Run:
     out: str
     err: str
     seconds: float
+    processor: float
     megabytes: float
 
     def figure(self, label: str) -> float:
@@ -27,15 +29,20 @@ class Run:
         return float(self.err.split(f"{label}: ")[1].split()[0])
 
 
+def processor_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def run(*command: object, limit: int = 120) -> Run:
-    """Wall time and peak memory. The process is killed after `limit` seconds."""
+    """Wall time, processor time and peak memory. The process is killed after `limit` seconds."""
     with tempfile.NamedTemporaryFile("r") as peak:
         # A child of Python inherits its peak memory, so a small process goes between.
         measured = ["time", "-f", "%M", "-o", peak.name, "timeout", "-s", "KILL", str(limit), *map(str, command)]
-        began = time.perf_counter()
+        began, used = time.perf_counter(), processor_seconds()
         done = subprocess.run(measured, capture_output=True, text=True, check=False)
         seconds = time.perf_counter() - began
-        return Run(done.returncode, done.stdout, done.stderr, seconds, int(peak.read().split()[-1]) / 1024)
+        return Run(done.returncode, done.stdout, done.stderr, seconds, processor_seconds() - used, int(peak.read().split()[-1]) / 1024)
 
 
 def best(*command: object, times: int = 5) -> Run:

@@ -1,7 +1,7 @@
 """Usage: signs.py PEERS
 
 Times each sign problem beside CORE and Calcium. PEERS is the folder that the shared peers/build.sh filled.
-qgc is charged for its whole process: starting, checking the standard library, and reading the problem.
+All times are processor times. The peers report their own, while qgc is charged for its whole process.
 """
 
 import csv
@@ -40,10 +40,10 @@ def main(peers: Path) -> None:
     slowest, largest, unsolved = 0.0, 0.0, 0
     for problem in csv.DictReader((SHARED / "signs/expected.tsv").read_text().splitlines(), delimiter="\t"):
         path, expected = SHARED / f"signs/{problem['name']}.qg", problem["expected"]
-        ours = min((run(QGC, "run", path, limit=LIMIT) for _ in range(3)), key=lambda each: each.seconds)
+        ours = min((run(QGC, "run", path, limit=LIMIT) for _ in range(3)), key=lambda each: each.processor)
         if ours.out.strip() != expected and not (ours.code == 1 and expected in ours.err):
             raise SystemExit(f"{path.name}: wrong")
-        slowest, largest = max(slowest, ours.seconds), max(largest, ours.megabytes)
+        slowest, largest = max(slowest, ours.processor), max(largest, ours.megabytes)
         trusts_core = expected != "0" or root_count(path) < CORE_ROOTS
         core = peer_seconds([f"{peers}/core"], path, expected) if trusts_core else None
         if core is not None and core < 0.01:
@@ -53,8 +53,8 @@ def main(peers: Path) -> None:
         better = min((time for time in [core, calcium] if time is not None), default=None)
         unsolved += better is None
         if better is not None and better >= 0.01:
-            ratios.append(better / ours.seconds)
-            row(path.stem, *["–" if time is None else round(time * 1000) for time in [ours.seconds, core, calcium]], ratios[-1])
+            ratios.append(better / ours.processor)
+            row(path.stem, *["–" if time is None else round(time * 1000) for time in [ours.processor, core, calcium]], ratios[-1])
     print(f"\ngeometric mean {statistics.geometric_mean(ratios):.1f} over {len(ratios)}, least {min(ratios):.2f}")
     print(f"{unsolved} solved by neither peer; qgc takes at most {slowest:.2f} s and {largest:.0f} MB")
 

@@ -98,6 +98,7 @@ impl Reader<'_> {
 
 impl Arithmetic {
     /// The node that this operator builds on Reals, if it builds just one.
+    #[inline]
     pub(crate) fn on_reals(self) -> Option<Operator> {
         [Operator::Add, Operator::Sub, Operator::Mul, Operator::Div].get(self as usize).copied()
     }

@@ -465,7 +465,11 @@ impl<'a> Compiler<'a> {
                 if let Some(op) = op {
                     let old = self.temporary();
                     self.emit(Op::Take(old, place));
-                    self.emit(Op::Arithmetic(op, old, old, new));
+                    self.emit(if op == Arithmetic::Add {
+                        Op::Add(old, old, new)
+                    } else {
+                        Op::Arithmetic(op, old, old, new)
+                    });
                     new = old;
                 }
                 self.emit(Op::Put(new, place));

@@ -365,6 +365,7 @@ fn run(
                 }
                 (collection, index) => store!(to, operators::index(collection, index)?),
             },
+            Op::Contains(to, item, collection) => store!(to, operators::contains(&r![item], &r![collection])?.into()),
             Op::Length(to, collection) => store!(to, length(&r![collection]).into()),
             Op::Take(to, place) => {
                 let value = in_place(registers, &chunk.places[place as usize], false, |value| Ok(take(value)))?;
@@ -427,9 +428,7 @@ fn run_rare(op: Op, chunk: &Chunk, registers: &mut [Value], program: &Program) -
             let [list, from, end] = [0, 1, 2].map(|offset| take(&mut registers[first as usize + offset]));
             (to, operators::slice(&list, &from, &end)?)
         }
-        Op::Contains(to, item, collection) => {
-            (to, operators::contains(&registers[item as usize], &registers[collection as usize])?.into())
-        }
+
         Op::Widen(register, widening) => {
             operators::widen(&mut registers[register as usize], &chunk.widenings[widening as usize]);
             return Ok(());

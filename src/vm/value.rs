@@ -86,7 +86,12 @@ pub(crate) struct Polyhedron {
 pub(crate) struct Key(pub Value);
 
 impl Key {
+    #[inline(always)]
     pub(super) fn new(value: &Value) -> Result<Key, Trap> {
+        if let Value::Int(n) = *value { Ok(Key(Value::Int(n))) } else { Key::checked(value) }
+    }
+
+    fn checked(value: &Value) -> Result<Key, Trap> {
         fn is_plain(value: &Value) -> bool {
             match value {
                 Value::Real(_) | Value::Object(_) | Value::Map(_) => false,
@@ -104,6 +109,7 @@ impl Key {
 }
 
 impl Hash for Key {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         fn feed(value: &Value, state: &mut impl Hasher) {
             match value {
@@ -114,7 +120,7 @@ impl Hash for Key {
                 _ => deeper(|| value.parts().iter().for_each(|part| feed(part, state))),
             }
         }
-        feed(&self.0, state);
+        if let Value::Int(n) = self.0 { n.hash(state) } else { feed(&self.0, state) }
     }
 }
 
