@@ -81,8 +81,17 @@ impl Program {
 impl Checker {
     /// A program that holds the standard library.
     pub fn new() -> Checker {
+        Checker::with_prelude(stdlib::MODULES[0].1)
+    }
+
+    /// A program that holds only the modules without geometry, and so is ready several times sooner.
+    pub fn for_arithmetic() -> Checker {
+        Checker::with_prelude(stdlib::ARITHMETIC_PRELUDE)
+    }
+
+    fn with_prelude(text: &str) -> Checker {
         let mut checker = Checker { program: Program::default(), loaded: FxHashMap::default(), prelude: Rc::default() };
-        let source = Source::new(stdlib::PRELUDE, None, stdlib::MODULES[0].1);
+        let source = Source::new(stdlib::PRELUDE, None, text);
         let (prelude, diagnostics) = checker.load(source, true, None, &|_| Err("no such module".into()));
         checker.prelude = checker.program[prelude].exports.clone();
         if let Some(fault) = diagnostics.first() {

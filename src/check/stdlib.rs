@@ -24,6 +24,9 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
 
 pub(super) const PRELUDE: &str = "std/prelude";
 
+pub(super) const ARITHMETIC_PRELUDE: &str =
+    r#"pub import "std/numbers"; pub import "std/collections"; pub import "std/vectors""#;
+
 /// The walk's own modules are open to the standard library alone, so that they stay free to change.
 pub(crate) fn is_internal(path: &str) -> bool {
     path.starts_with("std/walk/")

@@ -51,6 +51,20 @@ impl Session {
         Session { checker: Checker::new(), machine: Machine::default() }
     }
 
+    /// A session that holds one checked script, and lasts as long as the process.
+    /// A script that is sound without geometry is spared the time to check that part of the standard library.
+    fn of_script(source: Source, console: &mut Console) -> Outcome<&'static mut Session> {
+        if !["import", "polyhedron"].iter().any(|word| source.text.contains(word)) {
+            let mut checker = Checker::for_arithmetic();
+            if checker.add(source.clone(), None, &text::read_script).1.is_empty() {
+                return Ok(Box::leak(Box::new(Session { checker, machine: Machine::default() })));
+            }
+        }
+        let session = Box::leak(Box::new(Session::new()));
+        session.check(source, None, console)?;
+        Ok(session)
+    }
+
     pub fn save(&self) -> (Saved, Machine) {
         (self.checker.save(), self.machine.snapshot(&self.checker.program))
     }
@@ -86,15 +100,13 @@ impl Session {
 }
 
 pub(super) fn run(file: &Path, console: &mut Console) -> Outcome {
-    let session = Box::leak(Box::new(Session::new()));
-    session.check(read_source(file).map_err(fail)?, None, console)?;
+    let session = Session::of_script(read_source(file).map_err(fail)?, console)?;
     std::mem::forget(session.run(console)?);
     console.flush()
 }
 
 pub(super) fn eval(expression: &str, places: Option<u32>, explain: bool, console: &mut Console) -> Outcome {
-    let session = Box::leak(Box::new(Session::new()));
-    session.check(Source::new("<eval>", None, expression), None, console)?;
+    let session = Session::of_script(Source::new("<eval>", None, expression), console)?;
     let value = session.run(console)?;
     if let Value::Real(x) = &value {
         x.sign().map_err(|error| {

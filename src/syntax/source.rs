@@ -47,6 +47,7 @@ pub(crate) struct Location {
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub(crate) struct Source {
     /// What diagnostics call it.
     pub name: String,
