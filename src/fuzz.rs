@@ -47,13 +47,23 @@ fn script(text: &str) {
     SPARE.set(Some(document.into_checker()));
 }
 
-/// Each file is named for its target, then for what it once broke.
+/// A short seeded run of the same targets. A panic, or a broken law of the formatter, fails it.
 #[test]
-fn what_the_fuzzer_found_stays_mended() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/found");
-    let files: Vec<_> = folder.read_dir().unwrap().map(Result::unwrap).collect();
-    assert!(!files.is_empty());
-    for file in files {
-        feed(file.file_name().to_str().unwrap().split('-').next().unwrap(), &std::fs::read(file.path()).unwrap());
+fn damaged_fixtures_and_scripts_cause_no_panic() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    for file in ["tests/fixtures", "examples"].iter().flat_map(|folder| root.join(folder).read_dir().unwrap()) {
+        let path = file.unwrap().path();
+        let target = match path.extension().and_then(|extension| extension.to_str()) {
+            Some("qg") => "script",
+            Some("json") => "result",
+            Some(mesh) => mesh,
+            None => continue,
+        };
+        let (whole, mut rng) = (std::fs::read(&path).unwrap(), fastrand::Rng::with_seed(1));
+        for _ in 0..100 {
+            let (mut bytes, [to, from]) = (whole.clone(), [(); 2].map(|()| rng.usize(..whole.len() - 8)));
+            bytes.splice(to..to + rng.usize(..8), whole[from..from + rng.usize(..8)].iter().copied());
+            feed(target, &bytes);
+        }
     }
 }

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use petgraph::graphmap::DiGraphMap;
 
-use super::Analyzer;
 use super::interpret::{Frame, State};
 use super::quantity::{Measure, Quantity, Symbol};
 use super::terms::{Counts, NO_PEAKS, Role, TermId};
 use super::value::{Heap, KEPT_MEASURES, Value};
+use super::{Analyzer, FUNCTION_STEPS, LEAST_FUNCTION_STEPS, TOTAL_FUNCTION_STEPS};
 use crate::check::program::{FunctionId, Node, NodeId};
 use crate::check::types::Type;
 use crate::syntax::deeper;
@@ -72,7 +72,8 @@ impl Analyzer<'_> {
             return outputs;
         }
         // Recursion is followed only while every test on the way has been settled.
-        let is_open_ended = self.frames.iter().any(|frame| frame.function == Some(id) && frame.doubts < self.doubts);
+        let is_open_ended =
+            self.frames.iter().take_while(|frame| frame.doubts < self.doubts).any(|frame| frame.function == Some(id));
         let is_affordable = self.may_inline() || function.is_closure && self.steps - self.began < 4 * self.inline_steps;
         if is_affordable && !is_open_ended && self.frames.len() < MAX_INLINE_DEPTH {
             let was_recording = std::mem::take(&mut self.is_recording);
@@ -121,12 +122,14 @@ impl Analyzer<'_> {
     /// Analyses a function by itself, outside any loop and with an allowance of its own.
     pub(super) fn run_alone(&mut self, id: FunctionId, is_recording: bool) -> Option<State> {
         let inner_frames = self.frames.split_off(1);
+        let allowance = if self.function_steps < TOTAL_FUNCTION_STEPS { FUNCTION_STEPS } else { LEAST_FUNCTION_STEPS };
         let outer = (self.level, self.doubts, self.is_recording, self.began, self.inline_steps);
         (self.level, self.doubts, self.is_recording, self.began, self.inline_steps) =
-            (0, 0, is_recording, self.steps, super::FUNCTION_STEPS);
+            (0, 0, is_recording, self.steps, allowance);
         let (before, outputs) = (self.steps, deeper(|| self.run_symbolically(id, &[])));
         (self.level, self.doubts, self.is_recording, self.began, self.inline_steps) = outer;
         self.began += self.steps - before;
+        self.function_steps += self.steps - before;
         self.frames.extend(inner_frames);
         outputs
     }

@@ -43,6 +43,9 @@ const TOTAL_STEPS: u64 = 1_200_000;
 const TOTAL_UNROLLED_STEPS: u64 = 150_000;
 /// Even when the total is spent, each statement may take this many, so that a plain call stays exact.
 const LEAST_STEPS: u64 = 400;
+/// Once functions by themselves have taken this many, the rest lean on their callees' formulas almost at once.
+const TOTAL_FUNCTION_STEPS: u64 = 60_000;
+const LEAST_FUNCTION_STEPS: u64 = 30;
 
 /// The number whose logarithm is given.
 pub(crate) fn roughly(log2: f64) -> String {
@@ -74,6 +77,7 @@ struct Analyzer<'a> {
     began: u64,
     inline_steps: u64,
     unrolled: u64,
+    function_steps: u64,
     summaries: FxHashMap<FunctionId, Option<Rc<calls::Summary>>>,
     writes: FxHashMap<NodeId, Rc<[Slot]>>,
     /// Whether values are being noted for hovers and reports. They are not inside a call that is followed.
@@ -85,12 +89,15 @@ struct Analyzer<'a> {
 
 impl Analyzer<'_> {
     fn may_inline(&self) -> bool {
-        self.steps - self.began < if self.steps < TOTAL_STEPS { self.inline_steps } else { LEAST_STEPS }
+        self.steps - self.began < self.allowed_steps(self.steps >= TOTAL_STEPS)
     }
 
     fn may_unroll(&self) -> bool {
-        self.steps - self.began
-            < if self.unrolled < TOTAL_UNROLLED_STEPS { self.inline_steps / 4 } else { LEAST_STEPS / 4 }
+        self.steps - self.began < self.allowed_steps(self.unrolled >= TOTAL_UNROLLED_STEPS) / 4
+    }
+
+    fn allowed_steps(&self, is_total_spent: bool) -> u64 {
+        if is_total_spent { self.inline_steps.min(LEAST_STEPS) } else { self.inline_steps }
     }
 
     fn is_standard(&self, file: FileId) -> bool {
@@ -111,6 +118,7 @@ pub(crate) fn analyze(program: &Program, root: ModuleId, also: &[FunctionId]) ->
         began: 0,
         inline_steps: STATEMENT_STEPS,
         unrolled: 0,
+        function_steps: 0,
         summaries: FxHashMap::default(),
         writes: FxHashMap::default(),
         is_recording: false,

@@ -21,8 +21,8 @@ fn every_example_runs() {
             desk.write(&format!("examples/{}", file.file_name().unwrap().display()), std::fs::read(file).unwrap())
         });
         for (language, block) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
-            count += usize::from(language == "qg");
-            if language == "qg" && !path.ends_with("stdlib.md") {
+            if language == "qg" {
+                count += 1;
                 let name = block
                     .lines()
                     .next()

@@ -1,6 +1,6 @@
 //! Large inputs work, and absurd ones are refused with the limit named.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 
 use crate::support::{BINARY, Desk, Run, finish, qgc, script};
 
@@ -80,4 +80,15 @@ fn a_closed_pipe_ends_the_run_quietly() {
     assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap(), "1");
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
+
+#[test]
+fn ctrl_c_ends_with_undecided() {
+    let desk = Desk::with("a.qg", "for i in 0..10^5 { print(i) }\nwhile true {}");
+    let mut child = desk.command(BINARY).args(["run", "a.qg"]).spawn().unwrap();
+    // Output shows that the handler is in place.
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    finish(desk.command("sh").args(["-c", &format!("kill -INT {}", child.id())]), "").succeeds();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.code() == Some(3) && String::from_utf8_lossy(&output.stderr).contains("undecided"));
 }
