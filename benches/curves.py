@@ -26,8 +26,10 @@ def main(peers: Path, scratch: Path) -> None:
     mesh = SHARED / "meshes/hulls/sphere_16070.off"
     flipout = min(float(best(peers / "venv/bin/python", SHARED / "peers/flipout.py", mesh, times=1).out) for _ in range(5))
     ours = best(QGC, "find", mesh).seconds
-    header("mesh", "qgc, s", "FlipOut, s", "qgc / FlipOut")
-    row(mesh.name, ours, flipout, ours / flipout)
+    others = sorted(best(QGC, "find", mesh, "--start", start, times=2).seconds for start in range(1000, 16_000, 1000))
+    header(mesh.name, "qgc, s", "FlipOut, s", "qgc / FlipOut")
+    for name, seconds in [("default start", ours), ("median of 15 other starts", others[7]), ("slowest of those", others[-1])]:
+        row(name, seconds, flipout, seconds / flipout)
 
     header("task", "s", "MB")
     tasks: list[tuple[str, list[object]]] = [

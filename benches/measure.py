@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT: Path = Path(__file__).resolve().parent.parent
-QGC: str = os.environ.get("QGC", str(ROOT / "target/release/qgc"))
-SHARED: Path = Path(os.environ.get("SHARED", ROOT.parent / "shared"))
+QGC: str = os.path.abspath(os.environ.get("QGC", ROOT / "target/release/qgc"))
+SHARED: Path = Path(os.environ.get("SHARED", ROOT.parent / "shared")).resolve()
 
 
 @dataclass

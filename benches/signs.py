@@ -4,10 +4,12 @@ Times each sign problem beside CORE and Calcium. PEERS is the folder that the sh
 All times are processor times. The peers report their own, while qgc is charged for its whole process.
 """
 
+import contextlib
 import csv
 import resource
 import statistics
 import sys
+import tempfile
 from pathlib import Path
 
 from measure import QGC, SHARED, header, row, run
@@ -60,4 +62,7 @@ def main(peers: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    built = Path(sys.argv[1]).resolve()
+    # CORE leaves a file of warnings in the current folder.
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        main(built)
