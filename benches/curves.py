@@ -7,13 +7,14 @@ import json
 import math
 import sys
 import tempfile
+from fractions import Fraction
 from pathlib import Path
 
 from measure import QGC, ROOT, SHARED, best, header, row, run, sphere
 
 
 def area(surface: dict[str, list]) -> float:
-    points = [[float(x) for x in point] for point in surface["vertices"]]
+    points = [[float(Fraction(x)) for x in point] for point in surface["vertices"]]
     total = 0.0
     for face in surface["faces"]:
         for b, c in zip(face[1:], face[2:]):
@@ -46,7 +47,7 @@ def main(peers: Path, scratch: Path) -> None:
     for path in sorted((SHARED / "meshes/hulls").iterdir()):
         found = json.loads(run(QGC, "find", path, "--shortest", "--timeout", 5, "--json").out)
         ratio = float(found["curves"][0]["length"]) / math.sqrt(math.pi * area(found["surface"]))
-        row(path.name, ratio, "yes" if found["proved_shortest"] else "no")
+        row(path.name, ratio, "yes" if found["curves"][0]["proved_shortest"] else "no")
 
     header("slowest drawing", "mesh", "s")
     meshes = [path for folder in ["cad", "hulls", "nonconvex"] for path in (SHARED / "meshes" / folder).iterdir()]
