@@ -30,10 +30,10 @@ pub(super) fn find(arguments: &FindArguments, context: &Context) -> Outcome {
     let outcome = Budget::default().run(|| {
         let began = std::time::Instant::now();
         begin_outputs(&arguments.output)?.into_iter().try_for_each(|output| output.finish(&findings)).map_err(fail)?;
-        if context.limits.stats && !arguments.output.is_empty() {
-            write_err(&format!("saving: {:.4} s\n", began.elapsed().as_secs_f64()));
-        }
         if context.limits.stats {
+            if !arguments.output.is_empty() {
+                write_err(&format!("saving: {:.4} s\n", began.elapsed().as_secs_f64()));
+            }
             write_err(&summary::segments(&findings).map_err(fail)?);
         }
         write_out(&describe(&findings, arguments, false).map_err(fail)?)

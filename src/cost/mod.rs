@@ -14,7 +14,6 @@ mod recurrence;
 mod report;
 mod standard;
 mod terms;
-
 mod value;
 mod warnings;
 
