@@ -9,6 +9,7 @@ mod meshes;
 mod naive;
 mod pictures;
 mod random;
+mod released;
 mod repl;
 mod suite;
 mod support;
