@@ -5,6 +5,12 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::engine::find::{Question, Restriction, Walk};
+use crate::engine::source::{self, number};
+use crate::formats::Loading;
+use crate::search::Kind;
+use crate::syntax::diagnostic::Diagnostic;
+
 const EXAMPLES: &str = "\
 Examples:
   qgc find dodecahedron -o curve.svg     draw a certified closed quasigeodesic
@@ -181,9 +187,17 @@ pub(super) struct Reading {
     pub name: Option<String>,
 }
 
+impl Reading {
+    /// With its numbers built on this thread.
+    pub fn exactly(&self) -> Result<source::Reading, Diagnostic> {
+        let weld = self.weld.as_deref().map(number).transpose()?;
+        Ok(source::Reading { loading: Loading { hull: self.hull, weld, part: self.part }, name: self.name.clone() })
+    }
+}
+
 /// Checks the text of an exact length. It is read again on the thread that needs its value.
 fn length(text: &str) -> Result<String, String> {
-    match super::source::number(text).map_err(|error| error.message.clone())?.sign() {
+    match number(text).map_err(|error| error.message.clone())?.sign() {
         Ok(std::cmp::Ordering::Less) => Err("it must not be negative".into()),
         Ok(_) => Ok(text.into()),
         Err(error) => Err(error.to_string()),
@@ -246,4 +260,20 @@ pub(super) struct FindArguments {
 
     #[command(flatten)]
     pub reading: Reading,
+}
+
+impl FindArguments {
+    /// What the flags ask, with its numbers built on this thread.
+    pub fn question(&self) -> Result<Question, Diagnostic> {
+        let restriction =
+            Restriction { kind: Kind::new(self.simple, self.weakly_simple), through: self.through.clone() };
+        Ok(if let Some(max_length) = &self.max_length {
+            Question::All { restriction, max_length: number(max_length)?, up_to_symmetry: self.up_to_symmetry }
+        } else if self.shortest || restriction.kind != Kind::Any || restriction.through.is_some() {
+            Question::Shortest(restriction)
+        } else {
+            let has_uniform_wedges = matches!(self.wedges, Some(Wedges::Uniform));
+            Question::Walk(Walk { start: self.start.clone(), parts: self.parts.unwrap_or(2), has_uniform_wedges })
+        })
+    }
 }

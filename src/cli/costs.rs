@@ -5,12 +5,12 @@ use std::time::Instant;
 use serde_json::{Map, Value, json};
 
 use super::arguments::CostArguments;
-use super::script::read_source;
 use super::summary::{polyhedron_json, table};
 use super::terminal::{Exit, Outcome, fail, report, write_err, write_out};
 use crate::check::Checker;
 use crate::check::program::{DefinitionId, FunctionId, Program};
 use crate::cost::{FIGURE_NAMES, Figures, QuestionCost, Subject};
+use crate::engine::input::read_source;
 use crate::formats::result::to_json;
 use crate::formats::text::read_script;
 use crate::ide::{Constants, Document, Purpose};

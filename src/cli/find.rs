@@ -2,33 +2,35 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 use std::sync::Mutex;
 
-use super::arguments::{FindArguments, Wedges};
-use super::script::{Session, input_name, read_input};
+use super::arguments::FindArguments;
 use super::terminal::{Console, Exit, Outcome, fail, write_err, write_out};
-use super::{Context, source, summary};
+use super::{Context, progress, summary};
+use crate::engine::find::Answer;
+use crate::engine::input::{input_name, read_input};
+use crate::engine::{self, Session, source};
 use crate::formats::result::{self, Findings};
 use crate::real::{Budget, Error};
 use crate::render::Output;
-use crate::search::{self, Kind, Query, workers};
-use crate::surface::Surface;
+use crate::search::{Progress, workers};
 use crate::surface::fault::count;
 use crate::syntax::diagnostic::Diagnostic;
-use crate::vm::{Host, Value};
 
 pub(super) fn find(arguments: &FindArguments, context: &Context) -> Outcome {
     let [source] = &arguments.sources[..] else { return find_many(arguments, context) };
     // Each output is tried now and begun later, so that a run that is killed leaves nothing behind.
     begin_outputs(&arguments.output)?;
-    let mut console = Console::aside(context.threads);
-    let (findings, exit) = compute(source, arguments, Box::leak(Box::new(Session::new())), &mut console)?;
+    let (mut console, session) = (Console::aside(context.threads), Box::leak(Box::new(Session::new())));
+    let Answer { findings, shortfall } =
+        compute(source, arguments, session, &mut console).map_err(|error| console.stopped(session, error))?;
+    let exit = shortfall.map_or(Exit::Success, |shortfall| console.fail(shortfall));
     console.flush()?;
     context.stop_watchdog();
     // What was found in time is written even though the time is up.
     let outcome = Budget::default().run(|| {
         let began = std::time::Instant::now();
+        progress::show(Progress::of("writing"));
         begin_outputs(&arguments.output)?.into_iter().try_for_each(|output| output.finish(&findings)).map_err(fail)?;
         if context.limits.stats {
             if !arguments.output.is_empty() {
@@ -63,19 +65,22 @@ fn find_many(arguments: &FindArguments, context: &Context) -> Outcome {
     let queue = Mutex::new((0, BTreeMap::new(), Exit::Success));
     let task = |session: &mut Session, index: usize| {
         let (source, mut console, start) = (&arguments.sources[index], Console::held(), session.save());
-        let outcome =
-            context.budget().run(|| compute(source, arguments, session, &mut console)).and_then(|(findings, exit)| {
-                if context.limits.stats {
-                    console.say(&summary::segments(&findings).unwrap_or_default());
-                }
-                Ok((describe(&findings, arguments, true).map_err(|error| console.fail(error))?, exit))
-            });
-        session.roll_back(start);
-        let aside = console.into_held();
-        let (text, exit) = outcome.unwrap_or_else(|exit| {
-            let record = serde_json::json!({ "source": source, "error": aside.lines().find_map(|line| line.split_once("error")?.1.split_once(' ')).map(|x| x.1), "exit": exit.code() });
+        let answer = context.budget().run(|| compute(source, arguments, session, &mut console));
+        let described = answer.and_then(|Answer { findings, shortfall }| {
+            if context.limits.stats {
+                console.say(&summary::segments(&findings).unwrap_or_default());
+            }
+            let text = describe(&findings, arguments, true)?;
+            Ok((text, shortfall.map_or(Exit::Success, |shortfall| console.fail(shortfall))))
+        });
+        let (text, exit) = described.unwrap_or_else(|error| {
+            let message = error.message().map(String::from);
+            let exit = console.stopped(session, error);
+            let record = serde_json::json!({ "source": source, "error": message, "exit": exit.code() });
             (if arguments.json { format!("{record}\n") } else { String::new() }, exit)
         });
+        session.roll_back(start);
+        let aside = console.into_held();
         let mut queue = queue.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         let (next, ready, worst) = &mut *queue;
         *worst = exit.max(*worst);
@@ -85,6 +90,7 @@ fn find_many(arguments: &FindArguments, context: &Context) -> Outcome {
             write_out(&if *next > 0 && !arguments.json && !text.is_empty() { format!("\n{text}") } else { text })?;
             *next += 1;
         }
+        progress::show(Progress::of("finding curves").at(*next + ready.len(), arguments.sources.len()));
         Ok(*worst)
     };
     Err(workers::in_parallel(context.threads, arguments.sources.len(), Session::new, task)?
@@ -93,62 +99,14 @@ fn find_many(arguments: &FindArguments, context: &Context) -> Outcome {
         .unwrap_or(Exit::Success))
 }
 
-/// The findings, and whether a limit kept them from being all that was asked.
 fn compute(
     source: &str,
     arguments: &FindArguments,
     session: &mut Session,
     console: &mut Console,
-) -> Outcome<(Findings, Exit)> {
-    let surface = source::open(source, &arguments.reading, session, console)?;
-    let mut vertex = |label: &Option<String>| {
-        label
-            .as_deref()
-            .map(|label| vertex(&surface, label))
-            .transpose()
-            .map_err(|error| console.fail(error.within(source)))
-    };
-    let (start, through) = (vertex(&arguments.start)?, vertex(&arguments.through)?);
-    let query = Query { kind: Kind::new(arguments.simple, arguments.weakly_simple), through };
-    let (mut findings, mut exit) = (Findings::new(source, surface.clone(), Vec::new()), Exit::Success);
-    let undecided = |error: Error| Diagnostic::from(error).within(source);
-    if let Some(max_length) = &arguments.max_length {
-        let max_length = source::number(max_length).map_err(|error| console.fail(error))?;
-        let found = search::all(&surface, query, &max_length, arguments.up_to_symmetry, &console.effort())
-            .map_err(|error| console.fail(undecided(error)))?;
-        findings.class_sizes = arguments.up_to_symmetry.then(|| found.iter().map(|class| class.1).collect());
-        findings.curves = found.into_iter().map(|(curve, _)| Rc::new(curve)).collect();
-    } else if arguments.shortest || query.kind != Kind::Any || through.is_some() {
-        let curve = match search::shortest(&surface, query, &console.effort()) {
-            Ok(curve) => curve,
-            Err((error, None)) => return Err(console.fail(undecided(error).hint("no such curve was found by then"))),
-            Err((error, Some(best))) => {
-                exit =
-                    console.fail(undecided(error).hint("the best curve so far is certified, but not proved shortest"));
-                *best
-            }
-        };
-        (findings.curves, findings.proved_shortest) = (vec![Rc::new(curve)], Some(exit == Exit::Success));
-    } else {
-        let wedges = if matches!(arguments.wedges, Some(Wedges::Uniform)) { "uniform" } else { "local" };
-        let values: Vec<Value> = vec![surface.into(), start.into(), arguments.parts.unwrap_or(2).into(), wedges.into()];
-        session.run(console)?;
-        let program = &session.checker.program;
-        let walk = program.standard_function("quasigeodesic");
-        let curve = session
-            .machine
-            .call(program, walk, values, console)
-            .map_err(|stop| console.stopped(&program.sources, stop.within(source)))?;
-        findings.curves.extend(curve.curve().cloned());
-    }
-    Ok((findings, exit))
-}
-
-fn vertex(surface: &Surface, label: &str) -> Result<u32, Diagnostic> {
-    let hint = "vertices go by their names, or by their numbers in the input, from 0; a hull keeps only its corners";
-    surface
-        .vertex_labelled(label)
-        .ok_or_else(|| Diagnostic::error(format!("the surface has no vertex `{label}`")).hint(hint))
+) -> Result<Answer, engine::Error> {
+    let surface = source::open(source, arguments.reading.exactly()?, session, console)?;
+    engine::find::find(source, &surface, &arguments.question()?, session, console)
 }
 
 fn read_results(file: &Path) -> Outcome<Vec<Findings>> {

@@ -4,12 +4,13 @@ mod arguments;
 mod costs;
 mod find;
 mod line_editor;
+mod progress;
 mod repl;
 mod script;
-mod source;
 mod summary;
 mod terminal;
 
+use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
@@ -17,7 +18,7 @@ use std::time::{Duration, Instant};
 use clap::{CommandFactory, Parser};
 
 use crate::real::{self, Budget, Limit};
-use crate::search::{Effort, workers};
+use crate::search::{Effort, Progress, workers};
 use arguments::{Arguments, Command, Limits};
 use terminal::{Console, Exit, Outcome, fail, write_err, write_out};
 
@@ -58,11 +59,18 @@ pub fn main() -> ! {
         let interrupt = context.interrupt.clone();
         _ = ctrlc::set_handler(move || interrupt.store(true, Ordering::Relaxed));
     }
+    if waits_for_nobody(&command) {
+        progress::enable();
+    }
+    if !matches!(command, Command::Repl) {
+        progress::show(Progress::of("working"));
+    }
     let ((sender, receiver), watched, budget) = (mpsc::channel(), context.clone(), context.budget());
     let work = move || {
         let began = Instant::now();
         let budget = if has_many_budgets { Budget::default() } else { context.budget() };
         let exit = budget.run(|| dispatch(command, &context)).err().unwrap_or(Exit::Success);
+        progress::end();
         if context.limits.stats {
             write_err(&statistics(began));
         }
@@ -84,6 +92,12 @@ pub fn main() -> ! {
     }
     // Only a panic closes the channel. This is the status that Rust gives one.
     std::process::exit(101)
+}
+
+/// Whether a silence means work. A command that reads what someone is typing must not draw over it.
+fn waits_for_nobody(command: &Command) -> bool {
+    let reads_keyboard = std::io::stdin().is_terminal() && std::env::args_os().any(|argument| argument == "-");
+    !reads_keyboard && !matches!(command, Command::Lsp { .. } | Command::Fmt { .. })
 }
 
 fn dispatch(command: Command, context: &Context) -> Outcome {

@@ -10,12 +10,16 @@ use rustyline::{ColorMode, CompletionType, Config, Editor};
 
 use super::Context;
 use super::line_editor::{LineEditor, is_unfinished};
-use super::script::{Session, read_source};
+use super::progress;
+use super::script::{run_session, show};
 use super::terminal::{Console, Exit, Outcome, allows_colour, fail, write_out};
 use crate::check::program::{Meaning, ModuleId, Scope};
 use crate::cost::{self, Subject};
+use crate::engine::Session;
+use crate::engine::input::read_source;
 use crate::ide::reference;
 use crate::real::Cost;
+use crate::search::Progress;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::lexer::KEYWORDS;
 use crate::syntax::source::Source;
@@ -103,7 +107,10 @@ impl Repl<'_> {
     fn respond(&mut self, input: &str) -> Outcome {
         let (before, mut console) = (self.session.save(), Console::new(self.context.threads));
         self.context.interrupt.store(false, Ordering::Relaxed);
-        match self.context.budget().run(|| self.carry_out(input.trim(), &mut console)) {
+        progress::show(Progress::of("working"));
+        let outcome = self.context.budget().run(|| self.carry_out(input.trim(), &mut console));
+        progress::end();
+        match outcome {
             Ok(Some(module)) => self.latest = Some(module),
             Err(Exit::Success) => return Err(Exit::Success),
             Ok(None) | Err(_) => self.session.roll_back(before),
@@ -131,7 +138,7 @@ impl Repl<'_> {
                 return self.run(read_source(Path::new(argument.trim_matches('"'))).map_err(fail)?, console).map(Some);
             }
             ":type" => {
-                let module = self.session.check(typed, self.latest, console)?;
+                let module = self.check(typed, console)?;
                 write_out(&format!(
                     "{}\n",
                     self.session.checker.program.type_of(self.session.checker.program[module].body)
@@ -166,10 +173,14 @@ impl Repl<'_> {
         Ok(None)
     }
 
+    fn check(&mut self, source: Source, console: &mut Console) -> Outcome<ModuleId> {
+        self.session.check(source, self.latest).map_err(|error| console.stopped(&self.session, error))
+    }
+
     fn run(&mut self, source: Source, console: &mut Console) -> Outcome<ModuleId> {
-        let module = self.session.check(source, self.latest, console)?;
-        let value = self.session.run(console)?;
-        self.session.show(&value, self.places, console)?;
+        let module = self.check(source, console)?;
+        let value = run_session(&mut self.session, console)?;
+        show(&self.session, &value, self.places, console)?;
         if !matches!(value, Value::Unit) {
             let slot = self.session.checker.name_value_of(module, "ans");
             self.session.machine.set_global(slot, value);
@@ -179,7 +190,7 @@ impl Repl<'_> {
 
     fn cost(&mut self, source: Source, console: &mut Console) -> Outcome {
         let meaning = self.scope().get(&*source.text).map(|&id| self.session.checker.program[id].meaning);
-        let module = self.session.check(source, self.latest, console)?;
+        let module = self.check(source, console)?;
         let program = &self.session.checker.program;
         if let Some(Meaning::Function(function)) = meaning
             && let Some(figures) =
@@ -187,7 +198,7 @@ impl Repl<'_> {
         {
             return write_out(&(0..4).map(|index| figures.labelled(index, program) + "\n").collect::<String>());
         }
-        let cost = Cost::of(self.session.run(console)?.reals());
+        let cost = Cost::of(run_session(&mut self.session, console)?.reals());
         console.flush().and_then(|()| write_out(&format!("{cost}\n")))
     }
 }

@@ -1,120 +1,55 @@
 //! The commands for scripts: `run`, `eval`, `check` and `fmt`.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::terminal::{Console, Exit, Outcome, fail, report, write_err, write_out};
-use crate::check::program::ModuleId;
-use crate::check::{Checker, Saved};
-use crate::formats::{self, Replacement, text};
+use crate::check::Checker;
+use crate::engine::Session;
+use crate::engine::input::{decode_source, read_input, read_source};
+use crate::formats::{Replacement, text};
 use crate::ide::{Document, Purpose};
 use crate::real::{self, Method, Proof};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{Source, Sources};
-use crate::vm::{self, Host, Machine, Value};
+use crate::vm::{self, Host, Value};
 
-/// A file's bytes, or those of standard input for `-`.
-pub(super) fn read_input(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    let mut bytes = Vec::new();
-    let read = match path == Path::new("-") {
-        true => std::io::stdin()
-            .take(1 << 30)
-            .read_to_end(&mut bytes)
-            .map(|_| bytes)
-            .map_err(|error| formats::explain(&error)),
-        false => formats::read_bytes(path),
-    };
-    read.map_err(|reason| formats::cannot_read(path, &reason))
+/// A session that holds one checked script, and lasts as long as the process.
+fn session_of(source: Source, console: &mut Console) -> Outcome<&'static mut Session> {
+    if let Some(session) = Session::without_geometry(&source) {
+        return Ok(Box::leak(Box::new(session)));
+    }
+    let session = Box::leak(Box::new(Session::new()));
+    session.check(source, None).map_err(|error| console.stopped(session, error))?;
+    Ok(session)
 }
 
-pub(super) fn input_name(path: &Path) -> String {
-    if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() }
+pub(super) fn run_session(session: &mut Session, console: &mut Console) -> Outcome<Value> {
+    session.run(console).map_err(|error| console.stopped(session, error))
 }
 
-fn decode(path: &Path, bytes: &[u8]) -> Result<Source, Diagnostic> {
-    let text = text::decode_script(bytes).map_err(|reason| formats::cannot_read(path, &reason))?;
-    Ok(Source::new(input_name(path), (path != Path::new("-")).then(|| path.into()), &text))
-}
-
-pub(super) fn read_source(path: &Path) -> Result<Source, Diagnostic> {
-    decode(path, &read_input(path)?)
-}
-
-/// A checked program and the machine that runs it.
-pub(super) struct Session {
-    pub checker: Checker,
-    pub machine: Machine,
-}
-
-impl Session {
-    pub fn new() -> Session {
-        Session { checker: Checker::new(), machine: Machine::default() }
+/// Prints a value, unless it is the empty tuple.
+pub(super) fn show(session: &Session, value: &Value, places: Option<u32>, console: &mut Console) -> Outcome {
+    if !matches!(value, Value::Unit) {
+        let text = vm::show(&session.checker.program, value, places).map_err(|stop| console.stopped(session, stop))?;
+        console.print(&text);
     }
-
-    /// A session that holds one checked script, and lasts as long as the process.
-    /// A script that is sound without geometry is spared the time to check that part of the standard library.
-    fn of_script(source: Source, console: &mut Console) -> Outcome<&'static mut Session> {
-        if !["import", "polyhedron"].iter().any(|word| source.text.contains(word)) {
-            let mut checker = Checker::for_arithmetic();
-            if checker.add(source.clone(), None, &text::read_script).1.is_empty() {
-                return Ok(Box::leak(Box::new(Session { checker, machine: Machine::default() })));
-            }
-        }
-        let session = Box::leak(Box::new(Session::new()));
-        session.check(source, None, console)?;
-        Ok(session)
-    }
-
-    pub fn save(&self) -> (Saved, Machine) {
-        (self.checker.save(), self.machine.snapshot(&self.checker.program))
-    }
-
-    pub fn roll_back(&mut self, (saved, machine): (Saved, Machine)) {
-        self.checker.roll_back(saved);
-        self.machine = machine;
-    }
-
-    pub fn check(&mut self, source: Source, after: Option<ModuleId>, console: &mut Console) -> Outcome<ModuleId> {
-        let (module, diagnostics) = self.checker.add(source, after, &text::read_script);
-        if diagnostics.is_empty() {
-            Ok(module)
-        } else {
-            Err(console.report(&self.checker.program.sources, &diagnostics))
-        }
-    }
-
-    pub fn run(&mut self, console: &mut Console) -> Outcome<Value> {
-        let program = &self.checker.program;
-        self.machine.run(program, console).map_err(|stop| console.stopped(&program.sources, stop))
-    }
-
-    /// Prints a value, unless it is the empty tuple.
-    pub fn show(&self, value: &Value, places: Option<u32>, console: &mut Console) -> Outcome {
-        if !matches!(value, Value::Unit) {
-            let program = &self.checker.program;
-            let text = vm::show(program, value, places).map_err(|stop| console.stopped(&program.sources, stop))?;
-            console.print(&text);
-        }
-        console.flush()
-    }
+    console.flush()
 }
 
 pub(super) fn run(file: &Path, console: &mut Console) -> Outcome {
-    let session = Session::of_script(read_source(file).map_err(fail)?, console)?;
-    std::mem::forget(session.run(console)?);
+    let session = session_of(read_source(file).map_err(fail)?, console)?;
+    std::mem::forget(run_session(session, console)?);
     console.flush()
 }
 
 pub(super) fn eval(expression: &str, places: Option<u32>, explain: bool, console: &mut Console) -> Outcome {
-    let session = Session::of_script(Source::new("<eval>", None, expression), console)?;
-    let value = session.run(console)?;
+    let session = session_of(Source::new("<eval>", None, expression), console)?;
+    let value = run_session(session, console)?;
     if let Value::Real(x) = &value {
-        x.sign().map_err(|error| {
-            console.stopped(&session.checker.program.sources, vm::blame(&session.checker.program, error))
-        })?;
+        x.sign().map_err(|error| console.stopped(session, vm::blame(&session.checker.program, error)))?;
     }
     let proofs = real::tally().first_proofs;
-    session.show(&value, places, console)?;
+    show(session, &value, places, console)?;
     if explain && proofs.is_empty() {
         write_out(
             "decided as the expression was built, by double-precision enclosures (53 bits) and the signs of its parts\n",
@@ -150,7 +85,7 @@ pub(super) fn check(file: &Path) -> Outcome {
 
 pub(super) fn format(file: &Path, only_check: bool) -> Outcome {
     let (bytes, mut sources) = (read_input(file).map_err(fail)?, Sources::default());
-    let id = sources.add(decode(file, &bytes).map_err(fail)?);
+    let id = sources.add(decode_source(file, &bytes).map_err(fail)?);
     let formatted = crate::syntax::format::format(id, &sources[id].text).map_err(|faults| report(&sources, &faults))?;
     let is_changed = formatted != *sources[id].text;
     if only_check && is_changed {

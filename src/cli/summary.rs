@@ -5,12 +5,13 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 
 use super::arguments::Reading;
-use super::script::Session;
-use super::source;
+use super::progress;
 use super::terminal::{Console, Outcome, fail, write_out};
 use crate::cost::{PolyhedronReport, roughly};
+use crate::engine::{Session, source};
 use crate::formats::result::{Findings, to_json};
 use crate::real::Error;
+use crate::search::Progress;
 use crate::surface::curve::Curve;
 use crate::surface::fault::count;
 use crate::surface::parameters::Parameters;
@@ -144,7 +145,10 @@ pub(super) fn polyhedron_json(report: &PolyhedronReport) -> Value {
 }
 
 pub(super) fn info(source: &str, as_json: bool, reading: &Reading, console: &mut Console) -> Outcome {
-    let surface = source::open(source, reading, Box::leak(Box::new(Session::new())), console)?;
+    let session = Box::leak(Box::new(Session::new()));
+    let surface = source::open(source, reading.exactly().map_err(fail)?, session, console)
+        .map_err(|error| console.stopped(session, error))?;
+    progress::show(Progress::of("measuring"));
     let report = PolyhedronReport::of(&surface).map_err(fail)?;
     if as_json {
         return write_out(&(to_json(&polyhedron_json(&report), 1) + "\n"));

@@ -4,12 +4,13 @@ use std::io::{IsTerminal, Write};
 use std::sync::{Arc, LazyLock};
 
 use ariadne::{CharSet, Color, Config, IndexType, Label, Report, ReportKind};
-use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::search::{Effort, Progress};
+use super::progress;
+use crate::engine::{self, Session};
+use crate::search::Effort;
 use crate::syntax::diagnostic::{Diagnostic, Severity};
 use crate::syntax::source::{Location, Sources, Span};
-use crate::vm::{Host, Stop};
+use crate::vm::Host;
 
 /// Longer lines are not quoted whole.
 const MAX_QUOTED_LINE: u32 = 400;
@@ -51,8 +52,11 @@ static COLOUR: LazyLock<bool> = LazyLock::new(|| allows_colour(&std::io::stderr(
 
 /// Writes a result. A reader that has gone away ends the command quietly.
 pub(super) fn write_out(text: &str) -> Outcome {
-    let mut out = std::io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    let write = || {
+        let mut out = std::io::stdout().lock();
+        out.write_all(text.as_bytes()).and_then(|()| out.flush())
+    };
+    match progress::aside(write) {
         Ok(()) => Ok(()),
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Err(Exit::Success),
         Err(error) => {
@@ -62,7 +66,7 @@ pub(super) fn write_out(text: &str) -> Outcome {
 }
 
 pub(super) fn write_err(text: &str) {
-    _ = std::io::stderr().write_all(text.as_bytes());
+    _ = progress::aside(|| std::io::stderr().write_all(text.as_bytes()));
 }
 
 /// Reports a diagnostic that has no place in a script.
@@ -152,22 +156,12 @@ pub(super) struct Console {
     prints_aside: bool,
     closed: Option<Exit>,
     threads: usize,
-    bar: ProgressBar,
 }
 
 impl Console {
     pub fn new(threads: usize) -> Console {
-        let style =
-            ProgressStyle::with_template("{msg} {wide_bar} {elapsed}").unwrap_or_else(|_| ProgressStyle::default_bar());
         let buffer = (!std::io::stdout().is_terminal()).then(String::new);
-        Console {
-            buffer,
-            held: None,
-            prints_aside: false,
-            closed: None,
-            threads,
-            bar: ProgressBar::no_length().with_style(style),
-        }
+        Console { buffer, held: None, prints_aside: false, closed: None, threads }
     }
 
     /// A console for a command whose own results go to standard output.
@@ -177,7 +171,7 @@ impl Console {
 
     /// A console that writes nothing until [`Console::into_held`].
     pub fn held() -> Console {
-        Console { held: Some(String::new()), bar: ProgressBar::hidden(), ..Console::aside(1) }
+        Console { held: Some(String::new()), ..Console::aside(1) }
     }
 
     pub fn into_held(self) -> String {
@@ -185,7 +179,6 @@ impl Console {
     }
 
     pub fn flush(&mut self) -> Outcome {
-        self.bar.finish_and_clear();
         self.closed
             .map_or_else(|| self.buffer.as_mut().map_or(Ok(()), |buffer| write_out(&std::mem::take(buffer))), Err)
     }
@@ -207,10 +200,10 @@ impl Console {
         self.report(&Sources::default(), &[diagnostic.into()])
     }
 
-    pub fn stopped(&mut self, sources: &Sources, stop: Stop) -> Exit {
-        match stop {
-            Stop::Failed(diagnostic) => self.report(sources, &[diagnostic]),
-            Stop::OutputClosed => self.closed.unwrap_or(Exit::Success),
+    pub fn stopped(&mut self, session: &Session, error: impl Into<engine::Error>) -> Exit {
+        match error.into() {
+            engine::Error::Diagnostics(diagnostics) => self.report(&session.checker.program.sources, &diagnostics),
+            engine::Error::OutputClosed => self.closed.unwrap_or(Exit::Success),
         }
     }
 }
@@ -230,15 +223,8 @@ impl Host for Console {
     }
 
     fn effort(&self) -> Effort {
-        let (bar, began) = (self.bar.clone(), std::time::Instant::now());
-        bar.reset();
-        let show = move |Progress { stage, length, done, total }| {
-            if began.elapsed().as_millis() > 200 {
-                bar.set_message(format!("{stage} up to length {length:.4}"));
-                bar.set_length(total as u64);
-                bar.set_position(done as u64);
-            }
-        };
-        Effort { threads: self.threads, progress: Arc::new(show) }
+        // Sources that are worked on side by side are counted as a whole.
+        let progress = if self.held.is_some() { drop } else { progress::show };
+        Effort { threads: self.threads, progress: Arc::new(progress) }
     }
 }

@@ -63,12 +63,7 @@ impl<'a> Cycles<'a> {
                 found.extend(cycles.search_back(start, to_close)?.map(|length| (start, length)));
             }
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-            (terrain.effort.progress)(Progress {
-                stage: "linking legs",
-                length: reach * terrain.unit_estimate,
-                done,
-                total: tasks,
-            });
+            terrain.effort.report(Progress::of("linking legs").up_to(reach * terrain.unit_estimate).at(done, tasks));
             Budget::check().map(|()| found)
         })?;
         for (start, least) in shortest.into_iter().flatten() {

@@ -61,12 +61,7 @@ impl<'a> Graph<'a> {
             }
             count.fetch_add(runs.len(), Ordering::Relaxed);
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-            (terrain.effort.progress)(Progress {
-                stage: "listing legs",
-                length: reach * terrain.unit_estimate,
-                done,
-                total: vertices,
-            });
+            terrain.effort.report(Progress::of("listing legs").up_to(reach * terrain.unit_estimate).at(done, vertices));
             runs.shrink_to_fit();
             Ok::<_, Error>(runs)
         };

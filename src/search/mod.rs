@@ -4,6 +4,7 @@
 //! list the geodesics between curved vertices, link those that make a legal turn, and look for cycles.
 
 mod cycles;
+mod effort;
 mod graph;
 mod judge;
 mod lengths;
@@ -17,7 +18,6 @@ pub(crate) mod workers;
 
 use std::cmp::Ordering;
 use std::rc::Rc;
-use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -26,6 +26,7 @@ use crate::surface::curve::{Curve, Leg};
 use crate::surface::scalar::try_sort;
 use crate::surface::{PortableSurface, Surface};
 use cycles::{Cycles, MARGIN};
+pub(crate) use effort::{Effort, Progress};
 use graph::Graph;
 use judge::{Judge, standard_form};
 use metric::Metric;
@@ -67,27 +68,6 @@ impl Kind {
 pub(crate) struct Query {
     pub kind: Kind,
     pub through: Option<u32>,
-}
-
-pub(crate) struct Progress {
-    pub stage: &'static str,
-    /// The length up to which this round searches.
-    pub length: f64,
-    pub done: usize,
-    pub total: usize,
-}
-
-/// What a search may use. Its result does not depend on this.
-#[derive(Clone)]
-pub(crate) struct Effort {
-    pub threads: usize,
-    pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
-}
-
-impl Default for Effort {
-    fn default() -> Effort {
-        Effort { threads: std::thread::available_parallelism().map_or(1, usize::from), progress: Arc::new(drop) }
-    }
 }
 
 /// What all threads of one search share.
@@ -177,12 +157,9 @@ fn guess(terrain: &Terrain, judge: &mut Judge, query: Query, best: &mut Best) ->
     let girth = (std::f64::consts::PI * metric.area()).sqrt();
     for round in 0..SCOUT_ROUNDS {
         let reach = best.bound.min(girth * if round < SCOUT_ROUNDS * 2 / 3 { 1.5 } else { 4.0 });
-        (terrain.effort.progress)(Progress {
-            stage: "guessing",
-            length: reach * terrain.unit_estimate,
-            done: round as usize,
-            total: SCOUT_ROUNDS as usize,
-        });
+        terrain.effort.report(
+            Progress::of("guessing").up_to(reach * terrain.unit_estimate).at(round as usize, SCOUT_ROUNDS as usize),
+        );
         let task = |(): &mut (), task: usize| {
             Budget::check()
                 .map(|()| scout.loops(round * SCOUT_TASKS + task as u64, reach, SCOUT_STEPS.min(vertices * vertices)))

@@ -76,8 +76,10 @@ fn the_stdlib_reference_is_current() {
 
 #[test]
 fn each_folder_uses_only_those_above_it() {
-    let order =
-        ["syntax", "real", "surface", "search", "formats", "render", "check", "cost", "vm", "ide", "lsp", "cli"];
+    let order = [
+        "syntax", "real", "surface", "search", "formats", "render", "check", "cost", "vm", "engine", "ide", "lsp",
+        "cli",
+    ];
     for (rank, folder) in order.iter().enumerate() {
         for file in files(Path::new("src").join(folder), "rs") {
             let text = std::fs::read_to_string(&file).unwrap();

@@ -3,58 +3,63 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::arguments::Reading;
-use super::script::{Session, input_name, read_input, read_source};
-use super::terminal::{Console, Outcome};
+use super::input::{input_name, read_input, read_source};
+use super::{Error, Session};
 use crate::check::program::{Meaning, ModuleId};
 use crate::check::types::Type;
 use crate::formats::{self, Loading, MeshFormat};
 use crate::real::Real;
+use crate::search::Progress;
 use crate::surface::{Surface, hull};
 use crate::syntax::diagnostic::{Diagnostic, nearest};
 use crate::syntax::source::Source;
 use crate::vm::{Host, Value};
 
-/// An exact number from the command line.
-pub(super) fn number(text: &str) -> Result<Real, Diagnostic> {
+/// How to make a surface of a source.
+#[derive(Default)]
+pub(crate) struct Reading {
+    pub loading: Loading,
+    /// The top-level polyhedron to take from a script.
+    pub name: Option<String>,
+}
+
+/// An exact number, such as `0.5` or `3*sqrt(2)`.
+pub(crate) fn number(text: &str) -> Result<Real, Diagnostic> {
     Ok(formats::result::read_numbers(&[], &[text])?.remove(0))
 }
 
-pub(super) fn open(
+pub(crate) fn open(
     source: &str,
-    reading: &Reading,
+    reading: Reading,
     session: &mut Session,
-    console: &mut Console,
-) -> Outcome<Rc<Surface>> {
-    let path = Path::new(source);
+    host: &mut dyn Host,
+) -> Result<Rc<Surface>, Error> {
+    host.effort().report(Progress::of("reading"));
+    let (path, Reading { loading, name }) = (Path::new(source), reading);
     let is_script = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("qg"));
     let looks_like_file = !source.contains('(') && (source.contains(['.', '/', '\\']) || source == "-");
     if !is_script && (path.is_file() || MeshFormat::of_path(path).is_some() || looks_like_file) {
-        let (mut notes, weld) = (Vec::new(), reading.weld.as_deref().map(number).transpose());
-        let surface = weld.and_then(|weld| {
-            formats::load_mesh(
-                &input_name(path),
-                &read_input(path)?,
-                Loading { hull: reading.hull, weld, part: reading.part },
-                &mut notes,
-            )
-        });
-        notes.iter().for_each(|note| console.note(note));
-        return surface.map(Rc::new).map_err(|error| console.fail(error));
+        let mut notes = Vec::new();
+        let surface = formats::load_mesh(&input_name(path), &read_input(path)?, loading, &mut notes);
+        notes.iter().for_each(|note| host.note(note));
+        return Ok(Rc::new(surface?));
     }
-    if reading.weld.is_some() || reading.part.is_some() {
-        return Err(console.fail(Diagnostic::error("`--weld` and `--part` are for mesh files").within(source)));
+    if loading.weld.is_some() || loading.part.is_some() {
+        return Err(Diagnostic::error("`--weld` and `--part` are for mesh files").within(source).into());
     }
-    let script = if is_script { read_source(path) } else { catalogue_call(source, session) };
-    let module = session.check(script.map_err(|error| console.fail(error))?, None, console)?;
-    let last = session.run(console)?;
-    let surface =
-        chosen(session, module, last, reading.name.as_deref()).map_err(|error| console.fail(error.within(source)))?;
-    if reading.hull {
-        hull::hull_of(&surface).map(Rc::new).map_err(|failure| console.fail(failure))
-    } else {
-        Ok(surface)
-    }
+    let script = if is_script { read_source(path)? } else { catalogue_call(source, session)? };
+    let module = session.check(script, None)?;
+    let last = session.run(host)?;
+    let surface = chosen(session, module, last, name.as_deref()).map_err(|error| error.within(source))?;
+    Ok(if loading.hull { Rc::new(hull::hull_of(&surface)?) } else { surface })
+}
+
+/// The vertex that the input calls `label`.
+pub(crate) fn vertex(surface: &Surface, label: &str) -> Result<u32, Diagnostic> {
+    let hint = "vertices go by their names, or by their numbers in the input, from 0; a hull keeps only its corners";
+    surface
+        .vertex_labelled(label)
+        .ok_or_else(|| Diagnostic::error(format!("the surface has no vertex `{label}`")).hint(hint))
 }
 
 /// `cube` stands for `cube()`, and `prism(5)` for itself.

@@ -1,0 +1,64 @@
+//! What a command does, apart from talking to a terminal: it opens a source, chooses a method and assembles the result.
+//!
+//! - `input.rs` reads a file or standard input.
+//! - `session.rs` holds a checked program and the machine that runs it.
+//! - `source.rs` makes a surface of a mesh file, a script or a catalogue name.
+//! - `find.rs` answers a question about curves on that surface.
+//!
+//! Errors stay typed here. A front end words them, and chooses an exit status.
+
+pub(crate) mod find;
+pub(crate) mod input;
+mod session;
+pub(crate) mod source;
+
+pub(crate) use session::Session;
+
+use crate::surface::fault::Failure;
+use crate::syntax::diagnostic::Diagnostic;
+use crate::vm::Stop;
+
+/// Why there is no result.
+pub(crate) enum Error {
+    /// Their places lie in the sources of the session that was at work.
+    Diagnostics(Vec<Diagnostic>),
+    /// Nobody is reading what a script prints any more.
+    OutputClosed,
+}
+
+impl Error {
+    /// The first thing that is wrong, without its place.
+    pub fn message(&self) -> Option<&str> {
+        match self {
+            Error::Diagnostics(diagnostics) => Some(&diagnostics.iter().find(|each| each.is_error())?.message),
+            Error::OutputClosed => None,
+        }
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Error {
+        Error::Diagnostics(vec![diagnostic])
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Error {
+        match stop {
+            Stop::Failed(diagnostic) => diagnostic.into(),
+            Stop::OutputClosed => Error::OutputClosed,
+        }
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Error {
+        Diagnostic::from(failure).into()
+    }
+}
+
+impl From<crate::real::Error> for Error {
+    fn from(error: crate::real::Error) -> Error {
+        Diagnostic::from(error).into()
+    }
+}

@@ -1,0 +1,51 @@
+//! A checked program and the machine that runs it.
+
+use super::Error;
+use crate::check::program::ModuleId;
+use crate::check::{Checker, Saved};
+use crate::formats::text::read_script;
+use crate::syntax::source::Source;
+use crate::vm::{Host, Machine, Value};
+
+pub(crate) struct Session {
+    pub checker: Checker,
+    pub machine: Machine,
+}
+
+impl Session {
+    /// A session that holds the standard library.
+    pub fn new() -> Session {
+        Session { checker: Checker::new(), machine: Machine::default() }
+    }
+
+    /// A session that holds `script`, if that is sound without geometry. It is spared the time to check that part of the
+    /// standard library.
+    pub fn without_geometry(script: &Source) -> Option<Session> {
+        if ["import", "polyhedron"].iter().any(|word| script.text.contains(word)) {
+            return None;
+        }
+        let mut checker = Checker::for_arithmetic();
+        let (_, diagnostics) = checker.add(script.clone(), None, &read_script);
+        diagnostics.is_empty().then(|| Session { checker, machine: Machine::default() })
+    }
+
+    pub fn save(&self) -> (Saved, Machine) {
+        (self.checker.save(), self.machine.snapshot(&self.checker.program))
+    }
+
+    pub fn roll_back(&mut self, (saved, machine): (Saved, Machine)) {
+        self.checker.roll_back(saved);
+        self.machine = machine;
+    }
+
+    /// Adds a script, which sees the names of the module `after`.
+    pub fn check(&mut self, script: Source, after: Option<ModuleId>) -> Result<ModuleId, Error> {
+        let (module, diagnostics) = self.checker.add(script, after, &read_script);
+        if diagnostics.is_empty() { Ok(module) } else { Err(Error::Diagnostics(diagnostics)) }
+    }
+
+    /// Runs what has not run yet, and gives its last value.
+    pub fn run(&mut self, host: &mut dyn Host) -> Result<Value, Error> {
+        Ok(self.machine.run(&self.checker.program, host)?)
+    }
+}
