@@ -3,71 +3,38 @@
 use petgraph::graphmap::DiGraphMap;
 
 use super::markup::{Spot, extent};
-use super::scene::{Scene, Vector, arrow, between, cross, dot, norm};
+use super::scene::{Scene, Vector, arrow, between, dot, norm};
+use super::viewpoint::{self, Axes};
 
 /// The side of the square of samples that says which face is nearest.
-const SAMPLES: usize = 640;
+pub(super) const SAMPLES: usize = 640;
 const NO_FACE: u32 = u32::MAX;
 
 pub(super) struct Camera<'a> {
     scene: &'a Scene<'a>,
-    /// Right, up, and towards the viewer.
-    pub axes: [Vector; 3],
+    pub axes: Axes,
     centre: Spot,
     width: f64,
+    /// How much of the unit square's width and height the scene fills.
+    pub filled: Spot,
     nearest: Vec<u32>,
     /// For each face, the depth of its plane as `a x + b y + c`.
     planes: Vec<Vector>,
-    /// The faces that show, each after those that it covers.
-    pub painting_order: Vec<u32>,
 }
 
-/// Right, up and towards, for a view that shows the solid and much of its first curve without lining edges up.
-pub(super) fn choose_axes(scene: &Scene) -> [Vector; 3] {
-    if scene.is_flat {
-        return [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-    }
-    let faces: Vec<(Vector, Vector)> = (0..scene.topology.face_count())
-        .map(|face| (scene.normal(face), scene.face(face).next().unwrap_or_default()))
-        .collect();
-    let outward = faces.iter().map(|&(normal, point)| dot(normal, point)).sum::<f64>().signum();
-    let curve = scene.findings.curves.first().filter(|_| scene.findings.curves.len() == 1);
-    let stations: Vec<Vector> = curve
-        .iter()
-        .flat_map(|curve| curve.stations())
-        .map(|(side, _)| faces[scene.topology.face(side) as usize].0)
-        .collect();
-    let pieces = curve.map(|curve| scene.segments(curve)).unwrap_or_default();
-    let spanned = pieces.iter().fold([0.0; 3], |sum, &[from, to]| arrow(cross(to, from), sum));
-    let score = |axes: &[Vector; 3]| {
-        let facing = |normal: Vector| outward * dot(normal, axes[2]) / norm(normal).max(1e-300);
-        let area: f64 = faces.iter().map(|&(normal, _)| dot(normal, axes[2]).abs()).sum();
-        let edge_on = faces.iter().filter(|face| facing(face.0).abs() < 0.12).count() as f64 / faces.len() as f64;
-        let shown =
-            stations.iter().map(|&normal| facing(normal).clamp(0.0, 0.4)).sum::<f64>() / stations.len().max(1) as f64;
-        let openness = (dot(spanned, axes[2]).abs() / norm(spanned).max(1e-9)).min(0.5);
-        area * (1.0 + shown + openness) * (1.0 - edge_on)
-    };
-    let view = |index: u32| {
-        let (around, above) = (0.47 + f64::from(index) * std::f64::consts::TAU / 16.0, 0.36);
-        let ((sa, ca), (sb, cb)) = (around.sin_cos(), f64::sin_cos(above));
-        let (right, towards) = ([ca, 0.0, -sa], [sa * cb, sb, ca * cb]);
-        [right, cross(towards, right), towards]
-    };
-    let views = (0..16).map(view).map(|axes| (score(&axes), axes));
-    views
-        .reduce(|best, other| if other.0 > 1.05 * best.0 { other } else { best })
-        .map_or_else(|| view(0), |best| best.1)
+/// The middle of a sample, along either side of the unit square.
+pub(super) fn middle_of(sample: usize) -> f64 {
+    (sample as f64 + 0.5) / SAMPLES as f64
 }
 
 impl<'a> Camera<'a> {
     pub fn new(scene: &'a Scene) -> Self {
-        let axes = choose_axes(scene);
+        let axes = viewpoint::choose(scene);
         let [low, high] = extent(scene.corners.iter().map(|&corner| [dot(corner, axes[0]), dot(corner, axes[1])]));
-        let (centre, width) =
-            ([0, 1].map(|axis| (low[axis] + high[axis]) / 2.0), (high[0] - low[0]).max(high[1] - low[1]));
-        let mut camera =
-            Camera { scene, axes, centre, width, nearest: Vec::new(), planes: Vec::new(), painting_order: Vec::new() };
+        let centre = [0, 1].map(|axis| (low[axis] + high[axis]) / 2.0);
+        let width = (high[0] - low[0]).max(high[1] - low[1]);
+        let filled = [0, 1].map(|axis| (high[axis] - low[axis]) / width);
+        let mut camera = Camera { scene, axes, centre, width, filled, nearest: Vec::new(), planes: Vec::new() };
         let faces = || 0..scene.topology.face_count();
         camera.planes = faces().map(|face| camera.plane(face)).collect();
         let (mut nearest, mut depths) = (vec![NO_FACE; SAMPLES * SAMPLES], vec![f64::NEG_INFINITY; SAMPLES * SAMPLES]);
@@ -78,24 +45,38 @@ impl<'a> Camera<'a> {
                 }
             });
         }
-        // A face too small to hold a sample shows if its middle does.
-        let mut covers = DiGraphMap::<u32, (), rustc_hash::FxBuildHasher>::default();
-        nearest.chunk_by(u32::eq).filter(|run| run[0] != NO_FACE).for_each(|run| _ = covers.add_node(run[0]));
         camera.nearest = nearest;
-        for face in faces() {
-            let [a, b, c] = [0, 1, 2].map(|index| scene.face(face).nth(index).unwrap_or_default());
-            if covers.contains_node(face) || camera.sees(between(between(a, b, 0.5), c, 1.0 / 3.0)) {
+        camera
+    }
+
+    /// The faces that show, each after those that it covers.
+    pub fn painting_order(&self) -> Vec<u32> {
+        let mut covers = DiGraphMap::<u32, (), rustc_hash::FxBuildHasher>::default();
+        self.nearest.chunk_by(u32::eq).filter(|run| run[0] != NO_FACE).for_each(|run| _ = covers.add_node(run[0]));
+        for face in 0..self.scene.topology.face_count() {
+            // A face too small to hold a sample shows if its middle does.
+            let [a, b, c] = [0, 1, 2].map(|index| self.scene.face(face).nth(index).unwrap_or_default());
+            if covers.contains_node(face) || self.sees(between(between(a, b, 0.5), c, 1.0 / 3.0)) {
                 let mut last = covers.add_node(face);
-                camera.cover(face, |sample, _| {
-                    if ![face, last].contains(&camera.nearest[sample]) {
-                        last = camera.nearest[sample];
+                self.cover(face, |sample, _| {
+                    if ![face, last].contains(&self.nearest[sample]) {
+                        last = self.nearest[sample];
                         covers.add_edge(last, face, ());
                     }
                 });
             }
         }
-        camera.painting_order = petgraph::algo::kosaraju_scc(&covers).concat();
-        camera
+        petgraph::algo::kosaraju_scc(&covers).concat()
+    }
+
+    /// The face that shows at a place in the unit square, and its depth at the sample there.
+    pub fn face_at(&self, spot: Spot) -> Option<(u32, f64)> {
+        if !spot.iter().all(|coordinate| (0.0..1.0).contains(coordinate)) {
+            return None;
+        }
+        let [column, row] = spot.map(|coordinate| (coordinate * SAMPLES as f64) as usize);
+        let face = self.nearest[row * SAMPLES + column];
+        (face != NO_FACE).then(|| (face, dot(self.planes[face as usize], [middle_of(column), middle_of(row), 1.0])))
     }
 
     /// A point in the unit square, with `y` downwards, and its depth towards the viewer.
@@ -122,14 +103,11 @@ impl<'a> Camera<'a> {
         };
         let [low, high] = extent(ring.iter().map(|point| [point[0], point[1]]));
         for row in samples(low[1], high[1]) {
-            let y = (row as f64 + 0.5) / SAMPLES as f64;
+            let y = middle_of(row);
             let sides = ring.iter().zip(ring.iter().cycle().skip(1)).filter(|(a, b)| (a[1] <= y) != (b[1] <= y));
             let [from, to] = extent(sides.map(|(a, b)| [between(*a, *b, (y - a[1]) / (b[1] - a[1]))[0], y]));
             for column in samples(from[0], to[0]) {
-                visit(
-                    row * SAMPLES + column,
-                    dot(self.planes[face as usize], [(column as f64 + 0.5) / SAMPLES as f64, y, 1.0]),
-                );
+                visit(row * SAMPLES + column, dot(self.planes[face as usize], [middle_of(column), y, 1.0]));
             }
         }
     }

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::camera::choose_axes;
 use super::markup::escape;
 use super::scene::{Scene, Vector};
+use super::viewpoint;
 use crate::formats::result::to_json;
 use crate::real::Error;
 
@@ -61,7 +61,7 @@ pub(super) fn page(scene: &Scene) -> Result<String, Error> {
         });
     }
     let data = Data {
-        axes: choose_axes(scene),
+        axes: viewpoint::choose(scene),
         flat: scene.is_flat,
         points: corners.iter().flat_map(|&corner| scene.at(corner)).map(|x| x as f32).collect(),
         vertices: corners.iter().map(|&corner| topology.vertex(corner)).collect(),

@@ -9,6 +9,15 @@ pub(super) const INK: &str = "#27303f";
 pub(super) const FAINT: &str = "#8a94a6";
 pub(super) const PAPER: &str = "#e9eef6";
 pub(super) const CURVE: &str = "#d1342b";
+/// Colours for curves that share a picture. They stand out from the surface, and the first ones most from each other.
+const CURVES: [&str; 12] = [
+    CURVE, "#1560d4", "#12873f", "#e88400", "#8a35c9", "#009fb0", "#e0409a", "#7a4a1d", "#1c2340", "#7fa300",
+    "#8c1248", "#b39500",
+];
+
+pub(super) fn curve_colour(index: usize) -> &'static str {
+    CURVES[index % CURVES.len()]
+}
 
 /// Keeps a user's text as text, in XML and HTML.
 pub(super) fn escape(text: &str) -> String {
@@ -33,6 +42,10 @@ pub(super) fn line(spots: impl IntoIterator<Item = Spot>) -> String {
 
 pub(super) fn outline(spots: impl IntoIterator<Item = Spot>) -> String {
     line(spots) + "Z"
+}
+
+pub(super) fn distance(a: Spot, b: Spot) -> f64 {
+    ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
 }
 
 /// The lowest and highest coordinates among `spots`.
@@ -61,16 +74,16 @@ impl Canvas {
         self.path(data, &format!(r#"fill="{fill}" stroke="{edge}" stroke-width="{width}""#));
     }
 
-    fn path(&mut self, data: &str, attributes: &str) {
+    pub fn path(&mut self, data: &str, attributes: &str) {
         if !data.is_empty() {
             _ = writeln!(self.0, r#"<path d="{data}" {attributes}/>"#);
         }
     }
 
-    pub fn dot(&mut self, [x, y]: Spot, radius: f64, fill: &str) {
+    pub fn dot(&mut self, [x, y]: Spot, radius: f64, fill: &str, rim: &str) {
         _ = writeln!(
             self.0,
-            r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="{fill}" stroke="{CURVE}" stroke-width="1.2"/>"#
+            r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="{fill}" stroke="{rim}" stroke-width="1.2"/>"#
         );
     }
 
@@ -83,6 +96,12 @@ impl Canvas {
             r#"<text {place} fill="white" stroke="white" stroke-width="3" opacity="0.8" aria-hidden="true">{text}</text>"#
         );
         _ = writeln!(self.0, r#"<text {place} fill="{colour}">{text}</text>"#);
+    }
+
+    /// Text with no halo. `anchor` says which part of it is at the spot: `start`, `middle` or `end`.
+    pub fn plain_text(&mut self, [x, y]: Spot, anchor: &str, size: f64, colour: &str, text: &str) {
+        let place = format!(r#"x="{x:.1}" y="{:.1}" text-anchor="{anchor}""#, y + 0.35 * size);
+        _ = writeln!(self.0, r#"<text {place} font-size="{size}" fill="{colour}">{}</text>"#, escape(text));
     }
 
     /// Draws with the origin moved to `corner`.

@@ -1,13 +1,18 @@
 //! Pictures and exports. Doubles draw here and decide nothing. This folder knows nothing of the terminal.
 
 mod camera;
+mod contour;
+mod grid;
 mod html;
 mod markup;
+mod overlay;
+mod relief;
 mod scene;
 mod solid;
 mod strip;
 mod svg;
 mod tables;
+mod viewpoint;
 
 use std::path::Path;
 

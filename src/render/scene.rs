@@ -29,6 +29,21 @@ pub(super) fn norm(a: Vector) -> f64 {
     dot(a, a).sqrt()
 }
 
+/// The vector of length one in the same direction, or zero for zero.
+pub(super) fn direction(a: Vector) -> Vector {
+    let length = norm(a).max(1e-300);
+    a.map(|x| x / length)
+}
+
+pub(super) fn total(vectors: impl IntoIterator<Item = Vector>) -> Vector {
+    vectors.into_iter().fold([0.0; 3], |sum, part| std::array::from_fn(|axis| sum[axis] + part[axis]))
+}
+
+/// Up to this many edges, a reader can follow each one, even behind the solid.
+const MAX_COARSE_EDGES: u32 = 100;
+/// Beyond this many faces, their edges would only make a grey pattern.
+const MAX_DRAWN_FACES: u32 = 2000;
+
 pub(super) struct Scene<'a> {
     pub findings: &'a Findings,
     pub topology: &'a Topology,
@@ -37,6 +52,12 @@ pub(super) struct Scene<'a> {
     pub is_flat: bool,
     /// The surface's own length of one unit here.
     pub unit: f64,
+}
+
+/// A point of a curve, with the normal of the face that it is in.
+pub(super) struct Waypoint {
+    pub point: Vector,
+    pub normal: Vector,
 }
 
 /// `(x - origin) / unit`, whatever their size.
@@ -77,6 +98,15 @@ impl<'a> Scene<'a> {
         })
     }
 
+    pub fn is_coarse(&self) -> bool {
+        self.topology.edge_count() <= MAX_COARSE_EDGES
+    }
+
+    /// Whether it is better drawn as a smooth body than face by face.
+    pub fn is_fine(&self) -> bool {
+        !self.is_flat && self.topology.face_count() > MAX_DRAWN_FACES
+    }
+
     pub fn at(&self, corner: Corner) -> Vector {
         self.corners[corner as usize]
     }
@@ -94,7 +124,7 @@ impl<'a> Scene<'a> {
         let (corners, first) = (self.topology.faces.corners(face), self.at(self.topology.faces.corners(face).start));
         let fan =
             corners.map(|side| cross(arrow(first, self.at(side)), arrow(first, self.at(self.topology.next(side)))));
-        fan.fold([0.0; 3], |sum, part| std::array::from_fn(|axis| sum[axis] + part[axis]))
+        total(fan)
     }
 
     /// Whether a side only cuts up one of the input's faces, and lies against its twin.
@@ -118,6 +148,37 @@ impl<'a> Scene<'a> {
             segments.push([from, self.at(leg.end)]);
         }
         segments
+    }
+
+    /// How thickly a curve covers the picture: its number of segments, or none if it is short enough to stay a clear
+    /// loop, however many small faces it crosses.
+    pub fn clutter(&self, curve: &Curve) -> usize {
+        let segments = self.segments(curve);
+        let length: f64 = segments.iter().map(|&[from, to]| norm(arrow(from, to))).sum();
+        if length > 2.0 * std::f64::consts::TAU { segments.len() } else { 0 }
+    }
+
+    /// Whether a curve must be drawn thin and without its far side, which would bury the near side.
+    pub fn is_tangle(&self, curve: &Curve) -> bool {
+        self.clutter(curve) > 1500
+    }
+
+    /// So many points, evenly spaced along a curve.
+    pub fn waypoints(&self, curve: &Curve, count: usize) -> Vec<Waypoint> {
+        let segments = self.segments(curve);
+        let length = |[from, to]: [Vector; 2]| norm(arrow(from, to));
+        let spacing = segments.iter().copied().map(length).sum::<f64>().max(1e-300) / count as f64;
+        let exits = curve.legs.iter().flat_map(|leg| leg.crossings.iter().chain([&leg.end]));
+        let (mut waypoints, mut walked) = (Vec::new(), 0.0);
+        for (segment @ [from, to], &exit) in segments.into_iter().zip(exits) {
+            while waypoints.len() < count && waypoints.len() as f64 * spacing <= walked + length(segment) {
+                let along = (waypoints.len() as f64 * spacing - walked) / length(segment).max(1e-300);
+                waypoints
+                    .push(Waypoint { point: between(from, to, along), normal: self.normal(self.topology.face(exit)) });
+            }
+            walked += length(segment);
+        }
+        waypoints
     }
 
     /// The degrees of surface round a vertex.

@@ -2,13 +2,14 @@
 
 use super::camera::Camera;
 use super::markup::{CURVE, Canvas, FAINT, INK, PAPER, Spot, line, outline};
+use super::relief;
 use super::scene::{Scene, Vector, dot, norm};
 use crate::surface::curve::Curve;
 
-/// Beyond these counts, hidden edges, glue marks and vertex names would crowd the picture.
-const MAX_HIDDEN_EDGES: u32 = 100;
+/// Beyond these counts, glue marks and vertex names would crowd the picture.
 const MAX_GLUE_MARKS: usize = 52;
 const MAX_NAMES: usize = 24;
+const MAX_NAMES_ON_FINE_MESH: usize = 4;
 
 pub(super) struct Solid<'a> {
     pub scene: &'a Scene<'a>,
@@ -18,13 +19,13 @@ pub(super) struct Solid<'a> {
 }
 
 impl Solid<'_> {
-    fn spot(&self, point: Vector) -> Spot {
+    pub fn spot(&self, point: Vector) -> Spot {
         let [x, y, _] = self.camera.project(point);
         [x * self.size, y * self.size]
     }
 
     /// Path data for the parts of `segments` that are hidden, and for those in view.
-    fn split(&self, segments: impl IntoIterator<Item = [Vector; 2]>) -> [String; 2] {
+    pub fn split(&self, segments: impl IntoIterator<Item = [Vector; 2]>) -> [String; 2] {
         let (mut paths, mut last) = ([String::new(), String::new()], None);
         for (is_seen, ends) in segments.into_iter().flat_map(|segment| self.camera.pieces(segment)) {
             let [from, to] = ends.map(|end| self.spot(end));
@@ -54,9 +55,12 @@ impl Solid<'_> {
             canvas.stroke(&boundary, INK, 1.2);
             return self.mark_glue(canvas);
         }
-        let is_coarse = topology.edge_count() <= MAX_HIDDEN_EDGES;
+        if scene.is_fine() {
+            return relief::draw(canvas, scene, &self.camera, self.size);
+        }
+        let is_coarse = scene.is_coarse();
         let edge_width = (self.size / 25.0 / f64::from(topology.edge_count()).sqrt()).clamp(0.05, 0.5);
-        for &face in &self.camera.painting_order {
+        for face in self.camera.painting_order() {
             let normal = scene.normal(face);
             let [x, y, z] = self.camera.axes.map(|axis| dot(normal, axis) / norm(normal).max(1e-300));
             let light = (dot([x, y, z], [-0.35, 0.55, 0.76]) * z.signum()).clamp(0.0, 1.0);
@@ -104,9 +108,9 @@ impl Solid<'_> {
         let along = curve.legs.iter().filter_map(|leg| leg.along(scene.topology)).filter(|_| scene.is_flat);
         let sides: Vec<_> = along.flat_map(|side| [side, scene.topology.twin(side)]).collect();
         segments.extend(sides.iter().map(|&side| [scene.at(side), scene.along(side, 1.0)]));
-        let width = if segments.len() > 1500 {
+        let width = if scene.is_tangle(curve) {
             0.4
-        } else if segments.len() > 300 {
+        } else if scene.clutter(curve) > 300 {
             1.4
         } else {
             2.4
@@ -127,10 +131,12 @@ impl Solid<'_> {
         stops.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
         stops.dedup();
         stops.retain(|stop| width > 1.0 || self.camera.sees(stop.1));
+        let are_few = stops.len() <= if scene.is_fine() { MAX_NAMES_ON_FINE_MESH } else { MAX_NAMES };
         for &(vertex, point) in &stops {
             let ([x, y], is_seen) = (self.spot(point), self.camera.sees(point));
-            canvas.dot([x, y], if stops.len() > MAX_NAMES { 1.5 } else { 3.2 }, if is_seen { CURVE } else { "white" });
-            if with_names && stops.len() <= MAX_NAMES {
+            let radius = if are_few { 3.2 } else { 1.5 };
+            canvas.dot([x, y], radius, if is_seen { CURVE } else { "white" }, CURVE);
+            if with_names && are_few {
                 let (dx, dy) = (x - self.size / 2.0, y - self.size / 2.0 - 1.0);
                 let away = 15.0 / dx.hypot(dy).max(1e-9);
                 canvas.text(

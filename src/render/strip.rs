@@ -99,7 +99,7 @@ pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, curve: &Curve, [width, he
             canvas.stroke(&line([[0.0; 2], [end, 0.0]]), CURVE, if leg.faces.len() > 60 { 1.2 } else { 2.4 });
             for (x, corner, outward) in [(0.0, curve.legs[index].start, -1.0), (end, curve.legs[index].end, 1.0)] {
                 let name = scene.findings.surface.label(scene.topology.vertex(corner));
-                canvas.dot([x, 0.0], 3.2, CURVE);
+                canvas.dot([x, 0.0], 3.2, CURVE, CURVE);
                 canvas.text([x + outward * (8.0 + 4.0 * name.chars().count().min(8) as f64), 0.0], 14.0, INK, &name);
             }
             for (degrees, y) in curve.angles[index].into_iter().zip([-16.0, 16.0]) {

@@ -1,42 +1,35 @@
-//! The SVG page: one curve beside its unfolding, or a contact sheet of many.
+//! The SVG page: one curve beside its unfolding, a few on one solid, or a contact sheet of many.
 
 use super::camera::Camera;
 use super::markup::{Canvas, FAINT, INK, escape};
 use super::scene::Scene;
 use super::solid::Solid;
-use super::strip;
+use super::{overlay, strip};
 use crate::real::Error;
 
 const MARGIN: f64 = 40.0;
 const HEADING: f64 = 84.0;
 const SOLID: f64 = 420.0;
+const LARGE_SOLID: f64 = 600.0;
 const STRIPS: f64 = 620.0;
 const THUMBNAIL: f64 = 170.0;
 /// A sheet holds this many curves, and says so if there are more.
 const MAX_THUMBNAILS: usize = 300;
 
+/// What a layout has drawn below the heading.
+struct Page {
+    width: f64,
+    height: f64,
+    subtitle: String,
+}
+
 pub(super) fn page(scene: &Scene) -> Result<String, Error> {
-    let (mut canvas, curves) = (Canvas::default(), &scene.findings.curves);
-    let solid = Solid { scene, camera: Camera::new(scene), size: if curves.len() > 1 { THUMBNAIL } else { SOLID } };
-    let (width, height, subtitle) = if curves.len() > 1 {
-        contact_sheet(&mut canvas, &solid)?
-    } else {
-        canvas.at([MARGIN, HEADING], |canvas| {
-            solid.draw_surface(canvas);
-            curves.iter().for_each(|curve| solid.draw_curve(canvas, curve, true));
-        });
-        match curves.first() {
-            Some(curve) => {
-                let used = canvas
-                    .at([2.0 * MARGIN + SOLID, HEADING], |canvas| strip::draw(canvas, scene, curve, [STRIPS, SOLID]));
-                (
-                    2.5 * MARGIN + SOLID + STRIPS,
-                    HEADING + used + MARGIN,
-                    format!("a closed quasigeodesic of {}", scene.caption(0, 10)?),
-                )
-            }
-            None => (2.0 * MARGIN + SOLID, HEADING + SOLID + MARGIN, String::new()),
-        }
+    let mut canvas = Canvas::default();
+    let solid = |size| Solid { scene, camera: Camera::new(scene), size };
+    let Page { width, height, subtitle } = match scene.findings.curves.len() {
+        0 | 1 => with_unfolding(&mut canvas, &solid(SOLID))?,
+        _ if overlay::suits(scene) => all_together(&mut canvas, &solid(LARGE_SOLID))?,
+        _ => contact_sheet(&mut canvas, &solid(THUMBNAIL))?,
     };
     canvas.text([width / 2.0, 24.0], 17.0, INK, &scene.title());
     canvas.text([width / 2.0, 46.0], 14.0, INK, &subtitle);
@@ -49,8 +42,33 @@ pub(super) fn page(scene: &Scene) -> Result<String, Error> {
     ))
 }
 
-/// Gives the sheet's width, height and subtitle. The surface is drawn once, and used in each cell.
-fn contact_sheet(canvas: &mut Canvas, solid: &Solid) -> Result<(f64, f64, String), Error> {
+/// The solid with its one curve, if it has one, beside that curve's legs.
+fn with_unfolding(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
+    let scene = solid.scene;
+    canvas.at([MARGIN, HEADING], |canvas| {
+        solid.draw_surface(canvas);
+        scene.findings.curves.iter().for_each(|curve| solid.draw_curve(canvas, curve, true));
+    });
+    let Some(curve) = scene.findings.curves.first() else {
+        return Ok(Page { width: 2.0 * MARGIN + SOLID, height: HEADING + SOLID + MARGIN, subtitle: String::new() });
+    };
+    let used = canvas.at([2.0 * MARGIN + SOLID, HEADING], |canvas| strip::draw(canvas, scene, curve, [STRIPS, SOLID]));
+    Ok(Page {
+        width: 2.5 * MARGIN + SOLID + STRIPS,
+        height: HEADING + used + MARGIN,
+        subtitle: format!("a closed quasigeodesic of {}", scene.caption(0, 10)?),
+    })
+}
+
+fn all_together(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
+    let top = HEADING - MARGIN / 2.0;
+    let [width, height] = canvas.at([0.0, top], |canvas| overlay::draw(canvas, solid))?;
+    let subtitle = format!("{} closed quasigeodesics, dashed where hidden", solid.scene.findings.curves.len());
+    Ok(Page { width, height: top + height, subtitle })
+}
+
+/// The surface is drawn once, and used in each cell.
+fn contact_sheet(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
     let curves = &solid.scene.findings.curves;
     let shown = curves.len().min(MAX_THUMBNAILS);
     let columns = ((1.6 * shown as f64).sqrt().round() as usize).clamp(3, 10);
@@ -72,9 +90,9 @@ fn contact_sheet(canvas: &mut Canvas, solid: &Solid) -> Result<(f64, f64, String
         );
     }
     let count = if shown < curves.len() { format!("the first {shown} of {}", curves.len()) } else { shown.to_string() };
-    Ok((
-        cell[0] * columns as f64,
-        HEADING + cell[1] * shown.div_ceil(columns) as f64,
-        format!("{count} closed quasigeodesics"),
-    ))
+    Ok(Page {
+        width: cell[0] * columns as f64,
+        height: HEADING + cell[1] * shown.div_ceil(columns) as f64,
+        subtitle: format!("{count} closed quasigeodesics"),
+    })
 }

@@ -1,5 +1,10 @@
 //! Pictures and exports. The viewer itself is tested in a browser, under `editors/vscode/test`.
 
+use std::collections::BTreeSet;
+use std::f64::consts::TAU;
+
+use serde_json::{Value, json};
+
 use crate::support::{Desk, fixture, qgc};
 
 #[test]
@@ -19,11 +24,86 @@ fn a_picture_is_well_formed_and_shows_what_it_should() {
     assert!(words("cross.svg").contains('°'));
 }
 
+/// A post along the z axis with three waists, as an OFF file. Each of its rings has `sides` vertices.
+fn turned_post(sides: usize) -> String {
+    const RINGS: usize = 49;
+    let mut text = format!("OFF\n{} {} 0\n", RINGS * sides, 2 * (RINGS - 1) * sides + 2);
+    for ring in 0..RINGS {
+        let radius = 1.0 + 0.4 * (TAU * ring as f64 / 16.0).cos();
+        for side in 0..sides {
+            let (sine, cosine) = (TAU * side as f64 / sides as f64).sin_cos();
+            text += &format!("{:.7} {:.7} {}\n", radius * cosine, radius * sine, ring as f64 / 8.0);
+        }
+    }
+    for vertex in 0..(RINGS - 1) * sides {
+        let next = vertex - vertex % sides + (vertex + 1) % sides;
+        text += &format!("3 {vertex} {next} {}\n3 {vertex} {} {}\n", next + sides, next + sides, vertex + sides);
+    }
+    let cap = |vertices: Vec<usize>| vertices.iter().map(|vertex| format!(" {vertex}")).collect::<String>();
+    let (bottom, top) = (cap((0..sides).rev().collect()), cap(((RINGS - 1) * sides..RINGS * sides).collect()));
+    text + &format!("{sides}{bottom}\n{sides}{top}\n")
+}
+
+/// The SVG of the post with a curve along the edges of each waist.
+fn picture_of_waists(sides: usize) -> String {
+    let desk = Desk::with("post.off", turned_post(sides));
+    desk.pipe("run -", r#"save(load("post.off"), "post.json")"#).succeeds();
+    let mut result: Value = serde_json::from_str(&desk.read("post.json")).unwrap();
+    let waist = |ring: usize| {
+        let faces = (ring * sides..(ring + 1) * sides).map(|vertex| 2 * vertex);
+        let legs: Vec<Value> =
+            faces.map(|face| json!({ "start": [face, 0], "crossings": [], "end": [face, 1] })).collect();
+        let length = 1.2 * sides as f64 * (TAU / 2.0 / sides as f64).sin();
+        json!({ "length": format!("{length:.4}"), "legs": legs })
+    };
+    result["curves"] = [8, 24, 40].map(waist).to_vec().into();
+    desk.write("post.json", result.to_string());
+    desk.run("show post.json -o post.svg").succeeds();
+    desk.read("post.svg")
+}
+
+#[test]
+fn a_few_curves_on_a_mesh_share_one_upright_picture() {
+    let text = picture_of_waists(32);
+    let picture = roxmltree::Document::parse(&text).unwrap();
+    let strokes = |attribute: &str, value: &str| -> BTreeSet<&str> {
+        let chosen = picture.descendants().filter(|node| node.attribute(attribute) == Some(value));
+        chosen.filter_map(|node| node.attribute("stroke")).collect()
+    };
+    let (hidden, bold) = (strokes("stroke-dasharray", "4 5"), strokes("stroke-width", "3.2"));
+    assert_eq!((hidden.len(), &hidden), (3, &bold), "each curve has its own colour, in view and out of it");
+    assert_eq!(text.matches(">3.7638").count(), 3, "the legend has each length");
+
+    // The numbers on the body come before those of the legend.
+    let badges = picture.descendants().filter(|node| node.has_tag_name("circle")).take(3);
+    let heights: Vec<f64> = badges.map(|badge| badge.attribute("cy").unwrap().parse().unwrap()).collect();
+    assert!(heights.windows(2).all(|pair| pair[0] > pair[1] + 100.0), "the post stands on its base: {heights:?}");
+}
+
+#[test]
+fn a_finer_mesh_makes_no_larger_a_picture() {
+    let [fine, finer] = [32, 256].map(|sides| picture_of_waists(sides).len());
+    assert!(fine < 200_000 && finer < 2 * fine, "{fine} and {finer} bytes");
+}
+
+#[test]
+fn curves_on_a_small_solid_share_a_picture_only_if_they_are_apart() {
+    let desk = Desk::new();
+    let program = r#"
+        let rings = all_curves(box(1, 1, 3), 4)
+        save(rings.filter(|ring| ring.simple), "apart.svg")
+        save(all_curves(cube(), 4), "meeting.svg")"#;
+    desk.pipe("run -", program).succeeds();
+    let cells = |name: &str| desk.read(name).matches("<use ").count();
+    assert_eq!((cells("apart.svg"), cells("meeting.svg")), (0, 6));
+    assert!(desk.read("apart.svg").contains("2 closed quasigeodesics"));
+}
+
 #[test]
 fn names_stay_text() {
-    let mut document: serde_json::Value = serde_json::from_slice(&fixture("tetrahedron_v1.json")).unwrap();
+    let mut document: Value = serde_json::from_slice(&fixture("tetrahedron_v1.json")).unwrap();
     document["source"] = "</title></script><b>&\u{1}".into();
-    document["surface"]["input_names"] = serde_json::json!(["=1+1", "</script><b>", "a,\"b\"\nv 1", "]]>"]);
+    document["surface"]["input_names"] = json!(["=1+1", "</script><b>", "a,\"b\"\nv 1", "]]>"]);
     let desk = Desk::with("a.json", document.to_string());
     desk.run("show a.json -o a.svg -o a.html -o a.csv -o a.obj").succeeds();
     let picture = desk.read("a.svg");
