@@ -2,16 +2,20 @@
 
 use serde::Serialize;
 
-use super::markup::escape;
-use super::scene::{Scene, Vector};
-use super::viewpoint;
+use super::markup::{curve_colour, escape};
+use super::overlay;
+use super::scene::Scene;
+use super::viewpoint::{self, Axes};
 use crate::formats::result::to_json;
 use crate::real::Error;
+
+/// So many curves are all shown at first, on any surface.
+const HANDFUL: usize = 12;
 
 /// What `viewer.js` reads.
 #[derive(Serialize)]
 struct Data {
-    axes: [Vector; 3],
+    axes: Axes,
     flat: bool,
     /// Three coordinates for each point. In space a point is a vertex; on flat faces it is a corner.
     points: Vec<f32>,
@@ -28,6 +32,10 @@ struct Data {
 #[derive(Serialize)]
 struct CurveData {
     caption: String,
+    colour: &'static str,
+    /// Whether it is shown when the page opens.
+    shown: bool,
+    tangle: bool,
     /// Six coordinates for each.
     segments: Vec<f32>,
     /// A vertex, with the degrees on the left and on the right.
@@ -48,10 +56,14 @@ pub(super) fn page(scene: &Scene) -> Result<String, Error> {
         topology.faces.corners(face).skip(2).flat_map(move |third| [point(first), point(third - 1), point(third), face])
     };
     let rounded = |degrees: f64| (degrees * 1e6).round() / 1e6;
+    let shows_all = scene.findings.curves.len() <= HANDFUL || overlay::suits(scene);
     let mut curves = Vec::new();
     for (index, curve) in scene.findings.curves.iter().enumerate() {
         curves.push(CurveData {
             caption: scene.caption(index, 12)?,
+            colour: curve_colour(index),
+            shown: shows_all || index == 0,
+            tangle: scene.is_tangle(curve),
             segments: scene.segments(curve).as_flattened().as_flattened().iter().map(|&x| x as f32).collect(),
             turns: curve
                 .vertices()

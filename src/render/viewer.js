@@ -1,22 +1,29 @@
 // The viewer. It rasterises faces itself with a depth buffer, so it needs no graphics hardware.
 
 /**
- * @typedef {{ caption: string, segments: number[], turns: [number, number, number][] }} Curve
+ * @typedef {{ caption: string, colour: string, shown: boolean, tangle: boolean, segments: number[],
+ *             turns: [number, number, number][] }} Curve
  * @typedef {{ axes: number[][], flat: boolean, points: number[], vertices: number[], triangles: number[],
  *             names: string[], angles: number[], curves: Curve[] }} Data
  */
 
 /** @type {Data} */
 const data = JSON.parse(document.getElementById("data")?.textContent ?? "");
-const canvas = /** @type {HTMLCanvasElement} */ (document.getElementById("view"));
-const picker = /** @type {HTMLSelectElement} */ (document.getElementById("curves"));
-const tip = /** @type {HTMLElement} */ (document.getElementById("tip"));
+const element = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
+const canvas = /** @type {HTMLCanvasElement} */ (element("view"));
+const tip = element("tip");
 const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 
-const CURVE = "#d1342b";
+/** A vertex's tip lists this many passes of curves through it. */
+const MAX_PASSES = 8;
+/** More curves than this are drawn like a tangle: thin, and without the far sides that would bury the near ones. */
+const MAX_BOLD_CURVES = 24;
 const points = Float32Array.from(data.points);
 const triangles = Uint32Array.from(data.triangles);
 const projected = new Float32Array(points.length);
+/** Where each vertex is drawn. On flat faces that is at several points. */
+const pointsOfVertex = data.names.map(() => /** @type {number[]} */ ([]));
+data.vertices.forEach((vertex, point) => pointsOfVertex[vertex].push(point));
 const view = { axes: data.axes, zoom: 1, x: 0, y: 0 };
 /** @type {Map<number, { x: number, y: number }>} */
 const pointers = new Map();
@@ -31,6 +38,11 @@ let restTimer = 0;
 /** @returns {number} Canvas pixels for each unit of the scene. */
 function scale() {
   return 0.47 * Math.min(canvas.width, canvas.height) * view.zoom;
+}
+
+/** @returns {number} Roughly how many CSS pixels wide a face is. */
+function typicalFaceSize() {
+  return scale() / density / Math.sqrt(triangles.length / 4);
 }
 
 /**
@@ -89,8 +101,8 @@ function drawFaces(pixels) {
  * @param {Uint32Array} pixels
  */
 function drawEdges(pixels) {
-  const typicalSize = scale() / density / Math.sqrt(triangles.length / 4);
-  if (typicalSize < 3) return;
+  const typicalSize = typicalFaceSize();
+  if (typicalSize < 6) return;
   const colour = typicalSize > 20 ? 0xff5a4538 : 0xffc0a898;
   const width = canvas.width;
   for (let at = 0; at < faces.length - width; at++) {
@@ -111,8 +123,12 @@ function isSeen(x, y, depth) {
   return Math.min(depths[at - 1], depths[at + 1], depths[at - canvas.width], depths[at + canvas.width]) <= depth + 2;
 }
 
-/** @param {Curve} curve */
-function drawCurve(curve) {
+/**
+ * Cuts a curve into the parts that are hidden and those in view.
+ * @param {Curve} curve
+ * @returns {{ hidden: Path2D, seen: Path2D }}
+ */
+function trace(curve) {
   const ends = new Float32Array(curve.segments.length);
   project(curve.segments, ends);
   const [hidden, seen] = [new Path2D(), new Path2D()];
@@ -129,30 +145,47 @@ function drawCurve(curve) {
       last = path;
     }
   }
-  const isLong = ends.length > 6 * 1500;
-  const width = (isLong ? 1 : 2.5) * density;
-  pen.strokeStyle = pen.fillStyle = CURVE;
-  pen.lineJoin = "bevel";
-  pen.lineWidth = width;
-  pen.stroke(seen);
-  const onCurve = new Set(curve.turns.map((turn) => turn[0]));
-  data.vertices.forEach((vertex, point) => {
-    if (!onCurve.has(vertex)) return;
+  return { hidden, seen };
+}
+
+/**
+ * @param {Curve} curve
+ * @param {number} radius
+ */
+function drawStops(curve, radius) {
+  for (const point of new Set(curve.turns.flatMap(([vertex]) => pointsOfVertex[vertex]))) {
     const [x, y, depth] = projected.subarray(3 * point, 3 * point + 3);
     pen.globalAlpha = isSeen(x, y, depth) ? 1 : 0.35;
     pen.beginPath();
-    pen.arc(x, y, 1.8 * width, 0, 2 * Math.PI);
+    pen.arc(x, y, radius, 0, 2 * Math.PI);
     pen.fill();
-  });
-  // The far side of a long curve would bury the near side, and is slow to dash.
-  if (!isLong) {
-    pen.globalAlpha = 0.45;
-    pen.lineWidth = 0.6 * width;
-    pen.setLineDash([5 * density, 5 * density]);
-    pen.stroke(hidden);
-    pen.setLineDash([]);
   }
   pen.globalAlpha = 1;
+}
+
+function drawCurves() {
+  const shown = data.curves.filter((curve) => curve.shown);
+  const areMany = shown.length > MAX_BOLD_CURVES;
+  const traced = shown.map((curve) => ({ curve, ...trace(curve), isThin: areMany || curve.tangle }));
+  pen.lineJoin = "bevel";
+  // All hidden parts go first, so that none is drawn over a part in view.
+  pen.globalAlpha = 0.5;
+  pen.lineWidth = 1.5 * density;
+  pen.setLineDash([5 * density, 5 * density]);
+  for (const { curve, hidden } of traced.filter(({ isThin }) => !isThin)) {
+    pen.strokeStyle = curve.colour;
+    pen.stroke(hidden);
+  }
+  pen.setLineDash([]);
+  pen.globalAlpha = 1;
+  // Dots shrink with the faces, or on a fine mesh they would run together.
+  const dotSize = Math.min(1.8, Math.max(0.7, typicalFaceSize() / 10));
+  for (const { curve, seen, isThin } of traced) {
+    pen.strokeStyle = pen.fillStyle = curve.colour;
+    pen.lineWidth = (isThin ? 1 : 2.5) * density;
+    pen.stroke(seen);
+    drawStops(curve, dotSize * pen.lineWidth);
+  }
 }
 
 function draw() {
@@ -171,7 +204,7 @@ function draw() {
   drawFaces(pixels);
   drawEdges(pixels);
   pen.putImageData(image, 0, 0);
-  if (data.curves.length > 0) drawCurve(data.curves[picker.selectedIndex]);
+  drawCurves();
 }
 
 function redraw() {
@@ -218,11 +251,15 @@ function describe(event) {
   if (nearest < 0) return;
   const vertex = data.vertices[nearest];
   const degrees = (/** @type {number} */ angle) => `${Number(angle.toFixed(5))}°`;
-  const turns = (data.curves[picker.selectedIndex]?.turns ?? []).filter((turn) => turn[0] === vertex);
+  const passes = data.curves.flatMap((curve, index) => {
+    const turns = curve.shown ? curve.turns.filter((turn) => turn[0] === vertex) : [];
+    return turns.map(([, left, right]) => `curve ${index + 1}: ${degrees(left)} on the left, ${degrees(right)} on the right`);
+  });
   tip.textContent = [
     `vertex ${data.names[vertex]}`,
     `curvature ${degrees(360 - data.angles[vertex])}, total angle ${degrees(data.angles[vertex])}`,
-    ...turns.slice(0, 8).map(([, left, right]) => `curve: ${degrees(left)} on the left, ${degrees(right)} on the right`),
+    ...passes.slice(0, MAX_PASSES),
+    ...(passes.length > MAX_PASSES ? [`and ${passes.length - MAX_PASSES} more`] : []),
   ].join("\n");
   tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth))}px`;
   tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight)}px`;
@@ -265,7 +302,36 @@ canvas.addEventListener("keydown", (event) => {
   redraw();
 });
 
-data.curves.forEach((curve, index) => picker.add(new Option(`${index + 1} of ${data.curves.length}: ${curve.caption}`)));
-picker.hidden = data.curves.length === 0;
-picker.addEventListener("change", redraw);
+/**
+ * Adds a curve's row to the list.
+ * @param {Curve} curve
+ * @param {number} index
+ * @returns {HTMLInputElement} Its checkbox.
+ */
+function addRow(curve, index) {
+  const row = element("curves").appendChild(document.createElement("li"));
+  const label = row.appendChild(document.createElement("label"));
+  const box = Object.assign(document.createElement("input"), { type: "checkbox" });
+  box.style.accentColor = curve.colour;
+  box.addEventListener("change", () => show((other) => (other === curve ? box.checked : other.shown)));
+  label.append(box, `${index + 1}: ${curve.caption}`);
+  const only = Object.assign(document.createElement("button"), { textContent: "Only", hidden: data.curves.length === 1 });
+  only.addEventListener("click", () => show((other) => other === curve));
+  row.append(only);
+  return box;
+}
+
+/** @param {(curve: Curve) => boolean} isShown */
+function show(isShown) {
+  data.curves.forEach((curve, index) => (boxes[index].checked = curve.shown = isShown(curve)));
+  element("count").textContent = `${data.curves.filter((curve) => curve.shown).length} of ${data.curves.length} shown`;
+  redraw();
+}
+
+const boxes = data.curves.map(addRow);
+element("panel").hidden = data.curves.length === 0;
+element("choices").hidden = data.curves.length === 1;
+element("all").addEventListener("click", () => show(() => true));
+element("none").addEventListener("click", () => show(() => false));
+show((curve) => curve.shown);
 new ResizeObserver(redraw).observe(canvas);

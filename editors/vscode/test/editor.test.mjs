@@ -102,7 +102,7 @@ test("a squiggle, a hover with costs, a run and a preview", () =>
     await page.locator(".view-line", { hasText: "3.181751259015" }).waitFor();
     await page.getByRole("button", { name: "Preview" }).click();
     await page.getByRole("tab", { name: /Preview pyramid/ }).waitFor();
-    await page.frameLocator("iframe.webview").frameLocator("iframe").locator("option", { hasText: "length 6.828" }).waitFor({ state: "attached" });
+    await page.frameLocator("iframe.webview").frameLocator("iframe").locator("label", { hasText: "length 6.828" }).waitFor({ state: "attached" });
   }));
 
 test("a missing binary is explained", () =>

@@ -37,6 +37,37 @@ async function drag(page, steps) {
   await page.mouse.up();
 }
 
+/** Clicks where each vertex is in the first view, and gives all that the tips say. */
+async function tipsOfAllVertices(page) {
+  const spots = await page.evaluate(() => {
+    const { axes, points, names } = JSON.parse(document.getElementById("data").textContent);
+    const box = document.querySelector("canvas").getBoundingClientRect();
+    const scale = 0.47 * Math.min(box.width, box.height);
+    const along = (axis, i) => scale * axis.reduce((sum, a, k) => sum + a * points[3 * i + k], 0);
+    return names.map((_, i) => [box.width / 2 + along(axes[0], i), box.top + box.height / 2 - along(axes[1], i)]);
+  });
+  let said = "";
+  for (const [x, y] of spots) {
+    await page.mouse.click(x, y);
+    said += await page.locator("#tip").innerText();
+  }
+  return said;
+}
+
+/** The numbers of the curves whose colour, as the list gives it, is on the canvas. */
+function curvesDrawn(page) {
+  return page.evaluate(() => {
+    const canvas = document.querySelector("canvas");
+    // Chromium logs a warning if the page's own canvas is read again and again.
+    const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+    copy.drawImage(canvas, 0, 0);
+    const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
+    const colours = new Set();
+    for (let i = 0; i < data.length; i += 4) colours.add(`rgb(${data[i]}, ${data[i + 1]}, ${data[i + 2]})`);
+    return [...document.querySelectorAll("input")].flatMap((box, index) => (colours.has(box.style.accentColor) ? [index + 1] : []));
+  });
+}
+
 test("dragging, scrolling, pinching and picking a curve each change the picture", () =>
   viewing(["find", "cube", "--all", "--simple", "--max-length", "8", "--up-to-symmetry"], async (page, picture) => {
     const seen = new Set([await picture()]);
@@ -50,8 +81,8 @@ test("dragging, scrolling, pinching and picking a curve each change the picture"
       await touch.send("Input.dispatchTouchEvent", { type, touchPoints });
     }
     seen.add(await picture());
-    assert.equal(await page.locator("option").count(), 15);
-    await page.selectOption("select", { index: 14 });
+    assert.equal(await page.getByRole("checkbox").count(), 15);
+    await page.getByRole("button", { name: "Only" }).last().click();
     seen.add(await picture());
     assert.equal(seen.size, 5);
   }));
@@ -59,19 +90,45 @@ test("dragging, scrolling, pinching and picking a curve each change the picture"
 test("a click on a vertex gives its curvature and the curve's angles", () =>
   viewing(["find", "octahedron", "--shortest"], async (page, picture) => {
     await picture();
-    const spots = await page.evaluate(() => {
-      const { axes, points } = JSON.parse(document.getElementById("data").textContent);
-      const box = document.querySelector("canvas").getBoundingClientRect();
-      const along = (axis, i) => 0.47 * box.height * axis.reduce((sum, a, k) => sum + a * points[3 * i + k], 0);
-      return [0, 1, 2, 3, 4, 5].map((i) => [box.width / 2 + along(axes[0], i), box.top + box.height / 2 - along(axes[1], i)]);
-    });
-    let said = "";
-    for (const [x, y] of spots) {
-      await page.mouse.click(x, y);
-      said += await page.locator("#tip").innerText();
-    }
+    const said = await tipsOfAllVertices(page);
     assert.match(said, /curvature 120°, total angle 240°/);
     assert.match(said, /(60° on the left, 180° on the right|180° on the left, 60° on the right)/);
+  }));
+
+/** Saves the octahedron's three equators, which cross but share no edge. */
+function threeRings() {
+  const saved = join(scratch(), "rings.json");
+  const isEquator = "curve.length == 4 and len(curve.legs) == 4 and all(curve.vertices, |v| 5 - v in curve.vertices)";
+  const input = `save(all_curves(octahedron(), 4, simple: true).filter(|curve| ${isEquator}), ${JSON.stringify(saved)})`;
+  execFileSync(qgc, ["run", "-"], { input });
+  return saved;
+}
+
+test("a few curves are all shown at first, each in its colour, and the list toggles them", () =>
+  viewing(["show", threeRings()], async (page, picture) => {
+    const drawn = () => picture().then(() => curvesDrawn(page));
+    assert.deepEqual(await drawn(), [1, 2, 3]);
+    await page.getByRole("checkbox").nth(1).uncheck();
+    assert.deepEqual(await drawn(), [1, 3]);
+    assert.equal(await page.locator("#count").innerText(), "2 of 3 shown");
+    const said = await tipsOfAllVertices(page);
+    assert.deepEqual([1, 2, 3].map((number) => said.includes(`curve ${number}:`)), [true, false, true]);
+    await page.getByRole("button", { name: "None" }).click();
+    assert.deepEqual(await drawn(), []);
+    await page.getByRole("button", { name: "Only" }).nth(1).click();
+    assert.deepEqual(await drawn(), [2]);
+    await page.getByRole("button", { name: "All" }).click();
+    assert.deepEqual(await drawn(), [1, 2, 3]);
+  }));
+
+test("of hundreds of curves the first is shown, and all can be", () =>
+  viewing(["find", "cube", "--all", "--max-length", "6"], async (page, picture) => {
+    const first = await picture();
+    assert.match(await page.locator("#count").innerText(), /^1 of \d{3,} shown$/);
+    await page.getByRole("button", { name: "All" }).click();
+    assert.equal(await page.locator("input:not(:checked)").count(), 0);
+    assert.notEqual(await picture(), first);
+    assert.match(await tipsOfAllVertices(page), /and \d+ more/);
   }));
 
 test("names from a file stay text", async () => {
