@@ -26,6 +26,22 @@ impl Real {
         })
     }
 
+    /// The sign, unless the value is within 2^-64 of zero, when it may count as zero. It is for choices that only steer,
+    /// and never waits on a tie.
+    pub(crate) fn evident_sign(&self) -> Result<Ordering, Error> {
+        if let Some(sign) = self.enclosure().sign() {
+            return Ok(sign);
+        }
+        let (low, high) = self.scaled_bounds(66)?;
+        Ok(if low.is_positive() {
+            Ordering::Greater
+        } else if high.is_negative() {
+            Ordering::Less
+        } else {
+            Ordering::Equal
+        })
+    }
+
     /// O4: two rationals, at most `2^-bits` apart, between which the value lies. Each is a quotient of two integers.
     pub fn approx(&self, bits: u64) -> Result<(Real, Real), Error> {
         let bits = bits.saturating_add(2);

@@ -21,6 +21,8 @@ const ALGEBRA_SHARE: f64 = 2.0;
 const ALGEBRA_ADVANCE: f64 = 200_000.0;
 /// What it may spend once the balls can go no further.
 const ALGEBRA_LAST_CHANCE: f64 = 2e10;
+/// What the rounds that decide nothing may cost in all, inside [`impatiently`]. It is about a tenth of a second.
+const PATIENCE: f64 = 1e8;
 const PROOFS_KEPT: usize = 20;
 
 /// What proved a sign that was not known when its node was built.
@@ -52,11 +54,22 @@ pub(crate) struct Tally {
 thread_local! {
     /// Ties come in crowds. After algebra has settled one, it starts on the next with as much as that took.
     static RECENT_EFFORT: Cell<f64> = const { Cell::new(0.0) };
+    /// What is left of [`PATIENCE`].
+    static PATIENCE_LEFT: Cell<f64> = const { Cell::new(f64::INFINITY) };
     static TALLY: RefCell<Tally> = RefCell::default();
 }
 
 pub(crate) fn tally() -> Tally {
     TALLY.with_borrow(Tally::clone)
+}
+
+/// Calls `work` for a choice that only steers, and that has another way to go. Once ties have cost it a fixed effort,
+/// which is the same on every run, further ones end with [`Limit::Precision`].
+pub(crate) fn impatiently<T>(work: impl FnOnce() -> T) -> T {
+    let outer = PATIENCE_LEFT.replace(PATIENCE);
+    let result = work();
+    PATIENCE_LEFT.set(outer);
+    result
 }
 
 /// The state of one question across its rounds.
@@ -107,6 +120,11 @@ impl Prover {
             self.allowance += ALGEBRA_SHARE * pass.effort;
             if let Some(answer) = accept(self, pass.ball.as_ref())? {
                 return Ok(answer);
+            }
+            // The next round costs at least twice this one, and algebra has its share of that.
+            PATIENCE_LEFT.set(PATIENCE_LEFT.get() - 2.0 * (1.0 + ALGEBRA_SHARE) * pass.effort);
+            if PATIENCE_LEFT.get() < 0.0 {
+                break;
             }
             self.precision *= 2;
         }

@@ -35,7 +35,7 @@ pub use budget::{Budget, Limit};
 pub use cost::Cost;
 pub(crate) use cost::{Figure, simple_model_log2, write_figure};
 pub(crate) use dag::{Kind, Operator};
-pub(crate) use decide::{Method, Proof, tally};
+pub(crate) use decide::{Method, Proof, impatiently, tally};
 pub(crate) use decimal::Decimal;
 pub(crate) use enclosure::Enclosure;
 pub use error::{Error, Undefined};

@@ -69,6 +69,7 @@ pub(super) fn find(name: &str) -> Option<Native> {
         "face_size" => |call| Ok(call.surface()?.topology.face_size(corner(call)?).into()),
         "across" => |call| Ok(call.surface()?.topology.twin(corner(call)?).into()),
         "after" => |call| Ok(call.surface()?.topology.after(corner(call)?, call.number(2, "a count")?).into()),
+        "is_evidently_positive" => |call| Ok(call.real(0)?.evident_sign()?.is_gt().into()),
         "chart" => chart_position,
         _ => return None,
     })
@@ -78,7 +79,7 @@ fn corner(call: &Call) -> Result<Corner, Trap> {
     call.number(1, "a corner")
 }
 
-fn real(value: &Value) -> Result<Real, Trap> {
+pub(super) fn real(value: &Value) -> Result<Real, Trap> {
     value.to_real().ok_or_else(Trap::unset)
 }
 
@@ -86,7 +87,10 @@ pub(super) fn each<T>(list: &Value, read: impl Fn(&Value) -> Result<T, Trap>) ->
     list.parts().iter().map(read).collect()
 }
 
-fn array<T, const N: usize>(tuple: &Value, read: impl Fn(&Value) -> Result<T, Trap>) -> Result<[T; N], Trap> {
+pub(super) fn array<T, const N: usize>(
+    tuple: &Value,
+    read: impl Fn(&Value) -> Result<T, Trap>,
+) -> Result<[T; N], Trap> {
     each(tuple, read)?.try_into().map_err(|_| Trap::unset())
 }
 
