@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use crate::engine::find::{Question, Restriction, Walk};
-use crate::engine::source::{self, number};
+use crate::engine::source::{self, number, plane};
 use crate::formats::Loading;
 use crate::search::Kind;
 use crate::syntax::diagnostic::Diagnostic;
@@ -24,6 +24,8 @@ Exit status: 0 success, 1 wrong program or input, 2 wrong usage, 3 undecided bec
 const FIND_EXAMPLES: &str = "\
 Examples:
   qgc find cube
+  qgc find scan.obj --short --count 8 -o loops.html
+  qgc find scan.obj --section z=0.5
   qgc find 'prism(5)' --shortest -o prism.html
   qgc find cube --all --simple --max-length 8 --up-to-symmetry -o classes.svg
   qgc find meshes/*.off --json";
@@ -213,8 +215,26 @@ pub(super) enum Wedges {
 }
 
 const SEARCHES: [&str; 5] = ["shortest", "simple", "weakly_simple", "through", "all"];
+const WALK: [&str; 4] = ["walk", "start", "parts", "wedges"];
+
+/// Checks the text of a plane. It is read again on the thread that needs its value.
+fn plane_text(text: &str) -> Result<String, String> {
+    plane(text).map(|_| text.into()).map_err(|error| error.message.clone())
+}
+
+fn vertex_list(text: &str) -> Result<String, String> {
+    if labels(text).len() < 2 {
+        return Err("a loop needs at least two vertices, separated by commas; `--through` takes one".into());
+    }
+    Ok(text.into())
+}
+
+fn labels(list: &str) -> Vec<String> {
+    list.split([',', ' ']).filter(|label| !label.is_empty()).map(String::from).collect()
+}
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("tightening").conflicts_with_all(SEARCHES).conflicts_with_all(WALK))]
 pub(super) struct FindArguments {
     /// OFF, OBJ, STL or PLY files, catalogue names such as `dodecahedron`, or scripts that end in a polyhedron.
     #[arg(required = true, value_name = "SOURCE")]
@@ -226,6 +246,22 @@ pub(super) struct FindArguments {
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
 
+    /// A short curve, soon: simple if one is found, and with no claim to be shortest.
+    #[arg(long, help_heading = "Tightening loops", group = "tightening")]
+    pub short: bool,
+    /// With --short, this many distinct curves, spread over the surface.
+    #[arg(long, value_name = "K", help_heading = "Tightening loops", requires = "short", conflicts_with_all = ["near", "section"], value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    pub count: Option<u32>,
+    /// The curve that the loop through these vertices tightens to, or one near it.
+    #[arg(long, value_name = "V,V,V,...", help_heading = "Tightening loops", group = "tightening", value_parser = vertex_list)]
+    pub near: Option<String>,
+    /// The same for each loop in which a plane cuts the surface: z=0.5, or a,b,c,d for ax + by + cz = d.
+    #[arg(long, value_name = "PLANE", help_heading = "Tightening loops", group = "tightening", allow_hyphen_values = true, value_parser = plane_text)]
+    pub section: Option<String>,
+
+    /// Follow the walk however long it takes. The three flags below imply it.
+    #[arg(long, help_heading = "The paper's walk", conflicts_with_all = SEARCHES)]
+    pub walk: bool,
     /// Begin at this vertex, by its name or its number in the input.
     #[arg(long, value_name = "V", help_heading = "The paper's walk", conflicts_with_all = SEARCHES)]
     pub start: Option<String>,
@@ -271,6 +307,14 @@ impl FindArguments {
             Question::All { restriction, max_length: number(max_length)?, up_to_symmetry: self.up_to_symmetry }
         } else if self.shortest || restriction.kind != Kind::Any || restriction.through.is_some() {
             Question::Shortest(restriction)
+        } else if self.short {
+            Question::Short { count: self.count.unwrap_or(1) as usize }
+        } else if let Some(list) = &self.near {
+            Question::Near(labels(list))
+        } else if let Some(text) = &self.section {
+            Question::Section(plane(text)?)
+        } else if !self.walk && self.start.is_none() && self.parts.is_none() && self.wedges.is_none() {
+            Question::Any
         } else {
             let has_uniform_wedges = matches!(self.wedges, Some(Wedges::Uniform));
             Question::Walk(Walk { start: self.start.clone(), parts: self.parts.unwrap_or(2), has_uniform_wedges })

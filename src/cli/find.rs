@@ -16,31 +16,33 @@ use crate::render::Output;
 use crate::search::{Progress, workers};
 use crate::surface::fault::count;
 use crate::syntax::diagnostic::Diagnostic;
+use crate::vm::Host;
 
 pub(super) fn find(arguments: &FindArguments, context: &Context) -> Outcome {
     let [source] = &arguments.sources[..] else { return find_many(arguments, context) };
     // Each output is tried now and begun later, so that a run that is killed leaves nothing behind.
     begin_outputs(&arguments.output)?;
     let (mut console, session) = (Console::aside(context.threads), Box::leak(Box::new(Session::new())));
-    let Answer { findings, shortfall } =
+    let mut answer =
         compute(source, arguments, session, &mut console).map_err(|error| console.stopped(session, error))?;
-    let exit = shortfall.map_or(Exit::Success, |shortfall| console.fail(shortfall));
+    let exit = report_aside(&mut answer, arguments, &mut console);
+    let findings = &answer.findings;
     console.flush()?;
     context.stop_watchdog();
     // What was found in time is written even though the time is up.
     let outcome = Budget::default().run(|| {
         let began = std::time::Instant::now();
         progress::show(Progress::of("writing"));
-        begin_outputs(&arguments.output)?.into_iter().try_for_each(|output| output.finish(&findings)).map_err(fail)?;
+        begin_outputs(&arguments.output)?.into_iter().try_for_each(|output| output.finish(findings)).map_err(fail)?;
         if context.limits.stats {
             if !arguments.output.is_empty() {
                 write_err(&format!("saving: {:.4} s\n", began.elapsed().as_secs_f64()));
             }
-            write_err(&summary::segments(&findings).map_err(fail)?);
+            write_err(&summary::segments(findings).map_err(fail)?);
         }
-        write_out(&describe(&findings, arguments, false).map_err(fail)?)
+        write_out(&describe(&answer, arguments, false).map_err(fail)?)
     });
-    std::mem::forget(findings);
+    std::mem::forget(answer);
     outcome.and(Err(exit))
 }
 
@@ -48,12 +50,23 @@ fn begin_outputs(paths: &[PathBuf]) -> Outcome<Vec<Output>> {
     paths.iter().map(|path| Output::begin(path).map_err(fail)).collect()
 }
 
-fn describe(findings: &Findings, arguments: &FindArguments, on_one_line: bool) -> Result<String, Error> {
-    match arguments.json {
-        true => Ok(result::write(findings, on_one_line)? + "\n"),
-        false if arguments.all => summary::list(findings),
-        false => summary::curve(findings),
+/// Says what belongs on standard error: the shortfall, and the remarks if standard output is for JSON.
+fn report_aside(answer: &mut Answer, arguments: &FindArguments, console: &mut Console) -> Exit {
+    answer.remarks.iter().filter(|_| arguments.json).for_each(|remark| console.note(remark));
+    answer.shortfall.take().map_or(Exit::Success, |shortfall| console.fail(shortfall))
+}
+
+fn describe(
+    Answer { findings, remarks, .. }: &Answer,
+    arguments: &FindArguments,
+    on_one_line: bool,
+) -> Result<String, Error> {
+    if arguments.json {
+        return Ok(result::write(findings, on_one_line)? + "\n");
     }
+    let text =
+        if arguments.all || findings.curves.len() > 1 { summary::list(findings)? } else { summary::curve(findings)? };
+    Ok(remarks.iter().fold(text, |text, remark| format!("{text}note: {remark}\n")))
 }
 
 /// One source to a thread. Results come out in the order of the sources, each as soon as those before it have.
@@ -66,12 +79,12 @@ fn find_many(arguments: &FindArguments, context: &Context) -> Outcome {
     let task = |session: &mut Session, index: usize| {
         let (source, mut console, start) = (&arguments.sources[index], Console::held(), session.save());
         let answer = context.budget().run(|| compute(source, arguments, session, &mut console));
-        let described = answer.and_then(|Answer { findings, shortfall }| {
+        let described = answer.and_then(|mut answer| {
             if context.limits.stats {
-                console.say(&summary::segments(&findings).unwrap_or_default());
+                console.say(&summary::segments(&answer.findings).unwrap_or_default());
             }
-            let text = describe(&findings, arguments, true)?;
-            Ok((text, shortfall.map_or(Exit::Success, |shortfall| console.fail(shortfall))))
+            let text = describe(&answer, arguments, true)?;
+            Ok((text, report_aside(&mut answer, arguments, &mut console)))
         });
         let (text, exit) = described.unwrap_or_else(|error| {
             let message = error.message().map(String::from);

@@ -112,9 +112,11 @@ impl Analyzer<'_> {
             ("to_lengths", [p]) => self.converted(p, REBUILDING_FROM_LENGTHS),
             ("load", _) => self.unknown("it depends on a file"),
             ("quasigeodesic", _) => self.unknown("it depends on the way that the walk takes; the theorem bounds that"),
-            ("shortest" | "all_curves" | "curve_classes" | "legs", _) => {
-                self.unknown("it depends on what the search finds")
-            }
+            (
+                "shortest" | "all_curves" | "curve_classes" | "legs" | "short_curve" | "short_curves" | "tighten"
+                | "tighten_section",
+                _,
+            ) => self.unknown("it depends on what the search finds"),
             _ if function.body.is_some() => return None,
             (name, _)
                 if self.program.holds_reals(ty)

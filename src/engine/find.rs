@@ -5,17 +5,29 @@ use std::rc::Rc;
 use super::source::vertex;
 use super::{Error, Session};
 use crate::formats::result::Findings;
-use crate::real::Real;
-use crate::search::{self, Kind, Progress, Query};
+use crate::real::{Budget, Real, impatiently};
+use crate::search::{self, Kind, Plane, Progress, Query, Unfinished};
 use crate::surface::Surface;
 use crate::surface::curve::Curve;
-use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::diagnostic::{Diagnostic, Severity};
 use crate::vm::{Host, Value};
+
+/// The face crossings that the walk may make when any curve will do. They take about a fifth of a second.
+const WALK_ALLOWANCE: u32 = 10_000;
 
 /// Vertices are named as the input names them.
 pub(crate) enum Question {
-    /// The paper's walk.
+    /// Some curve, soon: the walk's if that closes within its allowance, and otherwise a short one.
+    Any,
+    /// The paper's walk, however long it takes.
     Walk(Walk),
+    Short {
+        count: usize,
+    },
+    /// The curve near the loop through these vertices.
+    Near(Vec<String>),
+    /// The curve near each loop in which this plane cuts the surface.
+    Section(Plane),
     Shortest(Restriction),
     All {
         restriction: Restriction,
@@ -38,6 +50,8 @@ pub(crate) struct Restriction {
 
 pub(crate) struct Answer {
     pub findings: Findings,
+    /// What a reader should know about them, a line each.
+    pub remarks: Vec<String>,
     /// Why the findings are not all that was asked.
     pub shortfall: Option<Diagnostic>,
 }
@@ -60,7 +74,11 @@ pub(crate) fn find(
 ) -> Result<Answer, Error> {
     let mut inquiry = Inquiry { source, surface, session, host };
     match question {
+        Question::Any => inquiry.any(),
         Question::Walk(walk) => inquiry.walk(walk),
+        Question::Short { count } => inquiry.short(*count),
+        Question::Near(labels) => inquiry.near(labels),
+        Question::Section(plane) => inquiry.section(plane),
         Question::Shortest(restriction) => inquiry.shortest(restriction),
         Question::All { restriction, max_length, up_to_symmetry } => {
             inquiry.all(restriction, max_length, *up_to_symmetry)
@@ -69,24 +87,89 @@ pub(crate) fn find(
 }
 
 impl Inquiry<'_> {
+    fn any(&mut self) -> Result<Answer, Error> {
+        let reason = match impatiently(|| self.call("brief_walk", [WALK_ALLOWANCE.into()])) {
+            Ok(value) if value.curve().is_some() => return Ok(self.walked(&value)),
+            Ok(_) => format!("the walk had not closed after {WALK_ALLOWANCE} face crossings"),
+            Err(error) if error.is_undecided() && Budget::check().is_ok() => {
+                "the walk met a tie that is dear to decide".into()
+            }
+            Err(error) => return Err(error),
+        };
+        let mut answer = self.short(1)?;
+        answer.remarks.push(format!("{reason}, so this is the curve of `--short`; `--walk` goes on to the end"));
+        Ok(answer)
+    }
+
     fn walk(&mut self, walk: &Walk) -> Result<Answer, Error> {
         let start = walk.start.as_deref().map(|label| self.vertex(label)).transpose()?;
         let wedges = if walk.has_uniform_wedges { "uniform" } else { "local" };
         let curve = self.call("quasigeodesic", [start.into(), walk.parts.into(), wedges.into()])?;
-        Ok(self.answer(curve.curve().cloned()))
+        Ok(self.walked(&curve))
+    }
+
+    fn walked(&self, curve: &Value) -> Answer {
+        let mut answer = self.answer(curve.curve().cloned());
+        // A remark is not worth losing the curve for, so one that a limit interrupts is left out.
+        if answer.findings.curves.iter().any(|curve| search::is_tangle(curve).unwrap_or(false)) {
+            answer.remarks.push("this curve is long and meets itself; `--short` looks for a short, simple one".into());
+        }
+        answer
+    }
+
+    fn short(&mut self, wanted: usize) -> Result<Answer, Error> {
+        match search::short(self.surface, wanted, &self.host.effort()) {
+            Ok(curves) if curves.len() < wanted => {
+                let message = format!("undecided: only {} of the {wanted} curves asked for were found", curves.len());
+                Ok(Answer { shortfall: Some(self.undecided(message)), ..self.answer(curves) })
+            }
+            Ok(curves) => Ok(self.answer(curves)),
+            Err(unfinished) => self.unfinished(unfinished, "what was found by then is certified"),
+        }
+    }
+
+    fn near(&mut self, labels: &[String]) -> Result<Answer, Error> {
+        let vertices = labels.iter().map(|label| self.vertex(label)).collect::<Result<Vec<_>, _>>()?;
+        match search::near(self.surface, &vertices, &self.host.effort()).map_err(|error| self.fault(error))? {
+            Some(curve) => Ok(self.answer([curve])),
+            None => Err(self.none_near("that loop")),
+        }
+    }
+
+    fn section(&mut self, plane: &Plane) -> Result<Answer, Error> {
+        let section = search::section(self.surface, plane, &self.host.effort()).map_err(|error| self.fault(error))?;
+        match (section.curves.len(), section.lost.len()) {
+            (0, 0) => return Err(self.fault(Diagnostic::error("the plane does not cut the surface")).into()),
+            (0, 1) => return Err(self.none_near("the section's loop")),
+            (0, loops) => return Err(self.none_near(&format!("any of the section's {loops} loops"))),
+            _ => {}
+        }
+        let lost =
+            |&vertex: &u32| format!("no curve was found near the loop beside vertex {}", self.surface.label(vertex));
+        Ok(Answer { remarks: section.lost.iter().map(lost).collect(), ..self.answer(section.curves) })
+    }
+
+    fn none_near(&self, what: &str) -> Error {
+        let hint = "a loop needs a neck, a handle or a bulge to hold it; `--short` looks everywhere";
+        self.undecided(format!("undecided: no closed quasigeodesic was found near {what}")).hint(hint).into()
+    }
+
+    fn unfinished(&self, Unfinished { error, curves }: Unfinished, caveat: &str) -> Result<Answer, Error> {
+        if curves.is_empty() {
+            return Err(self.fault(error).hint("no such curve was found by then").into());
+        }
+        Ok(Answer { shortfall: Some(self.fault(error).hint(caveat)), ..self.answer(curves) })
     }
 
     fn shortest(&mut self, restriction: &Restriction) -> Result<Answer, Error> {
-        let (curve, shortfall) = match search::shortest(self.surface, self.query(restriction)?, &self.host.effort()) {
-            Ok(curve) => (curve, None),
-            Err((error, None)) => return Err(self.fault(error).hint("no such curve was found by then").into()),
-            Err((error, Some(best))) => {
-                (*best, Some(self.fault(error).hint("the best curve so far is certified, but not proved shortest")))
+        let mut answer = match search::shortest(self.surface, self.query(restriction)?, &self.host.effort()) {
+            Ok(curve) => self.answer([curve]),
+            Err(unfinished) => {
+                self.unfinished(unfinished, "the best curve so far is certified, but not proved shortest")?
             }
         };
-        let mut answer = self.answer([curve]);
-        answer.findings.proved_shortest = Some(shortfall.is_none());
-        Ok(Answer { shortfall, ..answer })
+        answer.findings.proved_shortest = Some(answer.shortfall.is_none());
+        Ok(answer)
     }
 
     fn all(&mut self, restriction: &Restriction, max_length: &Real, up_to_symmetry: bool) -> Result<Answer, Error> {
@@ -110,7 +193,11 @@ impl Inquiry<'_> {
 
     fn answer<C: Into<Rc<Curve>>>(&self, curves: impl IntoIterator<Item = C>) -> Answer {
         let curves = curves.into_iter().map(Into::into).collect();
-        Answer { findings: Findings::new(self.source, self.surface.clone(), curves), shortfall: None }
+        Answer {
+            findings: Findings::new(self.source, self.surface.clone(), curves),
+            remarks: Vec::new(),
+            shortfall: None,
+        }
     }
 
     fn query(&self, restriction: &Restriction) -> Result<Query, Diagnostic> {
@@ -120,6 +207,10 @@ impl Inquiry<'_> {
 
     fn vertex(&self, label: &str) -> Result<u32, Diagnostic> {
         vertex(self.surface, label).map_err(|error| self.fault(error))
+    }
+
+    fn undecided(&self, message: String) -> Diagnostic {
+        self.fault(Diagnostic::new(Severity::Undecided, message))
     }
 
     fn fault(&self, error: impl Into<Diagnostic>) -> Diagnostic {

@@ -15,7 +15,7 @@ pub(crate) mod source;
 pub(crate) use session::Session;
 
 use crate::surface::fault::Failure;
-use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::diagnostic::{Diagnostic, Severity};
 use crate::vm::Stop;
 
 /// Why there is no result.
@@ -27,6 +27,11 @@ pub(crate) enum Error {
 }
 
 impl Error {
+    /// Whether a limit came first, and nothing is known to be wrong.
+    pub fn is_undecided(&self) -> bool {
+        matches!(self, Error::Diagnostics(all) if all.iter().all(|each| each.severity == Severity::Undecided))
+    }
+
     /// The first thing that is wrong, without its place.
     pub fn message(&self) -> Option<&str> {
         match self {

@@ -9,7 +9,7 @@ use crate::check::program::{Meaning, ModuleId};
 use crate::check::types::Type;
 use crate::formats::{self, Loading, MeshFormat};
 use crate::real::Real;
-use crate::search::Progress;
+use crate::search::{Plane, Progress};
 use crate::surface::{Surface, hull};
 use crate::syntax::diagnostic::{Diagnostic, nearest};
 use crate::syntax::source::Source;
@@ -26,6 +26,24 @@ pub(crate) struct Reading {
 /// An exact number, such as `0.5` or `3*sqrt(2)`.
 pub(crate) fn number(text: &str) -> Result<Real, Diagnostic> {
     Ok(formats::result::read_numbers(&[], &[text])?.remove(0))
+}
+
+/// A plane written as `z=0.5`, or as `a,b,c,d` for ax + by + cz = d.
+pub(crate) fn plane(text: &str) -> Result<Plane, Diagnostic> {
+    let expected = || Diagnostic::error("expected a plane such as z=0.5, or a,b,c,d for ax + by + cz = d");
+    if let Some((name, offset)) = text.split_once('=') {
+        let axis =
+            ["x", "y", "z"].iter().position(|axis| axis.eq_ignore_ascii_case(name.trim())).ok_or_else(expected)?;
+        return Ok(Plane { normal: [0, 1, 2].map(|each| i32::from(each == axis).into()), offset: number(offset)? });
+    }
+    // A comma inside brackets belongs to a call, such as `root(2, 5)`.
+    let mut depth = 0;
+    let separates = |c: char| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        c == ',' && depth == 0
+    };
+    let [a, b, c, d] = text.split(separates).collect::<Vec<_>>()[..] else { return Err(expected()) };
+    Ok(Plane { normal: [number(a)?, number(b)?, number(c)?], offset: number(d)? })
 }
 
 pub(crate) fn open(

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 pub(crate) use super::numbers::read_numbers;
 use crate::real::{Decimal, Error, Listing, Real};
-use crate::surface::curve::{Curve, LENGTH_DIGITS, Leg};
+use crate::surface::curve::{Curve, LENGTH_DIGITS, Leg, Method};
 use crate::surface::flat::{self, Side};
 use crate::surface::mesh::{self, Trust};
 use crate::surface::topology::sides_of;
@@ -83,6 +83,8 @@ struct CurveRecord {
     proved_shortest: Option<bool>,
     #[serde(default, deserialize_with = "if_readable", skip_serializing_if = "Option::is_none")]
     class_size: Option<u64>,
+    #[serde(default, deserialize_with = "if_readable", skip_serializing_if = "Option::is_none")]
+    method: Option<Method>,
     legs: Vec<LegRecord>,
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
     points: Option<Vec<[f64; 3]>>,
@@ -123,6 +125,7 @@ pub(crate) fn write(findings: &Findings, on_one_line: bool) -> Result<String, Er
             simple: Some(curve.is_simple),
             proved_shortest: findings.proved_shortest,
             class_size: findings.class_sizes.as_ref().map(|sizes| sizes[index]),
+            method: curve.method,
             legs: legs.collect(),
             points: curve.points()?.filter(fits_doubles),
         });
@@ -301,7 +304,8 @@ fn rebuild_curve(surface: &Rc<Surface>, record: &CurveRecord) -> Result<Curve, D
             end: corner(&leg.end)?,
         });
     }
-    let curve = verify(surface, legs)?;
+    let mut curve = verify(surface, legs)?;
+    curve.method = record.method;
     let stated: Decimal = record.length.parse().map_err(|fault| Diagnostic::error(format!("its length {fault}")))?;
     let actual = curve.length_digits(LENGTH_DIGITS)?;
     let is_within_last_place = || -> Result<bool, Error> {

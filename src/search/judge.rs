@@ -10,7 +10,7 @@ use super::sweep::Sweep;
 use super::weak::is_weakly_simple;
 use super::{Kind, Terrain};
 use crate::real::Error;
-use crate::surface::curve::{Curve, Leg, Measured};
+use crate::surface::curve::{Curve, Leg, Measured, Method};
 use crate::surface::fault::Failure;
 use crate::surface::topology::Topology;
 use crate::surface::{Surface, verify};
@@ -108,7 +108,7 @@ impl<'a> Judge<'a> {
             return Ok(None);
         }
         let curve = match verify::verify(&self.surface, legs) {
-            Ok(curve) => curve,
+            Ok(curve) => curve.found_by(Method::Search),
             Err(Failure::Fault(_)) => return Ok(None),
             Err(Failure::Number(error)) => return Err(error),
         };

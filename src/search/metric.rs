@@ -100,20 +100,6 @@ impl Metric {
         Ok(self.offsets[leg.start as usize] + Enclosure::angle(x?, y?))
     }
 
-    /// An estimate of the area.
-    pub fn area(&self) -> f64 {
-        let area_of = |face| {
-            let (mut point, mut axis, mut double) = ([0.0; 2], [1.0, 0.0], 0.0);
-            for side in self.topology.faces.corners(face).map(|side| self.sides[side as usize]) {
-                axis = times(axis, side.turn);
-                double += side.length * wedge(point, axis);
-                point = [point[0] + side.length * axis[0], point[1] + side.length * axis[1]];
-            }
-            double / 2.0
-        };
-        (0..self.topology.face_count()).map(area_of).sum()
-    }
-
     /// Bounds round the legal angles from an arrival at `vertex` counterclockwise to a departure.
     /// The legal ones lie between π and the total angle less π.
     pub fn legal_turns(&self, vertex: u32) -> (f64, f64) {

@@ -9,20 +9,25 @@ mod graph;
 mod judge;
 mod lengths;
 mod metric;
+mod rough;
 mod scout;
+mod short;
 mod strip;
 mod sweep;
 mod symmetry;
+mod tighten;
 mod weak;
 pub(crate) mod workers;
 
 use std::cmp::Ordering;
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
 use crate::real::{Budget, Error, Limit, Real, Wide};
-use crate::surface::curve::{Curve, Leg};
+use crate::surface::curve::{Curve, Leg, Method};
+use crate::surface::parameters::longest_edge;
 use crate::surface::scalar::try_sort;
 use crate::surface::{PortableSurface, Surface};
 use cycles::{Cycles, MARGIN};
@@ -30,9 +35,13 @@ pub(crate) use effort::{Effort, Progress};
 use graph::Graph;
 use judge::{Judge, standard_form};
 use metric::Metric;
+use rough::RoughMetric;
 use scout::Scout;
+pub(crate) use short::short;
 use sweep::Sweep;
 use symmetry::Rings;
+use tighten::Shortlist;
+pub(crate) use tighten::{Plane, near, section};
 pub(crate) use weak::is_weakly_simple;
 
 /// The length searched grows by this factor, so each round costs about three times the last.
@@ -68,6 +77,22 @@ impl Kind {
 pub(crate) struct Query {
     pub kind: Kind,
     pub through: Option<u32>,
+}
+
+/// A limit came first. The curves are certified, but they are not all that was asked.
+pub(crate) struct Unfinished {
+    pub error: Error,
+    pub curves: Vec<Curve>,
+}
+
+/// Whether a curve is a tangle: it meets itself, and is several times as long as the way round the surface.
+pub(crate) fn is_tangle(curve: &Curve) -> Result<bool, Error> {
+    const LAPS: f64 = 3.0;
+    if curve.is_simple {
+        return Ok(false);
+    }
+    let length = curve.enclosed_length() / Wide::of(&longest_edge(&curve.surface)?);
+    Ok(length.enclosure().mid() > LAPS * RoughMetric::of(&curve.surface)?.girth())
 }
 
 /// What all threads of one search share.
@@ -108,14 +133,23 @@ fn in_units(length: &Real, unit: &Real) -> Result<f64, Error> {
     Ok((length / unit).tight_enclosure()?.upper().min(f64::MAX / 8.0) * MARGIN)
 }
 
+/// The same for a curve's length.
+fn bound_above(curve: &Curve, unit: &Real) -> Result<f64, Error> {
+    let quick = (curve.enclosed_length() / Wide::of(unit)).enclosure();
+    if quick.is_tight() { Ok(quick.upper() * MARGIN) } else { in_units(curve.length(), unit) }
+}
+
 /// The order in which curves are listed: by length, simple ones first, then by their legs.
 fn rank(judge: &mut Judge, a: &Curve, b: &Curve) -> Result<Ordering, Error> {
+    if a.legs == b.legs {
+        return Ok(Ordering::Equal);
+    }
     Ok(judge.lengths.compare_curves(a, b)?.then(b.is_simple.cmp(&a.is_simple)).then_with(|| a.legs.cmp(&b.legs)))
 }
 
 /// The best curve so far, with a bound above its length.
 struct Best<'a> {
-    curve: Option<Curve>,
+    curve: &'a mut Option<Curve>,
     bound: f64,
     unit: &'a Real,
 }
@@ -124,45 +158,58 @@ impl Best<'_> {
     fn offer(&mut self, judge: &mut Judge, legs: Vec<Leg>) -> Result<(), Error> {
         let Some(curve) = judge.accept(legs)? else { return Ok(()) };
         if self.curve.as_ref().map_or(Ok(Ordering::Less), |best| rank(judge, &curve, best))?.is_lt() {
-            let quick = (curve.enclosed_length() / Wide::of(self.unit)).enclosure();
-            self.bound = if quick.is_tight() { quick.upper() * MARGIN } else { in_units(curve.length(), self.unit)? };
-            self.curve = Some(curve);
+            self.bound = bound_above(&curve, self.unit)?;
+            *self.curve = Some(curve);
         }
         Ok(())
     }
 }
 
 /// The shortest curve of a kind. If a limit ends the search first, it comes with the best curve found by then.
-pub(crate) fn shortest(
-    surface: &Rc<Surface>,
-    query: Query,
-    effort: &Effort,
-) -> Result<Curve, (Error, Option<Box<Curve>>)> {
-    let (terrain, unit) = Terrain::new(surface, query.through, effort).map_err(|error| (error, None))?;
-    let mut judge = Judge::new(surface, &terrain, query.kind);
-    let mut best = Best { curve: None, bound: f64::INFINITY, unit: &unit };
-    let outcome =
-        guess(&terrain, &mut judge, query, &mut best).and_then(|()| prove(&terrain, &mut judge, query, &mut best));
-    match (outcome, best.curve) {
-        (Ok(()), Some(curve)) => Ok(curve),
-        (outcome, curve) => Err((outcome.err().unwrap_or(Limit::Size.into()), curve.map(Box::new))),
+pub(crate) fn shortest(surface: &Rc<Surface>, query: Query, effort: &Effort) -> Result<Curve, Unfinished> {
+    let mut best = None;
+    match (improve(surface, query, effort, &mut best), best) {
+        (Ok(()), Some(curve)) => Ok(curve.found_by(Method::Search)),
+        (outcome, curve) => {
+            Err(Unfinished { error: outcome.err().unwrap_or(Limit::Size.into()), curves: curve.into_iter().collect() })
+        }
     }
 }
 
-fn guess(terrain: &Terrain, judge: &mut Judge, query: Query, best: &mut Best) -> Result<(), Error> {
-    let (metric, vertices) = (&terrain.metric, terrain.stops.len());
+/// Keeps the best curve so far in `curve`: first a short one, then better guesses, and at last the shortest.
+fn improve(surface: &Rc<Surface>, query: Query, effort: &Effort, curve: &mut Option<Curve>) -> Result<(), Error> {
+    let rough = RoughMetric::of(surface)?;
+    let mut shortlist = Shortlist::new(surface, &rough, 1);
+    let gathered = short::gather(&mut shortlist, &rough, effort);
+    let is_of_kind = |short: &Curve| short.is_simple || query.kind == Kind::Any;
+    let passes = |short: &Curve| query.through.is_none_or(|through| short.vertices().any(|vertex| vertex == through));
+    *curve = shortlist.curves.pop().filter(is_of_kind).filter(passes);
+    gathered?;
+
+    let (terrain, unit) = Terrain::new(surface, query.through, effort)?;
+    let mut judge = Judge::new(surface, &terrain, query.kind);
+    let bound = curve.as_ref().map_or(Ok(f64::INFINITY), |short| bound_above(short, &unit))?;
+    let mut best = Best { curve, bound, unit: &unit };
+    guess(&terrain, &rough, &mut judge, query, &mut best)?;
+    prove(&terrain, &mut judge, query, &mut best)
+}
+
+fn guess(
+    terrain: &Terrain,
+    rough: &RoughMetric,
+    judge: &mut Judge,
+    query: Query,
+    best: &mut Best,
+) -> Result<(), Error> {
+    let (vertices, girth) = (terrain.stops.len(), rough.girth());
     let is_source = |vertex: &u32| query.through.map_or(terrain.stops[*vertex as usize], |through| through == *vertex);
-    let scout = Scout::new(metric, (0..vertices as u32).filter(is_source));
-    // This is the way round a sphere of the same area.
-    let girth = (std::f64::consts::PI * metric.area()).sqrt();
     for round in 0..SCOUT_ROUNDS {
         let reach = best.bound.min(girth * if round < SCOUT_ROUNDS * 2 / 3 { 1.5 } else { 4.0 });
-        terrain.effort.report(
-            Progress::of("guessing").up_to(reach * terrain.unit_estimate).at(round as usize, SCOUT_ROUNDS as usize),
-        );
+        let progress = Progress::of("guessing").up_to(reach * terrain.unit_estimate);
+        terrain.effort.report(progress.at(round as usize, SCOUT_ROUNDS as usize));
         let task = |(): &mut (), task: usize| {
-            Budget::check()
-                .map(|()| scout.loops(round * SCOUT_TASKS + task as u64, reach, SCOUT_STEPS.min(vertices * vertices)))
+            let (seed, steps) = (round * SCOUT_TASKS + task as u64, SCOUT_STEPS.min(vertices * vertices));
+            Scout::new(rough).from((0..vertices as u32).filter(is_source), seed, reach, steps)
         };
         let threads = if vertices < 100 { 1 } else { terrain.effort.threads };
         let mut loops = workers::in_parallel(threads, SCOUT_TASKS as usize, || (), task)?.concat();
@@ -176,9 +223,51 @@ fn guess(terrain: &Terrain, judge: &mut Judge, query: Query, best: &mut Best) ->
     Ok(())
 }
 
+/// The curves that [`shortest_first`] ranges over.
+struct Range<'a> {
+    kind: Kind,
+    /// In units of the longest edge. It may be infinite.
+    reach: f64,
+    /// The vertices at which they may turn.
+    corridor: Option<&'a [bool]>,
+}
+
+/// Visits curves in about the order of their lengths, until told to stop.
+fn shortest_first(
+    surface: &Rc<Surface>,
+    range: Range,
+    effort: &Effort,
+    mut visit: impl FnMut(Curve) -> ControlFlow<()>,
+) -> Result<(), Error> {
+    let (terrain, _) = Terrain::new(surface, None, effort)?;
+    let (mut judge, mut reach) = (Judge::new(surface, &terrain, range.kind), first_reach(&terrain));
+    while reach < range.reach {
+        reach = range.reach.min(reach * GROWTH);
+        let graph = Graph::new(&terrain, reach)?;
+        let mut cycles = Cycles::new(&terrain, &graph, reach, None)?;
+        let is_inside = |run: &u32| {
+            range.corridor.is_none_or(|inside| inside[surface.topology.vertex(graph.run(*run).start) as usize])
+        };
+        judge.begin_graph();
+        while let Some(walk) =
+            cycles.next(reach, |path| Ok(path.iter().all(is_inside) && judge.may_extend(&graph, path)?))?
+        {
+            let legs = judge.legs_of_walk(&graph, &walk)?;
+            if judge.accept(legs)?.is_some_and(|curve| visit(curve).is_break()) {
+                return Ok(());
+            }
+        }
+    }
+    Ok(())
+}
+
+fn first_reach(terrain: &Terrain) -> f64 {
+    terrain.metric.sides.iter().map(|side| side.length).fold(1.0, f64::min).max(1e-9)
+}
+
 /// Searches ever further, until the best curve is within the length that has been searched in full.
 fn prove(terrain: &Terrain, judge: &mut Judge, query: Query, best: &mut Best) -> Result<(), Error> {
-    let mut reach = terrain.metric.sides.iter().map(|side| side.length).fold(1.0, f64::min).max(1e-9);
+    let mut reach = first_reach(terrain);
     while reach.is_finite() {
         // Steps are laid out to end just at the best length so far.
         if best.bound.is_finite() {

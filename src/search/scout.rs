@@ -1,9 +1,13 @@
-//! Guesses at short curves, in plain floating point. They give the search an early answer and a length to stop at.
+//! Guesses at short curves, in plain floating point. They find saddles that no descent settles on.
 //!
 //! A ray from a vertex that comes back near it is aimed again at that vertex's unfolded image, until it is a loop.
 //! Nothing here decides anything: each guess goes to the verifier.
 
-use super::metric::{Metric, Vector, times, wedge};
+use std::f64::consts::PI;
+
+use super::metric::{Vector, times, wedge};
+use super::rough::RoughMetric;
+use crate::real::{Budget, Limit};
 use crate::surface::curve::Leg;
 use crate::surface::topology::Corner;
 
@@ -12,11 +16,22 @@ const CORRECTIONS: usize = 8;
 /// A ray is worth correcting if its miss and its illegal turn add up to less than this many radians.
 const PROMISING: f64 = 0.3;
 
+/// A ray along a loop strays from it by up to this many radians.
+const SPREAD: f64 = 0.2;
+
 pub(super) struct Scout<'a> {
-    metric: &'a Metric,
-    /// Vertices to start from, with the running sum of their weights.
-    sources: Vec<(u32, f64)>,
+    metric: &'a RoughMetric,
 }
+
+/// A vertex, and an angle round it.
+#[derive(Clone, Copy)]
+pub(super) struct Aim {
+    pub vertex: u32,
+    pub angle: f64,
+}
+
+/// Legs from a vertex to itself that look legal, each with its length.
+type Loops = Vec<(f64, Leg)>;
 
 enum Shot {
     Loop(f64, Leg),
@@ -26,22 +41,52 @@ enum Shot {
 }
 
 impl<'a> Scout<'a> {
-    /// Sharper vertices allow more turns, so they are tried more often.
-    pub fn new(metric: &'a Metric, vertices: impl Iterator<Item = u32>) -> Self {
-        let weighted = vertices.scan(0.0, |sum, vertex| {
-            *sum += metric.curvatures[vertex as usize].estimate.abs() + 1e-12;
-            Some((vertex, *sum))
-        });
-        Scout { metric, sources: weighted.collect() }
+    pub fn new(metric: &'a RoughMetric) -> Self {
+        Scout { metric }
     }
 
-    /// Loops shorter than `reach` that look legal, from about `steps` face crossings. The seed settles the outcome.
-    pub fn loops(&self, seed: u64, mut reach: f64, mut steps: usize) -> Vec<(f64, Leg)> {
-        let (mut random, mut found, mut crossings) = (fastrand::Rng::with_seed(seed), Vec::new(), Vec::new());
-        while let Some(&(_, weight)) = self.sources.last().filter(|_| steps > 0) {
+    /// Loops shorter than `reach`, shortest first, from about `steps` face crossings in random directions.
+    /// The seed settles the outcome. Sharper vertices allow more turns, so they are tried more often.
+    pub fn from(
+        &self,
+        vertices: impl Iterator<Item = u32>,
+        seed: u64,
+        reach: f64,
+        steps: usize,
+    ) -> Result<Loops, Limit> {
+        let running_weight = |sum: &mut f64, vertex| {
+            *sum += self.metric.curvature(vertex).abs() + 1e-12;
+            Some((vertex, *sum))
+        };
+        let sources: Vec<(u32, f64)> = vertices.scan(0.0, running_weight).collect();
+        let (mut random, Some(&(_, weight))) = (fastrand::Rng::with_seed(seed), sources.last()) else {
+            return Ok(Vec::new());
+        };
+        let aim = || {
             let pick = random.f64() * weight;
-            let vertex = self.sources[self.sources.partition_point(|source| source.1 < pick)].0;
-            let mut angle = random.f64() * self.metric.totals[vertex as usize].mid();
+            let vertex = sources[sources.partition_point(|source| source.1 < pick)].0;
+            Aim { vertex, angle: random.f64() * self.metric.totals[vertex as usize] }
+        };
+        self.loops(aim, reach, steps)
+    }
+
+    /// The same from rays that keep close to `aims`.
+    pub fn along(&self, aims: &[Aim], reach: f64, steps: usize) -> Result<Loops, Limit> {
+        let mut random = fastrand::Rng::with_seed(0);
+        let aim = || {
+            let Aim { vertex, angle } = aims[random.usize(..aims.len())];
+            Aim { vertex, angle: angle + SPREAD * (2.0 * random.f64() - 1.0).powi(3) }
+        };
+        self.loops(aim, reach, steps)
+    }
+
+    fn loops(&self, mut aim: impl FnMut() -> Aim, mut reach: f64, mut steps: usize) -> Result<Loops, Limit> {
+        let (mut found, mut crossings) = (Vec::new(), Vec::new());
+        for ray in (0u32..).take(steps) {
+            if ray % 64 == 0 {
+                Budget::check()?;
+            }
+            let Aim { vertex, mut angle } = aim();
             for _ in 0..CORRECTIONS {
                 let shot = self.shoot(vertex, angle, reach, steps, &mut crossings);
                 steps = steps.saturating_sub(crossings.len() + 10);
@@ -56,14 +101,20 @@ impl<'a> Scout<'a> {
                     }
                 }
             }
+            if steps == 0 {
+                break;
+            }
         }
-        found
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(found)
     }
 
     fn shoot(&self, vertex: u32, angle: f64, reach: f64, steps: usize, crossings: &mut Vec<Corner>) -> Shot {
-        let Metric { topology, sides, offsets, totals, .. } = self.metric;
-        let (total, (least, most)) = (totals[vertex as usize].mid(), self.metric.legal_turns(vertex));
-        let (angle, offset) = (angle.rem_euclid(total), |corner: Corner| offsets[corner as usize].mid());
+        let RoughMetric { topology, sides, totals } = self.metric;
+        let total = totals[vertex as usize];
+        // The legal angles from an arrival counterclockwise to a departure.
+        let (least, most) = (PI.min(total - PI), PI.max(total - PI));
+        let (angle, offset) = (angle.rem_euclid(total), |corner: Corner| sides[corner as usize].offset);
         let first = topology.first_corner(vertex);
         let start = topology.fan(first).take_while(|&corner| offset(corner) <= angle).last().unwrap_or(first);
         // The plane is turned so that the ray runs along the x axis.

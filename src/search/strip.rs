@@ -1,13 +1,12 @@
-//! The strip of faces that a sweep has crossed, unfolded exactly when a tie calls for it.
+//! A strip of faces, unfolded exactly when a tie calls for it.
 
-use std::cell::OnceCell;
 use std::cmp::Ordering;
 
 use crate::real::{Error, Real};
 use crate::surface::curve::Leg;
 use crate::surface::scalar::{rotate, turn};
 use crate::surface::topology::Corner;
-use crate::surface::{FlatPoint, PortableSurface, Surface, chart};
+use crate::surface::{FlatPoint, Surface, chart};
 
 /// A corner of the face that lies `depth` crossings along the strip.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,19 +15,16 @@ pub(super) struct Mark {
     pub corner: Corner,
 }
 
-pub(super) struct Strip<'a> {
-    portable: &'a PortableSurface,
-    /// This thread's copy, built at the first tie.
-    surface: OnceCell<Surface>,
+pub(super) struct Strip {
     start: Corner,
     pub crossings: Vec<Corner>,
     /// For the first faces, where the side by which each is entered begins, and its vector.
     placements: Vec<[FlatPoint; 2]>,
 }
 
-impl<'a> Strip<'a> {
-    pub fn new(portable: &'a PortableSurface) -> Self {
-        Strip { portable, surface: OnceCell::new(), start: 0, crossings: Vec::new(), placements: Vec::new() }
+impl Strip {
+    pub fn along(start: Corner, crossings: Vec<Corner>) -> Self {
+        Strip { start, crossings, placements: Vec::new() }
     }
 
     pub fn begin(&mut self, start: Corner) {
@@ -42,52 +38,48 @@ impl<'a> Strip<'a> {
         self.placements.truncate(depth as usize + 1);
     }
 
-    fn surface(&self) -> &Surface {
-        self.surface.get_or_init(|| self.portable.build())
+    fn entry(&self, surface: &Surface, depth: usize) -> Corner {
+        depth.checked_sub(1).map_or(self.start, |last| surface.topology.twin(self.crossings[last]))
     }
 
-    fn entry(&self, depth: usize) -> Corner {
-        depth.checked_sub(1).map_or(self.start, |last| self.surface().topology.twin(self.crossings[last]))
-    }
-
-    fn place(&self, depth: usize, corner: Corner) -> FlatPoint {
+    fn place(&self, surface: &Surface, depth: usize, corner: Corner) -> FlatPoint {
         let [origin, axis] = &self.placements[depth];
-        let [x, y] = rotate(axis.clone(), chart::position::<Real>(self.surface(), self.entry(depth), corner));
+        let [x, y] = rotate(axis.clone(), chart::position::<Real>(surface, self.entry(surface, depth), corner));
         [x + &origin[0], y + &origin[1]]
     }
 
-    pub fn position(&mut self, mark: Mark) -> FlatPoint {
+    pub fn position(&mut self, surface: &Surface, mark: Mark) -> FlatPoint {
         if self.placements.is_empty() {
             self.placements.push([[0.into(), 0.into()], [1.into(), 0.into()]]);
         }
         for depth in self.placements.len() - 1..mark.depth as usize {
-            let (surface, exit) = (self.surface(), self.crossings[depth]);
+            let exit = self.crossings[depth];
             let left = surface.topology.next(exit);
-            let [from, to] = [left, exit].map(|corner| chart::position::<Real>(surface, self.entry(depth), corner));
+            let [from, to] =
+                [left, exit].map(|corner| chart::position::<Real>(surface, self.entry(surface, depth), corner));
             let axis = rotate(self.placements[depth][1].clone(), [&to[0] - &from[0], &to[1] - &from[1]]);
-            self.placements.push([self.place(depth, left), axis]);
+            self.placements.push([self.place(surface, depth, left), axis]);
         }
-        self.place(mark.depth as usize, mark.corner)
+        self.place(surface, mark.depth as usize, mark.corner)
     }
 
     /// Whether `point` lies to the left of the line from the start through `ray`.
-    pub fn side(&mut self, ray: Mark, point: Mark) -> Result<Ordering, Error> {
-        turn(&[0.into(), 0.into()], &self.position(ray), &self.position(point))
+    pub fn side(&mut self, surface: &Surface, ray: Mark, point: Mark) -> Result<Ordering, Error> {
+        turn(&[0.into(), 0.into()], &self.position(surface, ray), &self.position(surface, point))
     }
 
     /// The straight line to `end` in the strip's last face, cut into legs at each vertex on it that is no stop.
     /// Such vertices were on the right boundary of the windows, so they come before each face's exit.
-    pub fn legs(&mut self, end: Corner, stops: &[bool]) -> Result<Vec<Leg>, Error> {
-        let (topology, tip) =
-            (self.surface().topology.clone(), Mark { depth: self.crossings.len() as u32, corner: end });
+    pub fn legs(&mut self, surface: &Surface, end: Corner, stops: &[bool]) -> Result<Vec<Leg>, Error> {
+        let (topology, tip) = (&surface.topology, Mark { depth: self.crossings.len() as u32, corner: end });
         let (mut legs, mut start, mut crossings) = (Vec::new(), self.start, Vec::new());
         for depth in 0..=tip.depth {
-            let (entry, exit) = (self.entry(depth as usize), self.crossings.get(depth as usize).copied());
+            let (entry, exit) = (self.entry(surface, depth as usize), self.crossings.get(depth as usize).copied());
             let mut corner = entry;
             while corner != exit.unwrap_or(end) {
                 corner = topology.next(corner);
                 let mark = Mark { depth, corner };
-                if mark == tip || !stops[topology.vertex(corner) as usize] && self.side(tip, mark)?.is_eq() {
+                if mark == tip || !stops[topology.vertex(corner) as usize] && self.side(surface, tip, mark)?.is_eq() {
                     let is_met_again = depth > 0 && corner == topology.next(entry);
                     let leg = Leg { start, crossings: std::mem::take(&mut crossings), end: corner };
                     legs.extend((!is_met_again).then_some(leg));

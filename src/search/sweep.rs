@@ -2,14 +2,15 @@
 //!
 //! Faces are unfolded in doubles with a running bound on the error. A test that the bound cannot settle is done exactly.
 
+use std::cell::OnceCell;
 use std::cmp::Ordering;
 
 use super::metric::{Metric, Vector, times, wedge};
 use super::strip::{Mark, Strip};
 use crate::real::{Budget, Enclosure, Error};
-use crate::surface::PortableSurface;
 use crate::surface::curve::Leg;
 use crate::surface::topology::Corner;
+use crate::surface::{PortableSurface, Surface};
 
 /// Covers the roundings made while an error bound is itself computed.
 const INFLATION: f64 = 1.0 + 1e-12;
@@ -61,7 +62,10 @@ enum Task {
 pub(super) struct Sweep<'a> {
     metric: &'a Metric,
     stops: &'a [bool],
-    strip: Strip<'a>,
+    portable: &'a PortableSurface,
+    /// This thread's copy, built when it is first needed.
+    surface: OnceCell<Surface>,
+    strip: Strip,
     tasks: Vec<Task>,
 }
 
@@ -85,8 +89,15 @@ impl Point {
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(metric: &'a Metric, stops: &'a [bool], surface: &'a PortableSurface) -> Self {
-        Sweep { metric, stops, strip: Strip::new(surface), tasks: Vec::new() }
+    pub fn new(metric: &'a Metric, stops: &'a [bool], portable: &'a PortableSurface) -> Self {
+        Sweep {
+            metric,
+            stops,
+            portable,
+            surface: OnceCell::new(),
+            strip: Strip::along(0, Vec::new()),
+            tasks: Vec::new(),
+        }
     }
 
     /// Reports the runs that leave from `start`, in counterclockwise order: all up to `reach`, and perhaps some that
@@ -106,10 +117,10 @@ impl<'a> Sweep<'a> {
         let may_hold = |cone: &Cone| {
             cone.right.side(&aim) != Some(Ordering::Less) && cone.left.side(&aim) != Some(Ordering::Greater)
         };
-        let stops = self.stops;
-        let legs = self.explore(run.start, run.length.upper(), may_hold, |strip, other| {
+        let legs = self.explore(run.start, run.length.upper(), may_hold, |sweep, other| {
             let is_it = (other.end, other.tip, other.route_hash) == (run.end, run.tip, run.route_hash);
-            is_it.then(|| strip.legs(run.end, stops)).transpose()
+            let surface = sweep.surface.get_or_init(|| sweep.portable.build());
+            is_it.then(|| sweep.strip.legs(surface, run.end, sweep.stops)).transpose()
         })?;
         Ok(legs.expect("the same sweep meets the same run"))
     }
@@ -119,7 +130,7 @@ impl<'a> Sweep<'a> {
         start: Corner,
         reach: f64,
         follow: impl Fn(&Cone) -> bool,
-        mut hit: impl FnMut(&mut Strip, Run) -> Result<Option<T>, Error>,
+        mut hit: impl FnMut(&mut Self, Run) -> Result<Option<T>, Error>,
     ) -> Result<Option<T>, Error> {
         self.strip.begin(start);
         self.tasks.clear();
@@ -151,7 +162,7 @@ impl<'a> Sweep<'a> {
                     self.strip.truncate(point.mark.depth);
                     let run = self.measure(start, &point, axis, route_hash);
                     if run.length.lower() <= reach
-                        && let Some(answer) = hit(&mut self.strip, run)?
+                        && let Some(answer) = hit(self, run)?
                     {
                         return Ok(Some(answer));
                     }
@@ -223,7 +234,7 @@ impl<'a> Sweep<'a> {
         match ray.side(point) {
             Some(side) => Ok(side),
             None if ray.mark == point.mark => Ok(Ordering::Equal),
-            None => self.strip.side(ray.mark, point.mark),
+            None => self.strip.side(self.surface.get_or_init(|| self.portable.build()), ray.mark, point.mark),
         }
     }
 

@@ -65,6 +65,15 @@ pub(crate) struct Measured {
     pub parameters: Vec<Enclosure>,
 }
 
+/// How a curve was found. It is no part of the certificate.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Method {
+    Walk,
+    Tightened,
+    Search,
+}
+
 /// A closed quasigeodesic. Only the verifier makes one.
 pub(crate) struct Curve {
     pub surface: Rc<Surface>,
@@ -74,10 +83,16 @@ pub(crate) struct Curve {
     pub angles: Vec<[f64; 2]>,
     /// Whether no point is visited twice.
     pub is_simple: bool,
+    /// A file from an older release does not say.
+    pub method: Option<Method>,
     pub(super) length: OnceCell<Real>,
 }
 
 impl Curve {
+    pub fn found_by(self, method: Method) -> Curve {
+        Curve { method: Some(method), ..self }
+    }
+
     pub fn length(&self) -> &Real {
         self.length.get_or_init(|| Real::sum(self.legs.iter().map(|leg| leg.length(&self.surface))))
     }

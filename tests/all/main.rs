@@ -13,4 +13,5 @@ mod released;
 mod repl;
 mod suite;
 mod support;
+mod tightening;
 mod verifier;

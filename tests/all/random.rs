@@ -6,18 +6,18 @@ use serde_json::Value;
 use crate::naive::Solid;
 use crate::support::{Desk, items, number};
 
-fn hull(rng: &mut Rng, count: usize, size: i32) -> Desk {
+pub fn hull(rng: &mut Rng, count: usize, size: i32) -> Desk {
     let mut points = vec![(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)];
     points.extend((0..count).map(|_| (rng.i32(-size..=size), rng.i32(-size..=size), rng.i32(-size..=size))));
     Desk::with("p.qg", format!("hull({points:?})"))
 }
 
-fn lengths(found: &Value) -> Vec<f64> {
+pub fn lengths(found: &Value) -> Vec<f64> {
     items(&found["curves"]).iter().map(|curve| number(&curve["length"])).collect()
 }
 
-/// The walk's curve must survive saving, and cannot beat the search's, which shares no geometry with it.
-fn check_walk_against_search(desk: &Desk, flags: &str) -> Value {
+/// A curve that was found another way must survive saving, and cannot beat the search's.
+fn check_against_search(desk: &Desk, flags: &str) -> Value {
     let walked = desk.run(&format!("find p.qg --json {flags}")).json();
     desk.pipe("verify -", &walked.to_string()).succeeds();
     assert!(
@@ -57,7 +57,9 @@ fn the_search_agrees_with_a_naive_one() {
 #[test]
 fn hulls_full_of_ties_have_curves() {
     for seed in 0..30 {
-        check_walk_against_search(&hull(&mut Rng::with_seed(seed), seed as usize, 2), "");
+        let desk = hull(&mut Rng::with_seed(seed), seed as usize, 2);
+        check_against_search(&desk, "--walk");
+        assert_eq!(check_against_search(&desk, "--short")["curves"][0]["method"], "tightened", "seed {seed}");
     }
 }
 
@@ -65,7 +67,7 @@ fn hulls_full_of_ties_have_curves() {
 fn more_parts_keep_every_angle_strictly_inside() {
     for seed in 0..12 {
         let parts = 3 + seed % 4;
-        let walked = check_walk_against_search(&hull(&mut Rng::with_seed(seed), 12, 9), &format!("--parts {parts}"));
+        let walked = check_against_search(&hull(&mut Rng::with_seed(seed), 12, 9), &format!("--parts {parts}"));
         for leg in items(&walked["curves"][0]["legs"]) {
             let [left, right] = [0, 1].map(|side| number(&leg["angles"][side]));
             let curvature = 360.0 - left - right;
@@ -85,9 +87,8 @@ fn any_gluing_of_unit_polygons_has_curves() {
         free.retain(|side| pairs.iter().all(|(a, b)| a != side && b != side));
         rng.shuffle(&mut free);
         pairs.extend(free.chunks(2).map(|pair| (pair[0], pair[1])));
-        check_walk_against_search(
-            &Desk::with("p.qg", format!("glue([regular_polygon({corners}) for k in 0..{count}], {pairs:?})")),
-            "",
-        );
+        let desk = Desk::with("p.qg", format!("glue([regular_polygon({corners}) for k in 0..{count}], {pairs:?})"));
+        check_against_search(&desk, "--walk");
+        check_against_search(&desk, "--short");
     }
 }

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::polyhedra::each;
+use super::polyhedra::{array, each, real};
 use super::{Call, Native, number};
 use crate::formats::result::Findings;
 use crate::render::Output;
-use crate::search::{self, Kind, Query};
-use crate::surface::curve::{Curve, Leg};
+use crate::search::{self, Kind, Plane, Query};
+use crate::surface::curve::{Curve, Leg, Method};
 use crate::surface::{Surface, verify};
 use crate::vm::Trap;
 use crate::vm::value::{Object, Value};
@@ -17,9 +17,13 @@ pub(super) fn find(name: &str) -> Option<Native> {
         "certify" => certify,
         "shortest" => |call| {
             Ok(search::shortest(call.surface()?, query(call, 1)?, &call.host.effort())
-                .map_err(|(error, _)| error)?
+                .map_err(|unfinished| unfinished.error)?
                 .into())
         },
+        "short_curve" => |call| Ok(short(call, 1)?.pop().into()),
+        "short_curves" => |call| Ok(Value::list(short(call, call.number(1, "the count")? as usize)?)),
+        "tighten" => tighten,
+        "tighten_section" => tighten_section,
         "all_curves" => |call| Ok(Value::list(all(call, false)?.into_iter().map(|(curve, _)| curve))),
         "curve_classes" => {
             |call| Ok(Value::list(all(call, true)?.into_iter().map(|(curve, size)| [Value::from(curve), size.into()])))
@@ -65,17 +69,40 @@ fn certify(call: &mut Call) -> Result<Value, Trap> {
         }
         _ => Err(Trap::unset()),
     })?;
-    Ok(verify::verify(call.surface()?, legs)?.into())
+    Ok(verify::verify(call.surface()?, legs)?.found_by(Method::Walk).into())
 }
 
-/// The arguments `simple`, `weakly_simple` and `through`, from `first` on.
-fn query(call: &Call, first: usize) -> Result<Query, Trap> {
-    let (through, vertices) = (call.optional_number(first + 2, "a vertex")?, call.surface()?.topology.vertex_count());
-    if let Some(vertex) = through.filter(|&vertex| vertex >= vertices) {
+fn short(call: &Call, count: usize) -> Result<Vec<Curve>, Trap> {
+    if count == 0 {
+        return Ok(Vec::new());
+    }
+    Ok(search::short(call.surface()?, count, &call.host.effort()).map_err(|unfinished| unfinished.error)?)
+}
+
+fn tighten(call: &mut Call) -> Result<Value, Trap> {
+    let vertices = each(&call.arguments[1], |value| vertex(call, value))?;
+    Ok(search::near(call.surface()?, &vertices, &call.host.effort())?.into())
+}
+
+fn tighten_section(call: &mut Call) -> Result<Value, Trap> {
+    let plane = Plane { normal: array(&call.arguments[1], real)?, offset: call.real(2)? };
+    Ok(Value::list(search::section(call.surface()?, &plane, &call.host.effort())?.curves))
+}
+
+fn vertex(call: &Call, value: &Value) -> Result<u32, Trap> {
+    let (vertex, vertices) = (number(value, "a vertex")?, call.surface()?.topology.vertex_count());
+    if vertex >= vertices {
         return Err(Trap::error(format!(
             "there is no vertex {vertex}: the polyhedron has {vertices}, numbered from 0"
         )));
     }
+    Ok(vertex)
+}
+
+/// The arguments `simple`, `weakly_simple` and `through`, from `first` on.
+fn query(call: &Call, first: usize) -> Result<Query, Trap> {
+    let through = Some(&call.arguments[first + 2]).filter(|value| !matches!(value, Value::None));
+    let through = through.map(|value| vertex(call, value)).transpose()?;
     Ok(Query { kind: Kind::new(call.flag(first), call.flag(first + 1)), through })
 }
 

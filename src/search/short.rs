@@ -1,0 +1,68 @@
+//! Short curves soon: by tightening, and where that finds too few, by rays and then by the search.
+
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use super::rough::RoughMetric;
+use super::scout::Scout;
+use super::tighten::Shortlist;
+use super::{Effort, Kind, Progress, Range, Unfinished, shortest_first};
+use crate::real::Error;
+use crate::surface::Surface;
+use crate::surface::curve::Curve;
+
+/// The face crossings spent on rays, when tightening has found no simple curve. They double in each round.
+const RAY_STEPS: usize = 4_000_000;
+const RAY_ROUNDS: usize = 8;
+/// Up to this many vertices, the search makes up the number of curves that was asked for.
+const FEW_VERTICES: u32 = 200;
+
+/// Up to `count` distinct curves, by length, spread over the surface. They are simple where such are found.
+/// There is always one. There are fewer than `count` only on a surface that is too large to search.
+pub(crate) fn short(surface: &Rc<Surface>, count: usize, effort: &Effort) -> Result<Vec<Curve>, Unfinished> {
+    let mut curves = Vec::new();
+    let outcome = RoughMetric::of(surface).and_then(|metric| {
+        let mut shortlist = Shortlist::new(surface, &metric, count);
+        let outcome = gather(&mut shortlist, &metric, effort).and_then(|()| shortlist.insist());
+        curves = shortlist.curves;
+        outcome
+    });
+    let outcome = outcome.and_then(|()| {
+        let wanted = if surface.topology.vertex_count() <= FEW_VERTICES { count } else { 1 };
+        if curves.len() >= wanted {
+            return Ok(());
+        }
+        shortest_first(surface, Range { kind: Kind::Any, reach: f64::INFINITY, corridor: None }, effort, |curve| {
+            if curves.iter().all(|known| known.legs != curve.legs) {
+                curves.push(curve);
+            }
+            if curves.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })
+    });
+    // Lengths too close for enclosures stay in the order in which they were found.
+    let estimate = |curve: &Curve| curve.enclosed_length().enclosure().mid();
+    curves.sort_by(|a, b| estimate(a).total_cmp(&estimate(b)));
+    match outcome {
+        Ok(()) => Ok(curves),
+        Err(error) => Err(Unfinished { error, curves }),
+    }
+}
+
+/// All that takes a bounded effort.
+pub(super) fn gather(shortlist: &mut Shortlist, metric: &RoughMetric, effort: &Effort) -> Result<(), Error> {
+    shortlist.tighten_rings(effort)?;
+    let vertices = metric.totals.len();
+    for round in 0..RAY_ROUNDS {
+        // Rays go on past the first round only for want of any curve.
+        if shortlist.has_simple_curve() || round > 0 && !shortlist.curves.is_empty() {
+            break;
+        }
+        effort.report(Progress::of("aiming rays").at(round, RAY_ROUNDS));
+        let (reach, steps) = ((2 + round) as f64 * metric.girth(), (RAY_STEPS << round).min(100 * vertices * vertices));
+        for (length, leg) in Scout::new(metric).from(0..vertices as u32, round as u64, reach, steps)? {
+            shortlist.add(length, vec![leg]);
+        }
+        shortlist.certify_best()?;
+    }
+    shortlist.spread_out()
+}

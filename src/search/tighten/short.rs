@@ -1,0 +1,293 @@
+//! Short curves from many starts, with no claim to be shortest.
+//!
+//! Starts are tried in a fixed order under a fixed allowance of work, so the outcome is the same on every run.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::certify::{Verdict, certify, insist};
+use super::descent::{Bounds, Ending, Rule, descend, find_saddle, track_saddle};
+use super::distances::{Distances, vertices_beside};
+use super::funnel::Funnel;
+use super::polygon::Polygon;
+use super::starts::{Centre, Start, grow_ball};
+use crate::real::Error;
+use crate::search::judge::standard_form;
+use crate::search::rough::RoughMetric;
+use crate::search::workers::in_parallel;
+use crate::search::{Effort, Progress};
+use crate::surface::Surface;
+use crate::surface::curve::{Curve, Leg};
+
+/// Balls are grown until they have covered this many corners in all, within these bounds on their number.
+const BALL_WORK: usize = 1_000_000;
+const BALLS: std::ops::RangeInclusive<usize> = 4..=24;
+/// The work of all descents together: this much, and `WORK_PER_CORNER` more for each corner of the surface.
+const BASE_WORK: u64 = 6_000_000;
+const WORK_PER_CORNER: u64 = 40;
+/// The share of that for one descent.
+const DESCENTS: u64 = 4;
+/// The pairs of rings that get all that work each, when no simple curve has been found.
+const LAST_RESORTS: usize = 16;
+/// A ring whose turnings differ by twice this many radians is far from being a geodesic.
+const LOPSIDED: f64 = 1.0;
+/// Starts are tightened this many at a time, on all threads.
+const BATCH: usize = 4;
+/// A start that is longer than the best curve by this factor is not tried. Its ring has shorter ones after it.
+const HOPELESS: f64 = 2.0;
+/// A loop that has lost half its length is left to the rings that start further down.
+const LEAST_PART: f64 = 0.5;
+/// The most loops whose proofs may be begun and put off.
+const MAX_POSTPONED: usize = 8;
+
+/// A loop that looks legal.
+struct Candidate {
+    legs: Vec<Leg>,
+    length: f64,
+    /// Whether it passes no vertex twice, which for a tightened ring means that it is simple.
+    looks_simple: bool,
+}
+
+/// Less is better.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Rank {
+    meets_itself: bool,
+    length: f64,
+}
+
+/// The loops found so far. A limit leaves it with those that were certified by then.
+pub(in crate::search) struct Shortlist<'a> {
+    surface: &'a Rc<Surface>,
+    metric: &'a RoughMetric,
+    count: usize,
+    seen: FxHashSet<Vec<Leg>>,
+    /// Those that the verifier has not turned down.
+    candidates: Vec<Candidate>,
+    postponed: Vec<Vec<Leg>>,
+    /// The best curve, then the others that were chosen.
+    pub curves: Vec<Curve>,
+    /// How the first of those ranks.
+    best: Rank,
+}
+
+impl Candidate {
+    fn rank(&self) -> Rank {
+        Rank { meets_itself: !self.looks_simple, length: self.length }
+    }
+}
+
+impl<'a> Shortlist<'a> {
+    /// A list that is to end with `count` curves.
+    pub fn new(surface: &'a Rc<Surface>, metric: &'a RoughMetric, count: usize) -> Self {
+        let (seen, candidates, postponed, curves) = Default::default();
+        Shortlist {
+            surface,
+            metric,
+            count,
+            seen,
+            candidates,
+            postponed,
+            curves,
+            best: Rank { meets_itself: true, length: f64::INFINITY },
+        }
+    }
+
+    pub fn has_simple_curve(&self) -> bool {
+        !self.best.meets_itself
+    }
+
+    /// Tightens rings, the likeliest first, until the allowance is spent.
+    pub fn tighten_rings(&mut self, effort: &Effort) -> Result<(), Error> {
+        let allowance = BASE_WORK + WORK_PER_CORNER * self.metric.sides.len() as u64;
+        let mut starts = all_starts(self.metric, effort)?;
+        starts.sort_by(|a, b| a.length.total_cmp(&b.length));
+        let (promising, others): (Vec<_>, Vec<_>) = starts.iter().partition(|start| start.is_promising);
+        let (balanced, lopsided): (Vec<_>, Vec<_>) =
+            promising.iter().partition(|start| start.imbalance.abs() < LOPSIDED);
+        // Several curves need the longer starts too, and get longer for them.
+        let share = allowance * self.count.min(3) as u64 / 2;
+        for (starts, share) in [(&balanced, share), (&lopsided, share), (&others, allowance / 4)] {
+            self.tighten(starts, share, allowance / DESCENTS, effort)?;
+        }
+        // The rings nearest to balance are the last resort. Each is followed to a saddle, however far away that is.
+        let mut by_balance: Vec<&Start> = starts.iter().collect();
+        by_balance.sort_by(|a, b| a.imbalance.abs().total_cmp(&b.imbalance.abs()));
+        for (index, pair) in by_balance.chunks(2).take(LAST_RESORTS).enumerate() {
+            if !self.has_simple_curve() {
+                effort.report(Progress::of("looking for a saddle").at(index, LAST_RESORTS));
+                let metric = self.metric;
+                self.try_batch(pair, effort, |start| saddle_from(start, metric, allowance))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tightens starts in order until `share` is spent, with at most `each` for one descent.
+    fn tighten(&mut self, starts: &[&Start], share: u64, each: u64, effort: &Effort) -> Result<(), Error> {
+        let (metric, mut spent) = (self.metric, 0);
+        for batch in starts.chunks(BATCH) {
+            let is_hopeless =
+                self.count == 1 && self.has_simple_curve() && batch[0].length > HOPELESS * self.best.length;
+            if is_hopeless || spent >= share {
+                break;
+            }
+            effort.report(Progress::of("tightening").at(spent as usize, share as usize));
+            spent += self.try_batch(batch, effort, |start| loops_from(start, metric, each))?;
+        }
+        Ok(())
+    }
+
+    /// Gives the work done.
+    fn try_batch(
+        &mut self,
+        batch: &[&Start],
+        effort: &Effort,
+        method: impl Fn(&Start) -> Result<(Loops, u64), Error> + Sync,
+    ) -> Result<u64, Error> {
+        let (threads, mut spent) = (if self.metric.sides.len() < 10_000 { 1 } else { effort.threads }, 0);
+        for (loops, work) in in_parallel(threads, batch.len(), || (), |(), index| method(batch[index]))? {
+            spent += work;
+            loops.into_iter().for_each(|(length, legs)| self.add(length, legs));
+        }
+        self.certify_best().map(|()| spent)
+    }
+
+    pub fn add(&mut self, length: f64, legs: Vec<Leg>) {
+        let (topology, mut vertices) = (&self.metric.topology, FxHashSet::default());
+        let legs = standard_form(topology, legs);
+        let doubles_back = matches!(&legs[..], [a, b] if a.undirected(topology) == b.undirected(topology));
+        let looks_simple = !doubles_back && legs.iter().all(|leg| vertices.insert(topology.vertex(leg.start)));
+        if self.seen.insert(legs.clone()) {
+            self.candidates.push(Candidate { legs, length, looks_simple });
+        }
+    }
+
+    /// Certifies the best candidate if it beats the best curve. Lengths that doubles cannot tell apart are left unranked.
+    pub fn certify_best(&mut self) -> Result<(), Error> {
+        loop {
+            self.candidates.sort_by(|a, b| a.looks_simple.cmp(&b.looks_simple).then(b.length.total_cmp(&a.length)));
+            let to_beat = Rank { length: self.best.length * (1.0 - 1e-9), ..self.best };
+            let Some(mut candidate) = self.candidates.pop_if(|next| next.rank() < to_beat) else { return Ok(()) };
+            let Some(curve) = self.certified(&candidate)? else { continue };
+            candidate.looks_simple = curve.is_simple;
+            if candidate.rank() < to_beat {
+                (self.best, self.curves) = (candidate.rank(), vec![curve]);
+            }
+            // A better one may displace it, and then it can still be one of several.
+            self.candidates.push(candidate);
+        }
+    }
+
+    fn certified(&mut self, candidate: &Candidate) -> Result<Option<Curve>, Error> {
+        if self.postponed.len() >= MAX_POSTPONED && !self.curves.is_empty() {
+            return Ok(None);
+        }
+        match certify(self.surface, self.metric, &candidate.legs)? {
+            Verdict::Certified(curve) => return Ok(Some(curve)),
+            Verdict::Postponed => self.postponed.push(candidate.legs.clone()),
+            Verdict::Rejected => {}
+        }
+        Ok(None)
+    }
+
+    /// Waits for a dear proof, if nothing else has been certified.
+    pub fn insist(&mut self) -> Result<(), Error> {
+        for legs in &self.postponed {
+            if self.curves.is_empty() {
+                self.curves.extend(insist(self.surface, self.metric, legs)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds curves to the best one, each short and far from those before it. Simple ones come first.
+    ///
+    /// A loop's remoteness is its mean distance from the chosen curves, over the root of its length. The next curve
+    /// is the shortest of those that are at least half as remote as any.
+    pub fn spread_out(&mut self) -> Result<(), Error> {
+        let (metric, mut distances, mut measured) = (self.metric, Distances::new(self.metric), 0);
+        while self.curves.len() < self.count && !self.candidates.is_empty() {
+            self.curves[measured..].iter().for_each(|curve| distances.add_curve(&curve.legs));
+            measured = self.curves.len();
+            distances.spread(f64::INFINITY)?;
+            let remoteness = |candidate: &Candidate| {
+                let each = vertices_beside(metric, &candidate.legs).map(|vertex| distances.to[vertex as usize]);
+                let (sum, count) = each.fold((0.0, 0.0), |(sum, count), distance| (sum + distance, count + 1.0));
+                sum / count / candidate.length.sqrt()
+            };
+            let wants_simple = self.candidates.iter().any(|candidate| candidate.looks_simple);
+            let scores: Vec<(usize, f64)> = (self.candidates.iter().enumerate())
+                .filter(|(_, candidate)| candidate.looks_simple == wants_simple)
+                .map(|(index, candidate)| (index, remoteness(candidate)))
+                .collect();
+            let bar = scores.iter().map(|score| score.1).fold(0.0, f64::max) / 2.0;
+            let eligible = scores.iter().filter(|score| score.1 >= bar).map(|score| score.0);
+            let shortest = eligible.min_by(|&a, &b| self.candidates[a].length.total_cmp(&self.candidates[b].length));
+            let candidate = self.candidates.remove(shortest.unwrap_or(0));
+            let curve = self.certified(&candidate)?;
+            // The best curve is still a candidate, and mending can take two loops to one curve.
+            let is_new = |curve: &Curve| self.curves.iter().all(|known| known.legs != curve.legs);
+            self.curves.extend(curve.filter(is_new));
+        }
+        Ok(())
+    }
+}
+
+/// The starts from balls round random faces, and round the vertex farthest from each, which is the tip of some limb.
+fn all_starts(metric: &RoughMetric, effort: &Effort) -> Result<Vec<Start>, Error> {
+    effort.report(Progress::of("choosing loops to tighten"));
+    let threads = if metric.sides.len() < 2000 { 1 } else { effort.threads };
+    let grow = |centres: Vec<Centre>| {
+        let ball = |funnel: &mut Funnel, index: usize| grow_ball(centres[index], funnel);
+        in_parallel(threads, centres.len(), || Funnel::new(metric, None), ball)
+    };
+    let (topology, count) = (&metric.topology, (BALL_WORK / metric.sides.len()).clamp(*BALLS.start(), *BALLS.end()));
+    let faces = fastrand::Rng::with_seed(0).choose_multiple(0..topology.face_count(), count / 2);
+    let mut balls = grow(faces.into_iter().map(Centre::Face).collect())?;
+    let mut tips: Vec<u32> = balls.iter().map(|ball| ball.farthest).collect();
+    tips.sort_unstable();
+    tips.dedup();
+    balls.extend(grow(tips.into_iter().map(Centre::Vertex).collect())?);
+    Ok(balls.into_iter().flat_map(|ball| ball.starts).collect())
+}
+
+/// Loops that look legal, each with its length.
+type Loops = Vec<(f64, Vec<Leg>)>;
+
+/// The locally shortest loop that a start falls to, a saddle beside it, and the locally shortest loop below that.
+/// Also gives the work done.
+fn loops_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Loops, u64), Error> {
+    let (mut funnel, mut loops) = (Funnel::new(metric, None), Vec::new());
+    let Some(ring) = Polygon::new(start.strips.iter().cloned(), &mut funnel)? else { return Ok((loops, 0)) };
+    // Sweeping a ring across a strip of faces takes work that is about quadratic in its own.
+    let few_strips = Bounds::of_work(funnel.work * funnel.work / 4 + 1000);
+    let far = Bounds { least_length: LEAST_PART * start.length, ..Bounds::of_work(allowance) };
+    let mut keep = |polygon: &Polygon| loops.push((polygon.length, polygon.legs()));
+
+    let mut polygon = ring.clone();
+    let fall = Bounds { allowance: allowance.min(2 * few_strips.allowance), ..far };
+    if descend(&mut polygon, Rule::Shortest, fall, &mut funnel)? == Ending::Settled {
+        keep(&polygon);
+    }
+    // A promising ring is within a face or two of balance. Going further would climb away from a neck.
+    polygon = ring;
+    if start.is_promising && find_saddle(&mut polygon, few_strips, far, &mut funnel)? == Ending::Settled {
+        keep(&polygon);
+        if descend(&mut polygon, Rule::Shortest, few_strips, &mut funnel)? == Ending::Settled {
+            keep(&polygon);
+        }
+    }
+    Ok((loops, funnel.work))
+}
+
+/// The saddle that a start leads to, with the work done.
+fn saddle_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Loops, u64), Error> {
+    let (mut funnel, mut loops) = (Funnel::new(metric, None), Vec::new());
+    if let Some(mut polygon) = Polygon::new(start.strips.iter().cloned(), &mut funnel)?
+        && track_saddle(&mut polygon, Bounds::of_work(allowance), &mut funnel)? == Ending::Settled
+    {
+        loops.push((polygon.length, polygon.legs()));
+    }
+    Ok((loops, funnel.work))
+}
