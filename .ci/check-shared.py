@@ -1,6 +1,8 @@
 """Runs the release binary over the shared meshes and sign problems, with the independent checker as judge."""
 
 import csv
+import json
+import math
 import random
 import subprocess
 import sys
@@ -24,12 +26,13 @@ def report(name: str, is_right: bool, detail: str) -> bool:
     return is_right
 
 
-def finds_curve(source: Path | str) -> bool:
-    found = run(QGC, "find", source, "--json")
+def finds_curve(source: Path | str, *flags: str, longest: float = math.inf) -> bool:
+    found = run(QGC, "find", source, *flags, "--json", limit=30)
     checked = subprocess.run([sys.executable, SHARED / "check_curves.py", "-"], input=found.out, capture_output=True, text=True, check=False)
     is_right = found.code == 0 and checked.returncode == 0
+    is_right = is_right and float(json.loads(found.out)["curves"][0]["length"]) <= longest
     detail = f"{found.seconds:.2f} s, {found.megabytes:.0f} MB" if is_right else found.err + checked.stdout + checked.stderr
-    return report(Path(source).name, is_right, detail)
+    return report(" ".join([Path(source).name, *flags[:1]]), is_right, detail)
 
 
 def refuses(name: str, cause: str) -> bool:
@@ -53,8 +56,14 @@ def main(scratch: Path) -> bool:
     sources: list[Path | str] = ["tetrahedron", "cube", "octahedron", "dodecahedron", "icosahedron"]
     sources += sorted(path for path in SHARED.glob("meshes/*/*") if path.parent.name not in ["refuse", "licences"])
     sources += [random_hull(count, scratch) for count in [4, 5, 10, 50, 300, 2000]]
+    sources += [path for path in sorted(SHARED.glob("large/*")) if path.suffix in [".obj", ".off", ".stl"]]
+    sources += sorted(SHARED.glob("faults/slow/*"))
     problems = csv.DictReader((SHARED / "signs/expected.tsv").read_text().splitlines(), delimiter="\t")
     outcomes = [finds_curve(source) for source in sources] + [refuses(*refusal) for refusal in REFUSALS.items()]
+    outcomes += [finds_curve(source, "--short") for source in sources]
+    for name, listed in json.loads((SHARED / "large/loops.json").read_text()).items():
+        near, longest = ",".join(map(str, listed["loops"][0]["near"])), 1.03 * listed["shortest"]
+        outcomes += [finds_curve(SHARED / name, *flags, longest=longest) for flags in [["--short"], ["--near", near]]]
     outcomes += [decides(problem["name"], problem["expected"]) for problem in problems]
     print(f"{sum(outcomes)} passed, {len(outcomes) - sum(outcomes)} failed")
     return all(outcomes)

@@ -1,8 +1,6 @@
 """Timing whole processes, and printing Markdown tables."""
 
-import math
 import os
-import random
 import resource
 import subprocess
 import tempfile
@@ -61,15 +59,6 @@ def header(*cells: str) -> None:
     print()
     row(*cells)
     row(*["---"] * len(cells))
-
-
-def sphere(count: int, folder: Path) -> Path:
-    """An OBJ file of seeded random points of the unit sphere, rounded to 12 places."""
-    rng = random.Random(count)
-    points = ([rng.gauss(0, 1) for _ in range(3)] for _ in range(count))
-    path = folder / f"sphere_{count}.obj"
-    path.write_text("".join("v " + " ".join(f"{x / math.hypot(*point):.12f}" for x in point) + "\n" for point in points))
-    return path
 
 
 def long_script(lines: int) -> str:
