@@ -28,6 +28,7 @@ Examples:
   qgc find scan.obj --section z=0.5
   qgc find 'prism(5)' --shortest -o prism.html
   qgc find cube --all --simple --max-length 8 --up-to-symmetry -o classes.svg
+  qgc find icosahedron --geodesics --simple --max-length 6 --up-to-symmetry -o bands.svg
   qgc find meshes/*.off --json";
 
 /// A small language for exact geometry, with certified closed quasigeodesics.
@@ -119,6 +120,9 @@ pub(super) enum Command {
     Verify {
         /// A `qgc-curves/1` file, or `-` for standard input.
         file: PathBuf,
+        /// Also repeat the searches behind `proved_shortest` and `class_size`, which are otherwise the file's own claims.
+        #[arg(long)]
+        reprove: bool,
     },
     /// Draw or export a saved result, after checking it.
     Show {
@@ -214,7 +218,7 @@ pub(super) enum Wedges {
     Uniform,
 }
 
-const SEARCHES: [&str; 5] = ["shortest", "simple", "weakly_simple", "through", "all"];
+const SEARCHES: [&str; 6] = ["shortest", "simple", "weakly_simple", "through", "all", "geodesics"];
 const WALK: [&str; 4] = ["walk", "start", "parts", "wedges"];
 
 /// Checks the text of a plane. It is read again on the thread that needs its value.
@@ -284,14 +288,17 @@ pub(super) struct FindArguments {
     /// The shortest through this vertex.
     #[arg(long, value_name = "V", help_heading = "Searching instead")]
     pub through: Option<String>,
-    /// Every curve of that kind up to --max-length, in place of the shortest.
-    #[arg(long, help_heading = "Searching instead", requires = "max_length")]
+    /// Every curve of that kind through a curved vertex, up to --max-length, in place of the shortest.
+    #[arg(long, help_heading = "Searching instead", group = "listing", requires = "max_length")]
     pub all: bool,
+    /// Each band of parallel closed geodesics up to --max-length, by its middle curve.
+    #[arg(long, help_heading = "Searching instead", group = "listing", requires = "max_length", conflicts_with_all = ["shortest", "through"])]
+    pub geodesics: bool,
     /// An exact length, such as 8 or '3*sqrt(2)'.
-    #[arg(long, value_name = "X", help_heading = "Searching instead", requires = "all", value_parser = length)]
+    #[arg(long, value_name = "X", help_heading = "Searching instead", requires = "listing", value_parser = length)]
     pub max_length: Option<String>,
     /// One curve of each class under the surface's isometries.
-    #[arg(long, help_heading = "Searching instead", requires = "all")]
+    #[arg(long, help_heading = "Searching instead", requires = "listing")]
     pub up_to_symmetry: bool,
 
     #[command(flatten)]
@@ -304,7 +311,12 @@ impl FindArguments {
         let restriction =
             Restriction { kind: Kind::new(self.simple, self.weakly_simple), through: self.through.clone() };
         Ok(if let Some(max_length) = &self.max_length {
-            Question::All { restriction, max_length: number(max_length)?, up_to_symmetry: self.up_to_symmetry }
+            let (max_length, up_to_symmetry) = (number(max_length)?, self.up_to_symmetry);
+            match self.geodesics {
+                // A closed geodesic can meet itself only by crossing, so weakly simple ones are simple.
+                true => Question::Geodesics { simple: restriction.kind != Kind::Any, max_length, up_to_symmetry },
+                false => Question::All { restriction, max_length, up_to_symmetry },
+            }
         } else if self.shortest || restriction.kind != Kind::Any || restriction.through.is_some() {
             Question::Shortest(restriction)
         } else if self.short {

@@ -64,8 +64,11 @@ fn describe(
     if arguments.json {
         return Ok(result::write(findings, on_one_line)? + "\n");
     }
-    let text =
-        if arguments.all || findings.curves.len() > 1 { summary::list(findings)? } else { summary::curve(findings)? };
+    let text = if arguments.max_length.is_some() || findings.curves.len() > 1 {
+        summary::list(findings, arguments.geodesics)?
+    } else {
+        summary::curve(findings)?
+    };
     Ok(remarks.iter().fold(text, |text, remark| format!("{text}note: {remark}\n")))
 }
 
@@ -126,15 +129,33 @@ fn read_results(file: &Path) -> Outcome<Vec<Findings>> {
     result::read(&read_input(file).map_err(fail)?).map_err(|error| fail(error.within(input_name(file))))
 }
 
-pub(super) fn verify(file: &Path) -> Outcome {
-    for findings in read_results(file)? {
-        if findings.curves.is_empty() {
-            return Err(fail(Diagnostic::error("the document holds no curve").within(input_name(file))));
+pub(super) fn verify(file: &Path, reprove: bool, console: &Console) -> Outcome {
+    for mut findings in read_results(file)? {
+        let has_claims =
+            findings.claims.iter().any(|claims| claims.class_size.is_some() || claims.proved_shortest == Some(true));
+        let names_its_range = findings.among.is_some();
+        if reprove && has_claims {
+            engine::reprove::reprove(&mut findings, &console.effort())
+                .map_err(|error| fail(error.within(input_name(file))))?;
         }
-        let curves = count(findings.curves.len(), "closed quasigeodesic", "closed quasigeodesics");
-        write_out(&format!(
-            "verified: {curves} on a surface with {}\n{}",
+        let (curves, counts) = (
+            count(findings.curves.len(), "closed quasigeodesic", "closed quasigeodesics"),
             findings.surface.topology.counts(),
+        );
+        let note = match findings.among {
+            _ if has_claims && !reprove => {
+                "note: what the file claims was not checked; `--reprove` repeats the search for it\n".into()
+            }
+            Some(among) if !names_its_range => {
+                format!(
+                    "note: the file does not say which curves were searched; its claims hold among {}\n",
+                    among.describe(&findings.surface)
+                )
+            }
+            _ => String::new(),
+        };
+        write_out(&format!(
+            "verified: {curves} on a surface with {counts}\n{}{note}",
             summary::rows(&findings).map_err(fail)?
         ))?;
     }

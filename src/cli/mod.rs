@@ -115,7 +115,7 @@ fn dispatch(command: Command, context: &Context) -> Outcome {
         Command::Info { source, json, reading } => {
             summary::info(&source, json, &reading, &mut Console::aside(context.threads))
         }
-        Command::Verify { file } => find::verify(&file),
+        Command::Verify { file, reprove } => find::verify(&file, reprove, &Console::aside(context.threads)),
         Command::Show { file, output } => find::show(&file, &output),
         Command::Lsp { .. } => crate::lsp::serve().then_some(()).ok_or(Exit::Wrong),
         Command::Doc { name } => {

@@ -12,6 +12,7 @@ use crate::engine::{Session, source};
 use crate::formats::result::{Findings, to_json};
 use crate::real::Error;
 use crate::search::Progress;
+use crate::surface::ADDED;
 use crate::surface::curve::Curve;
 use crate::surface::fault::count;
 use crate::surface::parameters::Parameters;
@@ -39,17 +40,21 @@ pub(super) fn table(rows: &[Vec<String>]) -> String {
 }
 
 fn heading(findings: &Findings) -> String {
-    format!("{}: {}\n", findings.source, findings.surface.topology.counts())
+    let added = findings.surface.origin.vertices.iter().filter(|&&number| number == ADDED).count();
+    let note = (added > 0)
+        .then(|| format!(", counting {} marked *", count(added, "added flat vertex", "added flat vertices")));
+    format!("{}: {}{}\n", findings.source, findings.surface.topology.counts(), note.unwrap_or_default())
 }
 
 pub(super) fn curve(findings: &Findings) -> Result<String, Error> {
     let mut text = heading(findings);
-    for curve in &findings.curves {
-        text += match findings.proved_shortest {
-            None => "a certified closed quasigeodesic\n",
-            Some(true) => "a certified closed quasigeodesic, proved shortest of its kind\n",
-            Some(false) => "a certified closed quasigeodesic, not proved shortest\n",
+    for (index, curve) in findings.curves.iter().enumerate() {
+        let what = if curve.width.is_some() {
+            "a certified closed geodesic, the middle of a band"
+        } else {
+            "a certified closed quasigeodesic"
         };
+        _ = writeln!(text, "{}", [vec![what.into()], findings.claims_in_words(index)].concat().join(", "));
         let along_edges = curve.legs.iter().filter(|leg| leg.along(&curve.surface.topology).is_some()).count();
         let edges = if along_edges > 0 {
             format!(", and runs along {}", count(along_edges, "edge", "edges"))
@@ -57,6 +62,9 @@ pub(super) fn curve(findings: &Findings) -> Result<String, Error> {
             String::new()
         };
         _ = writeln!(text, "  length   {}", curve.length_digits(DIGITS)?);
+        if let Some(width) = &curve.width {
+            _ = writeln!(text, "  width    {}", width.significant(DIGITS)?);
+        }
         _ = writeln!(text, "  simple   {}", if curve.is_simple { "yes" } else { "no" });
         _ = writeln!(text, "  crosses  {}{edges}", count(curve.segments() - along_edges, "face", "faces"));
         _ = writeln!(
@@ -81,19 +89,14 @@ pub(super) fn curve(findings: &Findings) -> Result<String, Error> {
     Ok(text)
 }
 
-pub(super) fn list(findings: &Findings) -> Result<String, Error> {
-    let total = findings.class_sizes.as_ref().map_or(findings.curves.len(), |sizes| sizes.iter().sum::<u64>() as usize);
-    let classes = findings
-        .class_sizes
-        .as_ref()
-        .map(|sizes| format!(", in {}", count(sizes.len(), "class", "classes")))
-        .unwrap_or_default();
-    Ok(format!(
-        "{}{}{classes}\n{}",
-        heading(findings),
-        count(total, "certified closed quasigeodesic", "certified closed quasigeodesics"),
-        rows(findings)?
-    ))
+pub(super) fn list(findings: &Findings, of_bands: bool) -> Result<String, Error> {
+    let total = findings.claims.iter().map(|claims| claims.class_size.unwrap_or(1)).sum::<u64>() as usize;
+    let total = match of_bands {
+        true => count(total, "band of closed geodesics", "bands of closed geodesics"),
+        false => count(total, "certified closed quasigeodesic", "certified closed quasigeodesics"),
+    };
+    let classes = findings.has_classes().then(|| format!(", in {}", count(findings.curves.len(), "class", "classes")));
+    Ok(format!("{}{total}{}\n{}", heading(findings), classes.unwrap_or_default(), rows(findings)?))
 }
 
 /// A line for each curve.
@@ -108,7 +111,10 @@ pub(super) fn rows(findings: &Findings) -> Result<String, Error> {
             format!("length {}", curve.length_digits(DIGITS)?),
             if curve.is_simple { "simple" } else { "not simple" }.into(),
         ];
-        row.extend(findings.class_sizes.as_ref().map(|sizes| format!("class of {}", sizes[index])));
+        if let Some(width) = &curve.width {
+            row.push(format!("width {}", width.significant(DIGITS)?));
+        }
+        row.extend(findings.claims_in_words(index));
         row.push(route(curve));
         rows.push(row);
     }

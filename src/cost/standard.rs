@@ -114,7 +114,7 @@ impl Analyzer<'_> {
             ("quasigeodesic", _) => self.unknown("it depends on the way that the walk takes; the theorem bounds that"),
             (
                 "shortest" | "all_curves" | "curve_classes" | "legs" | "short_curve" | "short_curves" | "tighten"
-                | "tighten_section",
+                | "tighten_section" | "closed_geodesics" | "geodesic_classes",
                 _,
             ) => self.unknown("it depends on what the search finds"),
             _ if function.body.is_some() => return None,

@@ -6,7 +6,7 @@ use super::source::vertex;
 use super::{Error, Session};
 use crate::formats::result::Findings;
 use crate::real::{Budget, Real, impatiently};
-use crate::search::{self, Kind, Plane, Progress, Query, Unfinished};
+use crate::search::{self, Class, Kind, Plane, Progress, Query, Unfinished};
 use crate::surface::Surface;
 use crate::surface::curve::Curve;
 use crate::syntax::diagnostic::{Diagnostic, Severity};
@@ -31,6 +31,12 @@ pub(crate) enum Question {
     Shortest(Restriction),
     All {
         restriction: Restriction,
+        max_length: Real,
+        up_to_symmetry: bool,
+    },
+    /// The middle curve of each band of closed geodesics.
+    Geodesics {
+        simple: bool,
         max_length: Real,
         up_to_symmetry: bool,
     },
@@ -80,6 +86,9 @@ pub(crate) fn find(
         Question::Near(labels) => inquiry.near(labels),
         Question::Section(plane) => inquiry.section(plane),
         Question::Shortest(restriction) => inquiry.shortest(restriction),
+        Question::Geodesics { simple, max_length, up_to_symmetry } => {
+            inquiry.geodesics(*simple, max_length, *up_to_symmetry)
+        }
         Question::All { restriction, max_length, up_to_symmetry } => {
             inquiry.all(restriction, max_length, *up_to_symmetry)
         }
@@ -162,23 +171,44 @@ impl Inquiry<'_> {
     }
 
     fn shortest(&mut self, restriction: &Restriction) -> Result<Answer, Error> {
-        let mut answer = match search::shortest(self.surface, self.query(restriction)?, &self.host.effort()) {
+        let query = self.query(restriction)?;
+        let mut answer = match search::shortest(self.surface, query, &self.host.effort()) {
             Ok(curve) => self.answer([curve]),
             Err(unfinished) => {
                 self.unfinished(unfinished, "the best curve so far is certified, but not proved shortest")?
             }
         };
-        answer.findings.proved_shortest = Some(answer.shortfall.is_none());
+        answer.findings.claims[0].proved_shortest = Some(answer.shortfall.is_none());
+        answer.findings.among = Some(query);
         Ok(answer)
     }
 
     fn all(&mut self, restriction: &Restriction, max_length: &Real, up_to_symmetry: bool) -> Result<Answer, Error> {
-        let found =
-            search::all(self.surface, self.query(restriction)?, max_length, up_to_symmetry, &self.host.effort());
-        let (curves, class_sizes): (Vec<_>, Vec<_>) = found.map_err(|error| self.fault(error))?.into_iter().unzip();
-        let mut answer = self.answer(curves);
-        answer.findings.class_sizes = up_to_symmetry.then_some(class_sizes);
+        let query = self.query(restriction)?;
+        let found = search::all(self.surface, query, max_length, up_to_symmetry, &self.host.effort());
+        let mut answer = self.classes(found.map_err(|error| self.fault(error))?, query, up_to_symmetry);
+        if query.through.is_none() {
+            let remark = "these are the curves through a curved vertex, or on a flat torus through its first vertex; \
+                `--geodesics` lists those that meet none";
+            answer.remarks.push(remark.into());
+        }
         Ok(answer)
+    }
+
+    fn geodesics(&mut self, simple: bool, max_length: &Real, up_to_symmetry: bool) -> Result<Answer, Error> {
+        let found = search::geodesics(self.surface, simple, max_length, up_to_symmetry, &self.host.effort());
+        let query = Query { kind: Kind::new(simple, false), through: None };
+        Ok(self.classes(found.map_err(|error| self.fault(error))?, query, up_to_symmetry))
+    }
+
+    fn classes(&self, classes: Vec<Class>, query: Query, up_to_symmetry: bool) -> Answer {
+        let (curves, sizes): (Vec<_>, Vec<_>) = classes.into_iter().unzip();
+        let mut answer = self.answer(curves);
+        if up_to_symmetry {
+            answer.findings.claims.iter_mut().zip(sizes).for_each(|(claims, size)| claims.class_size = Some(size));
+            answer.findings.among = Some(query);
+        }
+        answer
     }
 
     /// Calls one of the walk's functions in the standard library, with the surface and then `arguments`.
@@ -193,11 +223,7 @@ impl Inquiry<'_> {
 
     fn answer<C: Into<Rc<Curve>>>(&self, curves: impl IntoIterator<Item = C>) -> Answer {
         let curves = curves.into_iter().map(Into::into).collect();
-        Answer {
-            findings: Findings::new(self.source, self.surface.clone(), curves),
-            remarks: Vec::new(),
-            shortfall: None,
-        }
+        Answer { findings: Findings::new(self.source, self.surface, curves), remarks: Vec::new(), shortfall: None }
     }
 
     fn query(&self, restriction: &Restriction) -> Result<Query, Diagnostic> {

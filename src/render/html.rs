@@ -38,6 +38,8 @@ struct CurveData {
     tangle: bool,
     /// Six coordinates for each.
     segments: Vec<f32>,
+    /// For the middle of a band, the polygons that the band covers, with three coordinates for each corner.
+    patches: Vec<Vec<f32>>,
     /// A vertex, with the degrees on the left and on the right.
     turns: Vec<(u32, f64, f64)>,
 }
@@ -65,6 +67,11 @@ pub(super) fn page(scene: &Scene) -> Result<String, Error> {
             shown: shows_all || index == 0,
             tangle: scene.is_tangle(curve),
             segments: scene.segments(curve).as_flattened().as_flattened().iter().map(|&x| x as f32).collect(),
+            patches: scene.bands[index]
+                .patches
+                .iter()
+                .map(|patch| patch.as_flattened().iter().map(|&x| x as f32).collect())
+                .collect(),
             turns: curve
                 .vertices()
                 .zip(&curve.angles)

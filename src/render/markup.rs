@@ -74,6 +74,10 @@ impl Canvas {
         self.path(data, &format!(r#"fill="{fill}" stroke="{edge}" stroke-width="{width}""#));
     }
 
+    pub fn tint(&mut self, data: &str, colour: &str) {
+        self.path(data, &format!(r#"class="band" fill="{colour}" fill-opacity="0.25""#));
+    }
+
     pub fn path(&mut self, data: &str, attributes: &str) {
         if !data.is_empty() {
             _ = writeln!(self.0, r#"<path d="{data}" {attributes}/>"#);

@@ -27,7 +27,7 @@ pub(super) fn suits(scene: &Scene) -> bool {
     };
     !scene.is_flat
         && (2..=MAX_CURVES).contains(&curves.len())
-        && scene.findings.class_sizes.is_none()
+        && !scene.findings.has_classes()
         && (!scene.is_coarse() || are_apart())
 }
 
@@ -49,6 +49,7 @@ fn draw_curves(canvas: &mut Canvas, solid: &Solid) {
     // The parts in view go on top of all the hidden parts.
     let mut in_view = Canvas::default();
     for (index, curve) in solid.scene.findings.curves.iter().enumerate() {
+        solid.draw_band(canvas, index, curve_colour(index));
         let ([hidden, seen], colour) = (solid.split(solid.scene.segments(curve)), curve_colour(index));
         if solid.scene.is_tangle(curve) {
             in_view.stroke(&seen, colour, 0.8);

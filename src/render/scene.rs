@@ -3,6 +3,7 @@
 use super::markup::extent;
 use crate::formats::result::Findings;
 use crate::real::{Error, Real};
+use crate::surface::band::{Band, PatchPoint};
 use crate::surface::curve::Curve;
 use crate::surface::topology::{Corner, Topology};
 use crate::surface::{Geometry, mesh, parameters};
@@ -52,6 +53,16 @@ pub(super) struct Scene<'a> {
     pub is_flat: bool,
     /// The surface's own length of one unit here.
     pub unit: f64,
+    /// For each curve, the band that it is the middle of. Most have an empty one.
+    pub bands: Vec<Ribbon>,
+}
+
+/// A band of closed geodesics, as it lies on the faces.
+#[derive(Default)]
+pub(super) struct Ribbon {
+    /// Convex polygons, which may overlap.
+    pub patches: Vec<Vec<Vector>>,
+    pub rims: Vec<[Vector; 2]>,
 }
 
 /// A point of a curve, with the normal of the face that it is in.
@@ -89,13 +100,28 @@ impl<'a> Scene<'a> {
         let centre = [0, 1, 2].map(|axis| (bound(axis, f64::min) + bound(axis, f64::max)) / 2.0);
         let radius = corners.iter().map(|&corner| norm(arrow(centre, corner))).fold(0.0, f64::max);
         corners.iter_mut().for_each(|corner| *corner = arrow(centre, *corner).map(|x| x / radius));
-        Ok(Scene {
+        let mut scene = Scene {
+            bands: Vec::new(),
             findings,
             topology,
             corners,
             is_flat: matches!(surface.geometry, Geometry::Flat(_)),
             unit: unit.to_f64()? * radius,
-        })
+        };
+        scene.bands = findings.curves.iter().map(|curve| scene.ribbon(curve)).collect::<Result<_, _>>()?;
+        Ok(scene)
+    }
+
+    fn ribbon(&self, curve: &Curve) -> Result<Ribbon, Error> {
+        let (mut ribbon, position) = (Ribbon::default(), |point: &PatchPoint| self.along(point.side, point.parameter));
+        let band = if curve.width.is_some() { Band::round(curve)? } else { None };
+        for patch in band.map_or(Ok(Vec::new()), |band| band.patches())? {
+            let sides = patch.iter().zip(patch.iter().cycle().skip(1));
+            let on_rim = sides.filter(|(a, b)| (a.level - b.level).abs() < 1e-6 && a.level.min(1.0 - a.level) < 1e-6);
+            ribbon.rims.extend(on_rim.map(|(a, b)| [a, b].map(position)).filter(|&[a, b]| norm(arrow(a, b)) > 1e-9));
+            ribbon.patches.extend((patch.len() > 2).then(|| patch.iter().map(position).collect()));
+        }
+        Ok(ribbon)
     }
 
     pub fn is_coarse(&self) -> bool {
@@ -197,20 +223,32 @@ impl<'a> Scene<'a> {
         if source.is_empty() { counts } else { format!("{source}: {counts}") }
     }
 
+    /// What so many of the curves are called.
+    pub fn noun(&self, count: usize) -> &'static str {
+        match (self.findings.curves.iter().all(|curve| curve.width.is_some()), count) {
+            (true, 1) => "a band of closed geodesics",
+            (true, _) => "bands of closed geodesics",
+            (false, 1) => "a closed quasigeodesic",
+            (false, _) => "closed quasigeodesics",
+        }
+    }
+
     /// One line about a curve.
     pub fn caption(&self, index: usize, digits: u32) -> Result<String, Error> {
+        Ok([vec![self.measures(index, digits)?], self.findings.claims_in_words(index)].concat().join(", "))
+    }
+
+    /// The part of that line which the verifier has checked.
+    pub fn measures(&self, index: usize, digits: u32) -> Result<String, Error> {
         let curve = &self.findings.curves[index];
         let mut caption = format!(
             "length {}, {}",
             curve.length_digits(digits)?,
             if curve.is_simple { "simple" } else { "not simple" }
         );
-        caption.extend(self.findings.class_sizes.as_ref().map(|sizes| format!(", class of {}", sizes[index])));
-        caption.extend(
-            self.findings
-                .proved_shortest
-                .map(|proved| if proved { ", proved shortest" } else { ", not proved shortest" }),
-        );
+        if let Some(width) = &curve.width {
+            caption += &format!(", width {}", width.significant(digits)?);
+        }
         Ok(caption)
     }
 }

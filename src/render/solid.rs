@@ -3,8 +3,7 @@
 use super::camera::Camera;
 use super::markup::{CURVE, Canvas, FAINT, INK, PAPER, Spot, line, outline};
 use super::relief;
-use super::scene::{Scene, Vector, dot, norm};
-use crate::surface::curve::Curve;
+use super::scene::{Scene, Vector, dot, norm, total};
 
 /// Beyond these counts, glue marks and vertex names would crowd the picture.
 const MAX_GLUE_MARKS: usize = 52;
@@ -102,7 +101,24 @@ impl Solid<'_> {
         }
     }
 
-    pub fn draw_curve(&self, canvas: &mut Canvas, curve: &Curve, with_names: bool) {
+    /// Tints the parts of a curve's band that are in view, and draws its rims.
+    pub fn draw_band(&self, canvas: &mut Canvas, index: usize, colour: &str) {
+        let band = &self.scene.bands[index];
+        let is_seen =
+            |patch: &&Vec<Vector>| self.camera.sees(total(patch.iter().copied()).map(|x| x / patch.len() as f64));
+        let patches: String = band
+            .patches
+            .iter()
+            .filter(is_seen)
+            .map(|patch| outline(patch.iter().map(|&point| self.spot(point))))
+            .collect();
+        canvas.tint(&patches, colour);
+        canvas.stroke(&self.split(band.rims.iter().copied())[1], colour, 0.8);
+    }
+
+    pub fn draw_curve(&self, canvas: &mut Canvas, index: usize, with_names: bool) {
+        self.draw_band(canvas, index, CURVE);
+        let curve = &self.scene.findings.curves[index];
         let (scene, mut segments) = (self.scene, self.scene.segments(curve));
         // On flat faces, a leg along an edge shows on both of its sides.
         let along = curve.legs.iter().filter_map(|leg| leg.along(scene.topology)).filter(|_| scene.is_flat);

@@ -96,6 +96,12 @@ pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, curve: &Curve, [width, he
                 );
             }
             let end = leg.length * scale;
+            if let Some(half) =
+                curve.width.as_ref().and_then(|width| width.to_f64().ok()).map(|width| width / scene.unit * scale / 2.0)
+            {
+                let [above, below] = [(-half).max(leg.bounds[0][1] * scale), half.min(leg.bounds[1][1] * scale)];
+                canvas.tint(&outline([[0.0, above], [end, above], [end, below], [0.0, below]]), CURVE);
+            }
             canvas.stroke(&line([[0.0; 2], [end, 0.0]]), CURVE, if leg.faces.len() > 60 { 1.2 } else { 2.4 });
             for (x, corner, outward) in [(0.0, curve.legs[index].start, -1.0), (end, curve.legs[index].end, 1.0)] {
                 let name = scene.findings.surface.label(scene.topology.vertex(corner));

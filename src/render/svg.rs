@@ -47,7 +47,7 @@ fn with_unfolding(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
     let scene = solid.scene;
     canvas.at([MARGIN, HEADING], |canvas| {
         solid.draw_surface(canvas);
-        scene.findings.curves.iter().for_each(|curve| solid.draw_curve(canvas, curve, true));
+        (0..scene.findings.curves.len()).for_each(|index| solid.draw_curve(canvas, index, true));
     });
     let Some(curve) = scene.findings.curves.first() else {
         return Ok(Page { width: 2.0 * MARGIN + SOLID, height: HEADING + SOLID + MARGIN, subtitle: String::new() });
@@ -56,14 +56,14 @@ fn with_unfolding(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
     Ok(Page {
         width: 2.5 * MARGIN + SOLID + STRIPS,
         height: HEADING + used + MARGIN,
-        subtitle: format!("a closed quasigeodesic of {}", scene.caption(0, 10)?),
+        subtitle: format!("{} of {}", scene.noun(1), scene.caption(0, 10)?),
     })
 }
 
 fn all_together(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
-    let top = HEADING - MARGIN / 2.0;
+    let (top, count) = (HEADING - MARGIN / 2.0, solid.scene.findings.curves.len());
     let [width, height] = canvas.at([0.0, top], |canvas| overlay::draw(canvas, solid))?;
-    let subtitle = format!("{} closed quasigeodesics, dashed where hidden", solid.scene.findings.curves.len());
+    let subtitle = format!("{count} {}, dashed where hidden", solid.scene.noun(count));
     Ok(Page { width, height: top + height, subtitle })
 }
 
@@ -72,20 +72,22 @@ fn contact_sheet(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
     let curves = &solid.scene.findings.curves;
     let shown = curves.len().min(MAX_THUMBNAILS);
     let columns = ((1.6 * shown as f64).sqrt().round() as usize).clamp(3, 10);
-    let cell = [THUMBNAIL + 60.0, THUMBNAIL + 62.0];
+    let cell = [THUMBNAIL + 60.0, THUMBNAIL + 76.0];
     canvas.0 += "<defs><g id=\"surface\">\n";
     solid.draw_surface(canvas);
     canvas.0 += "</g></defs>\n";
-    for (index, curve) in curves.iter().take(shown).enumerate() {
-        let caption = solid.scene.caption(index, 6)?;
-        let (length, rest) = caption.split_once(", ").unwrap_or((&caption, ""));
+    for index in 0..shown {
+        let (measures, claims) =
+            (solid.scene.measures(index, 6)?, solid.scene.findings.claims_in_words(index).join(", "));
+        let (length, rest) = measures.split_once(", ").unwrap_or((&measures, ""));
         canvas.at(
             [30.0 + cell[0] * (index % columns) as f64, HEADING + cell[1] * (index / columns) as f64],
             |canvas| {
                 canvas.0 += "<use xlink:href=\"#surface\"/>\n";
-                solid.draw_curve(canvas, curve, false);
+                solid.draw_curve(canvas, index, false);
                 canvas.text([THUMBNAIL / 2.0, THUMBNAIL + 20.0], 13.0, INK, &format!("{}: {length}", index + 1));
                 canvas.text([THUMBNAIL / 2.0, THUMBNAIL + 36.0], 11.0, FAINT, rest);
+                canvas.text([THUMBNAIL / 2.0, THUMBNAIL + 50.0], 11.0, FAINT, &claims);
             },
         );
     }
@@ -93,6 +95,6 @@ fn contact_sheet(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
     Ok(Page {
         width: cell[0] * columns as f64,
         height: HEADING + cell[1] * shown.div_ceil(columns) as f64,
-        subtitle: format!("{count} closed quasigeodesics"),
+        subtitle: format!("{count} {}", solid.scene.noun(curves.len())),
     })
 }

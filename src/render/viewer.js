@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{ caption: string, colour: string, shown: boolean, tangle: boolean, segments: number[],
- *             turns: [number, number, number][] }} Curve
+ *             patches: number[][], turns: [number, number, number][] }} Curve
  * @typedef {{ axes: number[][], flat: boolean, points: number[], vertices: number[], triangles: number[],
  *             names: string[], angles: number[], curves: Curve[] }} Data
  */
@@ -163,10 +163,31 @@ function drawStops(curve, radius) {
   pen.globalAlpha = 1;
 }
 
+/**
+ * Tints the parts of a curve's band that are in view.
+ * @param {Curve} curve
+ */
+function drawBand(curve) {
+  const seen = new Path2D();
+  for (const patch of curve.patches) {
+    const corners = new Float32Array(patch.length);
+    project(patch, corners);
+    const mean = (/** @type {number} */ axis) => (3 * corners.reduce((sum, x, i) => (i % 3 === axis ? sum + x : sum), 0)) / corners.length;
+    if (!isSeen(mean(0), mean(1), mean(2))) continue;
+    seen.moveTo(corners[0], corners[1]);
+    for (let i = 3; i < corners.length; i += 3) seen.lineTo(corners[i], corners[i + 1]);
+    seen.closePath();
+  }
+  pen.fillStyle = curve.colour;
+  pen.globalAlpha = 0.25;
+  pen.fill(seen);
+}
+
 function drawCurves() {
   const shown = data.curves.filter((curve) => curve.shown);
   const areMany = shown.length > MAX_BOLD_CURVES;
   const traced = shown.map((curve) => ({ curve, ...trace(curve), isThin: areMany || curve.tangle }));
+  if (!areMany) shown.forEach(drawBand);
   pen.lineJoin = "bevel";
   // All hidden parts go first, so that none is drawn over a part in view.
   pen.globalAlpha = 0.5;

@@ -106,6 +106,15 @@ impl<'a> Graph<'a> {
         self.opposite(&self.arriving, self.metric.topology.vertex(run.start), run.departure)
     }
 
+    /// The runs that may leave exactly π to the left of `run`, going round its end as often as that takes.
+    pub fn straight_on(&self, run: &Run) -> impl Iterator<Item = &Spoke> {
+        let vertex = self.metric.topology.vertex(run.end) as usize;
+        let (total, behind) = (self.metric.totals[vertex], run.arrival - Enclosure::PI);
+        let laps = (-behind.mid() / total.mid()).ceil().max(0.0);
+        let angle = behind + total * Enclosure::exact(laps);
+        self.leaving[vertex].between(angle.lower(), angle.upper(), total)
+    }
+
     /// The spokes that may make a legal turn with the direction at `angle`. The rule is the same both ways round.
     fn opposite<'w>(
         &self,
@@ -113,18 +122,30 @@ impl<'a> Graph<'a> {
         vertex: u32,
         angle: Enclosure,
     ) -> impl Iterator<Item = &'w Spoke> + use<'w> {
-        let (Wheel { spokes, slack }, total) = (&wheels[vertex as usize], self.metric.totals[vertex as usize]);
         let (least, most) = self.metric.legal_turns(vertex);
-        let slack = slack + 2.0 * total.radius() + 1e-13 * total.mid().max(1.0);
-        let (low, high) = (angle.lower() + least - slack, angle.upper() + most + slack);
-        let between = |shift: f64| {
+        wheels[vertex as usize].between(
+            angle.lower() + least,
+            angle.upper() + most,
+            self.metric.totals[vertex as usize],
+        )
+    }
+}
+
+impl Wheel {
+    /// The spokes whose angles may lie from `low` to `high`, up to whole turns of `total`.
+    /// The range must lie between one turn back and three on.
+    fn between(&self, low: f64, high: f64, total: Enclosure) -> impl Iterator<Item = &Spoke> + use<'_> {
+        let (spokes, slack) = (&self.spokes, self.slack + 2.0 * total.radius() + 1e-13 * total.mid().max(1.0));
+        let (low, high) = (low - slack, high + slack);
+        let shifted = |turns: f64| {
+            let shift = turns * total.mid();
             spokes.partition_point(|spoke| spoke.angle < low + shift)
                 ..spokes.partition_point(|spoke| spoke.angle <= high + shift)
         };
         let ranges = match high - low < total.lower() {
-            true if high < total.lower() - slack && low > slack => [between(0.0), 0..0, 0..0],
-            true => [between(-2.0 * total.mid()), between(-total.mid()), between(0.0)],
-            false => [0..spokes.len(), 0..0, 0..0],
+            true if high < total.lower() - slack && low > slack => [shifted(0.0), 0..0, 0..0, 0..0],
+            true => [-2.0, -1.0, 0.0, 1.0].map(shifted),
+            false => [0..spokes.len(), 0..0, 0..0, 0..0],
         };
         ranges.into_iter().flat_map(|range| &spokes[range])
     }

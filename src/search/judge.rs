@@ -7,8 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::Graph;
 use super::lengths::Lengths;
 use super::sweep::Sweep;
-use super::weak::is_weakly_simple;
-use super::{Kind, Terrain};
+use super::{Kind, Query, Terrain};
 use crate::real::Error;
 use crate::surface::curve::{Curve, Leg, Measured, Method};
 use crate::surface::fault::Failure;
@@ -69,12 +68,26 @@ impl<'a> Judge<'a> {
         if self.kind == Kind::Simple && before.iter().any(|&run| vertex(run) == vertex(last)) {
             return Ok(false);
         }
-        for &run in path.iter().rev() {
-            if self.meet(graph, run.min(last), run.max(last))? {
-                return Ok(false);
+        Ok(!self.meets_any(graph, last, path)?)
+    }
+
+    /// Whether two of a walk's runs cross, or one crosses itself.
+    pub fn crosses_itself(&mut self, graph: &Graph, walk: &[u32]) -> Result<bool, Error> {
+        for (index, &run) in walk.iter().enumerate() {
+            if self.meets_any(graph, run, &walk[..=index])? {
+                return Ok(true);
             }
         }
-        Ok(true)
+        Ok(false)
+    }
+
+    fn meets_any(&mut self, graph: &Graph, run: u32, others: &[u32]) -> Result<bool, Error> {
+        for &other in others.iter().rev() {
+            if self.meet(graph, other.min(run), other.max(run))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn meet(&mut self, graph: &Graph, a: u32, b: u32) -> Result<bool, Error> {
@@ -112,12 +125,7 @@ impl<'a> Judge<'a> {
             Err(Failure::Fault(_)) => return Ok(None),
             Err(Failure::Number(error)) => return Err(error),
         };
-        let fits = match self.kind {
-            Kind::Any => true,
-            Kind::Simple => curve.is_simple,
-            Kind::WeaklySimple => is_weakly_simple(&curve)?,
-        };
-        Ok(fits.then_some(curve))
+        Ok(Query { kind: self.kind, through: None }.admits(&curve)?.then_some(curve))
     }
 }
 

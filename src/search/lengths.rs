@@ -94,3 +94,11 @@ fn are_congruent(surface: &Surface, a: &Leg, b: &Leg) -> Result<bool, Error> {
     }
     Ok(false)
 }
+
+/// Compares the lengths of two curves, which need not lie on one surface.
+pub(crate) fn compare_lengths(a: &Curve, b: &Curve) -> Result<Ordering, Error> {
+    match Rc::ptr_eq(&a.surface, &b.surface) {
+        true => Lengths::new(&a.surface).compare_curves(a, b),
+        false => a.length().compare(b.length()),
+    }
+}

@@ -86,10 +86,8 @@ impl Metric {
         Ok((Metric { topology, sides, turn_error, offsets, totals, curvatures }, unit))
     }
 
-    /// The curved vertices, or all of them on a surface that has none.
     pub fn curved(&self) -> Vec<bool> {
-        let is_flat_torus = self.curvatures.iter().all(|curvature| curvature.sign.is_eq());
-        self.curvatures.iter().map(|curvature| is_flat_torus || curvature.sign.is_ne()).collect()
+        self.curvatures.iter().map(|curvature| curvature.sign.is_ne()).collect()
     }
 
     /// The angle round its vertex at which a leg leaves.

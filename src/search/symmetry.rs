@@ -22,6 +22,12 @@ pub(super) fn determining_length(terrain: &Terrain) -> f64 {
     let Metric { topology, sides, .. } = &terrain.metric;
     let (length, hub) =
         (|side: u32| sides[side as usize].length + sides[side as usize].length_error, topology.vertex_count());
+    if !terrain.stops.contains(&false) {
+        // The faces are then cells too, and a vertex inside the image of one would be in sight of one of its corners.
+        let half_perimeter = |face| topology.faces.corners(face).map(length).sum::<f64>() / 2.0;
+        let widest = |face| if topology.faces.get(face).len() == 3 { 1.0 } else { half_perimeter(face) };
+        return 1.0001 * (0..topology.face_count()).map(widest).fold(0.0, f64::max);
+    }
     let edges =
         topology.edges().map(|side| (topology.vertex(side), topology.vertex(topology.twin(side)), length(side)));
     let to_stops = (0..hub).filter(|&vertex| terrain.stops[vertex as usize]).map(|vertex| (hub, vertex, 0.0));
@@ -86,6 +92,12 @@ pub(super) struct Isometry {
     anchors: FxHashMap<usize, (u32, u32)>,
     /// -1 for a mirror image.
     orientation: isize,
+}
+
+impl Isometry {
+    pub fn is_mirror(&self) -> bool {
+        self.orientation < 0
+    }
 }
 
 struct Finder<'a, 'b> {

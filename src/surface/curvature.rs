@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::scalar::{Doubt, Scalar, dot, rotate, settle};
 use super::topology::Corner;
 use super::{Surface, chart};
-use crate::real::{Enclosure, Error, Real, Wide, balanced};
+use crate::real::{Budget, Enclosure, Error, Real, Wide, balanced};
 
 /// A corner's angle as a complex number: the quotient of its two sides.
 pub(crate) fn rotation<T: Scalar>(surface: &Surface, corner: Corner) -> [T; 2] {
@@ -44,4 +44,19 @@ pub(crate) fn curvature(surface: &Surface, vertex: u32, total: Enclosure) -> Res
         balanced(fan.map(|corner| rotation::<Real>(surface, corner)).collect(), |a, b| Ok::<_, Error>(rotate(a, b)))?;
     let sine = product.map_or_else(|| 0.into(), |[_, sine]| -sine);
     Ok(Curvature { sign: sine.sign()?, estimate: sine.to_f64()?.asin() })
+}
+
+/// The curvature of one vertex, when its angles are not at hand.
+pub(crate) fn at_vertex(surface: &Surface, vertex: u32) -> Result<Curvature, Error> {
+    Budget::check()?;
+    let mut total = Enclosure::ZERO;
+    for corner in surface.topology.fan(surface.topology.first_corner(vertex)) {
+        let [cosine, sine] = cosine_and_sine(surface, corner)?;
+        total = total + Enclosure::angle(cosine, sine);
+    }
+    curvature(surface, vertex, total)
+}
+
+pub(crate) fn curved_vertices(surface: &Surface) -> Result<Vec<bool>, Error> {
+    (0..surface.topology.vertex_count()).map(|vertex| Ok(at_vertex(surface, vertex)?.sign.is_ne())).collect()
 }

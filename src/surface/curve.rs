@@ -85,6 +85,8 @@ pub(crate) struct Curve {
     pub is_simple: bool,
     /// A file from an older release does not say.
     pub method: Option<Method>,
+    /// For the middle curve of a band of closed geodesics, the width of that band.
+    pub width: Option<Real>,
     pub(super) length: OnceCell<Real>,
 }
 

@@ -276,7 +276,7 @@ impl Surface {
             topology: self.topology.clone(),
             geometry: Geometry::Flat(points),
             origin: self.origin.clone(),
-            off_line: Default::default(),
+            spanning: Default::default(),
         }
     }
 

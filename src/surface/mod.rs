@@ -1,5 +1,6 @@
 //! Closed polyhedral surfaces, the curves on them, and the verifier. This folder knows nothing of files or the language.
 
+pub(crate) mod band;
 pub(crate) mod chart;
 pub(crate) mod curvature;
 pub(crate) mod curve;
@@ -12,6 +13,7 @@ pub(crate) mod parameters;
 mod polygon;
 mod repair;
 pub(crate) mod scalar;
+pub(crate) mod subdivision;
 pub(crate) mod topology;
 pub(crate) mod verify;
 
@@ -25,13 +27,16 @@ use topology::{Corner, Topology};
 pub(crate) type Point = [Real; 3];
 pub(crate) type FlatPoint = [Real; 2];
 
+/// In place of the input's number, for a vertex that the input does not have.
+pub(crate) const ADDED: u32 = u32::MAX;
+
 /// A closed, connected, consistently oriented surface whose faces are planar and convex. Straight corners are allowed.
 pub(crate) struct Surface {
     pub topology: Arc<Topology>,
     pub geometry: Geometry,
     pub origin: Arc<Origin>,
-    /// For each face in space whose first three corners lie on a line, a corner that does not.
-    off_line: Arc<FxHashMap<u32, Corner>>,
+    /// For each face in space with a straight corner among its first three, the first three that are not straight.
+    spanning: Arc<FxHashMap<u32, [Corner; 3]>>,
 }
 
 pub(crate) enum Geometry {
@@ -63,32 +68,47 @@ impl Names {
 }
 
 impl Surface {
-    fn new(topology: Topology, geometry: Geometry, origin: Origin) -> Result<Surface, Error> {
-        let mut off_line = FxHashMap::default();
+    fn new(topology: impl Into<Arc<Topology>>, geometry: Geometry, origin: Origin) -> Result<Surface, Error> {
+        let (topology, mut spanning): (Arc<Topology>, _) = (topology.into(), FxHashMap::default());
         if let Geometry::Space(points) = &geometry {
             let point = |corner: Corner| &points[topology.vertex(corner) as usize];
             for face in (0..topology.face_count()).filter(|&face| topology.faces.get(face).len() > 3) {
-                let first = topology.faces.corners(face).start;
-                for third in topology.faces.corners(face).skip(2) {
-                    if !scalar::collinear(point(first), point(first + 1), point(third))? {
-                        break;
+                let mut bends = Vec::new();
+                for corner in topology.faces.corners(face) {
+                    if bends.len() < 3
+                        && !scalar::collinear(
+                            point(topology.previous(corner)),
+                            point(corner),
+                            point(topology.next(corner)),
+                        )?
+                    {
+                        bends.push(corner);
                     }
-                    off_line.insert(face, third + 1);
+                }
+                if let Ok(bends @ [.., third]) = <[Corner; 3]>::try_from(bends)
+                    && third != topology.faces.corners(face).start + 2
+                {
+                    spanning.insert(face, bends);
                 }
             }
         }
-        Ok(Surface { topology: topology.into(), geometry, origin: origin.into(), off_line: off_line.into() })
+        Ok(Surface { topology, geometry, origin: origin.into(), spanning: spanning.into() })
     }
 
-    /// Three corners that span a face in space, counterclockwise.
+    /// Three corners that span a face in space, counterclockwise. Adding a vertex on a side does not change them, and so
+    /// adds no root to the face's chart.
     pub fn spanning_corners(&self, face: u32) -> [Corner; 3] {
         let first = self.topology.faces.corners(face).start;
-        [first, first + 1, self.off_line.get(&face).copied().unwrap_or(first + 2)]
+        self.spanning.get(&face).copied().unwrap_or([first, first + 1, first + 2])
     }
 
-    /// What the input calls a vertex.
+    /// What the input calls a vertex. Those that it does not have are `*1`, `*2` and so on.
     pub fn label(&self, vertex: u32) -> String {
-        self.origin.names.of(self.origin.vertices[vertex as usize])
+        let numbers = &self.origin.vertices[..=vertex as usize];
+        match numbers[vertex as usize] {
+            ADDED => format!("*{}", numbers.iter().filter(|&&number| number == ADDED).count()),
+            number => self.origin.names.of(number),
+        }
     }
 
     /// The vertex that the input calls `label`, by name or by number.
@@ -111,7 +131,7 @@ impl Surface {
         PortableSurface {
             topology: self.topology.clone(),
             origin: self.origin.clone(),
-            off_line: self.off_line.clone(),
+            spanning: self.spanning.clone(),
             coordinates: Portable::new(self.coordinates()),
             is_flat: matches!(self.geometry, Geometry::Flat(_)),
         }
@@ -122,7 +142,7 @@ impl Surface {
 pub(crate) struct PortableSurface {
     topology: Arc<Topology>,
     origin: Arc<Origin>,
-    off_line: Arc<FxHashMap<u32, Corner>>,
+    spanning: Arc<FxHashMap<u32, [Corner; 3]>>,
     coordinates: Portable,
     is_flat: bool,
 }
@@ -138,7 +158,7 @@ impl PortableSurface {
             topology: self.topology.clone(),
             geometry,
             origin: self.origin.clone(),
-            off_line: self.off_line.clone(),
+            spanning: self.spanning.clone(),
         }
     }
 }

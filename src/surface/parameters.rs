@@ -1,10 +1,9 @@
 //! What there is to say about a surface: convexity, and the parameters in the paper's main theorem.
 
-use super::curvature::{cosine_and_sine, curvature};
 use super::scalar::{Doubt, Scalar, dot, height, settle};
 use super::topology::Corner;
-use super::{Geometry, Point, Surface, chart};
-use crate::real::{Budget, Enclosure, Error, Real, Wide};
+use super::{Geometry, Point, Surface, chart, curvature};
+use crate::real::{Budget, Error, Real, Wide};
 
 /// The counts are exact. The lengths are those of the parts that doubles picked as extreme, so they are good to
 /// about twelve digits.
@@ -26,13 +25,8 @@ impl Parameters {
         let topology = &surface.topology;
         let (mut by_curvature, mut epsilon, mut largest_degree) = ([0; 3], None::<f64>, 0);
         for vertex in 0..topology.vertex_count() {
-            Budget::check()?;
-            let mut total = Enclosure::ZERO;
-            for (corner, degree) in topology.fan(topology.first_corner(vertex)).zip(1..) {
-                let [cosine, sine] = cosine_and_sine(surface, corner)?;
-                (total, largest_degree) = (total + Enclosure::angle(cosine, sine), largest_degree.max(degree));
-            }
-            let curvature = curvature(surface, vertex, total)?;
+            largest_degree = largest_degree.max(topology.fan(topology.first_corner(vertex)).count() as u32);
+            let curvature = curvature::at_vertex(surface, vertex)?;
             by_curvature[(curvature.sign as i8 + 1) as usize] += 1;
             if curvature.sign.is_ne() {
                 epsilon = Some(curvature.estimate.abs().min(epsilon.unwrap_or(f64::INFINITY)));

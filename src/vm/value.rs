@@ -197,7 +197,9 @@ impl Value {
                 (Value::Real(x), _) => reals.push(x.clone()),
                 (Value::Map(map), _) if seen.insert(Rc::as_ptr(map) as usize) => pending.extend(map.values()),
                 (_, Some(Object::Polyhedron(polyhedron))) => reals.extend_from_slice(polyhedron.surface.coordinates()),
-                (_, Some(Object::Curve(curve))) => reals.push(curve.length().clone()),
+                (_, Some(Object::Curve(curve))) => {
+                    reals.extend([curve.length()].into_iter().chain(&curve.width).cloned())
+                }
                 (_, Some(Object::Leg(surface, leg))) => reals.push(leg.length(surface)),
                 _ if seen.insert(value.parts().as_ptr() as usize) => pending.extend(value.parts()),
                 _ => {}

@@ -53,8 +53,11 @@ fn picture_of_waists(sides: usize) -> String {
         let faces = (ring * sides..(ring + 1) * sides).map(|vertex| 2 * vertex);
         let legs: Vec<Value> =
             faces.map(|face| json!({ "start": [face, 0], "crossings": [], "end": [face, 1] })).collect();
-        let length = 1.2 * sides as f64 * (TAU / 2.0 / sides as f64).sin();
-        json!({ "length": format!("{length:.4}"), "legs": legs })
+        let measure = format!(
+            "let ring = load(\"post.off\").points[{ring} * {sides}..{ring} * {sides} + {sides}]
+            print(digits(sum([norm(ring[k] - ring[(k + 1) % {sides}]) for k in 0..{sides}]), 20))"
+        );
+        json!({ "length": desk.pipe("run -", &measure).succeeds().trim(), "legs": legs })
     };
     result["curves"] = [8, 24, 40].map(waist).to_vec().into();
     desk.write("post.json", result.to_string());

@@ -1,5 +1,7 @@
 //! Seeded properties of random surfaces.
 
+use std::f64::consts::TAU;
+
 use fastrand::Rng;
 use serde_json::Value;
 
@@ -28,30 +30,66 @@ fn check_against_search(desk: &Desk, flags: &str) -> Value {
     walked
 }
 
-#[test]
-fn the_search_agrees_with_a_naive_one() {
-    for seed in 0..25 {
-        let desk = hull(&mut Rng::with_seed(seed), 4 + seed as usize % 7, 1000);
-        let shortest = desk.run("find p.qg --shortest --json").json();
-        let rows = |key: &str| {
-            items(&shortest["surface"][key])
-                .iter()
-                .map(|row| [0, 1, 2].map(|index| number(&row[index])))
-                .collect::<Vec<_>>()
-        };
-        let solid = Solid {
-            points: rows("vertices"),
-            faces: rows("faces").iter().map(|face| face.map(|vertex| vertex as usize)).collect(),
-        };
-        let reach = (1.9 * lengths(&shortest)[0]).ceil();
-        let (expected, mut found) = (
-            solid.curve_lengths(reach),
-            lengths(&desk.run(&format!("find p.qg --all --max-length {reach} --json")).json()),
-        );
-        found.dedup_by(|a, b| (*a - *b).abs() < 1e-7);
-        let agrees = found.len() == expected.len() && found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-6);
-        assert!(agrees && found[0] == lengths(&shortest)[0], "seed {seed}: {found:?} against {expected:?}");
+/// A bipyramid or a torus of triangles, with its vertices moved far enough to make saddles.
+fn crumpled(rng: &mut Rng, is_torus: bool) -> Desk {
+    let circle = |k: usize, count: usize| (TAU * k as f64 / count as f64).sin_cos();
+    let (mut points, mut faces) = (Vec::new(), Vec::new());
+    if is_torus {
+        for (i, j) in (0..12).map(|n| (n / 3, n % 3)) {
+            let ((y, x), (z, out), at) = (circle(i, 4), circle(j, 3), |i: usize, j: usize| i % 4 * 3 + j % 3);
+            points.push([x * (2.0 + out), y * (2.0 + out), z]);
+            faces.extend([[at(i, j), at(i + 1, j), at(i + 1, j + 1)], [at(i, j), at(i + 1, j + 1), at(i, j + 1)]]);
+        }
+    } else {
+        for k in 0..6 {
+            let ((y, x), radius) = (circle(k, 6), [2.0, 0.6][k % 2]);
+            points.push([radius * x, radius * y, 0.0]);
+            faces.extend([[k, (k + 1) % 6, 6], [(k + 1) % 6, k, 7]]);
+        }
+        points.extend([[0.0, 0.0, 1.0], [0.0, 0.0, -1.0]]);
     }
+    let points: Vec<(i32, i32, i32)> =
+        points.iter().map(|point| point.map(|x| (1000.0 * x) as i32 + rng.i32(-300..300)).into()).collect();
+    Desk::with("p.qg", format!("mesh({points:?}, {faces:?})"))
+}
+
+/// Compares the curves up to a multiple of the shortest. Gives how many there are, and how many are weakly simple.
+fn check_against_naive(desk: &Desk, multiple: f64) -> [usize; 2] {
+    let shortest = desk.run("find p.qg --shortest --json").json();
+    let rows = |key: &str| {
+        items(&shortest["surface"][key])
+            .iter()
+            .map(|row| [0, 1, 2].map(|index| number(&row[index])))
+            .collect::<Vec<_>>()
+    };
+    let solid = Solid {
+        points: rows("vertices"),
+        faces: rows("faces").iter().map(|face| face.map(|vertex| vertex as usize)).collect(),
+    };
+    let reach = (multiple * lengths(&shortest)[0]).ceil();
+    let curves = solid.curves(reach);
+    assert!((curves[0].length - lengths(&shortest)[0]).abs() < 1e-6);
+    ["", "--weakly-simple"].map(|kind| {
+        let expected: Vec<f64> =
+            curves.iter().filter(|curve| kind.is_empty() || curve.is_weakly_simple).map(|curve| curve.length).collect();
+        let found = lengths(&desk.run(&format!("find p.qg --all --max-length {reach} {kind} --json")).json());
+        let agrees = found.len() == expected.len() && found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-6);
+        assert!(agrees, "{} {kind}: {found:?} against {expected:?}", desk.read("p.qg"));
+        found.len()
+    })
+}
+
+#[test]
+fn the_search_agrees_with_a_naive_one_on_convex_surfaces() {
+    let counts =
+        (0..25).map(|seed| check_against_naive(&hull(&mut Rng::with_seed(seed), 4 + seed as usize % 7, 1000), 1.9));
+    assert!(counts.filter(|[all, weakly_simple]| weakly_simple < all).count() > 5);
+}
+
+#[test]
+fn the_search_agrees_with_a_naive_one_where_there_are_saddles() {
+    let counts = (0..16).map(|seed| check_against_naive(&crumpled(&mut Rng::with_seed(seed), seed % 2 == 1), 2.9));
+    assert!(counts.filter(|[all, weakly_simple]| weakly_simple < all).count() > 5);
 }
 
 #[test]

@@ -42,7 +42,7 @@ macro_rules! files {
     )*};
 }
 
-files!(catalogue, curves, errors, language, numbers, polyhedra);
+files!(bands, catalogue, curves, errors, invariance, language, numbers, polyhedra);
 
 #[test]
 fn the_runner_notices_each_kind_of_mismatch() {

@@ -72,6 +72,7 @@ fn a_turn_that_is_illegal_by_a_hair_is_rejected() {
 fn false_claims_and_other_formats_are_rejected() {
     for (place, claim, cause) in [
         ("/curves/0/length", json!("4.00000000000000001000"), "length"),
+        ("/curves/0/length", json!("0e9"), "length"),
         ("/curves/0/simple", json!(true), "simple"),
         ("/curves/0/legs", json!([]), "leg"),
         ("/surface/vertices/2/0", json!("1/0"), "undefined"),
@@ -80,5 +81,87 @@ fn false_claims_and_other_formats_are_rejected() {
         let mut document = doubled_edge("1");
         *document.pointer_mut(place).unwrap() = claim;
         verify(&document).fails(1, cause);
+    }
+}
+
+#[test]
+fn whatever_needs_no_search_is_checked() {
+    let (band, curve) = ("icosahedron --geodesics --max-length 5", "dodecahedron --shortest --through 3");
+    for (found, place, claim, cause) in [
+        (curve, "/curves/0/length", json!("8"), "length"),
+        (curve, "/curves/0/length", json!("7.8541019662497"), "length"),
+        (curve, "/curves/0/legs/0/vertex", json!(19), "`vertex`"),
+        (curve, "/curves/0/legs/0/angles", json!([1, 2]), "`angles`"),
+        (curve, "/curves/0/legs/0/parameters", json!([7]), "`parameters`"),
+        (curve, "/curves/0/points/0", json!([9, 9, 9]), "`points`"),
+        (curve, "/surface/input_vertices/0", json!(3), "two vertices"),
+        (curve, "/among/through", json!([99, 0]), "no such face"),
+        (band, "/curves/1/width", json!("0.866"), "width"),
+    ] {
+        let mut document = qgc(&format!("find {found} --json")).json();
+        verify(&document).succeeds();
+        *document.pointer_mut(place).unwrap() = claim;
+        verify(&document).fails(1, cause);
+    }
+    let mut document = doubled_edge("1");
+    document["curves"][0]["width"] = json!("1");
+    verify(&document).fails(1, "meets a curved vertex");
+    document = doubled_edge("1");
+    document["curves"][0]["length"] = json!("4");
+    verify(&document).succeeds();
+}
+
+#[test]
+fn what_a_file_claims_is_marked_as_its_own_until_it_is_proved_again() {
+    for (flags, key, proved) in [
+        ("cube --shortest", "proved_shortest", "proved shortest"),
+        ("tetrahedron --simple", "proved_shortest", "proved shortest of simple curves"),
+        ("pyramid(4,height:3) --through 4", "proved_shortest", "proved shortest of all curves through vertex 4"),
+        ("cube --all --max-length 4 --up-to-symmetry", "class_size", "class of 6"),
+        ("cube --all --max-length 4 --through 5 --up-to-symmetry", "class_size", "class of 3"),
+        ("cube --geodesics --max-length 4 --up-to-symmetry", "class_size", "class of 3"),
+    ] {
+        let desk = Desk::new();
+        assert!(desk.run(&format!("find {flags} -o a.json -o first.svg")).succeeds().contains(proved), "{flags}");
+        desk.run("show a.json -o a.svg -o a.html").succeeds();
+        assert!(desk.read("first.svg").contains(proved));
+        for shown in [desk.run("verify a.json").succeeds(), desk.read("a.svg"), desk.read("a.html")] {
+            assert!(shown.contains("the file claims") && !shown.contains(proved), "{flags}");
+        }
+        assert!(desk.run("verify a.json --reprove").succeeds().contains(proved), "{flags}");
+
+        // A file of the first release does not say what was searched.
+        let mut document: Value = serde_json::from_str(&desk.read("a.json")).unwrap();
+        document.as_object_mut().unwrap().remove("among");
+        assert!(desk.pipe("verify - --reprove", &document.to_string()).succeeds().contains("does not say which"));
+        if key == "class_size" {
+            document["curves"][0][key] = json!(999);
+            desk.pipe("verify - --reprove", &document.to_string()).fails(1, "class of 999");
+        }
+    }
+    let mut document = qgc("find cube --all --max-length 4.5 --json").json();
+    document["curves"][10]["proved_shortest"] = json!(true);
+    Desk::new().pipe("verify - --reprove", &document.to_string()).fails(1, "curve 10 is claimed to be shortest");
+}
+
+#[test]
+fn an_empty_result_is_a_result() {
+    let desk = Desk::new();
+    desk.run("find cube --all --max-length 3 -o none.json").succeeds();
+    assert!(desk.run("verify none.json --reprove").succeeds().starts_with("verified: 0"));
+}
+
+#[test]
+fn bands_are_saved_with_the_vertices_that_they_need_and_drawn() {
+    for source in ["cube", "to_lengths(octahedron())", "doubly_covered([(0,0),(1,0),(0.4,1)])"] {
+        let desk = Desk::new();
+        let saved = desk.run(&format!("find {source} --geodesics --max-length 4.5 --json -o a.json")).json();
+        assert!(items(&saved["surface"]["input_vertices"]).contains(&Value::Null), "{source}");
+        desk.run("show a.json -o b.json -o a.svg -o a.csv -o a.obj").succeeds();
+        assert!(desk.run("verify b.json").succeeds().contains("through *"));
+        assert_eq!(
+            desk.read("a.svg").matches("class=\"band\"").count().min(items(&saved["curves"]).len()),
+            items(&saved["curves"]).len()
+        );
     }
 }

@@ -60,7 +60,16 @@ pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Fai
         angles.push(turn.degrees);
     }
     let is_simple = simple::is_simple(surface, &legs, &measured)?;
-    Ok(Curve { surface: surface.clone(), legs, measured, angles, is_simple, method: None, length: Default::default() })
+    Ok(Curve {
+        surface: surface.clone(),
+        legs,
+        measured,
+        angles,
+        is_simple,
+        method: None,
+        width: None,
+        length: Default::default(),
+    })
 }
 
 /// What there is to measure along one leg, if it is straight.

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use super::polyhedra::{array, each, real};
 use super::{Call, Native, number};
-use crate::formats::result::Findings;
+use crate::formats::result::{Claims, Findings};
 use crate::render::Output;
-use crate::search::{self, Kind, Plane, Query};
+use crate::search::{self, Class, Kind, Plane, Query};
 use crate::surface::curve::{Curve, Leg, Method};
 use crate::surface::{Surface, verify};
 use crate::vm::Trap;
@@ -25,15 +25,16 @@ pub(super) fn find(name: &str) -> Option<Native> {
         "tighten" => tighten,
         "tighten_section" => tighten_section,
         "all_curves" => |call| Ok(Value::list(all(call, false)?.into_iter().map(|(curve, _)| curve))),
-        "curve_classes" => {
-            |call| Ok(Value::list(all(call, true)?.into_iter().map(|(curve, size)| [Value::from(curve), size.into()])))
-        }
+        "curve_classes" => |call| Ok(with_sizes(all(call, true)?)),
+        "closed_geodesics" => |call| Ok(Value::list(geodesics(call, false)?.into_iter().map(|(curve, _)| curve))),
+        "geodesic_classes" => |call| Ok(with_sizes(geodesics(call, true)?)),
         "legs" => {
             |call| Ok(legs_on(call.surface()?, search::legs(call.surface()?, &call.real(1)?, &call.host.effort())?))
         }
         "save" => save,
 
         "Curve.length" => |call| Ok(call.curve()?.length().clone().into()),
+        "Curve.width" => |call| Ok(call.curve()?.width.clone().unwrap_or_else(|| 0.into()).into()),
         "Curve.simple" => |call| Ok(call.curve()?.is_simple.into()),
         "Curve.weakly_simple" => |call| Ok(search::is_weakly_simple(call.curve()?)?.into()),
         "Curve.vertices" => |call| Ok(Value::list(call.curve()?.vertices())),
@@ -106,8 +107,16 @@ fn query(call: &Call, first: usize) -> Result<Query, Trap> {
     Ok(Query { kind: Kind::new(call.flag(first), call.flag(first + 1)), through })
 }
 
-fn all(call: &Call, up_to_symmetry: bool) -> Result<Vec<(Curve, u64)>, Trap> {
+fn all(call: &Call, up_to_symmetry: bool) -> Result<Vec<Class>, Trap> {
     Ok(search::all(call.surface()?, query(call, 2)?, &call.real(1)?, up_to_symmetry, &call.host.effort())?)
+}
+
+fn geodesics(call: &Call, up_to_symmetry: bool) -> Result<Vec<Class>, Trap> {
+    Ok(search::geodesics(call.surface()?, call.flag(2), &call.real(1)?, up_to_symmetry, &call.host.effort())?)
+}
+
+fn with_sizes(classes: Vec<Class>) -> Value {
+    Value::list(classes.into_iter().map(|(curve, size)| [Value::from(curve), size.into()]))
 }
 
 fn save(call: &mut Call) -> Result<Value, Trap> {
@@ -124,7 +133,7 @@ fn save(call: &mut Call) -> Result<Value, Trap> {
     let curves: Option<Vec<Rc<Curve>>> =
         items.iter().map(|item| item.parts().first().unwrap_or(item).curve().cloned()).collect();
     let findings = match (value.surface(), curves) {
-        (Some(surface), _) => Findings::new("", surface.clone(), Vec::new()),
+        (Some(surface), _) => Findings::new("", surface, Vec::new()),
         (None, Some(curves)) => {
             let surface = curves.first().ok_or_else(wrong)?.surface.clone();
             if !curves.iter().all(|curve| Rc::ptr_eq(&curve.surface, &surface)) {
@@ -132,7 +141,9 @@ fn save(call: &mut Call) -> Result<Value, Trap> {
             }
             let size =
                 |item: &Value| if let [_, Value::Int(size)] = item.parts() { u64::try_from(*size).ok() } else { None };
-            Findings { class_sizes: items.iter().map(size).collect(), ..Findings::new("", surface, curves) }
+            // A script can pair a curve with any number, so a picture gives the size as a claim.
+            let claims = items.iter().map(|item| Claims { class_size: size(item), proved_shortest: None }).collect();
+            Findings { claims, are_claims_proved: false, ..Findings::new("", &surface, curves) }
         }
         _ => return Err(wrong()),
     };

@@ -8,7 +8,7 @@ use crate::surface::fault::{Culprit, Failure};
 use crate::surface::flat::{self, CornerNames, Side};
 use crate::surface::mesh::{self, Trust};
 use crate::surface::topology::{Corner, Faces};
-use crate::surface::{Geometry, Names, Surface, chart, hull, parameters};
+use crate::surface::{ADDED, Geometry, Names, Surface, chart, hull, parameters};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::vm::Trap;
 use crate::vm::value::Value;
@@ -60,7 +60,10 @@ pub(super) fn find(name: &str) -> Option<Native> {
             let topology = &call.surface()?.topology;
             Ok(Value::list(topology.edges().map(|side| [topology.place(side), topology.place(topology.twin(side))])))
         },
-        "Polyhedron.input_vertices" => |call| Ok(Value::list(call.surface()?.origin.vertices.iter().copied())),
+        "Polyhedron.input_vertices" => |call| {
+            let number = |&number: &u32| if number == ADDED { -1 } else { i64::from(number) };
+            Ok(Value::list(call.surface()?.origin.vertices.iter().map(number)))
+        },
         "Polyhedron.input_faces" => |call| Ok(Value::list(call.surface()?.origin.faces.iter().copied())),
 
         // Only the walk can reach these, and it passes only corners that it was given.

@@ -1,0 +1,217 @@
+//! Reading a result, which checks all that it says that needs no search.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::{Claims, CurveRecord, Document, FORMAT, Findings, SurfaceRecord, read_numbers};
+use crate::formats::soup::quoted;
+use crate::formats::text::decode;
+use crate::real::{Decimal, Real};
+use crate::search::Query;
+use crate::surface::band::Band;
+use crate::surface::curve::{Curve, LENGTH_DIGITS, Leg};
+use crate::surface::flat::{self, Side};
+use crate::surface::mesh::{self, Trust};
+use crate::surface::verify::verify;
+use crate::surface::{ADDED, Names, Origin, Surface};
+use crate::syntax::diagnostic::Diagnostic;
+
+/// The significant digits of a length that the format promises.
+const PROMISED_DIGITS: u32 = 20;
+/// How far a figure that is only for plotting may be out, as a part of its range.
+const PLOTTING_ERROR: f64 = 1e-6;
+
+/// Reads each document in `bytes`, rebuilds its surface and verifies each curve.
+pub(crate) fn read(bytes: &[u8]) -> Result<Vec<Findings>, Diagnostic> {
+    #[derive(Deserialize)]
+    struct Header {
+        #[serde(default)]
+        format: Value,
+    }
+    let text = decode(bytes);
+    let malformed = |error: serde_json::Error| Diagnostic::error(format!("this is not a {FORMAT} document: {error}"));
+    for header in serde_json::Deserializer::from_str(&text).into_iter::<Header>() {
+        let format = header.map_err(malformed)?.format;
+        if format != FORMAT {
+            return Err(Diagnostic::error(format!("the format is {format}, but this qgc reads \"{FORMAT}\"")));
+        }
+    }
+    let documents = serde_json::Deserializer::from_str(&text).into_iter();
+    let all = documents.map(|document| rebuild(document.map_err(malformed)?)).collect::<Result<Vec<_>, _>>()?;
+    if all.is_empty() { Err(Diagnostic::error("the file is empty")) } else { Ok(all) }
+}
+
+fn rebuild(mut document: Document) -> Result<Findings, Diagnostic> {
+    let (surface, listed) =
+        rebuild_surface(std::mem::take(&mut document.surface)).map_err(|error| error.within("the surface"))?;
+    let (surface, mut curves) = (Rc::new(surface), Vec::new());
+    let among = document.among.map(|among| {
+        let corner = among.through.map(|place| corner_at(&surface, &place).map_err(|error| error.within("`among`")));
+        Ok::<_, Diagnostic>(Query {
+            kind: among.kind,
+            through: corner.transpose()?.map(|corner| surface.topology.vertex(corner)),
+        })
+    });
+    let among = among.transpose()?;
+    for (index, record) in document.curves.iter().enumerate() {
+        let curve = rebuild_curve(&surface, record).and_then(|curve| {
+            check_plotting_data(&curve, record, &listed)?;
+            match among {
+                Some(among) if !among.admits(&curve)? => Err(Diagnostic::error(format!(
+                    "it is stated to be among {}, but it is not",
+                    among.describe(&surface)
+                ))),
+                _ => Ok(Rc::new(curve)),
+            }
+        });
+        curves.push(curve.map_err(|error| error.within(format!("curve {index}")))?);
+    }
+    let claims =
+        |record: &CurveRecord| Claims { proved_shortest: record.proved_shortest, class_size: record.class_size };
+    Ok(Findings {
+        claims: document.curves.iter().map(claims).collect(),
+        among,
+        are_claims_proved: false,
+        ..Findings::new(document.source.as_str().unwrap_or_default(), &surface, curves)
+    })
+}
+
+/// The surface, and the number under which the file lists each of its vertices, if it lists them.
+fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnostic> {
+    let is_flat = !record.polygons.is_empty();
+    let texts: Vec<&str> = match is_flat {
+        true => record.polygons.iter().flatten().flatten().map(String::as_str).collect(),
+        false => record.vertices.as_flattened().iter().map(String::as_str).collect(),
+    };
+    let numbers = read_numbers(&record.definitions, &texts)?;
+    let mut surface = if is_flat {
+        let mut points = numbers.as_chunks().0.iter().cloned();
+        let polygons: Vec<Vec<_>> =
+            record.polygons.iter().map(|polygon| points.by_ref().take(polygon.len()).collect()).collect();
+        flat::glue(&polygons, &record.glue, Default::default(), Trust::Result)?
+    } else {
+        let options = mesh::Options { trust: Trust::Result, ..Default::default() };
+        mesh::mesh(numbers.as_chunks().0, record.faces.into_iter().collect(), options, &mut Vec::new())?
+    };
+    let listed_as = |vertex: u32| {
+        let [face, corner] = surface.topology.place(surface.topology.first_corner(vertex));
+        if is_flat {
+            record.polygon_vertices.get(face as usize)?.get(corner as usize)
+        } else {
+            surface.origin.vertices.get(vertex as usize)
+        }
+    };
+    let listed: Vec<u32> = (0..surface.topology.vertex_count())
+        .map(|vertex| listed_as(vertex).copied())
+        .collect::<Option<_>>()
+        .unwrap_or_default();
+    let input_number = |&number: &u32| Some(record.input_vertices.get(number as usize)?.unwrap_or(ADDED));
+    if let Some(vertices) = listed.iter().map(input_number).collect::<Option<Vec<u32>>>()
+        && !vertices.is_empty()
+        && record.input_faces.len() == surface.origin.faces.len()
+    {
+        let mut seen = FxHashSet::default();
+        // Glued polygons may give one name to corners that do not meet.
+        if let Some(number) = vertices.iter().find(|&&number| !is_flat && number != ADDED && !seen.insert(number)) {
+            return Err(Diagnostic::error(format!("`input_vertices` gives the number {number} to two vertices")));
+        }
+        surface.origin =
+            Origin { vertices, faces: record.input_faces, welded: Vec::new(), names: Names(record.input_names) }.into();
+    }
+    Ok((surface, listed))
+}
+
+fn corner_at(surface: &Surface, place: &Side) -> Result<u32, Diagnostic> {
+    let missing = || Diagnostic::error(format!("it names {place:?}, but the surface has no such face and corner"));
+    surface.topology.corner_at(*place).ok_or_else(missing)
+}
+
+fn rebuild_curve(surface: &Rc<Surface>, record: &CurveRecord) -> Result<Curve, Diagnostic> {
+    let mut legs = Vec::new();
+    for (index, leg) in record.legs.iter().enumerate() {
+        let corner = |place| corner_at(surface, place).map_err(|error| error.within(format!("leg {index}")));
+        legs.push(Leg {
+            start: corner(&leg.start)?,
+            crossings: leg.crossings.iter().map(corner).collect::<Result<_, _>>()?,
+            end: corner(&leg.end)?,
+        });
+    }
+    let mut curve = verify(surface, legs)?;
+    curve.method = record.method;
+    check_digits("length", &record.length, &curve.length_digits(LENGTH_DIGITS)?, || curve.length().clone())?;
+    match record.simple {
+        Some(true) if !curve.is_simple => {
+            return Err(Diagnostic::error("it is stated to be simple, but it visits a point twice"));
+        }
+        Some(false) if curve.is_simple => return Err(Diagnostic::error("it is stated not to be simple, but it is")),
+        _ => {}
+    }
+    if let Some(stated) = &record.width {
+        let width = width_as_middle(&curve)?;
+        check_digits("width", stated, &width.significant(LENGTH_DIGITS)?, || width.clone())?;
+        curve.width = Some(width);
+    }
+    Ok(curve)
+}
+
+fn width_as_middle(curve: &Curve) -> Result<Real, Diagnostic> {
+    let band =
+        Band::round(curve)?.ok_or_else(|| Diagnostic::error("it has a `width`, but it meets a curved vertex"))?;
+    let [left, right] = &band.clearances;
+    // A band that fills a torus has the curve for both its rims, and any of its geodesics for a middle.
+    if right.sign()?.is_ne() && left.compare(right)?.is_ne() {
+        return Err(Diagnostic::error("it has a `width`, but it is not the middle of its band"));
+    }
+    Ok(band.width())
+}
+
+/// A stated figure must be right to its last digit, and to the promised digits however few it writes.
+fn check_digits(name: &str, stated: &str, actual: &str, exact: impl FnOnce() -> Real) -> Result<(), Diagnostic> {
+    let value: Decimal = stated.parse().map_err(|fault| Diagnostic::error(format!("its {name} {fault}")))?;
+    if stated == actual {
+        return Ok(());
+    }
+    let promised_place = actual.parse::<Decimal>().map_or(0.into(), |digits| digits.last_place())
+        * 10i64.pow(LENGTH_DIGITS - PROMISED_DIGITS);
+    let miss = (exact() - value.to_real()).abs()?;
+    if miss.compare(&value.last_place())?.is_ge() || miss.compare(&promised_place)?.is_ge() {
+        return Err(Diagnostic::error(format!("its {name} is {actual}, not the stated {}", quoted(stated))));
+    }
+    Ok(())
+}
+
+/// The keys that other programs plot from must describe the curve that was verified. They may be left out.
+fn check_plotting_data(curve: &Curve, record: &CurveRecord, listed: &[u32]) -> Result<(), Diagnostic> {
+    let agree = |stated: &[f64], actual: &[f64], range: f64| {
+        stated.len() == actual.len() && stated.iter().zip(actual).all(|(a, b)| (a - b).abs() <= PLOTTING_ERROR * range)
+    };
+    for (index, (leg, vertex)) in record.legs.iter().zip(curve.vertices()).enumerate() {
+        let parameters: Vec<f64> = curve.measured[index].parameters.iter().map(|parameter| parameter.mid()).collect();
+        // A leg that doubles back has no surface on one side, and either side may be called that one.
+        let [left, right] = curve.angles[index];
+        let fits = |angles: [f64; 2]| {
+            agree(&angles, &[left, right], 360.0)
+                || left * right < PLOTTING_ERROR && agree(&angles, &[right, left], 360.0)
+        };
+        let checks = [
+            ("vertex", leg.vertex.zip(listed.get(vertex as usize)).is_none_or(|(stated, actual)| stated == *actual)),
+            ("angles", leg.angles.is_none_or(fits)),
+            ("parameters", leg.parameters.as_ref().is_none_or(|stated| agree(stated, &parameters, 1.0))),
+        ];
+        if let Some((key, _)) = checks.iter().find(|check| !check.1) {
+            return Err(Diagnostic::error(format!("leg {index}: its `{key}` is not that of the leg")));
+        }
+    }
+    if let Some(stated) = &record.points
+        && let Some(actual) = curve.points()?
+    {
+        let range = actual.as_flattened().iter().fold(0.0, |range, x| x.abs().max(range));
+        if !agree(stated.as_flattened(), actual.as_flattened(), range) {
+            return Err(Diagnostic::error("its `points` are not those of the curve"));
+        }
+    }
+    Ok(())
+}

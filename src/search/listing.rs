@@ -1,0 +1,257 @@
+//! Everything up to a length: curves through curved vertices, bands of closed geodesics, or legs.
+
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use super::bands::{BandFinder, middles, possible_rims};
+use super::classes::{Member, classify, terrain_for};
+use super::cycles::{Cycles, MARGIN};
+use super::graph::Graph;
+use super::judge::Judge;
+use super::{Effort, GROWTH, Kind, Progress, Query, Terrain, in_units, rank};
+use crate::real::{Budget, Error, Limit, Real, Wide};
+use crate::surface::Surface;
+use crate::surface::band::Band;
+use crate::surface::curve::{Curve, Leg};
+use crate::surface::scalar::try_sort;
+
+/// The most curves that one search lists.
+const MAX_CURVES: usize = 200_000;
+
+/// A curve, with the number of listed curves that it stands for.
+pub(crate) type Class = (Curve, u64);
+
+/// Every curve of a kind through a curved vertex, or through the query's vertex, up to `max_length`: once each, by length.
+/// With `up_to_symmetry`, one of each class.
+pub(crate) fn all(
+    surface: &Rc<Surface>,
+    query: Query,
+    max_length: &Real,
+    up_to_symmetry: bool,
+    effort: &Effort,
+) -> Result<Vec<Class>, Error> {
+    let (curves, reach) = curves_up_to(surface, query, max_length, effort)?;
+    let firsts = if up_to_symmetry {
+        classify_curves(surface, query, &curves, reach, effort)?
+    } else {
+        (0..curves.len()).collect()
+    };
+    Ok(representatives(curves, &firsts))
+}
+
+/// The curves of [`all`], and a bound on their length in units of the longest edge.
+fn curves_up_to(
+    surface: &Rc<Surface>,
+    query: Query,
+    max_length: &Real,
+    effort: &Effort,
+) -> Result<(Vec<Curve>, f64), Error> {
+    let (terrain, unit) = Terrain::new(surface, query.through, effort)?;
+    let (reach, mut judge) = (in_units(max_length, &unit)?.max(0.0), Judge::new(surface, &terrain, query.kind));
+    let graph = Graph::new(&terrain, reach)?;
+    let (mut cycles, mut curves) = (Cycles::new(&terrain, &graph, reach, query.through)?, Vec::new());
+    while let Some(walk) = cycles.next(reach, |path| judge.may_extend(&graph, path))? {
+        let legs = judge.legs_of_walk(&graph, &walk)?;
+        if let Some(curve) = judge.accept(legs)? {
+            let quick = (curve.enclosed_length() - Wide::of(max_length)).enclosure().sign();
+            if quick.map_or_else(|| curve.length().compare(max_length), Ok)?.is_le() {
+                curves.push(curve);
+            }
+        }
+        if curves.len() > MAX_CURVES {
+            return Err(Limit::Memory.into());
+        }
+    }
+    let curves = try_sort(curves, |a, b| Budget::check().map_err(Error::from).and_then(|()| rank(&mut judge, a, b)))?;
+    Ok((curves, reach))
+}
+
+fn classify_curves(
+    surface: &Rc<Surface>,
+    query: Query,
+    curves: &[Curve],
+    reach: f64,
+    effort: &Effort,
+) -> Result<Vec<usize>, Error> {
+    if curves.is_empty() {
+        return Ok(Vec::new());
+    }
+    let terrain = terrain_for(surface, query.through, effort)?;
+    let members = curves.iter().map(|curve| Member::of_curve(curve, &terrain)).collect::<Result<Vec<_>, _>>()?;
+    classify(surface, &terrain, &members, reach)
+}
+
+/// The number of members in the class of each, given the first member of each one's class.
+fn sizes(firsts: &[usize]) -> Vec<u64> {
+    let mut sizes = vec![0; firsts.len()];
+    firsts.iter().for_each(|&first| sizes[first] += 1);
+    firsts.iter().map(|&first| sizes[first]).collect()
+}
+
+/// The first member of each class, with the size of that class.
+fn representatives<T>(members: Vec<T>, firsts: &[usize]) -> Vec<(T, u64)> {
+    members
+        .into_iter()
+        .zip(sizes(firsts))
+        .enumerate()
+        .filter(|(index, _)| firsts[*index] == *index)
+        .map(|entry| entry.1)
+        .collect()
+}
+
+/// The size of the class that [`all`] puts each of `curves` in. There is none for a curve that it does not list.
+pub(crate) fn class_sizes(
+    surface: &Rc<Surface>,
+    query: Query,
+    curves: &[&Curve],
+    effort: &Effort,
+) -> Result<Vec<Option<u64>>, Error> {
+    let (listed, reach) = curves_up_to(surface, query, &length_above(curves)?, effort)?;
+    let sizes = sizes(&classify_curves(surface, query, &listed, reach, effort)?);
+    let size = |curve: &&Curve| {
+        let legs = super::judge::standard_form(&surface.topology, curve.legs.clone());
+        listed.iter().position(|other| other.legs == legs).map(|index| sizes[index])
+    };
+    Ok(curves.iter().map(size).collect())
+}
+
+/// A length that is a little more than that of any of `curves`, and so ties with none.
+fn length_above(curves: &[&Curve]) -> Result<Real, Error> {
+    let mut longest = Real::from(0);
+    for curve in curves {
+        let above = curve.length() * 1_000_001 / 1_000_000;
+        if (&above / curve.length() - &longest / curve.length()).evident_sign()?.is_gt() {
+            longest = above;
+        }
+    }
+    Ok(longest)
+}
+
+/// The middle curve of every band up to `max_length`, by length. With `up_to_symmetry`, of one band in each class.
+/// The curves share one surface, which has the flat vertices that they need.
+pub(crate) fn geodesics(
+    surface: &Rc<Surface>,
+    simple: bool,
+    max_length: &Real,
+    up_to_symmetry: bool,
+    effort: &Effort,
+) -> Result<Vec<Class>, Error> {
+    let (terrain, unit) = Terrain::new(surface, None, effort)?;
+    let reach = in_units(max_length, &unit)?.max(0.0);
+    let bands = bands_up_to(surface, &terrain, simple, max_length, reach)?;
+    let firsts = match up_to_symmetry && !bands.is_empty() {
+        true => classify(surface, &terrain, &bands.iter().map(Member::of_band).collect::<Vec<_>>(), reach)?,
+        false => (0..bands.len()).collect(),
+    };
+    let (bands, sizes): (Vec<&Band>, Vec<u64>) = representatives(bands.iter().collect(), &firsts).into_iter().unzip();
+    effort.report(Progress::of("verifying"));
+    Ok(middles(surface, &bands)?.into_iter().zip(sizes).collect())
+}
+
+fn bands_up_to<'a>(
+    surface: &'a Rc<Surface>,
+    terrain: &'a Terrain,
+    simple: bool,
+    max_length: &Real,
+    reach: f64,
+) -> Result<Vec<Band<'a>>, Error> {
+    let (graph, mut judge) = (Graph::new(terrain, reach)?, Judge::new(surface, terrain, Kind::Any));
+    let (rims, mut finder, mut bands) =
+        (possible_rims(terrain, &graph, reach, simple)?, BandFinder::new(surface, terrain), Vec::new());
+    for (index, rim) in rims.iter().enumerate() {
+        terrain.effort.report(Progress::of("measuring bands").at(index, rims.len()));
+        if simple && judge.crosses_itself(&graph, &rim.runs)? {
+            continue;
+        }
+        if let Some(band) = finder.band_beside(rim, terrain, &graph, &mut judge)?
+            && Real::sum(band.rims[0].iter().map(|leg| leg.length(surface))).compare(max_length)?.is_le()
+            && (!simple || middles(surface, &[&band])?[0].is_simple)
+        {
+            bands.push(band);
+        }
+    }
+    try_sort(bands, |a, b| judge.lengths.compare(&a.rims[0], &b.rims[0]))
+}
+
+/// The size of the class that [`geodesics`] puts the band of each of `middles` in.
+pub(crate) fn band_class_sizes(
+    surface: &Rc<Surface>,
+    middles: &[&Curve],
+    effort: &Effort,
+) -> Result<Vec<Option<u64>>, Error> {
+    let ((terrain, unit), max_length) = (Terrain::new(surface, None, effort)?, length_above(middles)?);
+    let (reach, are_simple) = (in_units(&max_length, &unit)?, middles.iter().all(|middle| middle.is_simple));
+    let bands = bands_up_to(surface, &terrain, are_simple, &max_length, reach)?;
+    let sizes = sizes(&classify(surface, &terrain, &bands.iter().map(Member::of_band).collect::<Vec<_>>(), reach)?);
+    let size = |middle: &&Curve| {
+        let own = Band::beside(surface, &middle.legs[0], usize::MAX, &terrain.stops)?;
+        let index = own.and_then(|own| bands.iter().position(|band| band.rims.concat().contains(&own.rims[0][0])));
+        Ok(index.map(|index| sizes[index]))
+    };
+    middles.iter().map(size).collect()
+}
+
+/// The curves that [`shortest_first`] ranges over.
+pub(super) struct Range<'a> {
+    pub kind: Kind,
+    /// In units of the longest edge. It may be infinite.
+    pub reach: f64,
+    /// The vertices at which they may turn.
+    pub corridor: Option<&'a [bool]>,
+}
+
+/// Visits curves in about the order of their lengths, until told to stop.
+pub(super) fn shortest_first(
+    surface: &Rc<Surface>,
+    range: Range,
+    effort: &Effort,
+    mut visit: impl FnMut(Curve) -> ControlFlow<()>,
+) -> Result<(), Error> {
+    let (terrain, _) = Terrain::new(surface, None, effort)?;
+    let (mut judge, mut reach) = (Judge::new(surface, &terrain, range.kind), terrain.first_reach());
+    while reach < range.reach {
+        reach = range.reach.min(reach * GROWTH);
+        let graph = Graph::new(&terrain, reach)?;
+        let mut cycles = Cycles::new(&terrain, &graph, reach, None)?;
+        let is_inside = |run: &u32| {
+            range.corridor.is_none_or(|inside| inside[surface.topology.vertex(graph.run(*run).start) as usize])
+        };
+        judge.begin_graph();
+        while let Some(walk) =
+            cycles.next(reach, |path| Ok(path.iter().all(is_inside) && judge.may_extend(&graph, path)?))?
+        {
+            let legs = judge.legs_of_walk(&graph, &walk)?;
+            if judge.accept(legs)?.is_some_and(|curve| visit(curve).is_break()) {
+                return Ok(());
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Every leg up to `max_length`, once for both its directions, by length. Flat vertices end legs too.
+pub(crate) fn legs(surface: &Rc<Surface>, max_length: &Real, effort: &Effort) -> Result<Vec<Leg>, Error> {
+    let (mut terrain, unit) = Terrain::new(surface, None, effort)?;
+    terrain.stops.fill(true);
+    let (reach, topology) = (in_units(max_length, &unit)?, &surface.topology);
+    let (graph, mut judge) = (Graph::new(&terrain, reach)?, Judge::new(surface, &terrain, Kind::Any));
+    let mut found = Vec::new();
+    for number in 0..graph.len() as u32 {
+        let run = graph.run(number);
+        if topology.vertex(run.start) > topology.vertex(run.end) {
+            continue;
+        }
+        let leg = judge.legs(&graph, number)?[0].clone();
+        let is_second_of_loop =
+            topology.vertex(run.start) == topology.vertex(run.end) && leg != leg.undirected(topology);
+        let is_clearly_short = run.length.upper() * MARGIN.powi(2) < reach - 1e-12;
+        if !is_second_of_loop && (is_clearly_short || leg.length(surface).compare(max_length)?.is_le()) {
+            found.push((run.length, leg));
+        }
+    }
+    let sorted = try_sort(found, |(x, a), (y, b)| {
+        let exact = || judge.lengths.compare(std::slice::from_ref(a), std::slice::from_ref(b));
+        Budget::check().map_err(Error::from).and_then(|()| x.compare(*y).map_or_else(exact, Ok))
+    })?;
+    Ok(sorted.into_iter().map(|(_, leg)| leg).collect())
+}

@@ -1,0 +1,162 @@
+//! The shortest curve of a kind: a good one first, then rounds of search to ever greater lengths until it is proved.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use super::bands::{BandFinder, middles, possible_rims};
+use super::cycles::{Cycles, MARGIN};
+use super::graph::Graph;
+use super::judge::Judge;
+use super::rough::RoughMetric;
+use super::scout::Scout;
+use super::tighten::Shortlist;
+use super::{Effort, GROWTH, Kind, Progress, Query, Terrain, Unfinished, in_units, rank, short, workers};
+use crate::real::{Error, Limit, Real, Wide};
+use crate::surface::Surface;
+use crate::surface::curve::{Curve, Leg, Method};
+
+/// The most face crossings spent on guesses, in rounds of tasks.
+const SCOUT_ROUNDS: u64 = 12;
+const SCOUT_TASKS: u64 = 8;
+const SCOUT_STEPS: usize = 500_000;
+
+/// The shortest curve of a kind. If a limit ends the search first, it comes with the best curve found by then.
+pub(crate) fn shortest(surface: &Rc<Surface>, query: Query, effort: &Effort) -> Result<Curve, Unfinished> {
+    let mut best = None;
+    match (improve(surface, query, effort, &mut best), best) {
+        (Ok(()), Some(curve)) => Ok(curve.found_by(Method::Search)),
+        (outcome, curve) => {
+            Err(Unfinished { error: outcome.err().unwrap_or(Limit::Size.into()), curves: curve.into_iter().collect() })
+        }
+    }
+}
+
+/// Keeps the best curve so far in `curve`: first a short one, then better guesses, and at last the shortest.
+fn improve(surface: &Rc<Surface>, query: Query, effort: &Effort, curve: &mut Option<Curve>) -> Result<(), Error> {
+    let rough = RoughMetric::of(surface)?;
+    let mut shortlist = Shortlist::new(surface, &rough, 1);
+    let gathered = short::gather(&mut shortlist, &rough, effort);
+    let is_of_kind = |short: &Curve| short.is_simple || query.kind == Kind::Any;
+    *curve = shortlist.curves.pop().filter(is_of_kind).filter(|short| query.passes(short));
+    gathered?;
+
+    let (terrain, unit) = Terrain::new(surface, query.through, effort)?;
+    let mut judge = Judge::new(surface, &terrain, query.kind);
+    let bound = curve.as_ref().map_or(Ok(f64::INFINITY), |short| bound_above(short, &unit))?;
+    let mut best = Best { curve, rim: None, bound, unit: &unit };
+    guess(&terrain, &rough, &mut judge, query, &mut best)?;
+    prove(surface, &terrain, &mut judge, query, &mut best)
+}
+
+/// The best curve so far, with a bound above its length.
+struct Best<'a> {
+    curve: &'a mut Option<Curve>,
+    /// If that is the middle of a band, on a surface with one more vertex: a rim, which is as long.
+    rim: Option<Vec<Leg>>,
+    bound: f64,
+    unit: &'a Real,
+}
+
+impl Best<'_> {
+    fn offer(&mut self, judge: &mut Judge, legs: Vec<Leg>) -> Result<(), Error> {
+        let Some(curve) = judge.accept(legs)? else { return Ok(()) };
+        let order = match (&self.rim, &*self.curve) {
+            // Of two that tie, the one on the surface as it was given is the more useful.
+            (Some(rim), _) => judge.lengths.compare(&curve.legs, rim)?.then(Ordering::Less),
+            (None, Some(best)) => rank(judge, &curve, best)?,
+            (None, None) => Ordering::Less,
+        };
+        if order.is_lt() { self.replace(curve, None) } else { Ok(()) }
+    }
+
+    fn is_longer_than(&self, legs: &[Leg], judge: &mut Judge) -> Result<bool, Error> {
+        let best = self.rim.as_ref().or(self.curve.as_ref().map(|curve| &curve.legs));
+        best.map_or(Ok(true), |best| Ok(judge.lengths.compare(legs, best)?.is_lt()))
+    }
+
+    fn replace(&mut self, curve: Curve, rim: Option<Vec<Leg>>) -> Result<(), Error> {
+        self.bound = bound_above(&curve, self.unit)?;
+        (*self.curve, self.rim) = (Some(curve), rim);
+        Ok(())
+    }
+}
+
+/// A bound above a curve's length, in units of `unit`.
+fn bound_above(curve: &Curve, unit: &Real) -> Result<f64, Error> {
+    let quick = (curve.enclosed_length() / Wide::of(unit)).enclosure();
+    if quick.is_tight() { Ok(quick.upper() * MARGIN) } else { in_units(curve.length(), unit) }
+}
+
+fn guess(
+    terrain: &Terrain,
+    rough: &RoughMetric,
+    judge: &mut Judge,
+    query: Query,
+    best: &mut Best,
+) -> Result<(), Error> {
+    let (vertices, girth) = (terrain.stops.len(), rough.girth());
+    let is_source = |vertex: &u32| query.through.map_or(terrain.stops[*vertex as usize], |through| through == *vertex);
+    for round in 0..SCOUT_ROUNDS {
+        let reach = best.bound.min(girth * if round < SCOUT_ROUNDS * 2 / 3 { 1.5 } else { 4.0 });
+        let progress = Progress::of("guessing").up_to(reach * terrain.unit_estimate);
+        terrain.effort.report(progress.at(round as usize, SCOUT_ROUNDS as usize));
+        let task = |(): &mut (), task: usize| {
+            let (seed, steps) = (round * SCOUT_TASKS + task as u64, SCOUT_STEPS.min(vertices * vertices));
+            Scout::new(rough).from((0..vertices as u32).filter(is_source), seed, reach, steps)
+        };
+        let threads = if vertices < 100 { 1 } else { terrain.effort.threads };
+        let mut loops = workers::in_parallel(threads, SCOUT_TASKS as usize, || (), task)?.concat();
+        loops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (length, leg) in loops.into_iter().take(20) {
+            if length < best.bound / MARGIN.powi(2) {
+                best.offer(judge, vec![leg])?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Searches ever further, until the best curve is within the length that has been searched in full.
+fn prove(
+    surface: &Rc<Surface>,
+    terrain: &Terrain,
+    judge: &mut Judge,
+    query: Query,
+    best: &mut Best,
+) -> Result<(), Error> {
+    let (mut reach, mut finder) = (terrain.first_reach(), BandFinder::new(surface, terrain));
+    while reach.is_finite() {
+        // Steps are laid out to end just at the best length so far.
+        if best.bound.is_finite() {
+            reach = best.bound / GROWTH.powf((best.bound / reach).log(GROWTH).floor().max(0.0));
+        }
+        let graph = Graph::new(terrain, reach)?;
+        let mut cycles = Cycles::new(terrain, &graph, reach, query.through)?;
+        judge.begin_graph();
+        while let Some(walk) = cycles.next(best.bound, |path| judge.may_extend(&graph, path))? {
+            let legs = judge.legs_of_walk(&graph, &walk)?;
+            best.offer(judge, legs)?;
+        }
+        // A band's rim is a curve of the same length, and is weakly simple if the band is simple. So it is only among
+        // simple curves that a band can beat all those through a vertex.
+        if query.kind == Kind::Simple && query.through.is_none() {
+            for rim in possible_rims(terrain, &graph, reach.min(best.bound), true)? {
+                let legs = judge.legs_of_walk(&graph, &rim.runs)?;
+                if rim.length <= best.bound
+                    && !judge.crosses_itself(&graph, &rim.runs)?
+                    && best.is_longer_than(&legs, judge)?
+                    && let Some(band) = finder.band_beside(&rim, terrain, &graph, judge)?
+                    && best.is_longer_than(&band.rims[0], judge)?
+                    && let Some(middle) = middles(surface, &[&band])?.pop().filter(|middle| middle.is_simple)
+                {
+                    best.replace(middle, Some(band.rims[0].clone()))?;
+                }
+            }
+        }
+        if best.bound <= reach {
+            break;
+        }
+        reach *= GROWTH / 1.01;
+    }
+    Ok(())
+}
