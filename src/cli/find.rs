@@ -30,7 +30,7 @@ pub(super) fn find(arguments: &FindArguments, context: &Context) -> Outcome {
     console.flush()?;
     context.stop_watchdog();
     // What was found in time is written even though the time is up.
-    let outcome = Budget::default().run(|| {
+    let outcome = Budget::lifted(|| {
         let began = std::time::Instant::now();
         progress::show(Progress::of("writing"));
         begin_outputs(&arguments.output)?.into_iter().try_for_each(|output| output.finish(findings)).map_err(fail)?;

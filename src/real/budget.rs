@@ -53,6 +53,8 @@ impl fmt::Display for Limit {
 pub struct Budget {
     deadline: Option<Instant>,
     interrupt: Option<Arc<AtomicBool>>,
+    /// The flags of the runs that enclose this one.
+    outer_interrupts: Vec<Arc<AtomicBool>>,
 }
 
 thread_local! {
@@ -74,16 +76,39 @@ impl Budget {
         self
     }
 
-    /// Calls `work` with this budget in force on the current thread.
+    /// Calls `work` with this budget in force on the current thread. Inside another `run`, that one's deadline and
+    /// interrupt flag stay in force too.
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> T {
+        let mut both = self.clone();
+        CURRENT.with_borrow(|outer| {
+            both.deadline = both.deadline.into_iter().chain(outer.deadline).min();
+            for flag in outer.interrupts() {
+                if !both.interrupts().any(|known| Arc::ptr_eq(known, flag)) {
+                    both.outer_interrupts.push(flag.clone());
+                }
+            }
+        });
+        both.run_alone(work)
+    }
+
+    /// Calls `work` free of every enclosing budget, even a spent one.
+    pub(crate) fn lifted<T>(work: impl FnOnce() -> T) -> T {
+        Budget::default().run_alone(work)
+    }
+
+    fn run_alone<T>(self, work: impl FnOnce() -> T) -> T {
         struct Restore(Budget);
         impl Drop for Restore {
             fn drop(&mut self) {
                 CURRENT.set(std::mem::take(&mut self.0));
             }
         }
-        let _outer = Restore(CURRENT.replace(self.clone()));
+        let _outer = Restore(CURRENT.replace(self));
         work()
+    }
+
+    fn interrupts(&self) -> impl Iterator<Item = &Arc<AtomicBool>> {
+        self.interrupt.iter().chain(&self.outer_interrupts)
     }
 
     pub(crate) fn current() -> Budget {
@@ -93,7 +118,7 @@ impl Budget {
     /// Fails once the budget in force is spent. Every long loop calls this.
     pub(crate) fn check() -> Result<(), Limit> {
         CURRENT.with_borrow(|budget| {
-            if budget.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            if budget.interrupts().any(|flag| flag.load(Ordering::Relaxed)) {
                 Err(Limit::Interrupted)
             } else if budget.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 Err(Limit::Time)
@@ -101,5 +126,22 @@ impl Budget {
                 Ok(())
             }
         })
+    }
+}
+
+#[test]
+fn a_nested_run_keeps_its_callers_limits() {
+    let flag = |is_set| Arc::new(AtomicBool::new(is_set));
+    let generous = Budget::default().timeout(Duration::from_secs(3600)).interrupt(flag(false));
+    let spent = [
+        (Budget::default().timeout(Duration::ZERO), Limit::Time),
+        (Budget::default().interrupt(flag(true)), Limit::Interrupted),
+    ];
+    for (spent, limit) in spent {
+        assert_eq!(spent.run(|| generous.run(|| Budget::default().run(Budget::check))), Err(limit));
+        assert_eq!(generous.run(|| (spent.run(Budget::check), Budget::check())), (Err(limit), Ok(())));
+        assert_eq!(spent.run(|| (Budget::lifted(Budget::check), Budget::check())), (Ok(()), Err(limit)));
+        let for_worker = spent.run(|| generous.run(Budget::current));
+        assert_eq!(std::thread::spawn(move || for_worker.run(Budget::check)).join().unwrap(), Err(limit));
     }
 }
