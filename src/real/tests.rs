@@ -190,3 +190,19 @@ fn undefined_values_spread_and_limits_never_guess() {
         Budget::default().timeout(Duration::ZERO).run(|| ((&hard + 1).pow(2) - hard.pow(2) - 2 * &hard - 1).sign());
     assert!(matches!(hurried, Err(Error::Undecided(_))));
 }
+
+#[test]
+fn significant_digits_do_not_depend_on_how_a_value_was_built() {
+    let huge = int(2).pow(200);
+    for places in 1..40 {
+        for (numerator, denominator) in [(1, 3), (-1, 3), (22, 7), (1, 1)] {
+            let small = power_of_ten(-places);
+            let cancelled = Real::from(BigInt::from(1) << 200u32) / 1 - 1 - Real::from(BigInt::from(1) << 200u32);
+            let plain = (&small * numerator / denominator).significant(20);
+            for minus_one in [cancelled, &huge - 1 - &huge, int(2).sqrt().pow(2) - 3] {
+                let roundabout = (minus_one + (&small + 1)) * numerator / denominator;
+                assert_eq!(roundabout.significant(20), plain, "{numerator}/{denominator} at {places} places");
+            }
+        }
+    }
+}

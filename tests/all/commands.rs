@@ -37,6 +37,7 @@ fn eval_prints_one_value() {
     assert_eq!(qgc("eval -2^2").succeeds(), "-4\n");
     assert_eq!(qgc("eval sqrt(2)*sqrt(3)==sqrt(6)").succeeds(), "true\n");
     assert!(qgc("eval sqrt(2) --digits 5").succeeds().ends_with("1.41421\n"));
+    assert!(qgc("eval (2^200/1-1-2^200+1.000000000001)/3").succeeds().ends_with(" 3.3333333333333333333e-13\n"));
     let explained = qgc("eval sign(sqrt(2)*sqrt(3)-sqrt(6)) --explain");
     assert!(format!("{}{}", explained.out, explained.err).contains("algebra"), "{explained:?}");
 }
