@@ -2,8 +2,8 @@
 //! that ends its line is closed on a line of its own. No other token moves, so the meaning cannot change.
 
 use super::diagnostic::Diagnostic;
-use super::lexer::Token;
-use super::source::{FileId, Span};
+use super::lexer::{Token, lex};
+use super::source::{FileId, Location, Span};
 
 const INDENT: &str = "  ";
 /// Indentation stops growing here, so that the output stays linear in the input.
@@ -26,7 +26,28 @@ pub(crate) fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>
         printer.line(tokens);
     }
     let first_line_end = tree.tokens.iter().find(|token| token.0 == Token::Newline);
-    Ok(join(&printer.lines, if first_line_end.is_some_and(|token| token.1.len() == 2) { "\r\n" } else { "\n" }))
+    let line_end = if first_line_end.is_some_and(|token| token.1.len() == 2) { "\r\n" } else { "\n" };
+    let formatted = join(&printer.lines, line_end);
+    // The result is about to replace someone's file, so the rules of spacing are not taken on trust.
+    match first_changed_token(file, (text, &tree.tokens), &formatted) {
+        None => Ok(formatted),
+        Some(span) => {
+            let error = Diagnostic::error("formatting would change how this is read, so the file is left as it is");
+            Err(vec![error.at(Location { file, span })])
+        }
+    }
+}
+
+/// Where the original's tokens, line ends apart, first differ from those of `formatted`.
+fn first_changed_token(file: FileId, (text, tokens): (&str, &[(Token, Span)]), formatted: &str) -> Option<Span> {
+    let is_word = |(token, _): &(Token, Span)| *token != Token::Newline;
+    let mut after = lex(file, formatted, &mut Vec::new()).into_iter().filter(is_word);
+    let mut is_kept = |&(token, span): &(Token, Span)| {
+        after.next().is_some_and(|(new_token, new_span)| {
+            new_token == token && formatted[new_span.range()].trim_end() == text[span.range()].trim_end()
+        })
+    };
+    tokens.iter().copied().filter(is_word).find(|token| !is_kept(token)).map(|(_, span)| span)
 }
 
 fn with_closing_lines(tokens: &[(Token, Span)]) -> Vec<(Token, Span)> {
@@ -51,8 +72,6 @@ struct Printer<'a> {
     previous: Option<Token>,
     /// Whether the previous token clings to the next: a sign, or the bar that opens a closure.
     clings: bool,
-    /// Whether the previous token came after a dot.
-    is_field: bool,
     in_closure_bars: bool,
     wants_blank: bool,
 }
@@ -89,7 +108,7 @@ impl<'a> Printer<'a> {
                 line.comment = Some(self.text[span.range()].trim_end());
                 continue;
             }
-            if index > 0 && self.wants_space_before(token) {
+            if index > 0 && (self.would_fuse(tokens, index) || self.wants_space_before(token)) {
                 line.code.push(' ');
             }
             line.code += &self.text[span.range()];
@@ -108,7 +127,6 @@ impl<'a> Printer<'a> {
                 }
                 _ => false,
             };
-            self.is_field = self.previous == Some(Token::Dot);
             self.previous = Some(token);
         }
         self.lines.push(line);
@@ -121,12 +139,22 @@ impl<'a> Printer<'a> {
         })
     }
 
+    /// Whether a line's token at `index` would be read otherwise if it touched the one before.
+    fn would_fuse(&self, line: &[(Token, Span)], index: usize) -> bool {
+        use Token::*;
+        match (&line[..index], &line[index..]) {
+            // The lexer takes `0.1` apart again only straight after a dot, and only if it is all digits.
+            ([.., (Dot, _), (Integer, _)], [(Dot, _), (Integer, next), ..]) => self.text[next.range()].contains('_'),
+            ([.., (Dot, _), (Integer, _)], [(Dot, _), ..]) => false,
+            ([.., (Integer, _)], [(Dot, _), ..]) | ([.., (Question, _)], [(Question, _), ..]) => true,
+            _ => false,
+        }
+    }
+
     fn wants_space_before(&self, token: Token) -> bool {
         use Token::*;
         let Some(previous) = self.previous else { return false };
         match (previous, token) {
-            // Joined, `1 .0` would be read as a decimal.
-            (Integer, Dot) => !self.is_field,
             _ if self.clings => false,
             (
                 OpenParen | OpenBracket | OpenString | OpenSplice | OpenAngle | Text | CloseSplice | Dot | Range

@@ -48,6 +48,37 @@ fn formatting_is_idempotent_and_keeps_meaning_and_comments() {
     assert!(sound > 150, "{sound}");
 }
 
+/// Tokens that are apt to run together, in every order that parses, with any kind of gap between them.
+#[test]
+fn formatting_never_joins_or_splits_tokens() {
+    let families = [
+        ("t", ". . . . 0 1 1_0 1.5 1e3 e3 x .. ! - ^"),
+        ("1", ". . 0 1_0 .. - - ! != == < > / // ?? x | ( )"),
+        ("let f : fn ( ) ->", "Int Int ? ? ? fn() -> Map<Int,Int> =1 =-1"),
+    ];
+    for (start, words) in families {
+        let (words, mut sound): (Vec<&str>, _) = (words.split(' ').collect(), 0);
+        for seed in 0..12_000 {
+            let (mut rng, mut text) = (fastrand::Rng::with_seed(seed), start.to_owned());
+            for _ in 0..rng.usize(2..7) {
+                text += [" ", " ", " ", "", "\n", " # why\n"][rng.usize(..6)];
+                text += words[rng.usize(..words.len())];
+            }
+            let text = if start.starts_with("let") { text } else { format!("f({text})") };
+            if super::parse(FILE, &text).1.is_empty() {
+                let formatted = format(FILE, &text).unwrap_or_else(|_| panic!("{text:?} is refused"));
+                assert_eq!(meaning(&formatted), meaning(&text), "{text:?}");
+                assert_eq!(format(FILE, &formatted).unwrap(), formatted, "{text:?}");
+                sound += 1;
+            }
+        }
+        assert!(sound > 30, "{start}: {sound}");
+    }
+    for text in ["print(t.\n  0 .1)\n", "t.0 .1_0\n", "t.0.1.x\n", "let f: fn() -> Int? ? = none\n"] {
+        assert_eq!(format(FILE, text).unwrap(), text);
+    }
+}
+
 #[test]
 fn the_ebnf_quotes_just_the_keywords_and_symbols() {
     let rules = include_str!("../../grammar/qg.ebnf").split_once("*)").unwrap().1;
