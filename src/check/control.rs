@@ -56,7 +56,9 @@ impl Context<'_> {
             nodes.push(node);
         }
         if !has_value {
-            nodes.push(self.unit(Span::empty(span.end.saturating_sub(u32::from(!is_file)))));
+            // The missing value is blamed on the closing brace, which a half-typed block lacks.
+            let has_brace = !is_file && self.spell(span).ends_with('}');
+            nodes.push(self.unit(Span::empty(span.end - u32::from(has_brace))));
         }
         let last = nodes.last().map_or(unit, |&last| self.program[last].ty.clone());
         self.add(Node::Block(nodes), if diverges { Type::Never } else { last }, span)

@@ -40,3 +40,21 @@ fn completion_offers_what_fits() {
         assert!(labels.contains(&offered.into()) && !labels.contains(&withheld.into()), "{marked}: {labels:?}");
     }
 }
+
+#[test]
+fn hints_and_hovers_survive_every_stage_of_typing() {
+    let whole = "let φ = sqrt(5)\nfor ι in 0..2 {\n  let χ = ι * φ\n}\nstruct Σ { α: Real = 1 }\n\
+        fn ψ<Τ: Number>(ω: Τ) -> Τ {\n  if ω < 1 { var é = \"ü{φ}ñ\" } else { let λ = |β| β * φ }\n  ω\n}\nΣ(α: ψ(φ)).α";
+    let mut checker = Checker::new();
+    for (end, _) in whole.char_indices() {
+        let text = &whole[..end];
+        let mut document = Document::new(checker, Source::new("test.qg", None, text), &|_| Err("no files".into()));
+        let spans =
+            document.program().nodes.iter().filter(|node| node.at.file == document.file).map(|node| node.at.span);
+        assert!(spans.into_iter().all(|span| text.get(span.range()).is_some()), "{text}");
+        let hints = outline::cost_hints(&document, Span::new(0..end));
+        assert!(!hints.is_empty() || !text.contains('\n'), "{text}");
+        hover::hover(&mut document, &Constants::default(), end as u32);
+        checker = document.into_checker();
+    }
+}
