@@ -21,6 +21,7 @@ use crate::vm::Host;
 pub(super) fn find(arguments: &FindArguments, context: &Context) -> Outcome {
     let [source] = &arguments.sources[..] else { return find_many(arguments, context) };
     // Each output is tried now and begun later, so that a run that is killed leaves nothing behind.
+    engine::input::protect(Path::new(source));
     begin_outputs(&arguments.output)?;
     let (mut console, session) = (Console::aside(context.threads), Box::leak(Box::new(Session::new())));
     let mut answer =
@@ -163,6 +164,7 @@ pub(super) fn verify(file: &Path, reprove: bool, console: &Console) -> Outcome {
 }
 
 pub(super) fn show(file: &Path, paths: &[PathBuf]) -> Outcome {
+    engine::input::protect(file);
     begin_outputs(paths)?;
     match &read_results(file)?[..] {
         [findings] => begin_outputs(paths)?.into_iter().try_for_each(|output| output.finish(findings)).map_err(fail),

@@ -101,7 +101,7 @@ pub(super) fn format(file: &Path, only_check: bool) -> Outcome {
     };
     let encoded = text::encode_like(&bytes, &formatted).ok_or_else(|| fail(lossy()))?;
     match &sources[id].path {
-        Some(path) => Replacement::begin(path).and_then(|file| file.finish(&encoded)).map_err(fail),
+        Some(path) => Replacement::begin_rewrite(path).and_then(|file| file.finish(&encoded)).map_err(fail),
         None => write_out(&formatted),
     }
 }

@@ -7,8 +7,14 @@ use crate::formats::{self, text};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
 
+/// Keeps outputs from replacing an input, even before it is read. Standard input may be a redirected file.
+pub(crate) fn protect(path: &Path) {
+    formats::inputs::protect(if path == Path::new("-") { Path::new("/dev/stdin") } else { path });
+}
+
 /// A file's bytes, or those of standard input for `-`.
 pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    protect(path);
     let mut bytes = Vec::new();
     let read = match path == Path::new("-") {
         true => std::io::stdin()

@@ -53,7 +53,7 @@ fn unpacked(module: &Source) -> Option<PathBuf> {
     let path = folder.join(format!("stdlib/{}.qg", module.name.strip_prefix("std/")?));
     if std::fs::read(&path).ok().as_deref() != Some(module.text.as_bytes()) {
         std::fs::create_dir_all(path.parent()?).ok()?;
-        Replacement::begin(&path).and_then(|file| file.finish(module.text.as_bytes())).ok()?;
+        Replacement::begin_rewrite(&path).and_then(|file| file.finish(module.text.as_bytes())).ok()?;
     }
     Some(path)
 }

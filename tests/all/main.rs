@@ -3,6 +3,8 @@
 mod commands;
 mod costs;
 mod documents;
+#[cfg(unix)]
+mod files;
 mod language_server;
 mod limits;
 mod meshes;
