@@ -4,6 +4,7 @@ mod arguments;
 mod costs;
 mod find;
 mod line_editor;
+mod printed;
 mod progress;
 mod repl;
 mod script;
@@ -70,6 +71,7 @@ pub fn main() -> ! {
         let began = Instant::now();
         let budget = if has_many_budgets { Budget::default() } else { context.budget() };
         let exit = budget.run(|| dispatch(command, &context)).err().unwrap_or(Exit::Success);
+        _ = printed::flush();
         progress::end();
         if context.limits.stats {
             write_err(&statistics(began));
@@ -86,11 +88,13 @@ pub fn main() -> ! {
         if let Some(limit) = budget.run(Budget::check).err().filter(|_| watched.is_watched.load(Ordering::Relaxed)) {
             overdue += GRACE / 10;
             if overdue >= GRACE {
+                printed::flush_for_good();
                 std::process::exit(fail(real::Error::from(limit)).code());
             }
         }
     }
     // Only a panic closes the channel. This is the status that Rust gives one.
+    printed::flush_for_good();
     std::process::exit(101)
 }
 

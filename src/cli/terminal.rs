@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use ariadne::{CharSet, Color, Config, IndexType, Label, Report, ReportKind};
 
-use super::progress;
+use super::{printed, progress};
 use crate::engine::{self, Session};
 use crate::search::Effort;
 use crate::syntax::diagnostic::{Diagnostic, Severity};
@@ -148,8 +148,8 @@ pub(super) fn render(sources: &Sources, diagnostic: &Diagnostic) -> String {
 
 /// Where a running program's words go.
 pub(super) struct Console {
-    /// Results, if they are held back so that they can be written in large pieces.
-    buffer: Option<String>,
+    /// Whether printed lines are gathered and written together, as they are unless a terminal shows them.
+    gathers_lines: bool,
     /// What would go to standard error, if it is held back so that several sources do not mix.
     held: Option<String>,
     /// Whether `print` is a note too, because standard output is for something else.
@@ -160,8 +160,8 @@ pub(super) struct Console {
 
 impl Console {
     pub fn new(threads: usize) -> Console {
-        let buffer = (!std::io::stdout().is_terminal()).then(String::new);
-        Console { buffer, held: None, prints_aside: false, closed: None, threads }
+        let gathers_lines = !std::io::stdout().is_terminal();
+        Console { gathers_lines, held: None, prints_aside: false, closed: None, threads }
     }
 
     /// A console for a command whose own results go to standard output.
@@ -179,8 +179,7 @@ impl Console {
     }
 
     pub fn flush(&mut self) -> Outcome {
-        self.closed
-            .map_or_else(|| self.buffer.as_mut().map_or(Ok(()), |buffer| write_out(&std::mem::take(buffer))), Err)
+        self.closed.map_or_else(printed::flush, Err)
     }
 
     pub fn say(&mut self, text: &str) {
@@ -210,10 +209,12 @@ impl Console {
 
 impl Host for Console {
     fn print(&mut self, line: &str) -> bool {
-        match &mut self.buffer {
-            _ if self.prints_aside => self.say(&format!("{line}\n")),
-            Some(buffer) if buffer.len() < 1 << 16 => buffer.extend([line, "\n"]),
-            _ => self.closed = self.flush().and_then(|()| write_out(&format!("{line}\n"))).err(),
+        if self.prints_aside {
+            self.say(&format!("{line}\n"));
+        } else if self.gathers_lines {
+            self.closed = printed::line(line).err();
+        } else {
+            self.closed = write_out(&format!("{line}\n")).err();
         }
         self.closed.is_none()
     }

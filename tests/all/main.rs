@@ -10,6 +10,8 @@ mod limits;
 mod meshes;
 mod naive;
 mod pictures;
+#[cfg(unix)]
+mod pipes;
 mod random;
 mod released;
 mod repl;
