@@ -163,13 +163,15 @@ impl Context<'_> {
         let mut instance = self.instantiate(function, span);
         let node = self.arguments(&name, &parameters, &mut instance, given, span);
         let result = self.program.unifier.resolve(&instance.apply(&declared));
-        let call =
-            self.add(node.map_or(Node::Error, |arguments| Node::Call(function, arguments)), result.clone(), span);
-        // A function over numbers may return an Int literal for any of them.
-        if result == Type::Real && matches!(declared, Type::Generic(generic) if generic.bound == Some(Bound::Number)) {
-            return self.add(Node::Widen(call, Widening::Number.into()), result, span);
+        let call = self.add(node.map_or(Node::Error, |arguments| Node::Call(function, arguments)), result, span);
+        self.with_type_arguments(call, instance)
+    }
+
+    pub(super) fn with_type_arguments(&mut self, node: NodeId, instance: Instance) -> NodeId {
+        if !instance.0.is_empty() {
+            self.program.type_arguments.insert(node, instance.0.into_iter().map(|(_, ty)| ty).collect());
         }
-        call
+        node
     }
 
     /// `print` takes any number of values, which become one line of text.
@@ -242,10 +244,13 @@ impl Context<'_> {
         }
         let found = self.type_of(place);
         if self.program.unifier.unify(&found, wanted).is_err() {
+            let [wanted, found] = self.program.contrast([wanted, &found]);
             self.report(
                 self.span_of(place),
                 Diagnostic::error(format!("expected a variable of type {wanted}, found {found}")),
             );
+        } else if let Ok(Some(change)) = self.program.unifier.convert(wanted, &found) {
+            self.program.given_back.insert(place, change.into());
         }
         Some(place)
     }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::optionals::Opening;
 use super::program::*;
 use super::types::{Bound, Former, Generic, MAX_TYPE_SIZE, Type};
 use crate::syntax::diagnostic::Diagnostic;
@@ -61,6 +62,9 @@ pub(super) struct Context<'a> {
     /// The wider types that variables were found to need, by where they are defined.
     pub widened: &'a mut FxHashMap<u32, Type>,
     pub may_widen: bool,
+    pub opening: &'a Opening,
+    /// The nested optionals that have been opened.
+    pub nested_optionals: Vec<Span>,
     /// The bounds that uses of generic functions must meet.
     pub bounds: Vec<(Bound, Type, FunctionId, Span)>,
     pub needs_another_pass: bool,
@@ -74,6 +78,7 @@ impl<'a> Context<'a> {
         (file, text, tree): (FileId, &'a str, &'a Tree),
         imports: &Imports,
         widened: &'a mut FxHashMap<u32, Type>,
+        opening: &'a Opening,
     ) -> Self {
         Context {
             program,
@@ -89,6 +94,8 @@ impl<'a> Context<'a> {
             generics: Vec::new(),
             widened,
             may_widen: true,
+            opening,
+            nested_optionals: Vec::new(),
             bounds: Vec::new(),
             needs_another_pass: false,
             lacks_import: false,
@@ -127,7 +134,7 @@ impl<'a> Context<'a> {
             }),
             simple => simple,
         };
-        self.program.nodes.push(Typed { node, ty, at: self.at(span) });
+        self.program.nodes.push(Typed { node, ty, at: self.at(span), is_copy: false });
         NodeId(self.program.nodes.len() as u32 - 1)
     }
 
@@ -159,10 +166,13 @@ impl<'a> Context<'a> {
             Ok(Some(widening)) => self.add(Node::Widen(node, widening.into()), wanted.clone(), span),
             Err(_) => {
                 let (found, wanted) = (self.type_of(node), self.program.unifier.resolve(wanted));
-                let mut error = Diagnostic::error(format!("expected {wanted}, found {found}"));
+                let [wanted_name, found_name] = self.program.contrast([&wanted, &found]);
+                let mut error = Diagnostic::error(format!("expected {wanted_name}, found {found_name}"));
                 if (&found, &wanted) == (&Type::Real, &Type::Int) {
                     error = error.hint("`floor` and `ceil` give Ints, and `//` divides them");
-                } else if found == Type::optional(wanted) {
+                } else if found.parts_of(Former::Optional).is_some()
+                    && Type::flat_optional(&found) == Type::optional(wanted)
+                {
                     error = error.hint("it may be `none`: use `if let`, `?? default`, or `!` to insist");
                 }
                 // The last expression of a block is the one at fault.

@@ -213,7 +213,7 @@ impl Context<'_> {
     fn condition(&mut self, condition: Condition) -> NodeId {
         let Some(pattern) = condition.pattern else { return self.expect(condition.value, &Type::Bool) };
         let value = self.expression(condition.value, None);
-        let (inner, span) = (self.inside_optional(value), self.span_of(value));
+        let ((value, inner), span) = (self.open_optional(value), self.span_of(value));
         let binding = self.bind(pattern, &inner, Style { extent: span, ..Style::default() });
         self.add(Node::Matches(binding, value), Type::Bool, self.tree[pattern].1.to(span))
     }

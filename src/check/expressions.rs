@@ -82,7 +82,7 @@ impl Context<'_> {
             }
             Expression::Unwrap(operand) => {
                 let operand = self.expression(*operand, None);
-                let inner = self.inside_optional(operand);
+                let (operand, inner) = self.open_optional(operand);
                 self.add(Node::Unwrap(operand), inner, span)
             }
             Expression::Binary(op, left, right) => self.binary(*op, *left, *right, span),
@@ -141,7 +141,8 @@ impl Context<'_> {
             Meaning::Function(function) => {
                 let instance = self.instantiate(function, span);
                 let ty = instance.apply(&self.program[id].ty);
-                self.add(Node::Closure(function, Vec::new()), ty, span)
+                let value = self.add(Node::Closure(function, Vec::new()), ty, span);
+                self.with_type_arguments(value, instance)
             }
             Meaning::Struct(_) => self.fail(
                 span,
@@ -190,20 +191,6 @@ impl Context<'_> {
             }
             Type::Never => Type::Error,
             known => known,
-        }
-    }
-
-    pub(super) fn inside_optional(&mut self, node: NodeId) -> Type {
-        match self.known_type(node) {
-            Type::Compound(Former::Optional, inner) => inner[0].clone(),
-            Type::Error => Type::Error,
-            other => {
-                self.report(
-                    self.span_of(node),
-                    Diagnostic::error(format!("expected an optional value, found {other}")),
-                );
-                Type::Error
-            }
         }
     }
 
@@ -299,6 +286,7 @@ impl Context<'_> {
             slots: types.clone(),
             body: None,
             is_closure: true,
+            is_copy: false,
         };
         let id = FunctionId(self.program.functions.len() as u32);
         self.program.functions.push(function);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::context::Imports;
 use super::program::ModuleId;
-use super::{Checker, ReadFile, items, stdlib};
+use super::{Checker, ReadFile, passes, stdlib};
 use crate::syntax::diagnostic::{Diagnostic, nearest};
 use crate::syntax::lexer::unescape;
 use crate::syntax::source::{FileId, Location, Source};
@@ -130,7 +130,7 @@ impl Checker {
         let modules = pending.imports.iter().filter_map(|(at, key)| Some((at.span, *self.loaded.get(key)?))).collect();
         let inherited = after.map_or(&self.prelude, |module| &self.program[module].scope).clone();
         let imports = Imports { modules, inherited, is_standard: pending.is_standard };
-        items::check_module(&mut self.program, pending.file, &pending.tree, &imports, diagnostics)
+        passes::check_module(&mut self.program, pending.file, &pending.tree, &imports, diagnostics)
     }
 }
 

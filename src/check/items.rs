@@ -2,43 +2,15 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
 use super::context::{Context, Frame, Imports};
 use super::program::*;
 use super::types::{Bound, Former, Generic, MAX_TYPE_SIZE, Type};
 use crate::syntax::diagnostic::Diagnostic;
-use crate::syntax::source::{FileId, Span};
-use crate::syntax::tree::{self, Statement, StatementKind, Tree, TypeExpression, TypeId};
-
-/// `var x = 0` is a Real if a Real is later stored in it. Each such discovery may lead to others, in a further pass.
-const MAX_PASSES: usize = 12;
-
-pub(super) fn check_module(
-    program: &mut Program,
-    file: FileId,
-    tree: &Tree,
-    imports: &Imports,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> ModuleId {
-    let (start, text) = (program.checkpoint(), program.sources[file].text.clone());
-    let mut widened = FxHashMap::default();
-    for pass in 1.. {
-        let mut context = Context::new(program, (file, &text, tree), imports, &mut widened);
-        context.may_widen = pass < MAX_PASSES;
-        let module = context.module(imports);
-        if !context.needs_another_pass {
-            diagnostics.append(&mut context.diagnostics);
-            program.modules.push(module);
-            break;
-        }
-        program.truncate(start);
-    }
-    ModuleId(program.modules.len() as u32 - 1)
-}
+use crate::syntax::source::Span;
+use crate::syntax::tree::{self, Statement, StatementKind, TypeExpression, TypeId};
 
 impl Context<'_> {
-    fn module(&mut self, imports: &Imports) -> Module {
+    pub(super) fn module(&mut self, imports: &Imports) -> Module {
         let (statements, first_definition) = (&self.tree.statements, self.program.definitions.len() as u32);
         let mut exports = Scope::default();
         for statement in statements {
@@ -218,6 +190,7 @@ impl Context<'_> {
             slots,
             body: None,
             is_closure: false,
+            is_copy: false,
         });
         self.define_item(function.name, Meaning::Function(id), ty, function.signature, first);
         Some((id, function))
@@ -277,7 +250,7 @@ impl Context<'_> {
             TypeExpression::Tuple(parts) if parts.len() == 1 => each(parts)?.remove(0),
             TypeExpression::Tuple(parts) => Type::tuple(each(parts)?),
             TypeExpression::List(item) => Type::list(each(&[*item])?.remove(0)),
-            TypeExpression::Optional(inner) => Type::optional(each(&[*inner])?.remove(0)),
+            TypeExpression::Optional(inner) => Type::flat_optional(&each(&[*inner])?[0]),
             TypeExpression::Function(parameters, result) => {
                 Type::function(each(parameters)?, each(result.as_slice())?.pop().unwrap_or_else(Type::unit))
             }

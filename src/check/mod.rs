@@ -2,13 +2,18 @@
 
 mod calls;
 mod context;
+mod contrast;
 mod control;
+mod copies;
 mod expressions;
 mod imports;
 mod items;
 mod operators;
+mod optionals;
+mod passes;
 mod polyhedron;
 pub(crate) mod program;
+pub(crate) mod requirements;
 pub(crate) mod stdlib;
 pub(crate) mod types;
 
@@ -75,6 +80,10 @@ impl Program {
         self.globals.truncate(to.globals);
         self.definitions.truncate(to.definitions);
         self.references.truncate(to.references);
+        let first_dropped = program::NodeId(to.nodes as u32);
+        self.type_arguments.split_off(&first_dropped);
+        self.given_back.split_off(&first_dropped);
+        self.copies.retain(|_, copy| (copy.0 as usize) < to.functions);
     }
 }
 

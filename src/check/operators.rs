@@ -29,12 +29,7 @@ impl Context<'_> {
                 let node = Node::Range(self.convert(a, &Type::Int), self.convert(b, &Type::Int));
                 self.add(node, Type::list(Type::Int), span)
             }
-            BinaryOp::OrElse => {
-                let (inner, fallback) = (self.inside_optional(a), self.type_of(b));
-                let ty = self.program.unifier.join(&inner, &fallback).unwrap_or(inner);
-                let node = Node::OrElse(self.convert(a, &Type::optional(ty.clone())), self.convert(b, &ty));
-                self.add(node, ty, span)
-            }
+            BinaryOp::OrElse => self.or_else(a, b, span),
             BinaryOp::In => {
                 let (a, b) = match self.known_type(b) {
                     Type::Compound(Former::Map, parts) => (self.convert(a, &parts[0]), b),
@@ -103,7 +98,8 @@ impl Context<'_> {
             _ => (a, b, None),
         };
         let Some(ty) = ty else {
-            let error = Diagnostic::error(format!("`{}` does not apply to {left} and {right}", op.symbol()));
+            let [left_name, right_name] = self.program.contrast([&left, &right]);
+            let error = Diagnostic::error(format!("`{}` does not apply to {left_name} and {right_name}", op.symbol()));
             return self.fail(
                 span,
                 match (&left, &right) {
@@ -146,6 +142,7 @@ impl Context<'_> {
             self.operand_type(b, &Type::Real);
         }
         let Ok(common) = self.program.unifier.join(&left, &right).map(|ty| self.program.unifier.resolve(&ty)) else {
+            let [left, right] = self.program.contrast([&left, &right]);
             return self.fail(span, Diagnostic::error(format!("{left} cannot be compared with {right}")));
         };
         if common.contains(&|part| part.parts_of(Former::Function).is_some()) {
@@ -154,6 +151,7 @@ impl Context<'_> {
         if !op.is_equality() && !Bound::Ordered.admits(&common) {
             return self.fail(span, Diagnostic::error(format!("values of type {common} have no order")));
         }
+        let (a, b) = (self.with_layers_of(a, &common), self.with_layers_of(b, &common));
         self.add(Node::Compare(op, a, b), Type::Bool, span)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Names are resolved, arguments are in order, and every conversion of an Int to a Real is a node.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
@@ -24,6 +25,12 @@ pub(crate) struct Program {
     pub definitions: Vec<Definition>,
     /// Every use of a name, and every place that defines one.
     pub references: Vec<(Location, DefinitionId)>,
+    /// What the type parameters stand for, at each call of a generic function and each use of one as a value.
+    pub type_arguments: BTreeMap<NodeId, Vec<Type>>,
+    /// For a `var` argument that has fewer layers of optionals than its parameter: the change as it is given back.
+    pub given_back: BTreeMap<NodeId, Rc<Widening>>,
+    /// The copies of generic functions, by the original and by which of its type parameters are Real.
+    pub copies: BTreeMap<(FunctionId, Vec<bool>), FunctionId>,
     pub unifier: Unifier,
 }
 
@@ -61,6 +68,8 @@ pub(crate) struct Typed {
     /// It may hold unknowns that were solved later; [`Program::type_of`] fills them in.
     pub ty: Type,
     pub at: Location,
+    /// Whether it belongs to a copy of a generic function, and so repeats a node that is written once.
+    pub is_copy: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -144,6 +153,36 @@ impl Node {
         };
         fixed.into_iter().flatten().chain(rest).copied()
     }
+
+    pub fn children_mut(&mut self) -> Vec<&mut NodeId> {
+        use Node::*;
+        match self {
+            Text(all) | Record(_, all) | List(all) | Map(all) | Call(_, all) | Block(all) | Polyhedron(_, all) => {
+                all.iter_mut().collect()
+            }
+            CallValue(first, rest) => std::iter::once(first).chain(rest).collect(),
+            Widen(a, _) | Not(a) | Unwrap(a) | Field(a, _) | Property(a, _) | Let(_, a) | Matches(_, a) | Return(a) => {
+                vec![a]
+            }
+            Range(a, b)
+            | Arithmetic(_, a, b)
+            | Compare(_, a, b)
+            | Contains(a, b)
+            | OrElse(a, b)
+            | Index(a, b)
+            | Assign(a, _, b)
+            | While(a, b)
+            | For(_, a, b) => vec![a, b],
+            Slice(a, b, c) | If(a, b, c) => vec![a, b, c],
+            Error | None | Bool(_) | Int(_) | Decimal(_) | Str(_) | Local(_) | Global(_) | Closure(..) | Break
+            | Continue => Vec::new(),
+        }
+    }
+
+    /// The function that is called, or taken as a value.
+    pub fn function(&self) -> Option<FunctionId> {
+        if let Node::Call(function, _) | Node::Closure(function, _) = self { Some(*function) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -161,21 +200,45 @@ impl Binding {
     }
 }
 
-/// Which Ints inside a value become Reals. `none` is left alone.
+/// What changes inside a value when it is converted. Only the variants for optionals touch `none`.
 #[derive(Debug)]
 pub(crate) enum Widening {
+    /// An Int becomes a Real.
     Number,
+    /// An Int stays one, except in the copies of its function for which this type parameter is Real.
+    IfReal(Rc<Generic>),
     Fields(Vec<Option<Widening>>),
     /// The items of a list, or the values of a map.
     Items(Box<Widening>),
+    /// After the inner change, a value that may itself be `none` becomes a present optional.
+    Wrap(Option<Box<Widening>>),
+    /// Before the inner change, the two outer layers of a nested optional become one.
+    Merge(Option<Box<Widening>>),
+    /// What an optional holds, if it is present.
+    Present(Box<Widening>),
 }
 
 impl Widening {
     pub fn items(each: Widening) -> Widening {
         Widening::Items(Box::new(each))
     }
+
+    pub fn if_present(self) -> Widening {
+        if matches!(self, Widening::Wrap(_) | Widening::Present(_)) { Widening::Present(Box::new(self)) } else { self }
+    }
+
+    pub fn contains(&self, test: &impl Fn(&Widening) -> bool) -> bool {
+        test(self)
+            || match self {
+                Widening::Number | Widening::IfReal(_) => false,
+                Widening::Fields(each) => each.iter().flatten().any(|field| field.contains(test)),
+                Widening::Items(inner) | Widening::Present(inner) => inner.contains(test),
+                Widening::Wrap(inner) | Widening::Merge(inner) => inner.as_ref().is_some_and(|x| x.contains(test)),
+            }
+    }
 }
 
+#[derive(Clone)]
 pub(crate) struct Function {
     pub name: Rc<str>,
     pub at: Location,
@@ -189,6 +252,7 @@ pub(crate) struct Function {
     /// A native function has none.
     pub body: Option<NodeId>,
     pub is_closure: bool,
+    pub is_copy: bool,
 }
 
 /// A parameter of a function, or a field of a struct.
@@ -282,6 +346,11 @@ type Sides = [(usize, usize); 2];
 impl Program {
     pub fn type_of(&self, node: NodeId) -> Type {
         self.unifier.resolve(&self[node].ty)
+    }
+
+    /// The nodes of a file, each as it is written once.
+    pub fn nodes_in(&self, file: FileId) -> impl Iterator<Item = (NodeId, &Typed)> {
+        (0..).map(NodeId).zip(&self.nodes).filter(move |(_, node)| node.at.file == file && !node.is_copy)
     }
 
     /// Whether a value of this type can hold a Real.

@@ -1,4 +1,4 @@
-//! Types, unification, and the two implicit conversions: Int to Real, and `T` to `T?`.
+//! Types, unification, and the implicit conversions: Int to Real, `T` to `T?`, and `T??` to `T?`.
 
 use std::fmt;
 use std::rc::Rc;
@@ -97,12 +97,20 @@ impl Type {
         Type::Compound(Former::Map, [key, value].into())
     }
 
-    /// Optionals do not nest.
     pub fn optional(inner: Type) -> Type {
-        if inner.parts_of(Former::Optional).is_some() {
-            inner
-        } else {
-            Type::Compound(Former::Optional, [inner].into())
+        Type::Compound(Former::Optional, [inner].into())
+    }
+
+    /// An optional with one layer, however many `inner` has. `inner` must be resolved.
+    pub fn flat_optional(inner: &Type) -> Type {
+        inner.parts_of(Former::Optional).map_or_else(|| Type::optional(inner.clone()), |x| Type::flat_optional(&x[0]))
+    }
+
+    /// Whether `none` may be a value of this type, which must be resolved. No bound admits an optional.
+    pub fn may_be_none(&self) -> bool {
+        match self {
+            Type::Generic(generic) => generic.bound.is_none(),
+            _ => self.parts_of(Former::Optional).is_some(),
         }
     }
 
@@ -128,7 +136,6 @@ impl Type {
     /// Replaces the leaves for which `replace` has something.
     pub fn substituted(&self, replace: &impl Fn(&Type) -> Option<Type>) -> Type {
         match self {
-            Type::Compound(Former::Optional, parts) => Type::optional(parts[0].substituted(replace)),
             Type::Compound(former, parts) => {
                 Type::Compound(*former, parts.iter().map(|x| x.substituted(replace)).collect())
             }
@@ -198,7 +205,6 @@ impl Unifier {
     fn resolve_within(&self, ty: &Type, room: &mut usize) -> Option<Type> {
         *room = room.checked_sub(1)?;
         Some(match self.shallow(ty) {
-            Type::Compound(Former::Optional, parts) => Type::optional(self.resolve_within(&parts[0], room)?),
             Type::Compound(former, parts) => Type::Compound(
                 *former,
                 parts.iter().map(|part| self.resolve_within(part, room)).collect::<Option<_>>()?,
@@ -207,8 +213,38 @@ impl Unifier {
         })
     }
 
+    /// How many optionals enclose one another at the top of `ty`, and what the innermost holds.
+    fn layers<'a>(&'a self, ty: &'a Type) -> (usize, &'a Type) {
+        let (mut count, mut core) = (0, self.shallow(ty));
+        while let Some(inner) = core.parts_of(Former::Optional) {
+            (count, core) = (count + 1, self.shallow(&inner[0]));
+        }
+        (count, core)
+    }
+
+    /// `ty` without its outer layer, if it and `other` are optionals and it is known to have more layers.
+    fn without_spare_layer(&self, ty: &Type, other: &Type) -> Option<Type> {
+        let inner = &self.shallow(ty).parts_of(Former::Optional)?[0];
+        let (other_count, other_core) = self.layers(other);
+        let (inner_count, core) = self.layers(inner);
+        // An unknown can stand for the extra layers, unless it lies inside them too.
+        let other_may_deepen = matches!(other_core, Type::Unknown(_)) && other_core != core;
+        let is_spare = (1..=inner_count).contains(&other_count) && !other_may_deepen;
+        is_spare.then(|| inner.clone())
+    }
+
+    /// Both types, with spare layers taken off the one that has them.
+    fn levelled(&self, a: &Type, b: &Type) -> (Type, Type) {
+        match (self.without_spare_layer(a, b), self.without_spare_layer(b, a)) {
+            (Some(inner), _) => self.levelled(&inner, b),
+            (_, Some(inner)) => self.levelled(a, &inner),
+            _ => (self.shallow(a).clone(), self.shallow(b).clone()),
+        }
+    }
+
+    /// `T??` cannot be written, so `T?` is taken to match it.
     pub(super) fn unify(&mut self, a: &Type, b: &Type) -> Result<(), Mismatch> {
-        match (self.shallow(a).clone(), self.shallow(b).clone()) {
+        match self.levelled(a, b) {
             (Type::Unknown(x), Type::Unknown(y)) if x == y => Ok(()),
             (Type::Unknown(id), other) | (other, Type::Unknown(id)) => {
                 let other = self.resolve(&other);
@@ -226,17 +262,27 @@ impl Unifier {
         }
     }
 
-    /// Makes `from` fit `to`, and says which Ints inside the value must become Reals.
+    /// Makes `from` fit `to`, and says what must change inside the value.
     pub(super) fn convert(&mut self, from: &Type, to: &Type) -> Result<Option<Widening>, Mismatch> {
         use Former::*;
+        if let Some(inner) = self.without_spare_layer(from, to) {
+            return Ok(Some(Widening::Merge(self.convert(&inner, to)?.map(Box::new))));
+        }
         let (from, to) = (self.shallow(from).clone(), self.shallow(to).clone());
         match (&from, &to) {
             (Type::Never, _) | (_, Type::Any) => Ok(None),
             (Type::Int, Type::Real) => Ok(Some(Widening::Number)),
             (Type::Generic(generic), Type::Real) if generic.bound == Some(Bound::Number) => Ok(Some(Widening::Number)),
-            (Type::Int, Type::Generic(generic)) if generic.bound == Some(Bound::Number) => Ok(None),
-            (Type::Compound(Optional, xs), Type::Compound(Optional, ys)) => self.convert(&xs[0], &ys[0]),
+            (Type::Int, Type::Generic(generic)) if generic.bound == Some(Bound::Number) => {
+                Ok(Some(Widening::IfReal(generic.clone())))
+            }
+            (Type::Compound(Optional, xs), Type::Compound(Optional, ys)) => {
+                Ok(self.convert(&xs[0], &ys[0])?.map(Widening::if_present))
+            }
             (Type::Unknown(_), _) => self.unify(&from, &to).map(|()| None),
+            (Type::Generic(_), Type::Compound(Optional, inner)) if from.may_be_none() => {
+                Ok(Some(Widening::Wrap(self.convert(&from, &inner[0])?.map(Box::new))))
+            }
             (_, Type::Compound(Optional, inner)) => self.convert(&from, &inner[0]),
             (Type::Compound(List, xs), Type::Compound(List, ys)) => {
                 Ok(self.convert(&xs[0], &ys[0])?.map(Widening::items))
@@ -257,7 +303,7 @@ impl Unifier {
     /// The narrowest type that both convert to.
     pub(super) fn join(&mut self, a: &Type, b: &Type) -> Result<Type, Mismatch> {
         use Former::*;
-        let (a, b) = (self.shallow(a).clone(), self.shallow(b).clone());
+        let (a, b) = self.levelled(a, b);
         match (&a, &b) {
             (Type::Never, other) | (other, Type::Never) => Ok(other.clone()),
             (Type::Unknown(_), _) | (_, Type::Unknown(_)) => self.unify(&a, &b).map(|()| a.clone()),

@@ -160,7 +160,18 @@ impl Analyzer<'_> {
 
     pub(super) fn widen(&mut self, value: &Value, widening: &Widening) -> Value {
         match (value, widening) {
-            (Value::Int(int), _) => Value::Real(self.leaf(int)),
+            (_, Widening::Wrap(inner)) => {
+                inner.as_ref().map_or_else(|| value.clone(), |inner| self.widen(value, inner)).wrapped()
+            }
+            (_, Widening::Merge(inner)) => {
+                let merged = match value {
+                    Value::Maybe(held) if matches!(**held, Value::None | Value::Maybe(_)) => held,
+                    _ => value,
+                };
+                inner.as_ref().map_or_else(|| merged.clone(), |inner| self.widen(merged, inner))
+            }
+            (Value::Maybe(held), Widening::Present(inner)) => Value::Maybe(self.widen(held, inner).into()),
+            (Value::Int(int), Widening::Number) => Value::Real(self.leaf(int)),
             (Value::Maybe(inner), _) => Value::Maybe(self.widen(inner, widening).into()),
             (Value::Parts(items), Widening::Items(each)) => {
                 Value::parts(items.iter().map(|item| self.widen(item, each)))
@@ -171,7 +182,10 @@ impl Analyzer<'_> {
                     .zip(each)
                     .map(|(field, each)| each.as_ref().map_or_else(|| field.clone(), |each| self.widen(field, each))),
             ),
-            (Value::Heap(heap), _) if let Some([_, bits]) = &heap.ints => {
+            (Value::Heap(heap), _)
+                if let Some([_, bits]) = &heap.ints
+                    && widening.contains(&|part| matches!(part, Widening::Number)) =>
+            {
                 let leaves = self.leaves(bits, count_widened(widening, &heap.length), heap.level);
                 Heap {
                     reals: Some(self.terms.union(heap.reals.into_iter().chain([leaves]).collect(), heap.level)),
@@ -187,6 +201,10 @@ impl Analyzer<'_> {
 fn count_widened(widening: &Widening, length: &Quantity) -> Quantity {
     match widening {
         Widening::Number => Quantity::ONE,
+        Widening::IfReal(_) | Widening::Wrap(None) | Widening::Merge(None) => Quantity::ZERO,
+        Widening::Wrap(Some(inner)) | Widening::Merge(Some(inner)) | Widening::Present(inner) => {
+            count_widened(inner, length)
+        }
         Widening::Items(each) => count_widened(each, length).times(length),
         Widening::Fields(each) => {
             each.iter().flatten().fold(Quantity::ZERO, |sum, field| sum.plus(&count_widened(field, length)))

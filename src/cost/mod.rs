@@ -137,7 +137,9 @@ pub(crate) fn analyze(program: &Program, root: ModuleId, also: &[FunctionId]) ->
         }
     }
     let file = program[root].file;
-    let defined_here = (0..program.functions.len() as u32).map(FunctionId).filter(|&id| program[id].at.file == file);
+    let defined_here = (0..program.functions.len() as u32)
+        .map(FunctionId)
+        .filter(|&id| program[id].at.file == file && !program[id].is_copy);
     let mut results = FxHashMap::default();
     for id in
         defined_here.chain(also.iter().copied()).filter(|&id| program[id].body.is_some() && !program[id].is_closure)

@@ -35,7 +35,8 @@ impl Analyzer<'_> {
             ("fail", _) => return Some(None),
             ("push", [list, item]) => return Some(Some(vec![Value::Plain, self.pushed(std::mem::take(list), item)])),
             ("pop", [Value::Parts(items)]) => {
-                return Some(Some(vec![Rc::make_mut(items).pop().unwrap_or(Value::None), Value::Parts(items.clone())]));
+                let last = Rc::make_mut(items).pop().map_or(Value::None, Value::wrapped);
+                return Some(Some(vec![last, Value::Parts(items.clone())]));
             }
             ("pop" | "remove" | "get", [collection, ..]) => {
                 let heap = Value::from(Heap { level, ..self.heap(&[collection]) });

@@ -123,6 +123,11 @@ impl Value {
         Value::Parts(Rc::new(parts.into_iter().collect()))
     }
 
+    /// An optional that may hold this value. It must not be taken for an absent one, even if the value is `none`.
+    pub fn wrapped(self) -> Value {
+        if matches!(self, Value::None | Value::Maybe(_)) { Value::Maybe(self.into()) } else { self }
+    }
+
     /// The value, and everything inside it. What is shared comes once.
     fn contents(&self) -> Vec<&Value> {
         let (mut all, mut next, mut seen) = (vec![self], 0, rustc_hash::FxHashSet::default());

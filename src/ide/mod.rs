@@ -12,7 +12,7 @@ mod tests;
 use std::rc::Rc;
 
 use crate::check::program::{DefinitionId, FunctionId, Meaning, ModuleId, NodeId, Program};
-use crate::check::{Checker, ReadFile, Saved};
+use crate::check::{Checker, ReadFile, Saved, requirements};
 use crate::cost::{self, Analysis, QuestionCost};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{FileId, Source, Span};
@@ -61,9 +61,11 @@ impl Document {
         &self.program().sources[self.file]
     }
 
-    /// Errors, here and in imported files, then this file's cost warnings.
+    /// Errors, here and in imported files, then this file's unmet requirements and cost warnings.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        [self.errors.clone(), self.analysis.warnings(self.program())].concat()
+        // A faulty type would be reported twice.
+        let unmet = if self.errors.is_empty() { requirements::unmet(self.program(), self.module) } else { Vec::new() };
+        [self.errors.clone(), unmet, self.analysis.warnings(self.program())].concat()
     }
 
     pub fn constants(&self, purpose: Purpose) -> Constants {
@@ -92,12 +94,8 @@ impl Document {
 
     /// This file's nodes whose text holds `offset`, or ends there.
     fn nodes_at(&self, offset: u32) -> impl Iterator<Item = NodeId> + '_ {
-        let nodes = self.program().nodes.iter().zip(0..);
-        nodes
-            .filter(move |(node, _)| {
-                node.at.file == self.file && node.at.span.len() > 0 && node.at.span.touches(offset)
-            })
-            .map(|(_, id)| NodeId(id))
+        let nodes = self.program().nodes_in(self.file);
+        nodes.filter(move |(_, node)| node.at.span.len() > 0 && node.at.span.touches(offset)).map(|(id, _)| id)
     }
 
     /// What each name means at `offset`.

@@ -46,7 +46,7 @@ pub(crate) fn meanings(document: &Document) -> Vec<(Span, Meaning)> {
 pub(crate) fn cost_hints(document: &Document, range: Span) -> Vec<(u32, String)> {
     let program = document.program();
     let statements =
-        program.nodes.iter().filter(|node| node.at.file == document.file && range.touches(node.at.span.end));
+        program.nodes_in(document.file).map(|(_, node)| node).filter(|node| range.touches(node.at.span.end));
     let written = statements
         .filter(|node| ["let ", "var ", "pub "].iter().any(|word| program.sources.slice(node.at).starts_with(word)));
     let values = written.filter_map(|statement| match statement.node {

@@ -34,7 +34,8 @@ pub(super) enum Op {
     Loop(Index),
     /// Each of these jumps if its test comes out as the Bool says.
     JumpIf(bool, Register, Index),
-    JumpIfNone(bool, Register, Index),
+    /// This one tests whether an optional is absent, and opens it in place if it is not.
+    JumpIfNone(bool, Layers, Register, Index),
     JumpIfCompare(bool, Comparison, Register, Register, Index),
     JumpIfCompareInt(bool, Comparison, Register, i32, Index),
     /// With a counter and its end in `state` and the next register: takes the counter's value and jumps, or else falls through.
@@ -79,7 +80,7 @@ pub(super) enum Op {
     Contains(Register, Register, Register),
     /// These two work on a register in place.
     Widen(Register, Index),
-    RequireSome(Register),
+    RequireSome(Layers, Register),
     /// Moves a value out of a place, into a place, or onto the end of the list in a place.
     Take(Register, Index),
     Put(Register, Index),
@@ -103,6 +104,14 @@ pub(super) enum Op {
         keeps_first: bool,
     },
     Return(Register),
+}
+
+/// How much of a nested optional an instruction opens.
+#[derive(Clone, Copy)]
+pub(super) enum Layers {
+    /// What is inside may itself be `none`.
+    One,
+    All,
 }
 
 /// A variable, or a part of one.

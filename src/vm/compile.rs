@@ -1,12 +1,14 @@
 //! From the checked program to bytecode, one function at a time.
 
+use std::rc::Rc;
+
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::bytecode::{Chunk, Index, Op, Place, Register, Step};
+use super::bytecode::{Chunk, Index, Layers, Op, Place, Register, Step};
 use super::natives;
 use super::value::{Shape, Value};
-use crate::check::program::{Binding, FunctionId, Node, NodeId, Program};
+use crate::check::program::{Binding, FunctionId, Node, NodeId, Program, Widening};
 use crate::check::types::{Former, Type};
 use crate::syntax::deeper;
 use crate::syntax::tree::Arithmetic;
@@ -161,6 +163,20 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    fn widen(&mut self, register: Register, widening: &Rc<Widening>) {
+        if !matches!(**widening, Widening::IfReal(_)) {
+            let index = add(&mut self.chunk.widenings, widening.clone());
+            self.emit(Op::Widen(register, index));
+        }
+    }
+
+    fn layers_to_open(&self, optional: NodeId) -> Layers {
+        match self.program.type_of(optional).parts_of(Former::Optional) {
+            Some([inner]) if inner.may_be_none() => Layers::One,
+            _ => Layers::All,
+        }
+    }
+
     fn returned(&mut self, node: NodeId) {
         let result = self.operand(node);
         self.emit(Op::Return(result));
@@ -207,12 +223,11 @@ impl<'a> Compiler<'a> {
             }
             Node::Widen(inner, widening) => {
                 this.value(*inner, to);
-                let index = add(&mut this.chunk.widenings, widening.clone());
-                this.emit(Op::Widen(to, index));
+                this.widen(to, widening);
             }
             Node::Unwrap(inner) => {
                 this.value(*inner, to);
-                this.emit(Op::RequireSome(to));
+                this.emit(Op::RequireSome(this.layers_to_open(*inner), to));
             }
             &Node::Arithmetic(op, a, b) => {
                 let left = if this.may_write(b) { this.fresh(a) } else { this.operand(a) };
@@ -253,7 +268,7 @@ impl<'a> Compiler<'a> {
             }
             &Node::OrElse(optional, fallback) => {
                 let held = this.fresh(optional);
-                let present = this.emit(Op::JumpIfNone(false, held, 0));
+                let present = this.emit(Op::JumpIfNone(false, this.layers_to_open(optional), held, 0));
                 this.value(fallback, held);
                 this.land(vec![present]);
                 this.emit(Op::Copy(to, held));
@@ -363,7 +378,7 @@ impl<'a> Compiler<'a> {
                 Node::Matches(ref binding, optional) => {
                     let held = if let Binding::Slot(slot) = binding { *slot } else { this.temporary() };
                     this.value(optional, held);
-                    let absent = vec![this.emit(Op::JumpIfNone(true, held, 0))];
+                    let absent = vec![this.emit(Op::JumpIfNone(true, this.layers_to_open(optional), held, 0))];
                     this.destructure(binding, held);
                     if !wanted {
                         return absent;
@@ -534,6 +549,11 @@ impl<'a> Compiler<'a> {
             Some(_) => _ = self.emit(Op::Call { to: result, function: id, first }),
             // A native's arguments are emptied after it, except for a `var` one, which always comes first.
             None => self.native(natives::function(&function.name), result, first, arguments.len(), lent().count() > 0),
+        }
+        for (register, argument) in (first..).zip(arguments) {
+            if let Some(widening) = self.program.given_back.get(argument) {
+                self.widen(register, widening);
+            }
         }
         lent().for_each(|(register, place)| _ = self.emit(Op::Put(register, place)));
         if !places.iter().all(Option::is_none) || to.is_none() {

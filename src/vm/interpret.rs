@@ -3,7 +3,7 @@
 use std::mem::take;
 use std::rc::Rc;
 
-use super::bytecode::{Chunk, Op, Place, Register, Step};
+use super::bytecode::{Chunk, Layers, Op, Place, Register, Step};
 use super::natives::Call;
 use super::operators::{self, traced, within};
 use super::show::Printer;
@@ -133,6 +133,14 @@ fn compare(op: Comparison, a: &Value, b: &Value) -> Result<bool, Trap> {
         (Value::Real(a), Value::Real(b)) => Ok(op.holds(a.compare(b)?)),
         _ => operators::compare(op, a, b),
     }
+}
+
+/// Makes an optional into what it holds, and says whether it held anything.
+#[inline(always)]
+fn open(optional: &mut Value, layers: Layers) -> bool {
+    let is_absent = matches!((&*optional, layers), (Value::None, _) | (Value::HeldNone(_), Layers::All));
+    optional.unwrap_layer();
+    !is_absent
 }
 
 /// Does something to the value in a place, unsharing what holds it. With `may_add`, a map gains a missing last key.
@@ -316,7 +324,7 @@ fn run(
                 *next = target as usize;
             }
             Op::JumpIf(wanted, test, target) => jump!(target, if matches!(r![test], Value::Bool(true)) == wanted),
-            Op::JumpIfNone(wanted, test, target) => jump!(target, if matches!(r![test], Value::None) == wanted),
+            Op::JumpIfNone(wanted, layers, test, target) => jump!(target, if open(&mut r![test], layers) != wanted),
             Op::JumpIfCompare(wanted, op, a, b, target) => jump!(target, if compare(op, &r![a], &r![b])? == wanted),
             Op::JumpIfCompareInt(wanted, op, a, b, target) => {
                 let holds = match &r![a] {
@@ -433,8 +441,9 @@ fn run_rare(op: Op, chunk: &Chunk, registers: &mut [Value], program: &Program) -
             operators::widen(&mut registers[register as usize], &chunk.widenings[widening as usize]);
             return Ok(());
         }
-        Op::RequireSome(register) if matches!(registers[register as usize], Value::None) => {
-            return Err(Trap::error("this is `none`"));
+        Op::RequireSome(layers, register) => {
+            let is_present = open(&mut registers[register as usize], layers);
+            return if is_present { Ok(()) } else { Err(Trap::error("this is `none`")) };
         }
         _ => return Ok(()),
     };

@@ -136,7 +136,8 @@ pub(super) fn equal(a: &Value, b: &Value) -> Result<bool, Trap> {
     };
     match (a, b) {
         (Value::None, Value::None) | (Value::Unit, Value::Unit) => Ok(true),
-        (Value::None, _) | (_, Value::None) => Ok(false),
+        (Value::HeldNone(a), Value::HeldNone(b)) => Ok(a == b),
+        (Value::None | Value::HeldNone(_), _) | (_, Value::None | Value::HeldNone(_)) => Ok(false),
         (Value::Bool(a), Value::Bool(b)) => Ok(a == b),
         (Value::Record(record), _) if matches!(record.shape, Shape::Closure(_)) => {
             Err(Trap::error("functions cannot be compared"))
@@ -166,7 +167,20 @@ pub(super) fn contains(item: &Value, collection: &Value) -> Result<bool, Trap> {
 
 pub(super) fn widen(value: &mut Value, widening: &Widening) {
     match (&mut *value, widening) {
-        (Value::Int(_) | Value::Big(_), _) => *value = value.to_real().into(),
+        (Value::Int(_) | Value::Big(_), Widening::Number) => *value = value.to_real().into(),
+        (_, Widening::Wrap(inner)) => {
+            inner.iter().for_each(|inner| widen(value, inner));
+            *value = std::mem::take(value).wrapped();
+        }
+        (_, Widening::Merge(inner)) => {
+            value.unwrap_layer();
+            inner.iter().for_each(|inner| widen(value, inner));
+        }
+        (Value::HeldNone(_), Widening::Present(inner)) => {
+            value.unwrap_layer();
+            widen(value, inner);
+            *value = std::mem::take(value).wrapped();
+        }
         (Value::Record(record), Widening::Fields(each)) => {
             let pairs = Rc::make_mut(record).fields.iter_mut().zip(each);
             pairs

@@ -33,7 +33,7 @@ impl Printer<'_> {
         let program = self.program;
         let text = match value {
             Value::Unset | Value::Unit => "()".into(),
-            Value::None => "none".into(),
+            Value::None | Value::HeldNone(_) => "none".into(),
             Value::Bool(b) => b.to_string(),
             Value::Int(n) => n.to_string(),
             Value::Big(n) => crate::real::integer::to_decimal(n),

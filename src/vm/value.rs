@@ -28,7 +28,10 @@ pub(crate) enum Value {
     #[default]
     Unset,
     Unit,
+    /// An absent optional. A present one is just what it holds, unless that is `none`.
     None,
+    /// `none` inside this many present optionals, at least one.
+    HeldNone(u32),
     Bool(bool),
     Int(i64),
     /// An Int that does not fit `Int`.
@@ -145,6 +148,23 @@ impl Value {
         Value::List(Rc::new(items.into_iter().map(Into::into).collect()))
     }
 
+    /// The present optional that holds this value.
+    pub(super) fn wrapped(self) -> Value {
+        match self {
+            Value::None => Value::HeldNone(1),
+            Value::HeldNone(layers) => Value::HeldNone(layers.saturating_add(1)),
+            value => value,
+        }
+    }
+
+    /// Makes a present optional into what it holds. An absent one stays as it is.
+    #[inline]
+    pub(super) fn unwrap_layer(&mut self) {
+        if let Value::HeldNone(layers) = *self {
+            *self = if layers > 1 { Value::HeldNone(layers - 1) } else { Value::None };
+        }
+    }
+
     /// The fields of a record, or the items of a list.
     #[inline]
     pub fn parts(&self) -> &[Value] {
@@ -245,6 +265,6 @@ impl<T: Into<Value>, const N: usize> From<[T; N]> for Value {
 
 impl<T: Into<Value>> From<Option<T>> for Value {
     fn from(value: Option<T>) -> Value {
-        value.map_or(Value::None, Into::into)
+        value.map_or(Value::None, |value| value.into().wrapped())
     }
 }

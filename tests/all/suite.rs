@@ -9,7 +9,8 @@ fn faults(case: &str) -> Option<String> {
     let desk = Desk::with("case.qg", unmarked.join("\n"));
     let mut run = desk.run("run case.qg");
     if run.err.is_empty() {
-        run.err = desk.run("check case.qg").err;
+        let check = desk.run("check case.qg");
+        (run.err, run.code) = (check.err, check.code.max(run.code));
     }
     let marked =
         |mark: &'static str| case.lines().zip(1..).filter_map(move |(line, at)| Some((line.split_once(mark)?.1, at)));
@@ -42,7 +43,7 @@ macro_rules! files {
     )*};
 }
 
-files!(bands, catalogue, curves, errors, invariance, language, numbers, polyhedra);
+files!(bands, catalogue, curves, errors, generics, invariance, language, numbers, optionals, polyhedra);
 
 #[test]
 fn the_runner_notices_each_kind_of_mismatch() {
