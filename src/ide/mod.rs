@@ -5,7 +5,9 @@ mod constants;
 pub(crate) mod hover;
 pub(crate) mod navigation;
 pub(crate) mod outline;
+mod printed_names;
 pub(crate) mod reference;
+pub(crate) mod rename;
 #[cfg(test)]
 mod tests;
 

@@ -1,13 +1,12 @@
 //! Each request's answer, in the protocol's records.
 
-use std::collections::HashMap;
-
 use tower_lsp::lsp_types::*;
 
 use super::convert::{self, markdown, offset, range};
-use super::workspace::{Open, Workspace, is_same_file};
-use crate::check::program::{DefinitionId, Meaning};
-use crate::ide::{self, Document, navigation, outline};
+use super::workspace::{Open, Workspace};
+use crate::check::program::{DefinitionId, Meaning, Program};
+use crate::formats::identity::FileIdentity;
+use crate::ide::{self, navigation, outline};
 use crate::syntax::source::{self, Span};
 
 pub(super) const TOKEN_TYPES: [SemanticTokenType; 8] = [
@@ -92,68 +91,40 @@ impl Workspace {
 
     pub fn definition(&mut self, place: &TextDocumentPositionParams) -> Option<GotoDefinitionResponse> {
         let (open, offset) = self.at(place)?;
-        convert::location(&open.document, &place.text_document.uri, navigation::definition(&open.document, offset)?)
-            .map(GotoDefinitionResponse::Scalar)
+        let asking = &place.text_document.uri;
+        let found = convert::location(&open.document, asking, navigation::definition(&open.document, offset)?)?;
+        Some(GotoDefinitionResponse::Scalar(self.respelled(found, asking)))
     }
 
-    /// Gathers `find`'s places for the name at `place`, from every open document that knows its definition.
-    fn across_documents(
-        &mut self,
-        place: &TextDocumentPositionParams,
-        find: impl Fn(&Document, DefinitionId) -> Result<Vec<source::Location>, String>,
-    ) -> Option<Result<Vec<Location>, String>> {
+    /// An import's path may hold `..` or links, which would make the client open a file a second time.
+    fn respelled(&self, location: Location, asking: &Url) -> Location {
+        let uri = location.uri.to_file_path().ok().and_then(|path| self.uri_of(&path, asking));
+        Location { uri: uri.unwrap_or(location.uri), range: location.range }
+    }
+
+    /// The mentions of a name, from every open document that knows its definition.
+    pub fn references(&mut self, params: &ReferenceParams) -> Option<Vec<Location>> {
+        let (place, mut found) = (&params.text_document_position, Vec::new());
         let (open, offset) = self.at(place)?;
-        let (program, (_, id)) = (open.document.program(), open.document.name_at(offset)?);
-        let (path, span) = (program.sources[program[id].at.file].path.clone(), program[id].at.span);
-        let mut found = Vec::new();
+        let (program, (_, asked)) = (open.document.program(), open.document.name_at(offset)?);
+        let file_of =
+            |program: &Program, at: source::Location| program.sources[at.file].path.as_deref().map(FileIdentity::of);
+        let (home, span) = (file_of(program, program[asked].at), program[asked].at.span);
         for uri in self.uris() {
             let document = &self.open(&uri)?.document;
-            let (program, is_asking) = (document.program(), uri == place.text_document.uri);
-            let is_same = |at: source::Location| {
-                at.span == span
-                    && path
-                        .as_ref()
-                        .zip(program.sources[at.file].path.as_ref())
-                        .is_some_and(|(a, b)| is_same_file(a, b))
-            };
-            let same = program
-                .definitions
-                .iter()
-                .position(|definition| is_same(definition.at))
-                .map(|index| DefinitionId(index as u32));
-            match (if is_asking { Some(id) } else { same }).map(|id| find(document, id)) {
-                Some(Ok(places)) => {
-                    found.extend(places.into_iter().filter_map(|at| convert::location(document, &uri, at)))
-                }
-                Some(Err(reason)) => return Some(Err(reason)),
-                None => {}
-            }
+            let program = document.program();
+            let is_same = |at: source::Location| at.span == span && home.is_some() && file_of(program, at) == home;
+            let same = || program.definitions.iter().position(|definition| is_same(definition.at));
+            let id = if uri == place.text_document.uri { Some(asked) } else { same().map(|x| DefinitionId(x as u32)) };
+            let Some(id) = id else { continue };
+            let is_wanted = |at: &source::Location| params.context.include_declaration || *at != program[id].at;
+            let mentions = navigation::references(document, id).into_iter().filter(is_wanted);
+            found.extend(mentions.filter_map(|at| convert::location(document, &uri, at)));
         }
+        let mut found: Vec<_> = found.into_iter().map(|at| self.respelled(at, &place.text_document.uri)).collect();
         found.sort_by(|a, b| (&a.uri, a.range.start).cmp(&(&b.uri, b.range.start)));
         found.dedup();
-        Some(Ok(found))
-    }
-
-    pub fn references(&mut self, params: &ReferenceParams) -> Option<Vec<Location>> {
-        let find = |document: &Document, id: DefinitionId| {
-            let is_wanted =
-                |at: &source::Location| params.context.include_declaration || *at != document.program()[id].at;
-            Ok(navigation::references(document, id).into_iter().filter(is_wanted).collect())
-        };
-        self.across_documents(&params.text_document_position, find)?.ok()
-    }
-
-    pub fn rename(&mut self, params: &RenameParams) -> Option<Result<WorkspaceEdit, String>> {
-        let places = self.across_documents(&params.text_document_position, |document, id| {
-            navigation::rename(document, id, &params.new_name)
-        })?;
-        Some(places.map(|places| {
-            let mut changes = HashMap::<Url, Vec<TextEdit>>::new();
-            places.into_iter().for_each(|place| {
-                changes.entry(place.uri).or_default().push(TextEdit::new(place.range, params.new_name.clone()))
-            });
-            WorkspaceEdit::new(changes)
-        }))
+        Some(found)
     }
 
     #[expect(deprecated, reason = "the record has a deprecated field that must be given")]

@@ -3,6 +3,8 @@
 mod convert;
 mod evaluator;
 mod features;
+mod folders;
+mod rename;
 mod server;
 mod workspace;
 

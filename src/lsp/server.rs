@@ -81,6 +81,13 @@ fn capabilities() -> ServerCapabilities {
             SemanticTokensOptions { legend, full: Some(SemanticTokensFullOptions::Bool(true)), ..Default::default() }
                 .into(),
         ),
+        workspace: Some(WorkspaceServerCapabilities {
+            workspace_folders: Some(WorkspaceFoldersServerCapabilities {
+                supported: Some(true),
+                change_notifications: Some(OneOf::Left(true)),
+            }),
+            file_operations: None,
+        }),
         code_action_provider: Some(true.into()),
         code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
         ..Default::default()
@@ -93,6 +100,9 @@ impl LanguageServer for Backend {
         let can_refresh = params.capabilities.workspace.and_then(|workspace| workspace.inlay_hint?.refresh_support);
         self.can_refresh_hints.store(can_refresh == Some(true), Ordering::Relaxed);
         self.configure(params.initialization_options.unwrap_or_default());
+        let listed = params.workspace_folders.into_iter().flatten().map(|folder| folder.uri);
+        let folders: Vec<Url> = listed.chain(params.root_uri).collect();
+        self.tell(move |workspace| folders.iter().for_each(|uri| workspace.folders.add(uri)));
         let server_info = Some(ServerInfo { name: "qgc".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
         Ok(InitializeResult { capabilities: capabilities(), server_info })
     }
@@ -107,6 +117,13 @@ impl LanguageServer for Backend {
         if self.can_refresh_hints.load(Ordering::Relaxed) {
             _ = self.client.inlay_hint_refresh().await;
         }
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        self.tell(move |workspace| {
+            params.event.removed.iter().for_each(|folder| workspace.folders.remove(&folder.uri));
+            params.event.added.iter().for_each(|folder| workspace.folders.add(&folder.uri));
+        });
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
@@ -159,7 +176,7 @@ impl LanguageServer for Backend {
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        self.ask(move |workspace| workspace.rename(&params)).await?.transpose().map_err(Error::invalid_params)
+        self.ask(move |workspace| workspace.rename(&params)).await?.map_err(Error::invalid_params)
     }
 
     async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {

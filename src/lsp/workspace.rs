@@ -10,8 +10,10 @@ use std::time::{Duration, Instant};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp::lsp_types::{PublishDiagnosticsParams, TextDocumentContentChangeEvent, Url};
 
+use super::folders::Folders;
 use super::{convert, evaluator};
 use crate::check::Checker;
+use crate::formats::identity::{FileIdentity, plain_path};
 use crate::formats::text::read_script;
 use crate::ide::{Constants, Document, outline};
 use crate::search::workers::STACK_BYTES;
@@ -30,31 +32,30 @@ pub(super) type Job = Box<dyn FnOnce(&mut Workspace) + Send>;
 pub(super) struct Texts(HashMap<Url, Arc<str>>);
 
 impl Texts {
+    /// A document that has no path is named by its whole URI, which no other has.
     pub fn source(&self, uri: &Url) -> Source {
-        Source::new(
-            uri.path().rsplit('/').next().unwrap_or_default(),
-            uri.to_file_path().ok(),
-            self.0.get(uri).map_or("", |text| text),
-        )
+        let path = uri.to_file_path().ok();
+        let file_name = path.as_deref().and_then(Path::file_name).map(|name| name.display().to_string());
+        Source::new(file_name.unwrap_or_else(|| uri.to_string()), path, self.0.get(uri).map_or("", |text| text))
+    }
+
+    /// The URI under which a file is open. Of several, it is always the same one.
+    pub fn uri_of(&self, path: &Path) -> Option<&Url> {
+        let identity = FileIdentity::of(path);
+        self.0.keys().filter(|uri| leads_to(uri, &identity)).min()
     }
 
     pub fn read(&self, path: &Path) -> Result<String, String> {
-        let open = self.0.iter().find(|(uri, _)| uri.to_file_path().is_ok_and(|open| is_same_file(&open, path)));
-        open.map_or_else(
-            || {
-                if path.exists() && !path.is_file() {
-                    Err("it is not a regular file".into())
-                } else {
-                    read_script(path)
-                }
-            },
-            |(_, text)| Ok(text.to_string()),
-        )
+        match self.uri_of(path) {
+            Some(uri) => Ok(self.0[uri].to_string()),
+            None if path.exists() && !path.is_file() => Err("it is not a regular file".into()),
+            None => read_script(path),
+        }
     }
 }
 
-pub(super) fn is_same_file(a: &Path, b: &Path) -> bool {
-    a == b || a.file_name() == b.file_name() && a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+fn leads_to(uri: &Url, file: &FileIdentity) -> bool {
+    uri.to_file_path().is_ok_and(|path| FileIdentity::of(&path) == *file)
 }
 
 /// A document as of its latest text.
@@ -71,7 +72,8 @@ impl Open {
 }
 
 pub(super) struct Workspace {
-    texts: Texts,
+    pub texts: Texts,
+    pub folders: Folders,
     versions: HashMap<Url, i32>,
     checked: HashMap<Url, Open>,
     /// When each document's diagnostics are next to be sent.
@@ -93,6 +95,7 @@ pub(super) fn start(publisher: UnboundedSender<PublishDiagnosticsParams>) -> Sen
         let (texts, versions, checked, due) = Default::default();
         let mut workspace = Workspace {
             texts,
+            folders: Folders::default(),
             versions,
             checked,
             due,
@@ -163,13 +166,26 @@ impl Workspace {
         self.texts.0.keys().cloned().collect()
     }
 
+    /// The one URI for a file, however `path` spells it: that of the document that is asking, or of an open one.
+    pub fn uri_of(&self, path: &Path, asking: &Url) -> Option<Url> {
+        let open = if leads_to(asking, &FileIdentity::of(path)) { Some(asking) } else { self.texts.uri_of(path) };
+        let on_disk = || Url::from_file_path(self.folders.spelling_of(path).unwrap_or_else(|| plain_path(path))).ok();
+        open.cloned().or_else(on_disk)
+    }
+
+    /// A checker that holds just the standard library.
+    pub fn take_checker(&mut self) -> Checker {
+        self.spare.take().unwrap_or_else(Checker::new)
+    }
+
+    pub fn keep_checker(&mut self, checker: Checker) {
+        self.spare = Some(checker);
+    }
+
     pub fn open(&mut self, uri: &Url) -> Option<&mut Open> {
         if !self.checked.contains_key(uri) && self.texts.0.contains_key(uri) {
             _ = self.orders.send((uri.clone(), self.revision, self.texts.clone()));
-            let document =
-                Document::new(self.spare.take().unwrap_or_else(Checker::new), self.texts.source(uri), &|path| {
-                    self.texts.read(path)
-                });
+            let document = Document::new(self.take_checker(), self.texts.source(uri), &|path| self.texts.read(path));
             let wait = if outline::polyhedra(&document).is_empty() { Duration::ZERO } else { PATIENCE };
             self.due.insert(uri.clone(), Instant::now() + wait);
             self.checked

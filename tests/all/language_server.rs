@@ -1,95 +1,9 @@
 //! LSP spoken to the real binary.
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, ChildStdout};
-
 use serde_json::{Value, json};
 
-use crate::support::{BINARY, Desk, items};
-
-struct Editor {
-    server: Child,
-    replies: BufReader<ChildStdout>,
-    uri: String,
-    version: u32,
-    desk: Desk,
-}
-
-fn at(line: u32, character: u32) -> Value {
-    json!({ "line": line, "character": character })
-}
-
-impl Editor {
-    fn open(text: &str) -> Editor {
-        let desk = Desk::with("lib.qg", "pub fn half(x: Real) -> Real { x / 2 }\n");
-        let mut server =
-            desk.command(BINARY).args(["lsp", "--stdio"]).env("XDG_CACHE_HOME", desk.path("")).spawn().unwrap();
-        let (replies, uri) =
-            (BufReader::new(server.stdout.take().unwrap()), format!("file://{}", desk.path("main.qg").display()));
-        let mut editor = Editor { server, replies, uri, version: 0, desk };
-        editor.call("initialize", json!({ "capabilities": {} }));
-        editor.send(json!({ "method": "initialized", "params": {} }));
-        let document = json!({ "uri": editor.uri, "languageId": "qg", "version": 0, "text": text });
-        editor.send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }));
-        editor
-    }
-
-    fn send(&mut self, mut message: Value) {
-        message["jsonrpc"] = "2.0".into();
-        let body = message.to_string();
-        write!(self.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
-    }
-
-    fn wait_for(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {
-        loop {
-            let header: Vec<String> =
-                self.replies.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
-            let mut body = vec![0; header[0].trim_start_matches("Content-Length: ").parse().unwrap()];
-            self.replies.read_exact(&mut body).unwrap();
-            let message = serde_json::from_slice(&body).unwrap();
-            if is_wanted(&message) {
-                return message;
-            }
-        }
-    }
-
-    fn call(&mut self, method: &str, params: Value) -> Value {
-        self.send(json!({ "id": 1, "method": method, "params": params }));
-        self.wait_for(|message| message["id"] == 1)
-    }
-
-    fn ask(&mut self, method: &str, mut params: Value) -> Value {
-        params["textDocument"] = json!({ "uri": self.uri });
-        self.call(&format!("textDocument/{method}"), params)["result"].clone()
-    }
-
-    fn hover(&mut self, position: Value) -> String {
-        self.ask("hover", json!({ "position": position }))["contents"]["value"].as_str().unwrap().into()
-    }
-
-    fn edit(&mut self, start: Value, end: Value, text: &str) {
-        self.version += 1;
-        let change = json!({ "range": { "start": start, "end": end }, "text": text });
-        let params =
-            json!({ "textDocument": { "uri": self.uri, "version": self.version }, "contentChanges": [change] });
-        self.send(json!({ "method": "textDocument/didChange", "params": params }));
-    }
-
-    /// Waits for this many diagnostics on the latest version.
-    fn diagnostics(&mut self, count: usize) -> Value {
-        let version = self.version;
-        let is_news = |message: &Value| {
-            message["params"]["version"] == version && items(&message["params"]["diagnostics"]).len() >= count
-        };
-        self.wait_for(is_news)["params"]["diagnostics"].clone()
-    }
-}
-
-impl Drop for Editor {
-    fn drop(&mut self) {
-        _ = self.server.kill().and_then(|()| self.server.wait());
-    }
-}
+use crate::editor::{Editor, at};
+use crate::support::items;
 
 #[test]
 fn positions_count_utf16_units_through_a_burst_of_edits() {

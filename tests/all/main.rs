@@ -3,6 +3,7 @@
 mod commands;
 mod costs;
 mod documents;
+mod editor;
 #[cfg(unix)]
 mod files;
 mod language_server;
@@ -14,6 +15,7 @@ mod pictures;
 mod pipes;
 mod random;
 mod released;
+mod rename;
 mod repl;
 mod suite;
 mod support;
