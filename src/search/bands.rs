@@ -27,28 +27,36 @@ pub(super) struct Rim {
 }
 
 /// Every rim up to `reach`, shortest first. With `simple`, those may be left out whose bands must cross themselves.
-pub(super) fn possible_rims(terrain: &Terrain, graph: &Graph, reach: f64, simple: bool) -> Result<Vec<Rim>, Error> {
+pub(super) fn possible_rims(
+    terrain: &Terrain,
+    graph: &Graph,
+    judge: &mut Judge,
+    reach: f64,
+    simple: bool,
+) -> Result<Vec<Rim>, Error> {
     let wraps =
         |run: u32| terrain.metric.totals[terrain.metric.topology.vertex(graph.run(run).end) as usize].upper() < PI;
     let mut rims = Vec::new();
     for first in 0..graph.len() as u32 {
-        // Each cycle is found from its run with the lowest number.
-        let mut paths = vec![Rim { runs: vec![first], length: graph.run(first).length.lower() }];
+        // Each cycle is found from its run with the highest number, which is the opener if it has one.
+        let mut paths = vec![Rim { runs: vec![first], length: graph.run(first).least_length() }];
         while let Some(path) = paths.pop() {
             let last = path.runs[path.runs.len() - 1];
             if path.runs.len() > 1 || first % 1024 == 0 {
                 Budget::check()?;
             }
-            if simple && wraps(last) {
+            // Phantoms along a rim would make many false ones, so a path that has gone far is checked as it goes.
+            if simple && wraps(last) || path.runs.len() > 3 && !judge.is_genuine(graph, last)? {
                 continue;
             }
-            for next in graph.straight_on(graph.run(last)) {
-                let length = path.length + next.length;
-                if next.run == first {
-                    rims.push(Rim { runs: path.runs.clone(), ..path });
-                } else if next.run > first && length <= reach * MARGIN && !path.runs.contains(&next.run) {
-                    paths.push(Rim { runs: [&path.runs[..], &[next.run]].concat(), length });
+            for (number, next) in graph.straight_on(graph.run(last)) {
+                let length = path.length + next.least_length();
+                if number < first && length <= reach * MARGIN && !path.runs.contains(&number) {
+                    paths.push(Rim { runs: [&path.runs[..], &[number]].concat(), length });
                 }
+            }
+            if graph.may_be_straight_on(graph.run(last), graph.run(first)) {
+                rims.push(path);
             }
         }
     }

@@ -109,7 +109,7 @@ fn runs_of(legs: &[Leg], terrain: &Terrain, graph: &Graph, judge: &mut Judge) ->
         let vertex = surface.topology.vertex(leg.start);
         if terrain.stops[vertex as usize] {
             let direction = terrain.metric.direction_of(&surface, leg)?;
-            for run in graph.leaving(vertex).filter(|&run| graph.run(run).departure.overlaps(direction)) {
+            for run in graph.leaving(vertex).filter(|&run| graph.run(run).departure().overlaps(direction)) {
                 walk.extend((judge.legs(graph, run)?[0] == *leg).then_some(run));
             }
         }

@@ -1,26 +1,182 @@
 //! The closed walks of the graph, shortest first.
 //!
-//! Each is found from its longest run, or from a run that leaves the vertex it must pass through. A search backwards
-//! from that run gives the least length still needed to close, so the search forwards enters no dead end.
+//! Each is found from its longest run, or from a run that leaves the vertex it must pass through. Most such starts close
+//! nowhere, and a quick search forwards drops them. For the others, the least length still needed to close is worked out
+//! for each run on the way, so the enumeration enters no dead end.
+//!
+//! A walk has at most one run that is longer than half of it. So those runs, which are three quarters of all, are never
+//! stored: each is tried as a start when the sweep meets it, and is kept only if it closes.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Graph, MAX_GRAPH_BYTES, Spoke};
+use super::graph::{Graph, MAX_GRAPH_BYTES};
+use super::sweep::{Closing, Horizon, Run, Sweep};
 use super::workers::in_parallel;
 use super::{Progress, Terrain};
-use crate::real::{Budget, Error, Limit};
+use crate::real::{Budget, Enclosure, Error, Limit};
+use crate::surface::topology::Corner;
 
 /// Sums of lengths are rounded. This keeps every bound on them on the safe side.
 pub(super) const MARGIN: f64 = 1.0 + 1e-9;
 const MAX_PARTIAL_CYCLES: usize = MAX_GRAPH_BYTES / 3 / 64;
-const RUNS_PER_TASK: usize = 2048;
 
 /// Non-negative doubles are in the order of their bits.
 type Key = Reverse<u64>;
+
+/// The runs that a cycle from one start may use.
+#[derive(Clone, Copy)]
+struct Limits {
+    /// The length of the whole cycle.
+    reach: f64,
+    /// The length of any one run.
+    longest: f64,
+}
+
+impl Limits {
+    fn new(start: &Run, reach: f64, is_longest: bool) -> Limits {
+        Limits {
+            reach: reach * MARGIN,
+            longest: if is_longest { start.length().upper() * MARGIN } else { f64::INFINITY },
+        }
+    }
+}
+
+/// Dijkstra's search over the runs that can follow a start. It is kept between starts for its memory.
+#[derive(Default)]
+struct Onward<'g> {
+    /// Each run that was reached, with the length of the walk up to its end.
+    reached: Vec<(u32, &'g Run, f64)>,
+    seen: FxHashSet<u32>,
+    queue: BinaryHeap<(Key, usize)>,
+}
+
+impl<'g> Onward<'g> {
+    /// The length of the shortest cycle from `start`, if it is within the limits. With `in_full`, the search goes on to
+    /// reach every run that any such cycle has.
+    fn search(&mut self, graph: &'g Graph, start: &Run, limits: Limits, in_full: bool) -> Result<Option<f64>, Limit> {
+        self.reached.clear();
+        let mut shortest = graph.may_follow(start, start).then_some(start.least_length());
+        let last_lengths = graph.reversed_predecessors(start).map(|(_, run)| run.least_length());
+        let least_last = last_lengths.fold(f64::INFINITY, f64::min);
+        if shortest.is_some() && !in_full || least_last > limits.longest.min(limits.reach - start.least_length()) {
+            return Ok(shortest);
+        }
+        if self.seen.capacity() > 1024 {
+            self.seen = FxHashSet::default();
+        }
+        self.seen.clear();
+        self.queue.clear();
+        let mut next = Some((*start, start.least_length()));
+        while let Some((run, before)) = next {
+            for (number, after) in graph.successors(&run) {
+                let length = before + after.least_length();
+                if length > limits.reach || after.least_length() > limits.longest {
+                    continue;
+                }
+                let closes = graph.may_follow(after, start);
+                let can_go_on =
+                    length + least_last.max(graph.metric.chord_below(after.end, start.start)) <= limits.reach;
+                // Runs come off the queue in order and cost the same from anywhere, so the first way found is the best.
+                if (closes || can_go_on) && self.seen.insert(number) {
+                    shortest = if closes { Some(shortest.map_or(length, |least| length.min(least))) } else { shortest };
+                    self.queue.extend(can_go_on.then_some((Reverse(length.to_bits()), self.reached.len())));
+                    self.reached.push((number, after, length));
+                    if self.reached.len().is_multiple_of(512) {
+                        Budget::check()?;
+                    }
+                }
+            }
+            let is_open = |&(_, before): &(Run, f64)| in_full || shortest.is_none_or(|least| before < least);
+            next = self.queue.pop().map(|(_, index)| (*self.reached[index].1, self.reached[index].2)).filter(is_open);
+        }
+        Ok(shortest)
+    }
+
+    /// After a search in full: for each run on a cycle from `start`, the least length to close from its beginning.
+    fn lengths_to_close(&self, graph: &Graph, start: &Run) -> Result<FxHashMap<u32, f64>, Limit> {
+        let mut arriving = FxHashMap::<u32, Vec<(u32, &Run)>>::default();
+        for &(number, run, _) in &self.reached {
+            arriving.entry(graph.metric.topology.vertex(run.end)).or_default().push((number, run));
+        }
+        let (mut to_close, mut queue, mut next) =
+            (FxHashMap::default(), BinaryHeap::<(Key, u32)>::new(), Some((start, 0.0)));
+        while let Some((later, rest)) = next {
+            Budget::check()?;
+            if let Some(candidates) = arriving.get_mut(&graph.metric.topology.vertex(later.start)) {
+                for (number, run) in candidates.extract_if(.., |(_, run)| graph.may_follow(run, later)) {
+                    to_close.insert(number, rest + run.least_length());
+                    queue.push((Reverse(to_close[&number].to_bits()), number));
+                }
+            }
+            next = queue.pop().map(|(_, number)| (graph.run(number), to_close[&number]));
+        }
+        Ok(to_close)
+    }
+}
+
+/// The runs that are longer than half the reach, given the graph of all others.
+struct LongRuns<'a> {
+    terrain: &'a Terrain,
+    graph: &'a Graph<'a>,
+    reach: f64,
+}
+
+impl Closing for LongRuns<'_> {
+    fn least_length(&self) -> f64 {
+        self.reach / 2.0
+    }
+
+    fn may_join(&self, start: Corner, end: Corner) -> bool {
+        self.terrain.may_begin(start, end)
+    }
+
+    /// A run that is not a loop by itself must leave room for the one before it. A loop's two ends point nearly opposite
+    /// ways, so one of them is in the first half of the turn, and it is enough to follow loops from there.
+    fn reach_at(&self, start: Corner, departure: Enclosure) -> f64 {
+        let Terrain { metric, automorphisms, is_directed, .. } = self.terrain;
+        let vertex = metric.topology.vertex(start);
+        if *is_directed || !automorphisms.is_trivial() || departure.lower() <= metric.legal_turns(vertex).1 {
+            return self.reach;
+        }
+        self.reach
+            - self.graph.opposite(vertex, departure).map(|(_, before)| before.least_length()).fold(self.reach, f64::min)
+    }
+}
+
+/// The graph that holds every cycle up to `reach`, up to symmetry and direction.
+pub(super) fn graph_for_cycles(terrain: &Terrain, reach: f64, through: Option<u32>) -> Result<Graph<'_>, Error> {
+    if through.is_some() {
+        return Graph::new(terrain, reach);
+    }
+    let half = reach * MARGIN / 2.0;
+    let (mut graph, vertices, done) = (Graph::new(terrain, half)?, terrain.stops.len(), AtomicUsize::new(0));
+    let long_runs = LongRuns { terrain, graph: &graph, reach: reach * MARGIN };
+    let closing = |sweep: &mut Sweep, vertex: usize| {
+        let horizon = Horizon { reach: long_runs.reach, closing: Some(&long_runs) };
+        let (mut openers, mut onward) = (Vec::new(), Onward::default());
+        for corner in terrain.corners_to_sweep(vertex as u32) {
+            sweep.runs(corner, horizon, |run| {
+                let may_return = run.least_length() + terrain.metric.chord_below(run.end, run.start) <= horizon.reach;
+                if may_return && onward.search(&graph, &run, Limits::new(&run, reach, true), false)?.is_some() {
+                    openers.push(run);
+                }
+                if openers.len() > MAX_PARTIAL_CYCLES { Err(Limit::Memory.into()) } else { Ok(()) }
+            })?;
+        }
+        let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+        terrain
+            .effort
+            .report(Progress::of("following long legs").up_to(reach * terrain.unit_estimate).at(done, vertices));
+        Ok::<_, Error>(openers)
+    };
+    let openers = in_parallel(terrain.effort.threads, vertices, || terrain.sweep(), closing)?.concat();
+    graph.add_openers(openers);
+    Ok(graph)
+}
 
 /// A path from a start run, as its last run and the path before that.
 struct Partial {
@@ -45,64 +201,31 @@ pub(super) struct Cycles<'a> {
 
 impl<'a> Cycles<'a> {
     pub fn new(terrain: &Terrain, graph: &'a Graph, reach: f64, through: Option<u32>) -> Result<Self, Error> {
-        let starts = through.map_or(0..graph.len() as u32, |vertex| graph.leaving(vertex));
-        let (to_close, entries, partials, queue) = Default::default();
-        let mut cycles = Cycles {
-            graph,
-            reach: reach * MARGIN,
-            starts_are_longest: through.is_none(),
-            to_close,
-            entries,
-            partials,
-            queue,
-        };
-        let (tasks, done) = (starts.len().div_ceil(RUNS_PER_TASK), AtomicUsize::new(0));
-        let shortest = in_parallel(terrain.effort.threads, tasks, FxHashMap::default, |to_close, task| {
+        let (vertices, done) =
+            (through.map_or(0..terrain.stops.len() as u32, |vertex| vertex..vertex + 1), AtomicUsize::new(0));
+        let closing = |onward: &mut Onward<'a>, starts: &mut dyn Iterator<Item = (u32, &Run)>| {
             let mut found = Vec::new();
-            for start in starts.clone().skip(task * RUNS_PER_TASK).take(RUNS_PER_TASK) {
-                found.extend(cycles.search_back(start, to_close)?.map(|length| (start, length)));
+            for (number, run) in starts.filter(|(_, run)| through.is_some() || terrain.may_begin(run.start, run.end)) {
+                let shortest = onward.search(graph, run, Limits::new(run, reach, through.is_none()), false)?;
+                found.extend(shortest.map(|length| (number, length)));
             }
-            let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-            terrain.effort.report(Progress::of("linking legs").up_to(reach * terrain.unit_estimate).at(done, tasks));
             Budget::check().map(|()| found)
+        };
+        let mut starts = in_parallel(terrain.effort.threads, vertices.len(), Onward::default, |onward, task| {
+            let done = done.fetch_add(1, Ordering::Relaxed);
+            terrain
+                .effort
+                .report(Progress::of("linking legs").up_to(reach * terrain.unit_estimate).at(done, vertices.len()));
+            closing(onward, &mut graph.runs_leaving(vertices.start + task as u32))
         })?;
-        for (start, least) in shortest.into_iter().flatten() {
-            cycles.push(Partial { run: start, start, before: None, length: cycles.length_of(start) }, least);
+        starts.push(closing(&mut Onward::default(), &mut graph.openers().map(|number| (number, graph.run(number))))?);
+        let (to_close, entries, partials, queue) = Default::default();
+        let mut cycles =
+            Cycles { graph, reach, starts_are_longest: through.is_none(), to_close, entries, partials, queue };
+        for (start, least) in starts.into_iter().flatten() {
+            cycles.push(Partial { run: start, start, before: None, length: graph.run(start).least_length() }, least);
         }
         Ok(cycles)
-    }
-
-    fn length_of(&self, run: u32) -> f64 {
-        self.graph.run(run).length.lower().max(0.0)
-    }
-
-    /// Dijkstra's search, backwards from `start`. Gives the length of the shortest cycle through it, if that is in reach.
-    fn search_back(&self, start: u32, to_close: &mut FxHashMap<u32, f64>) -> Result<Option<f64>, Limit> {
-        if to_close.capacity() > 1024 {
-            *to_close = FxHashMap::default();
-        }
-        to_close.clear();
-        let length = self.length_of(start);
-        let is_allowed = |spoke: &Spoke| !self.starts_are_longest || (spoke.length, spoke.run) <= (length, start);
-        let (mut queue, mut next, mut shortest) = (BinaryHeap::<(Key, u32)>::new(), Some((0.0, start)), None);
-        while let Some((rest, run)) = next {
-            for spoke in self.graph.predecessors(self.graph.run(run)) {
-                if spoke.run == start && length + rest <= self.reach {
-                    shortest = shortest.or(Some(length + rest));
-                }
-                // Runs come off the queue in order and cost the same from anywhere, so the first way found is the best.
-                let rest = rest + spoke.length;
-                if length + rest <= self.reach && is_allowed(spoke) && !to_close.contains_key(&spoke.run) {
-                    to_close.insert(spoke.run, rest);
-                    queue.push((Reverse(rest.to_bits()), spoke.run));
-                    if to_close.len().is_multiple_of(512) {
-                        Budget::check()?;
-                    }
-                }
-            }
-            next = queue.pop().map(|(rest, run)| (f64::from_bits(rest.0), run));
-        }
-        Ok(shortest)
     }
 
     fn push(&mut self, partial: Partial, least: f64) {
@@ -116,7 +239,8 @@ impl<'a> Cycles<'a> {
         bound: f64,
         mut may_extend: impl FnMut(&[u32]) -> Result<bool, Error>,
     ) -> Result<Option<Vec<u32>>, Error> {
-        let bound = (bound * MARGIN).min(self.reach);
+        let (graph, reach) = (self.graph, bound.min(self.reach));
+        let bound = reach * MARGIN;
         while let Some((_, Reverse(index), closes)) =
             self.queue.pop().filter(|entry| f64::from_bits(entry.0.0) <= bound)
         {
@@ -131,20 +255,22 @@ impl<'a> Cycles<'a> {
                 continue;
             }
             let Partial { run, start, length, .. } = self.partials[index as usize];
+            let (run, first) = (graph.run(run), graph.run(start));
             let mut to_close = self.to_close.remove(&start).unwrap_or_default();
             if path.len() == 1 {
-                self.search_back(start, &mut to_close)?;
+                let mut onward = Onward::default();
+                onward.search(graph, first, Limits::new(first, reach, self.starts_are_longest), true)?;
+                to_close = onward.lengths_to_close(graph, first)?;
                 self.entries += to_close.len();
             }
-            for spoke in self.graph.successors(self.graph.run(run)) {
-                if spoke.run == start {
-                    self.queue.push((Reverse(length.to_bits()), Reverse(index), true));
-                }
-                if let Some(rest) = to_close.get(&spoke.run).filter(|&rest| length + rest <= bound) {
-                    self.push(
-                        Partial { run: spoke.run, start, before: Some(index), length: length + spoke.length },
-                        length + rest,
-                    );
+            if graph.may_follow(run, first) {
+                self.queue.push((Reverse(length.to_bits()), Reverse(index), true));
+            }
+            for (number, next) in graph.successors(run) {
+                if let Some(rest) = to_close.get(&number).filter(|&rest| length + rest <= bound) {
+                    let partial =
+                        Partial { run: number, start, before: Some(index), length: length + next.least_length() };
+                    self.push(partial, length + rest);
                 }
             }
             self.to_close.insert(start, to_close);

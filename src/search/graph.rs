@@ -1,4 +1,4 @@
-//! All runs up to a length, and which may follow which.
+//! The runs up to a length, and which may follow which.
 //!
 //! A link is made wherever the enclosures leave a legal turn possible. So no closed quasigeodesic is missed, and the
 //! verifier has the last word on each cycle.
@@ -7,56 +7,49 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::metric::Metric;
-use super::sweep::{Run, Sweep};
+use super::sweep::{Horizon, Run, Sweep, rounded_up};
 use super::workers::in_parallel;
 use super::{Progress, Terrain};
 use crate::real::{Enclosure, Error, Limit};
+use crate::surface::topology::Corner;
 
 /// The memory that the runs and their indices may take. The queue of partial cycles may take a third as much again.
 pub(super) const MAX_GRAPH_BYTES: usize = 1400 << 20;
-const MAX_RUNS: usize = MAX_GRAPH_BYTES / (size_of::<Run>() + 2 * size_of::<Spoke>());
+const MAX_RUNS: usize = MAX_GRAPH_BYTES / (size_of::<Run>() + 1);
+const RUNS_PER_SECTOR: usize = 4;
 
-/// One end of a run, as seen at its vertex.
-#[derive(Clone, Copy)]
-pub(super) struct Spoke {
-    angle: f64,
-    /// A bound below the run's length.
-    pub length: f64,
-    pub run: u32,
-}
-
-/// The spokes at one vertex, by angle.
-#[derive(Default)]
+/// The runs that leave one vertex, counterclockwise. Their angles never decrease.
 struct Wheel {
-    spokes: Vec<Spoke>,
-    /// A bound on the error of their angles.
+    runs: Vec<Run>,
+    /// The number of its first run.
+    first: u32,
+    /// The full turn is cut into equal sectors. This holds the index at which each begins, and then the end.
+    sectors: Vec<u32>,
+    total: Enclosure,
+    /// A bound on the error of the angles, and of one that is moved by whole turns.
     slack: f64,
 }
 
 pub(super) struct Graph<'a> {
-    metric: &'a Metric,
-    /// By vertex, and at each vertex in exact counterclockwise order.
-    runs: Vec<Vec<Run>>,
-    /// The number of each vertex's first run.
-    firsts: Vec<u32>,
-    leaving: Vec<Wheel>,
-    arriving: Vec<Wheel>,
+    pub metric: &'a Metric,
+    wheels: Vec<Wheel>,
+    /// Runs that can begin a cycle, but follow nothing. They are numbered after all others.
+    openers: Vec<Run>,
 }
 
 impl<'a> Graph<'a> {
+    /// All runs up to `reach`. Only one corner of each orbit is swept.
     pub fn new(terrain: &'a Terrain, reach: f64) -> Result<Self, Error> {
-        let (metric, topology) = (&terrain.metric, &terrain.metric.topology);
+        let (metric, topology, symmetry) = (&terrain.metric, &terrain.metric.topology, &terrain.automorphisms);
         let (vertices, count, done) = (topology.vertex_count() as usize, AtomicUsize::new(0), AtomicUsize::new(0));
+        let check_room =
+            |more: usize| if count.load(Ordering::Relaxed) + more > MAX_RUNS { Err(Limit::Memory) } else { Ok(()) };
         let sweep_vertex = |sweep: &mut Sweep, vertex: usize| {
             let mut runs = Vec::new();
-            for corner in topology.fan(topology.first_corner(vertex as u32)).filter(|_| terrain.stops[vertex]) {
-                sweep.runs(corner, reach, |run| {
+            for corner in terrain.corners_to_sweep(vertex as u32) {
+                sweep.runs(corner, Horizon::at(reach), |run| {
                     runs.push(run);
-                    if runs.len() + count.load(Ordering::Relaxed) > MAX_RUNS {
-                        Err(Limit::Memory.into())
-                    } else {
-                        Ok(())
-                    }
+                    Ok(check_room(runs.len())?)
                 })?;
             }
             count.fetch_add(runs.len(), Ordering::Relaxed);
@@ -65,88 +58,174 @@ impl<'a> Graph<'a> {
             runs.shrink_to_fit();
             Ok::<_, Error>(runs)
         };
-        let runs = in_parallel(terrain.effort.threads, vertices, || terrain.sweep(), sweep_vertex)?;
-        let mut firsts = vec![0];
-        runs.iter().for_each(|runs| firsts.push(firsts[firsts.len() - 1] + runs.len() as u32));
-        let wheels = |end: fn(&Run) -> (u32, Enclosure)| {
-            let mut wheels: Vec<Wheel> =
-                runs.iter().map(|runs| Wheel { spokes: Vec::with_capacity(runs.len()), slack: 0.0 }).collect();
-            for (run, number) in runs.iter().flatten().zip(0..) {
-                let (corner, angle) = end(run);
-                let wheel = &mut wheels[topology.vertex(corner) as usize];
-                wheel.spokes.push(Spoke { angle: angle.mid(), length: run.length.lower().max(0.0), run: number });
-                wheel.slack = wheel.slack.max(angle.upper() - angle.lower());
+        let mut runs = in_parallel(terrain.effort.threads, vertices, || terrain.sweep(), sweep_vertex)?;
+        let fan = |vertex: usize| topology.fan(topology.first_corner(vertex as u32));
+        for vertex in (0..vertices).filter(|&vertex| fan(vertex).any(|corner| symmetry.source_of(corner).is_some())) {
+            let swept =
+                |corner: Corner| runs[topology.vertex(corner) as usize].iter().filter(move |run| run.start == corner);
+            let mut all = Vec::new();
+            for corner in fan(vertex) {
+                match symmetry.source_of(corner) {
+                    Some((source, image)) => all.extend(swept(source).map(|run| run.moved(image, metric))),
+                    None => all.extend(swept(corner)),
+                }
             }
-            wheels.iter_mut().for_each(|wheel| wheel.spokes.sort_unstable_by(|a, b| a.angle.total_cmp(&b.angle)));
-            wheels
+            count.fetch_add(all.len() - runs[vertex].len(), Ordering::Relaxed);
+            check_room(0)?;
+            runs[vertex] = all;
+        }
+        let mut first = 0;
+        let wheel = |(runs, &total): (Vec<Run>, &Enclosure)| {
+            first += runs.len() as u32;
+            Wheel::new(first - runs.len() as u32, runs, total)
         };
-        let (leaving, arriving) = (wheels(|run| (run.start, run.departure)), wheels(|run| (run.end, run.arrival)));
-        Ok(Graph { metric, runs, firsts, leaving, arriving })
+        Ok(Graph { metric, wheels: runs.into_iter().zip(&metric.totals).map(wheel).collect(), openers: Vec::new() })
+    }
+
+    pub fn add_openers(&mut self, runs: Vec<Run>) {
+        self.openers.extend(runs);
+    }
+
+    fn first_opener(&self) -> u32 {
+        self.leaving(self.wheels.len() as u32 - 1).end
     }
 
     pub fn len(&self) -> usize {
-        self.firsts[self.runs.len()] as usize
+        self.first_opener() as usize + self.openers.len()
+    }
+
+    pub fn openers(&self) -> Range<u32> {
+        self.first_opener()..self.len() as u32
     }
 
     /// The numbers of the runs that leave `vertex`, counterclockwise.
     pub fn leaving(&self, vertex: u32) -> Range<u32> {
-        self.firsts[vertex as usize]..self.firsts[vertex as usize + 1]
+        let wheel = &self.wheels[vertex as usize];
+        wheel.first..wheel.first + wheel.runs.len() as u32
+    }
+
+    pub fn runs_leaving(&self, vertex: u32) -> impl Iterator<Item = (u32, &Run)> {
+        self.leaving(vertex).zip(&self.wheels[vertex as usize].runs)
     }
 
     pub fn run(&self, number: u32) -> &Run {
-        let vertex = self.firsts.partition_point(|&first| first <= number) - 1;
-        &self.runs[vertex][(number - self.firsts[vertex]) as usize]
+        if let Some(index) = number.checked_sub(self.first_opener()) {
+            return &self.openers[index as usize];
+        }
+        let wheel = &self.wheels[self.wheels.partition_point(|wheel| wheel.first <= number) - 1];
+        &wheel.runs[(number - wheel.first) as usize]
     }
 
-    pub fn successors(&self, run: &Run) -> impl Iterator<Item = &Spoke> {
-        self.opposite(&self.leaving, self.metric.topology.vertex(run.end), run.arrival)
+    /// The runs that may make a legal turn after `run`, with their numbers.
+    #[inline]
+    pub fn successors(&self, run: &Run) -> impl Iterator<Item = (u32, &Run)> + use<'_> {
+        self.opposite(self.metric.topology.vertex(run.end), run.arrival())
     }
 
-    pub fn predecessors(&self, run: &Run) -> impl Iterator<Item = &Spoke> {
-        self.opposite(&self.arriving, self.metric.topology.vertex(run.start), run.departure)
+    /// The runs whose reverses may come before `run`. The rule for a turn is the same both ways round.
+    #[inline]
+    pub fn reversed_predecessors(&self, run: &Run) -> impl Iterator<Item = (u32, &Run)> + use<'_> {
+        self.opposite(self.metric.topology.vertex(run.start), run.departure())
+    }
+
+    /// The runs that may make a legal turn with the direction at `angle`.
+    #[inline]
+    pub fn opposite(&self, vertex: u32, angle: Enclosure) -> impl Iterator<Item = (u32, &Run)> {
+        let (least, most) = self.metric.legal_turns(vertex);
+        self.wheels[vertex as usize].between(angle.lower() + least, angle.upper() + most)
+    }
+
+    /// Whether `next` may make a legal turn after `run`.
+    #[inline]
+    pub fn may_follow(&self, run: &Run, next: &Run) -> bool {
+        let vertex = self.metric.topology.vertex(run.end);
+        vertex == self.metric.topology.vertex(next.start) && {
+            let (least, most) = self.metric.legal_turns(vertex);
+            self.wheels[vertex as usize].may_lie_between(next.departure() - run.arrival(), least, most)
+        }
     }
 
     /// The runs that may leave exactly π to the left of `run`, going round its end as often as that takes.
-    pub fn straight_on(&self, run: &Run) -> impl Iterator<Item = &Spoke> {
-        let vertex = self.metric.topology.vertex(run.end) as usize;
-        let (total, behind) = (self.metric.totals[vertex], run.arrival - Enclosure::PI);
-        let laps = (-behind.mid() / total.mid()).ceil().max(0.0);
-        let angle = behind + total * Enclosure::exact(laps);
-        self.leaving[vertex].between(angle.lower(), angle.upper(), total)
+    pub fn straight_on(&self, run: &Run) -> impl Iterator<Item = (u32, &Run)> + use<'_> {
+        let angle = self.straight_angle(run);
+        self.wheels[self.metric.topology.vertex(run.end) as usize].between(angle.lower(), angle.upper())
     }
 
-    /// The spokes that may make a legal turn with the direction at `angle`. The rule is the same both ways round.
-    fn opposite<'w>(
-        &self,
-        wheels: &'w [Wheel],
-        vertex: u32,
-        angle: Enclosure,
-    ) -> impl Iterator<Item = &'w Spoke> + use<'w> {
-        let (least, most) = self.metric.legal_turns(vertex);
-        wheels[vertex as usize].between(
-            angle.lower() + least,
-            angle.upper() + most,
-            self.metric.totals[vertex as usize],
-        )
+    /// Whether `next` may be one of those.
+    pub fn may_be_straight_on(&self, run: &Run, next: &Run) -> bool {
+        let vertex = self.metric.topology.vertex(run.end);
+        vertex == self.metric.topology.vertex(next.start)
+            && self.wheels[vertex as usize].may_lie_between(next.departure() - self.straight_angle(run), 0.0, 0.0)
+    }
+
+    fn straight_angle(&self, run: &Run) -> Enclosure {
+        let total = self.metric.totals[self.metric.topology.vertex(run.end) as usize];
+        let behind = run.arrival() - Enclosure::PI;
+        behind + total * Enclosure::exact((-behind.mid() / total.mid()).ceil().max(0.0))
     }
 }
 
 impl Wheel {
-    /// The spokes whose angles may lie from `low` to `high`, up to whole turns of `total`.
-    /// The range must lie between one turn back and three on.
-    fn between(&self, low: f64, high: f64, total: Enclosure) -> impl Iterator<Item = &Spoke> + use<'_> {
-        let (spokes, slack) = (&self.spokes, self.slack + 2.0 * total.radius() + 1e-13 * total.mid().max(1.0));
-        let (low, high) = (low - slack, high + slack);
-        let shifted = |turns: f64| {
-            let shift = turns * total.mid();
-            spokes.partition_point(|spoke| spoke.angle < low + shift)
-                ..spokes.partition_point(|spoke| spoke.angle <= high + shift)
+    fn new(first: u32, mut runs: Vec<Run>, total: Enclosure) -> Wheel {
+        let (mut highest, mut error) = (0f64, 0f32);
+        for run in &mut runs {
+            if run.departure < highest {
+                run.angle_error = rounded_up(f64::from(run.angle_error) + (highest - run.departure));
+                run.departure = highest;
+            }
+            (highest, error) = (run.departure, error.max(run.angle_error));
+        }
+        let slack = f64::from(error) + 4.0 * total.radius() + 1e-13 * total.mid().max(1.0);
+        let mut wheel = Wheel { sectors: vec![0; runs.len() / RUNS_PER_SECTOR + 2], runs, first, total, slack };
+        for index in 0..wheel.runs.len() {
+            let sector = wheel.sector(wheel.runs[index].departure);
+            wheel.sectors[sector + 1] += 1;
+        }
+        (1..wheel.sectors.len()).for_each(|sector| wheel.sectors[sector] += wheel.sectors[sector - 1]);
+        wheel
+    }
+
+    /// It never decreases with the angle.
+    #[inline]
+    fn sector(&self, angle: f64) -> usize {
+        ((angle / self.total.mid() * (self.sectors.len() - 1) as f64) as usize).min(self.sectors.len() - 2)
+    }
+
+    /// The number of runs that leave before `angle`.
+    #[inline]
+    fn before(&self, angle: f64) -> usize {
+        let sector = self.sector(angle);
+        let (from, to) = (self.sectors[sector] as usize, self.sectors[sector + 1] as usize);
+        from + self.runs[from..to].partition_point(|run| run.departure < angle)
+    }
+
+    /// The runs whose angles may lie from `low` to `high`, up to whole turns.
+    #[inline]
+    fn between(&self, low: f64, high: f64) -> impl Iterator<Item = (u32, &Run)> + use<'_> {
+        // Stored angles may overshoot the turn by the slack, so the range is widened on both counts.
+        let (total, width) = (self.total.mid(), high - low + 2.0 * self.slack);
+        let ranges = if width + 4.0 * self.slack < total {
+            let low = (low - self.slack) - total * ((low - self.slack) / total).floor();
+            let shifted = |turns: f64| {
+                let (first, high) = (self.before(low + turns * total), low + turns * total + width);
+                // Most ranges are empty or nearly so.
+                let is_empty = self.runs.get(first).is_none_or(|run| run.departure >= high);
+                first..if is_empty { first } else { self.before(high) }
+            };
+            let wrapped = if low + width < total { 0..0 } else { shifted(-1.0) };
+            let overshot = if low > self.slack { 0..0 } else { shifted(1.0) };
+            [wrapped, shifted(0.0), overshot]
+        } else {
+            [0..self.runs.len(), 0..0, 0..0]
         };
-        let ranges = match high - low < total.lower() {
-            true if high < total.lower() - slack && low > slack => [shifted(0.0), 0..0, 0..0, 0..0],
-            true => [-2.0, -1.0, 0.0, 1.0].map(shifted),
-            false => [0..spokes.len(), 0..0, 0..0, 0..0],
-        };
-        ranges.into_iter().flat_map(|range| &spokes[range])
+        let [wrapped, within, overshot] = ranges;
+        wrapped.chain(within).chain(overshot).map(|index| (self.first + index as u32, &self.runs[index]))
+    }
+
+    /// Whether an angle may lie from `low` to `high`, up to whole turns.
+    fn may_lie_between(&self, angle: Enclosure, low: f64, high: f64) -> bool {
+        let (total, slack) = (self.total.mid(), self.slack + angle.radius());
+        let is_outside = (angle.mid() - low + slack).rem_euclid(total) > high - low + 2.0 * slack;
+        !is_outside
     }
 }

@@ -16,7 +16,8 @@ use crate::surface::{Surface, verify};
 
 pub(super) struct Judge<'a> {
     pub surface: Rc<Surface>,
-    pub lengths: Lengths,
+    pub lengths: Lengths<'a>,
+    terrain: &'a Terrain,
     kind: Kind,
     sweep: Sweep<'a>,
     seen: FxHashSet<Vec<Leg>>,
@@ -31,7 +32,8 @@ impl<'a> Judge<'a> {
         let (seen, legs, measured, meetings) = Default::default();
         Judge {
             surface: surface.clone(),
-            lengths: Lengths::new(surface),
+            lengths: Lengths::new(surface, &terrain.automorphisms),
+            terrain,
             kind,
             sweep: terrain.sweep(),
             seen,
@@ -46,12 +48,24 @@ impl<'a> Judge<'a> {
         (self.legs, self.measured, self.meetings) = Default::default();
     }
 
+    /// A phantom has none.
     pub fn legs(&mut self, graph: &Graph, run: u32) -> Result<Rc<[Leg]>, Error> {
         if let Some(legs) = self.legs.get(&run) {
             return Ok(legs.clone());
         }
-        let legs = self.sweep.legs(graph.run(run))?.iter().map(|leg| leg.canonical(&self.surface.topology)).collect();
+        let mut legs = self.sweep.legs(graph.run(run), &self.surface)?.unwrap_or_default();
+        for index in (0..legs.len()).filter(|_| self.terrain.is_lenient) {
+            if verify::measure_leg(&self.surface, &legs[index])?.is_none() {
+                legs.clear();
+                break;
+            }
+        }
+        let legs = legs.iter().map(|leg| leg.canonical(&self.surface.topology)).collect();
         Ok(self.legs.entry(run).or_insert(legs).clone())
+    }
+
+    pub fn is_genuine(&mut self, graph: &Graph, run: u32) -> Result<bool, Error> {
+        Ok(!self.terrain.is_lenient || !self.legs(graph, run)?.is_empty())
     }
 
     pub fn legs_of_walk(&mut self, graph: &Graph, walk: &[u32]) -> Result<Vec<Leg>, Error> {
@@ -60,9 +74,12 @@ impl<'a> Judge<'a> {
 
     /// Whether a path could still become a curve of the right kind, given that it could before its last run.
     pub fn may_extend(&mut self, graph: &Graph, path: &[u32]) -> Result<bool, Error> {
-        let (Some((&last, before)), Kind::Simple | Kind::WeaklySimple) = (path.split_last(), self.kind) else {
+        let Some((&last, before)) = path.split_last() else { return Ok(true) };
+        if !self.is_genuine(graph, last)? {
+            return Ok(false);
+        } else if self.kind == Kind::Any {
             return Ok(true);
-        };
+        }
         let topology = self.surface.topology.clone();
         let vertex = |run: u32| topology.vertex(graph.run(run).start);
         if self.kind == Kind::Simple && before.iter().any(|&run| vertex(run) == vertex(last)) {
@@ -71,14 +88,14 @@ impl<'a> Judge<'a> {
         Ok(!self.meets_any(graph, last, path)?)
     }
 
-    /// Whether two of a walk's runs cross, or one crosses itself.
-    pub fn crosses_itself(&mut self, graph: &Graph, walk: &[u32]) -> Result<bool, Error> {
+    /// Whether a walk has no phantom, and none of its runs crosses itself or another.
+    pub fn is_uncrossed(&mut self, graph: &Graph, walk: &[u32]) -> Result<bool, Error> {
         for (index, &run) in walk.iter().enumerate() {
-            if self.meets_any(graph, run, &walk[..=index])? {
-                return Ok(true);
+            if !self.is_genuine(graph, run)? || self.meets_any(graph, run, &walk[..=index])? {
+                return Ok(false);
             }
         }
-        Ok(false)
+        Ok(true)
     }
 
     fn meets_any(&mut self, graph: &Graph, run: u32, others: &[u32]) -> Result<bool, Error> {
@@ -114,12 +131,18 @@ impl<'a> Judge<'a> {
 
     /// The curve that `legs` make, unless it has been seen, repeats a shorter one, is illegal or is of the wrong kind.
     pub fn accept(&mut self, legs: Vec<Leg>) -> Result<Option<Curve>, Error> {
-        let legs = standard_form(&self.surface.topology, legs);
+        self.if_new(legs).map_or(Ok(None), |legs| self.verified(legs))
+    }
+
+    /// The least form of a cycle of legs, unless it or an image of it has been seen, or it repeats a shorter one.
+    pub fn if_new(&mut self, legs: Vec<Leg>) -> Option<Vec<Leg>> {
+        let legs = self.terrain.automorphisms.least_curve(&self.surface.topology, legs);
         let repeats = (1..legs.len())
             .any(|period| legs.len().is_multiple_of(period) && legs[period..] == legs[..legs.len() - period]);
-        if repeats || !self.seen.insert(legs.clone()) {
-            return Ok(None);
-        }
+        (!repeats && self.seen.insert(legs.clone())).then_some(legs)
+    }
+
+    pub fn verified(&self, legs: Vec<Leg>) -> Result<Option<Curve>, Error> {
         let curve = match verify::verify(&self.surface, legs) {
             Ok(curve) => curve.found_by(Method::Search),
             Err(Failure::Fault(_)) => return Ok(None),

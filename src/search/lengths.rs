@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::automorphisms::Automorphisms;
 use crate::real::{Error, Real, Wide};
 use crate::surface::Surface;
 use crate::surface::curve::{Curve, Leg};
@@ -18,15 +19,23 @@ struct Class {
     exact: OnceCell<Real>,
 }
 
-pub(super) struct Lengths {
+pub(super) struct Lengths<'a> {
+    automorphisms: &'a Automorphisms,
     surface: Rc<Surface>,
     classes: Vec<Class>,
     by_leg: FxHashMap<Leg, usize>,
+    enclosures: FxHashMap<Leg, Wide>,
 }
 
-impl Lengths {
-    pub fn new(surface: &Rc<Surface>) -> Self {
-        Lengths { surface: surface.clone(), classes: Vec::new(), by_leg: FxHashMap::default() }
+impl<'a> Lengths<'a> {
+    pub fn new(surface: &Rc<Surface>, automorphisms: &'a Automorphisms) -> Self {
+        Lengths {
+            automorphisms,
+            surface: surface.clone(),
+            classes: Vec::new(),
+            by_leg: FxHashMap::default(),
+            enclosures: FxHashMap::default(),
+        }
     }
 
     pub fn compare_curves(&mut self, a: &Curve, b: &Curve) -> Result<Ordering, Error> {
@@ -36,7 +45,19 @@ impl Lengths {
             .map_or_else(|| self.compare(&a.legs, &b.legs), Ok)
     }
 
-    /// Compares two sums of legs. Legs of equal length cancel first, which usually leaves nothing to compute.
+    /// Compares two sums of legs, by their enclosures if those can tell.
+    pub fn compare_sums(&mut self, a: &[Leg], b: &[Leg]) -> Result<Ordering, Error> {
+        let mut length = |leg: &Leg| {
+            *self
+                .enclosures
+                .entry(leg.clone())
+                .or_insert_with(|| verify::squared_length::<Wide>(&self.surface, leg).sqrt())
+        };
+        let [x, y] = [a, b].map(|legs| legs.iter().fold(Wide::exact(0.0), |sum, leg| sum + length(leg)));
+        (x - y).enclosure().sign().map_or_else(|| self.compare(a, b), Ok)
+    }
+
+    /// The same, for sums that may well tie. Legs of equal length cancel first, which usually leaves nothing to compute.
     pub fn compare(&mut self, a: &[Leg], b: &[Leg]) -> Result<Ordering, Error> {
         let mut counts = std::collections::BTreeMap::<usize, i64>::new();
         for (leg, weight) in a.iter().map(|leg| (leg, 1)).chain(b.iter().map(|leg| (leg, -1))) {
@@ -55,19 +76,20 @@ impl Lengths {
         self.classes[class].exact.get_or_init(|| verify::squared_length(&self.surface, &self.classes[class].example))
     }
 
-    fn class_of(&mut self, leg: &Leg) -> Result<usize, Error> {
+    fn class_of(&mut self, given: &Leg) -> Result<usize, Error> {
         let (topology, surface) = (&self.surface.topology, &self.surface);
-        let leg = leg.undirected(topology);
-        if let Some(&class) = self.by_leg.get(&leg) {
+        if let Some(&class) = self.by_leg.get(given) {
             return Ok(class);
         }
+        let leg = self.automorphisms.least_leg(topology, given);
         let estimate = verify::squared_length::<Wide>(surface, &leg);
         let may_be_equal =
             |class: &usize| (self.classes[*class].estimate - estimate).enclosure().sign().is_none_or(Ordering::is_eq);
         let mut found = None;
         for class in (0..self.classes.len()).filter(may_be_equal) {
             let example = &self.classes[class].example;
-            if are_congruent(surface, example, &leg)?
+            if *example == leg
+                || are_congruent(surface, example, &leg)?
                 || self.squared(class).compare(&verify::squared_length(surface, &leg))?.is_eq()
             {
                 found = Some(class);
@@ -78,7 +100,7 @@ impl Lengths {
             self.classes.push(Class { example: leg.clone(), estimate, exact: OnceCell::new() });
             self.classes.len() - 1
         });
-        self.by_leg.insert(leg, class);
+        self.by_leg.insert(given.clone(), class);
         Ok(class)
     }
 }
@@ -98,7 +120,7 @@ fn are_congruent(surface: &Surface, a: &Leg, b: &Leg) -> Result<bool, Error> {
 /// Compares the lengths of two curves, which need not lie on one surface.
 pub(crate) fn compare_lengths(a: &Curve, b: &Curve) -> Result<Ordering, Error> {
     match Rc::ptr_eq(&a.surface, &b.surface) {
-        true => Lengths::new(&a.surface).compare_curves(a, b),
+        true => Lengths::new(&a.surface, &Automorphisms::none(&a.surface.topology)).compare_curves(a, b),
         false => a.length().compare(b.length()),
     }
 }

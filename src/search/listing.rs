@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::bands::{BandFinder, middles, possible_rims};
 use super::classes::{Member, classify, terrain_for};
-use super::cycles::{Cycles, MARGIN};
+use super::cycles::{Cycles, MARGIN, graph_for_cycles};
 use super::graph::Graph;
 use super::judge::Judge;
 use super::{Effort, GROWTH, Kind, Progress, Query, Terrain, in_units, rank};
@@ -48,7 +48,7 @@ fn curves_up_to(
 ) -> Result<(Vec<Curve>, f64), Error> {
     let (terrain, unit) = Terrain::new(surface, query.through, effort)?;
     let (reach, mut judge) = (in_units(max_length, &unit)?.max(0.0), Judge::new(surface, &terrain, query.kind));
-    let graph = Graph::new(&terrain, reach)?;
+    let graph = graph_for_cycles(&terrain, reach, query.through)?;
     let (mut cycles, mut curves) = (Cycles::new(&terrain, &graph, reach, query.through)?, Vec::new());
     while let Some(walk) = cycles.next(reach, |path| judge.may_extend(&graph, path))? {
         let legs = judge.legs_of_walk(&graph, &walk)?;
@@ -157,10 +157,10 @@ fn bands_up_to<'a>(
 ) -> Result<Vec<Band<'a>>, Error> {
     let (graph, mut judge) = (Graph::new(terrain, reach)?, Judge::new(surface, terrain, Kind::Any));
     let (rims, mut finder, mut bands) =
-        (possible_rims(terrain, &graph, reach, simple)?, BandFinder::new(surface, terrain), Vec::new());
+        (possible_rims(terrain, &graph, &mut judge, reach, simple)?, BandFinder::new(surface, terrain), Vec::new());
     for (index, rim) in rims.iter().enumerate() {
         terrain.effort.report(Progress::of("measuring bands").at(index, rims.len()));
-        if simple && judge.crosses_itself(&graph, &rim.runs)? {
+        if simple && !judge.is_uncrossed(&graph, &rim.runs)? {
             continue;
         }
         if let Some(band) = finder.band_beside(rim, terrain, &graph, &mut judge)?
@@ -170,7 +170,7 @@ fn bands_up_to<'a>(
             bands.push(band);
         }
     }
-    try_sort(bands, |a, b| judge.lengths.compare(&a.rims[0], &b.rims[0]))
+    try_sort(bands, |a, b| judge.lengths.compare_sums(&a.rims[0], &b.rims[0]))
 }
 
 /// The size of the class that [`geodesics`] puts the band of each of `middles` in.
@@ -211,7 +211,7 @@ pub(super) fn shortest_first(
     let (mut judge, mut reach) = (Judge::new(surface, &terrain, range.kind), terrain.first_reach());
     while reach < range.reach {
         reach = range.reach.min(reach * GROWTH);
-        let graph = Graph::new(&terrain, reach)?;
+        let graph = graph_for_cycles(&terrain, reach, None)?;
         let mut cycles = Cycles::new(&terrain, &graph, reach, None)?;
         let is_inside = |run: &u32| {
             range.corridor.is_none_or(|inside| inside[surface.topology.vertex(graph.run(*run).start) as usize])
@@ -244,9 +244,9 @@ pub(crate) fn legs(surface: &Rc<Surface>, max_length: &Real, effort: &Effort) ->
         let leg = judge.legs(&graph, number)?[0].clone();
         let is_second_of_loop =
             topology.vertex(run.start) == topology.vertex(run.end) && leg != leg.undirected(topology);
-        let is_clearly_short = run.length.upper() * MARGIN.powi(2) < reach - 1e-12;
+        let is_clearly_short = run.length().upper() * MARGIN.powi(2) < reach - 1e-12;
         if !is_second_of_loop && (is_clearly_short || leg.length(surface).compare(max_length)?.is_le()) {
-            found.push((run.length, leg));
+            found.push((run.length(), leg));
         }
     }
     let sorted = try_sort(found, |(x, a), (y, b)| {

@@ -8,7 +8,7 @@ use crate::surface::curve::Leg;
 use crate::surface::parameters::longest_edge;
 use crate::surface::scalar::{Scalar, dot, settle};
 use crate::surface::topology::{Corner, Topology};
-use crate::surface::{Surface, chart, verify};
+use crate::surface::{Geometry, Surface, chart, verify};
 
 pub(super) type Vector = [f64; 2];
 
@@ -33,10 +33,26 @@ pub(super) struct Side {
     pub twin: Corner,
 }
 
+/// What it takes to cross a triangle that is entered just before one of its sides, all in one cache line.
+/// The first of each pair is for leaving by that side, and the second for leaving by the next.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Triangle {
+    pub turns: [Vector; 2],
+    pub length: f64,
+    pub length_error: f64,
+    pub exits: [Corner; 2],
+    /// The first side after the entry in the face beyond. Other faces than triangles have [`NO_TRIANGLE`] here.
+    pub onward: [Corner; 2],
+}
+
+pub(super) const NO_TRIANGLE: Corner = Corner::MAX;
+
 pub(super) struct Metric {
     pub topology: Arc<Topology>,
     /// Lengths are in units of the longest edge, so that any surface fits in doubles.
     pub sides: Vec<Side>,
+    pub triangles: Vec<Triangle>,
     /// A bound on the error that multiplying by a `turn` adds to a unit vector.
     pub turn_error: f64,
     /// For each corner, the angle round its vertex at which it begins.
@@ -44,6 +60,9 @@ pub(super) struct Metric {
     /// For each vertex, the sum of its angles.
     pub totals: Vec<Enclosure>,
     pub curvatures: Vec<Curvature>,
+    /// Where each vertex lies in space, if the surface does, and a bound on the error of a distance between two.
+    positions: Vec<[f64; 3]>,
+    position_error: f64,
 }
 
 impl Metric {
@@ -83,7 +102,32 @@ impl Metric {
         }
         // A complex product rounds by under 3 epsilon. The factor 2 covers a vector that has drifted from unit length.
         let turn_error = 2.0 * (worst + 3.0 * f64::EPSILON);
-        Ok((Metric { topology, sides, turn_error, offsets, totals, curvatures }, unit))
+        let triangle = |first: Corner| {
+            let (Side { length, length_error, next, .. }, is_triangle) =
+                (sides[first as usize], topology.face_size(first) == 3);
+            let exits = [first, next];
+            let onward = exits.map(|exit| if is_triangle { topology.next(topology.twin(exit)) } else { NO_TRIANGLE });
+            Triangle { turns: exits.map(|exit| sides[exit as usize].turn), length, length_error, exits, onward }
+        };
+        let triangles = topology.corners().map(triangle).collect();
+        let points = if let Geometry::Space(points) = &surface.geometry { &points[..] } else { &[] };
+        let scaled: Vec<_> =
+            points.iter().map(|point| point.each_ref().map(|x| x.enclosure() / unit.enclosure())).collect();
+        let position_error = 4.0 * scaled.as_flattened().iter().map(|x| x.radius()).fold(0.0, f64::max);
+        let positions = scaled.iter().map(|point| point.map(Enclosure::mid)).collect();
+        Ok((
+            Metric { topology, sides, triangles, turn_error, offsets, totals, curvatures, positions, position_error },
+            unit,
+        ))
+    }
+
+    /// A bound below the length of any path between two corners' vertices: their distance through space, if there is one.
+    #[inline]
+    pub fn chord_below(&self, from: Corner, to: Corner) -> f64 {
+        let position = |corner: Corner| self.positions.get(self.topology.vertex(corner) as usize);
+        let Some((a, b)) = position(from).zip(position(to)) else { return 0.0 };
+        let squared = (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2) + (a[2] - b[2]).powi(2);
+        (squared.sqrt() * (1.0 - 1e-12) - self.position_error).max(0.0)
     }
 
     pub fn curved(&self) -> Vec<bool> {
@@ -100,6 +144,7 @@ impl Metric {
 
     /// Bounds round the legal angles from an arrival at `vertex` counterclockwise to a departure.
     /// The legal ones lie between π and the total angle less π.
+    #[inline]
     pub fn legal_turns(&self, vertex: u32) -> (f64, f64) {
         let other = self.totals[vertex as usize] - Enclosure::PI;
         (other.lower().min(Enclosure::PI.lower()), other.upper().max(Enclosure::PI.upper()))

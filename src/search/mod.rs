@@ -4,13 +4,16 @@
 //! list the geodesics between curved vertices, called runs, link those that make a legal turn, and look for cycles.
 //!
 //! - `metric.rs` encloses the surface's lengths and angles, and `rough.rs` estimates them.
-//! - `sweep.rs` lists the runs from one corner, with `strip.rs` for its ties, and `graph.rs` links them.
+//! - `sweep.rs` lists the runs from one corner, with `angle.rs` and `strip.rs`, and `graph.rs` links them.
+//! - `automorphisms.rs` lets one corner of each orbit stand for the others.
 //! - `cycles.rs` lists closed walks, and `bands.rs` the rims of bands of closed geodesics.
 //! - `judge.rs` turns a walk into a verified curve of the right kind, with `weak.rs` and `lengths.rs`.
 //! - `symmetry.rs` finds the isometries, and `classes.rs` sorts curves by them.
 //! - `shortest.rs` and `listing.rs` put those together, on the threads of `workers.rs`.
 //! - `short.rs` finds short curves without proof that they are shortest, by `tighten/` and `scout.rs`.
 
+mod angle;
+mod automorphisms;
 mod bands;
 mod classes;
 mod cycles;
@@ -36,7 +39,9 @@ use std::cmp::Ordering;
 use crate::real::{Error, Real, Wide};
 use crate::surface::curve::Curve;
 use crate::surface::parameters::longest_edge;
+use crate::surface::topology::Corner;
 use crate::surface::{PortableSurface, Surface};
+use automorphisms::Automorphisms;
 use cycles::MARGIN;
 pub(crate) use effort::{Effort, Progress};
 use judge::Judge;
@@ -128,6 +133,12 @@ struct Terrain {
     metric: Metric,
     /// The vertices at which runs begin and end.
     stops: Vec<bool>,
+    /// Those that the search makes use of, which take stops to stops.
+    automorphisms: Automorphisms,
+    /// Whether its runs may include phantoms.
+    is_lenient: bool,
+    /// Whether a cycle and its reverse must both be found, as rims must.
+    is_directed: bool,
     surface: PortableSurface,
     unit_estimate: f64,
     effort: Effort,
@@ -145,6 +156,9 @@ impl Terrain {
             Terrain {
                 metric,
                 stops,
+                automorphisms: Automorphisms::none(&surface.topology),
+                is_lenient: false,
+                is_directed: false,
                 surface: surface.portable(),
                 unit_estimate: unit.to_f64()?,
                 effort: effort.clone(),
@@ -153,13 +167,27 @@ impl Terrain {
         ))
     }
 
-    /// The length at which rounds of search begin.
+    /// The length at which rounds of search begin: no side or height of a face is much shorter.
     fn first_reach(&self) -> f64 {
-        self.metric.sides.iter().map(|side| side.length).fold(1.0, f64::min).max(1e-9)
+        let height = |side: &metric::Side| side.length * if side.turn[0] < 0.0 { side.turn[1] } else { 1.0 };
+        self.metric.sides.iter().map(height).fold(1.0, f64::min).max(1e-9)
+    }
+
+    /// The corners at a stop that stand for their orbits.
+    fn corners_to_sweep(&self, vertex: u32) -> impl Iterator<Item = Corner> {
+        let (topology, is_stop) = (&self.metric.topology, self.stops[vertex as usize]);
+        let fan = topology.fan(topology.first_corner(vertex));
+        fan.filter(move |&corner| is_stop && self.automorphisms.source_of(corner).is_none())
+    }
+
+    /// Whether cycles are sought from a run between these corners. Of a run, its reverse and their images, they are from at least one.
+    fn may_begin(&self, start: Corner, end: Corner) -> bool {
+        let orbit = |corner| self.automorphisms.vertex_orbits[self.metric.topology.vertex(corner) as usize];
+        self.automorphisms.source_of(start).is_none() && (self.is_directed || orbit(start) <= orbit(end))
     }
 
     fn sweep(&self) -> Sweep<'_> {
-        Sweep::new(&self.metric, &self.stops, &self.surface)
+        Sweep::new(&self.metric, &self.stops, &self.surface, self.is_lenient)
     }
 }
 
@@ -170,8 +198,5 @@ fn in_units(length: &Real, unit: &Real) -> Result<f64, Error> {
 
 /// The order in which curves are listed: by length, simple ones first, then by their legs.
 fn rank(judge: &mut Judge, a: &Curve, b: &Curve) -> Result<Ordering, Error> {
-    if a.legs == b.legs {
-        return Ok(Ordering::Equal);
-    }
     Ok(judge.lengths.compare_curves(a, b)?.then(b.is_simple.cmp(&a.is_simple)).then_with(|| a.legs.cmp(&b.legs)))
 }

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
+use super::automorphisms::Automorphisms;
 use super::rough::RoughMetric;
 use super::scout::Scout;
 use super::tighten::Shortlist;
@@ -22,8 +23,13 @@ const FEW_VERTICES: u32 = 200;
 pub(crate) fn short(surface: &Rc<Surface>, count: usize, effort: &Effort) -> Result<Vec<Curve>, Unfinished> {
     let mut curves = Vec::new();
     let outcome = RoughMetric::of(surface).and_then(|metric| {
-        let mut shortlist = Shortlist::new(surface, &metric, count);
-        let outcome = gather(&mut shortlist, &metric, effort).and_then(|()| shortlist.insist());
+        let no_symmetry = Automorphisms::none(&surface.topology);
+        let mut shortlist = Shortlist::new(surface, &metric, &no_symmetry, count);
+        let outcome = gather(&mut shortlist, &metric, effort).and_then(|()| {
+            shortlist.certify_best(true)?;
+            shortlist.insist()?;
+            shortlist.spread_out()
+        });
         curves = shortlist.curves;
         outcome
     });
@@ -48,7 +54,7 @@ pub(crate) fn short(surface: &Rc<Surface>, count: usize, effort: &Effort) -> Res
     }
 }
 
-/// All that takes a bounded effort.
+/// Finds loops and certifies a good one, with a bounded effort.
 pub(super) fn gather(shortlist: &mut Shortlist, metric: &RoughMetric, effort: &Effort) -> Result<(), Error> {
     shortlist.tighten_rings(effort)?;
     let vertices = metric.totals.len();
@@ -59,10 +65,7 @@ pub(super) fn gather(shortlist: &mut Shortlist, metric: &RoughMetric, effort: &E
         }
         effort.report(Progress::of("aiming rays").at(round, RAY_ROUNDS));
         let (reach, steps) = ((2 + round) as f64 * metric.girth(), (RAY_STEPS << round).min(100 * vertices * vertices));
-        for (length, leg) in Scout::new(metric).from(0..vertices as u32, round as u64, reach, steps)? {
-            shortlist.add(length, vec![leg]);
-        }
-        shortlist.certify_best()?;
+        shortlist.add_rays(Scout::new(metric).from(0..vertices as u32, round as u64, reach, steps)?)?;
     }
-    shortlist.spread_out()
+    Ok(())
 }

@@ -3,18 +3,21 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use super::automorphisms::Automorphisms;
 use super::bands::{BandFinder, middles, possible_rims};
-use super::cycles::{Cycles, MARGIN};
-use super::graph::Graph;
+use super::cycles::{Cycles, MARGIN, graph_for_cycles};
 use super::judge::Judge;
 use super::rough::RoughMetric;
 use super::scout::Scout;
 use super::tighten::Shortlist;
-use super::{Effort, GROWTH, Kind, Progress, Query, Terrain, Unfinished, in_units, rank, short, workers};
+use super::{Effort, GROWTH, Kind, Progress, Query, Terrain, Unfinished, in_units, short, workers};
 use crate::real::{Error, Limit, Real, Wide};
 use crate::surface::Surface;
 use crate::surface::curve::{Curve, Leg, Method};
+use crate::surface::verify::may_be_simple;
 
+/// Once there is a curve to beat, the length searched grows by this factor. All rounds but the last then cost little.
+const STRIDE: f64 = 2.5;
 /// The most face crossings spent on guesses, in rounds of tasks.
 const SCOUT_ROUNDS: u64 = 12;
 const SCOUT_TASKS: u64 = 8;
@@ -31,20 +34,29 @@ pub(crate) fn shortest(surface: &Rc<Surface>, query: Query, effort: &Effort) -> 
     }
 }
 
-/// Keeps the best curve so far in `curve`: first a short one, then better guesses, and at last the shortest.
+/// Keeps the best curve so far in `curve`: first a short one or a guess, and at last the shortest.
 fn improve(surface: &Rc<Surface>, query: Query, effort: &Effort, curve: &mut Option<Curve>) -> Result<(), Error> {
     let rough = RoughMetric::of(surface)?;
-    let mut shortlist = Shortlist::new(surface, &rough, 1);
-    let gathered = short::gather(&mut shortlist, &rough, effort);
+    let automorphisms =
+        if query.through.is_none() { Automorphisms::of(surface)? } else { Automorphisms::none(&surface.topology) };
+    let mut shortlist = Shortlist::new(surface, &rough, &automorphisms, 1);
+    let gathered = short::gather(&mut shortlist, &rough, effort).and_then(|()| shortlist.certify_if_far_better());
     let is_of_kind = |short: &Curve| short.is_simple || query.kind == Kind::Any;
     *curve = shortlist.curves.pop().filter(is_of_kind).filter(|short| query.passes(short));
     gathered?;
 
-    let (terrain, unit) = Terrain::new(surface, query.through, effort)?;
+    let (mut terrain, unit) = Terrain::new(surface, query.through, effort)?;
+    (terrain.is_lenient, terrain.is_directed) = (true, query.kind == Kind::Simple);
+    // On a flat torus, or through a flat vertex, symmetries need not take stops to stops.
+    if terrain.stops == terrain.metric.curved() {
+        terrain.automorphisms = automorphisms;
+    }
     let mut judge = Judge::new(surface, &terrain, query.kind);
     let bound = curve.as_ref().map_or(Ok(f64::INFINITY), |short| bound_above(short, &unit))?;
     let mut best = Best { curve, rim: None, bound, unit: &unit };
-    guess(&terrain, &rough, &mut judge, query, &mut best)?;
+    if best.curve.is_none() {
+        guess(&terrain, &rough, &mut judge, query, &mut best)?;
+    }
     prove(surface, &terrain, &mut judge, query, &mut best)
 }
 
@@ -58,20 +70,32 @@ struct Best<'a> {
 }
 
 impl Best<'_> {
+    /// Takes a cycle of legs if it is shorter, or as long and simpler, or else earlier in the order of legs.
+    /// Only one that may win goes to the verifier.
     fn offer(&mut self, judge: &mut Judge, legs: Vec<Leg>) -> Result<(), Error> {
-        let Some(curve) = judge.accept(legs)? else { return Ok(()) };
-        let order = match (&self.rim, &*self.curve) {
+        let Some(legs) = judge.if_new(legs) else { return Ok(()) };
+        let against_best = match (&self.rim, &*self.curve) {
             // Of two that tie, the one on the surface as it was given is the more useful.
-            (Some(rim), _) => judge.lengths.compare(&curve.legs, rim)?.then(Ordering::Less),
-            (None, Some(best)) => rank(judge, &curve, best)?,
+            (Some(rim), _) => judge.lengths.compare_sums(&legs, rim)?.then(Ordering::Less),
+            (None, Some(best)) => judge.lengths.compare_sums(&legs, &best.legs)?,
             (None, None) => Ordering::Less,
         };
-        if order.is_lt() { self.replace(curve, None) } else { Ok(()) }
+        let wins = |is_simple: bool, legs: &Vec<Leg>| {
+            let in_a_tie = |best: &Curve| (!is_simple, legs) < (!best.is_simple, &best.legs);
+            against_best.is_lt() || against_best.is_eq() && self.curve.as_ref().is_some_and(in_a_tie)
+        };
+        if wins(may_be_simple(&judge.surface.topology, &legs), &legs)
+            && let Some(curve) = judge.verified(legs)?
+            && wins(curve.is_simple, &curve.legs)
+        {
+            self.replace(curve, None)?;
+        }
+        Ok(())
     }
 
     fn is_longer_than(&self, legs: &[Leg], judge: &mut Judge) -> Result<bool, Error> {
         let best = self.rim.as_ref().or(self.curve.as_ref().map(|curve| &curve.legs));
-        best.map_or(Ok(true), |best| Ok(judge.lengths.compare(legs, best)?.is_lt()))
+        best.map_or(Ok(true), |best| Ok(judge.lengths.compare_sums(legs, best)?.is_lt()))
     }
 
     fn replace(&mut self, curve: Curve, rim: Option<Vec<Leg>>) -> Result<(), Error> {
@@ -128,9 +152,9 @@ fn prove(
     while reach.is_finite() {
         // Steps are laid out to end just at the best length so far.
         if best.bound.is_finite() {
-            reach = best.bound / GROWTH.powf((best.bound / reach).log(GROWTH).floor().max(0.0));
+            reach = best.bound / STRIDE.powf((best.bound / reach).log(STRIDE).floor().max(0.0));
         }
-        let graph = Graph::new(terrain, reach)?;
+        let graph = graph_for_cycles(terrain, reach, query.through)?;
         let mut cycles = Cycles::new(terrain, &graph, reach, query.through)?;
         judge.begin_graph();
         while let Some(walk) = cycles.next(best.bound, |path| judge.may_extend(&graph, path))? {
@@ -140,11 +164,10 @@ fn prove(
         // A band's rim is a curve of the same length, and is weakly simple if the band is simple. So it is only among
         // simple curves that a band can beat all those through a vertex.
         if query.kind == Kind::Simple && query.through.is_none() {
-            for rim in possible_rims(terrain, &graph, reach.min(best.bound), true)? {
-                let legs = judge.legs_of_walk(&graph, &rim.runs)?;
+            for rim in possible_rims(terrain, &graph, judge, reach.min(best.bound), true)? {
                 if rim.length <= best.bound
-                    && !judge.crosses_itself(&graph, &rim.runs)?
-                    && best.is_longer_than(&legs, judge)?
+                    && judge.is_uncrossed(&graph, &rim.runs)?
+                    && best.is_longer_than(&judge.legs_of_walk(&graph, &rim.runs)?, judge)?
                     && let Some(band) = finder.band_beside(&rim, terrain, &graph, judge)?
                     && best.is_longer_than(&band.rims[0], judge)?
                     && let Some(middle) = middles(surface, &[&band])?.pop().filter(|middle| middle.is_simple)

@@ -2,11 +2,15 @@
 
 use std::cmp::Ordering;
 
-use crate::real::{Error, Real};
+use rustc_hash::FxHashMap;
+
+use crate::real::Error;
 use crate::surface::curve::Leg;
 use crate::surface::scalar::{rotate, turn};
 use crate::surface::topology::Corner;
 use crate::surface::{FlatPoint, Surface, chart};
+
+const CHARTS_KEPT: usize = 1 << 14;
 
 /// A corner of the face that lies `depth` crossings along the strip.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,11 +24,13 @@ pub(super) struct Strip {
     pub crossings: Vec<Corner>,
     /// For the first faces, where the side by which each is entered begins, and its vector.
     placements: Vec<[FlatPoint; 2]>,
+    /// Chart positions by side and corner. Strips from one corner cross the same faces again and again.
+    charts: FxHashMap<[Corner; 2], FlatPoint>,
 }
 
 impl Strip {
     pub fn along(start: Corner, crossings: Vec<Corner>) -> Self {
-        Strip { start, crossings, placements: Vec::new() }
+        Strip { start, crossings, placements: Vec::new(), charts: FxHashMap::default() }
     }
 
     pub fn begin(&mut self, start: Corner) {
@@ -42,9 +48,19 @@ impl Strip {
         depth.checked_sub(1).map_or(self.start, |last| surface.topology.twin(self.crossings[last]))
     }
 
-    fn place(&self, surface: &Surface, depth: usize, corner: Corner) -> FlatPoint {
+    /// A corner's position in the chart of the side by which the face at `depth` is entered.
+    fn charted(&mut self, surface: &Surface, depth: usize, corner: Corner) -> FlatPoint {
+        if self.charts.len() >= CHARTS_KEPT {
+            self.charts.clear();
+        }
+        let entry = self.entry(surface, depth);
+        self.charts.entry([entry, corner]).or_insert_with(|| chart::position(surface, entry, corner)).clone()
+    }
+
+    fn place(&mut self, surface: &Surface, depth: usize, corner: Corner) -> FlatPoint {
+        let charted = self.charted(surface, depth, corner);
         let [origin, axis] = &self.placements[depth];
-        let [x, y] = rotate(axis.clone(), chart::position::<Real>(surface, self.entry(surface, depth), corner));
+        let [x, y] = rotate(axis.clone(), charted);
         [x + &origin[0], y + &origin[1]]
     }
 
@@ -55,10 +71,10 @@ impl Strip {
         for depth in self.placements.len() - 1..mark.depth as usize {
             let exit = self.crossings[depth];
             let left = surface.topology.next(exit);
-            let [from, to] =
-                [left, exit].map(|corner| chart::position::<Real>(surface, self.entry(surface, depth), corner));
+            let [from, to] = [left, exit].map(|corner| self.charted(surface, depth, corner));
             let axis = rotate(self.placements[depth][1].clone(), [&to[0] - &from[0], &to[1] - &from[1]]);
-            self.placements.push([self.place(surface, depth, left), axis]);
+            let origin = self.place(surface, depth, left);
+            self.placements.push([origin, axis]);
         }
         self.place(surface, mark.depth as usize, mark.corner)
     }

@@ -1,11 +1,15 @@
 //! All geodesics from one corner up to a length, by splitting windows at each vertex that they meet.
 //!
-//! Faces are unfolded in doubles with a running bound on the error. A test that the bound cannot settle is done exactly.
+//! Faces are unfolded in doubles with a running bound on the error. Where that bound cannot tell whether a vertex is in a
+//! window, the sweep either decides exactly, or is lenient and follows both cases. A lenient sweep lists every run, and
+//! some phantoms that pass through a vertex. It leaves the tie to be decided if such a run ever matters.
 
 use std::cell::OnceCell;
 use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 
-use super::metric::{Metric, Vector, times, wedge};
+use super::angle::angle_of;
+use super::metric::{Metric, NO_TRIANGLE, Vector, times, wedge};
 use super::strip::{Mark, Strip};
 use crate::real::{Budget, Enclosure, Error};
 use crate::surface::curve::Leg;
@@ -14,19 +18,89 @@ use crate::surface::{PortableSurface, Surface};
 
 /// Covers the roundings made while an error bound is itself computed.
 const INFLATION: f64 = 1.0 + 1e-12;
+/// A window that may be empty can double at each vertex on it. After so many, it is decided whether it is empty.
+const MAX_DOUBTS: u8 = 4;
 
 /// A geodesic from one stop to another. It runs straight through any vertex that is no stop.
 #[derive(Clone, Copy)]
 pub(super) struct Run {
     pub start: Corner,
     pub end: Corner,
-    pub length: Enclosure,
+    length: f64,
     /// The angles round the two vertices at which it leaves and arrives.
-    pub departure: Enclosure,
-    pub arrival: Enclosure,
-    /// The sides that it crosses are not kept. These two let them be found again.
-    tip: Vector,
+    pub departure: f64,
+    arrival: f64,
+    length_error: f32,
+    /// For both angles.
+    pub angle_error: f32,
+    /// The sides that it crosses are not kept. This tells them apart, and is the same for its image under a symmetry.
     route_hash: u64,
+}
+
+/// A bound above `error` in half the space.
+pub(super) fn rounded_up(error: f64) -> f32 {
+    if error.is_nan() { f32::INFINITY } else { (error as f32).next_up() }
+}
+
+impl Run {
+    #[inline]
+    pub fn length(&self) -> Enclosure {
+        Enclosure::around(self.length, self.length_error.into())
+    }
+
+    /// A bound below the length, short of a rounding.
+    #[inline]
+    pub fn least_length(&self) -> f64 {
+        (self.length - f64::from(self.length_error)).max(0.0)
+    }
+
+    #[inline]
+    pub fn departure(&self) -> Enclosure {
+        Enclosure::around(self.departure, self.angle_error.into())
+    }
+
+    #[inline]
+    pub fn arrival(&self) -> Enclosure {
+        Enclosure::around(self.arrival, self.angle_error.into())
+    }
+
+    /// Its image under a symmetry that takes each corner to `image[corner]`.
+    pub fn moved(&self, image: &[Corner], metric: &Metric) -> Run {
+        let shift = |corner: Corner| metric.offsets[image[corner as usize] as usize] - metric.offsets[corner as usize];
+        let (departure, arrival) = (self.departure() + shift(self.start), self.arrival() + shift(self.end));
+        Run {
+            start: image[self.start as usize],
+            end: image[self.end as usize],
+            departure: departure.mid(),
+            arrival: arrival.mid(),
+            angle_error: rounded_up(departure.radius().max(arrival.radius())),
+            ..*self
+        }
+    }
+}
+
+/// How far a sweep goes, and which runs it reports.
+#[derive(Clone, Copy)]
+pub(super) struct Horizon<'a> {
+    pub reach: f64,
+    /// For a sweep that is only after runs that may close a cycle within the reach.
+    pub closing: Option<&'a dyn Closing>,
+}
+
+/// What is known of the cycles that long runs are sought for.
+pub(super) trait Closing {
+    /// Shorter runs need not be reported.
+    fn least_length(&self) -> f64;
+    /// Whether a run between these corners is of use.
+    fn may_join(&self, start: Corner, end: Corner) -> bool;
+    /// A bound above the length of the useful runs that leave a corner's vertex at this angle.
+    fn reach_at(&self, start: Corner, departure: Enclosure) -> f64;
+}
+
+impl Horizon<'_> {
+    pub fn at(reach: f64) -> Self {
+        Horizon { reach, closing: None }
+    }
 }
 
 /// An unfolded corner, within `error` of `at`.
@@ -44,135 +118,152 @@ struct Axis {
     error: f64,
 }
 
-/// The directions from `right` up to, but not including, `left`. `right` itself counts unless a stop has ended it.
+/// The directions from `right` up to, but not including, `left`, part of the way round a face.
 #[derive(Clone, Copy)]
-struct Cone {
+struct Window {
     right: Point,
     left: Point,
+    /// Whether `right` itself is among them. It is not once a stop has ended it.
     includes_right: bool,
-}
-
-enum Task {
-    /// A cone that leaves a face through the side that starts at `from` and runs along `axis`.
-    Cross { cone: Cone, from: Point, axis: Axis, route_hash: u64 },
-    /// A stop that has been hit. `axis` is that of the side that ends at it.
-    Hit { point: Point, axis: Axis, route_hash: u64 },
+    /// How many ties it has been through since it was last known not to be empty.
+    doubts: u8,
+    /// The side by which it entered the face.
+    entry: Corner,
+    /// The latest corner that is not to the left of `right`, and the direction of the side that ends there.
+    latest: Point,
+    axis: Axis,
+    route_hash: u64,
+    /// How far it is of use, once it is far and narrow enough for that to have been asked.
+    reach: Option<f64>,
 }
 
 pub(super) struct Sweep<'a> {
     metric: &'a Metric,
     stops: &'a [bool],
+    is_lenient: bool,
     portable: &'a PortableSurface,
     /// This thread's copy, built when it is first needed.
     surface: OnceCell<Surface>,
     strip: Strip,
-    tasks: Vec<Task>,
+    /// The left parts of windows that were split. Each begins on its right bound.
+    pending: Vec<Window>,
+}
+
+fn mixed(hash: u64) -> u64 {
+    hash.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23)
 }
 
 fn size(v: Vector) -> f64 {
     v[0].abs() + v[1].abs()
 }
 
+fn dot(u: Vector, v: Vector) -> f64 {
+    u[0] * v[0] + u[1] * v[1]
+}
+
 impl Point {
-    /// Whether `other` lies to the left of the line from the origin through this point, if the bounds tell.
+    /// From the first side of the start corner.
     #[inline]
+    fn angle(&self) -> Enclosure {
+        let (angle, error) = angle_of(self.at, self.error);
+        Enclosure::around(angle, error)
+    }
+
+    /// Whether `other` lies to the left of the line from the origin through this point, if the bounds tell.
+    #[inline(always)]
     fn side(&self, other: &Point) -> Option<Ordering> {
         let (area, a, b) = (wedge(self.at, other.at), size(self.at), size(other.at));
         let error = (a * other.error + (b + other.error) * self.error + 2.0 * f64::EPSILON * a * b) * INFLATION
             + f64::MIN_POSITIVE;
-        (area.abs() > error).then(|| area.total_cmp(&0.0))
-    }
-
-    fn enclosures(&self) -> [Enclosure; 2] {
-        self.at.map(|x| Enclosure::around(x, self.error))
+        (area.abs() > error).then_some(if area > 0.0 { Ordering::Greater } else { Ordering::Less })
     }
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(metric: &'a Metric, stops: &'a [bool], portable: &'a PortableSurface) -> Self {
-        Sweep {
-            metric,
-            stops,
-            portable,
-            surface: OnceCell::new(),
-            strip: Strip::along(0, Vec::new()),
-            tasks: Vec::new(),
-        }
+    pub fn new(metric: &'a Metric, stops: &'a [bool], portable: &'a PortableSurface, is_lenient: bool) -> Self {
+        let strip = Strip::along(0, Vec::new());
+        Sweep { metric, stops, is_lenient, portable, surface: OnceCell::new(), strip, pending: Vec::new() }
     }
 
-    /// Reports the runs that leave from `start`, in counterclockwise order: all up to `reach`, and perhaps some that
-    /// are a hair longer.
+    /// Reports the runs that leave from `start`, in counterclockwise order: all within the horizon, and perhaps some that
+    /// are a hair outside.
     pub fn runs(
         &mut self,
         start: Corner,
-        reach: f64,
+        horizon: Horizon,
         mut found: impl FnMut(Run) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.explore(start, reach, |_| true, |_, run| found(run).map(|()| None::<()>)).map(drop)
+        let wanted = |end| horizon.closing.is_none_or(|closing| closing.may_join(start, end));
+        self.explore(start, horizon, wanted, |_| true, |_, run| found(run).map(|()| None::<()>)).map(drop)
     }
 
-    /// A run's legs, found by following only the windows that may hold it.
-    pub fn legs(&mut self, run: &Run) -> Result<Vec<Leg>, Error> {
-        let aim = Point { at: run.tip, error: run.length.radius(), mark: Mark { depth: 0, corner: 0 } };
-        let may_hold = |cone: &Cone| {
-            cone.right.side(&aim) != Some(Ordering::Less) && cone.left.side(&aim) != Some(Ordering::Greater)
+    /// A run's legs, found by following only the windows that may hold it. A phantom's may be missing, or not straight.
+    pub fn legs(&mut self, run: &Run, surface: &Surface) -> Result<Option<Vec<Leg>>, Error> {
+        let aim = run.departure() - self.metric.offsets[run.start as usize];
+        let may_hold = |window: &Window| {
+            window.right.angle().compare(aim) != Some(Ordering::Greater)
+                && window.left.angle().compare(aim) != Some(Ordering::Less)
         };
-        let legs = self.explore(run.start, run.length.upper(), may_hold, |sweep, other| {
-            let is_it = (other.end, other.tip, other.route_hash) == (run.end, run.tip, run.route_hash);
-            let surface = sweep.surface.get_or_init(|| sweep.portable.build());
-            is_it.then(|| sweep.strip.legs(surface, run.end, sweep.stops)).transpose()
-        })?;
-        Ok(legs.expect("the same sweep meets the same run"))
+        self.explore(
+            run.start,
+            Horizon::at(run.length().upper()),
+            |end| end == run.end,
+            may_hold,
+            |sweep, other| {
+                let is_it = other.route_hash == run.route_hash;
+                is_it.then(|| sweep.strip.legs(surface, run.end, sweep.stops)).transpose()
+            },
+        )
     }
 
     fn explore<T>(
         &mut self,
         start: Corner,
-        reach: f64,
-        follow: impl Fn(&Cone) -> bool,
+        horizon: Horizon,
+        wanted: impl Fn(Corner) -> bool,
+        follow: impl Fn(&Window) -> bool,
         mut hit: impl FnMut(&mut Self, Run) -> Result<Option<T>, Error>,
     ) -> Result<Option<T>, Error> {
         self.strip.begin(start);
-        self.tasks.clear();
-        self.first_face(start, reach)?;
+        self.pending.clear();
+        self.pending.push(self.first_window(start));
         let mut steps = 0u32;
-        while let Some(task) = self.tasks.pop() {
-            steps = steps.wrapping_add(1);
-            if steps % 4096 == 1 {
-                Budget::check()?;
+        while let Some(mut window) = self.pending.pop() {
+            self.strip.truncate(window.latest.mark.depth);
+            if let Some(closing) = horizon.closing
+                && window.reach.is_none()
+                && dot(window.latest.at, window.latest.at) > closing.least_length().powi(2)
+            {
+                let (right, left) = (window.right.angle(), window.left.angle());
+                let (low, high) = (right.lower().min(left.lower()), right.upper().max(left.upper()));
+                let within = Enclosure::around((low + high) / 2.0, (high - low) / 2.0 + f64::EPSILON);
+                window.reach = Some(closing.reach_at(start, self.metric.offsets[start as usize] + within));
             }
-            match task {
-                Task::Cross { cone, from, axis, route_hash } if follow(&cone) => {
-                    let (exit, entry) = (from.mark.corner, self.metric.sides[from.mark.corner as usize].twin);
-                    self.strip.truncate(from.mark.depth);
-                    self.strip.crossings.push(exit);
-                    let mark = Mark { depth: from.mark.depth + 1, corner: self.metric.sides[entry as usize].next };
-                    let route_hash = (route_hash ^ u64::from(exit)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23);
-                    self.face(
-                        cone,
-                        entry,
-                        Point { mark, ..from },
-                        Axis { along: axis.along.map(|x| -x), ..axis },
-                        route_hash,
-                        reach,
-                    )?;
-                }
-                Task::Cross { .. } => {}
-                Task::Hit { point, axis, route_hash } => {
-                    self.strip.truncate(point.mark.depth);
-                    let run = self.measure(start, &point, axis, route_hash);
-                    if run.length.lower() <= reach
+            let mut is_on_right = true;
+            while follow(&window) {
+                if is_on_right && window.includes_right && self.is_stop(&window.latest) {
+                    window.includes_right = false;
+                    if wanted(window.latest.mark.corner)
+                        && let Some(run) = self.measure(start, &window, horizon)
                         && let Some(answer) = hit(self, run)?
                     {
                         return Ok(Some(answer));
                     }
+                }
+                steps = steps.wrapping_add(1);
+                if steps % 1024 == 1 {
+                    Budget::check()?;
+                }
+                match self.step(&mut window, start, horizon)? {
+                    Some(is_next_on_right) => is_on_right = is_next_on_right,
+                    None => break,
                 }
             }
         }
         Ok(None)
     }
 
-    fn first_face(&mut self, start: Corner, reach: f64) -> Result<(), Error> {
+    fn first_window(&self, start: Corner) -> Window {
         let apex = Point { at: [0.0; 2], error: 0.0, mark: Mark { depth: 0, corner: start } };
         let axis = Axis { along: [1.0, 0.0], error: 0.0 };
         let right = self.advance(&apex, axis);
@@ -180,62 +271,139 @@ impl<'a> Sweep<'a> {
         let backwards = Axis { along: [-turn[0], turn[1]], error: self.metric.turn_error };
         let left = self.advance(&Point { mark: Mark { depth: 0, corner: last }, ..apex }, backwards);
         let left = Point { mark: Mark { depth: 0, corner: last }, ..left };
-        let is_stop = self.is_stop(&right);
-        self.face(Cone { right, left, includes_right: !is_stop }, start, right, axis, 0, reach)?;
-        self.tasks.extend(is_stop.then_some(Task::Hit { point: right, axis, route_hash: 0 }));
-        Ok(())
-    }
-
-    /// Splits a cone at the corners of the face that it enters by `entry`. `from` is that side's end, and `axis` its direction.
-    #[inline]
-    fn face(
-        &mut self,
-        mut cone: Cone,
-        entry: Corner,
-        mut from: Point,
-        mut axis: Axis,
-        route_hash: u64,
-        reach: f64,
-    ) -> Result<(), Error> {
-        let first_task = self.tasks.len();
-        loop {
-            axis = self.turned(axis, from.mark.corner);
-            let to = self.advance(&from, axis);
-            let cross = |this: &mut Self, cone| {
-                if !is_beyond(&from, &to, reach) {
-                    this.tasks.push(Task::Cross { cone, from, axis, route_hash });
-                }
-            };
-            let from_right = if to.mark.corner == entry { Ordering::Greater } else { self.side(&cone.right, &to)? };
-            if from_right.is_gt() {
-                if to.mark.corner == entry || self.side(&cone.left, &to)?.is_ge() {
-                    cross(self, cone);
-                    break;
-                }
-                cross(self, Cone { left: to, ..cone });
-                (cone.right, cone.includes_right) = (to, true);
-            }
-            if from_right.is_ge() && cone.includes_right && self.is_stop(&to) {
-                cone.includes_right = false;
-                self.tasks.push(Task::Hit { point: to, axis, route_hash });
-            }
-            from = to;
+        Window {
+            right,
+            left,
+            includes_right: true,
+            doubts: 0,
+            entry: start,
+            latest: right,
+            axis,
+            route_hash: 0,
+            reach: None,
         }
-        self.tasks[first_task..].reverse();
-        Ok(())
     }
 
+    /// Looks at the next corner of the face. The window passes it, or leaves by the side before it, in whole or in part.
+    /// Gives whether the window's latest corner is then on its right bound, or nothing if the window has ended.
+    #[inline(always)]
+    fn step(&mut self, window: &mut Window, start: Corner, horizon: Horizon) -> Result<Option<bool>, Error> {
+        if window.doubts > MAX_DOUBTS {
+            if self.exact_side(&window.right, &window.left)?.is_le() {
+                return Ok(None);
+            }
+            window.doubts = 0;
+        }
+        let (from, exit) = (window.latest, window.latest.mark.corner);
+        let axis = self.turned(window.axis, exit);
+        let to = self.advance(&from, axis);
+        let passed_hash = window.route_hash.wrapping_add(1);
+        if to.mark.corner != window.entry {
+            let from_right = self.side(&window.right, &to)?;
+            if from_right.is_some_and(Ordering::is_le) {
+                (window.latest, window.axis, window.route_hash) = (to, axis, passed_hash);
+                return Ok(Some(from_right == Some(Ordering::Equal)));
+            }
+            let from_left = self.side(&window.left, &to)?;
+            if from_left.is_none_or(Ordering::is_lt) {
+                let doubts = |side: Option<Ordering>| if side.is_none() { window.doubts + 1 } else { 0 };
+                self.pending.push(Window {
+                    right: to,
+                    includes_right: true,
+                    doubts: doubts(from_left),
+                    latest: to,
+                    axis,
+                    route_hash: passed_hash,
+                    ..*window
+                });
+                (window.left, window.doubts) = (to, doubts(from_right));
+            }
+        }
+        // An empty window could also circle a vertex for ever, through sides that it sees edge-on.
+        if window.doubts > 0 && from.side(&to) != Some(Ordering::Greater) {
+            window.doubts += 1;
+        }
+        // The way back from the side is no shorter than a chord through space.
+        let side = &self.metric.sides[exit as usize];
+        let chord = if horizon.closing.is_some() { self.metric.chord_below(start, exit) } else { 0.0 };
+        let returning = horizon.reach - (chord - side.length - side.length_error).max(0.0);
+        let reach = window.reach.map_or(returning, |reach| reach.min(returning));
+        if is_beyond(&from, &to, reach) {
+            return Ok(None);
+        }
+        self.strip.crossings.push(exit);
+        window.entry = self.metric.sides[exit as usize].twin;
+        window.latest.mark = Mark { depth: from.mark.depth + 1, corner: self.metric.sides[window.entry as usize].next };
+        window.axis = Axis { along: [-axis.along[0], -axis.along[1]], ..axis };
+        window.route_hash = mixed(passed_hash);
+        self.glide(window, reach);
+        Ok(Some(false))
+    }
+
+    /// Takes a window that has just entered a face across all the triangles that it surely passes whole, within `reach`.
+    ///
+    /// This is where the time goes. It does what [`Sweep::step`] would, with the same error bounds or wider ones, but
+    /// without a branch on which way the window goes, since that is a coin toss.
+    #[inline]
+    fn glide(&mut self, window: &mut Window, reach: f64) {
+        let (Window { right, left, .. }, turn_error) = (*window, self.metric.turn_error);
+        let (ray_size, ray_error) = (size(right.at).max(size(left.at)), right.error.max(left.error));
+        let (per_error, per_size) =
+            ((ray_size + ray_error) * INFLATION, (ray_error + 2.0 * f64::EPSILON * ray_size) * INFLATION);
+        let Point { mut at, mut error, mark: Mark { mut corner, .. } } = window.latest;
+        let (mut axis, mut route_hash, before) = (window.axis, window.route_hash, self.strip.crossings.len());
+        // A bounded stretch lets the caller poll the budget.
+        for _ in 0..256 {
+            let triangle = &self.metric.triangles[corner as usize];
+            let along = times(axis.along, triangle.turns[0]);
+            let apex = [at[0] + triangle.length * along[0], at[1] + triangle.length * along[1]];
+            let axis_error = (axis.error + 2.0 * turn_error) * INFLATION;
+            let added =
+                triangle.length.abs() * (axis_error + f64::EPSILON) + triangle.length_error + f64::EPSILON * size(apex);
+            let apex_error = (error + added) * INFLATION + f64::MIN_POSITIVE;
+            let doubt = per_error * apex_error + per_size * size(apex) + f64::MIN_POSITIVE;
+            let (passes_apex, stays_before) = (wedge(right.at, apex) < -doubt, wedge(left.at, apex) > doubt);
+            if (passes_apex == stays_before) | (triangle.onward[0] == NO_TRIANGLE) | (dot(apex, apex) > reach * reach) {
+                break;
+            }
+            let (way, turned) = (usize::from(passes_apex), times(along, triangle.turns[1]));
+            let choose = |before: f64, past: f64| {
+                f64::from_bits(select_unpredictable(passes_apex, past.to_bits(), before.to_bits()))
+            };
+            (at, error) = ([choose(at[0], apex[0]), choose(at[1], apex[1])], choose(error, apex_error));
+            axis = Axis { along: [-choose(along[0], turned[0]), -choose(along[1], turned[1])], error: axis_error };
+            (corner, route_hash) = (
+                select_unpredictable(passes_apex, triangle.onward[1], triangle.onward[0]),
+                mixed(route_hash.wrapping_add(1 + way as u64)),
+            );
+            self.strip.crossings.push(triangle.exits[way]);
+        }
+        if let Some(&exit) = self.strip.crossings[before..].last() {
+            let mark = Mark { depth: self.strip.crossings.len() as u32, corner };
+            (window.latest, window.entry) = (Point { at, error, mark }, self.metric.sides[exit as usize].twin);
+            (window.axis, window.route_hash) = (axis, route_hash);
+        }
+    }
+
+    #[inline]
     fn is_stop(&self, point: &Point) -> bool {
         self.stops[self.metric.topology.vertex(point.mark.corner) as usize]
     }
 
-    #[inline]
-    fn side(&mut self, ray: &Point, point: &Point) -> Result<Ordering, Error> {
+    /// `None` for a tie that a lenient sweep leaves open.
+    #[inline(always)]
+    fn side(&mut self, ray: &Point, point: &Point) -> Result<Option<Ordering>, Error> {
         match ray.side(point) {
-            Some(side) => Ok(side),
-            None if ray.mark == point.mark => Ok(Ordering::Equal),
-            None => self.strip.side(self.surface.get_or_init(|| self.portable.build()), ray.mark, point.mark),
+            Some(side) => Ok(Some(side)),
+            None if ray.mark == point.mark => Ok(Some(Ordering::Equal)),
+            None if self.is_lenient && self.is_stop(ray) && self.is_stop(point) => Ok(None),
+            None => self.exact_side(ray, point).map(Some),
         }
+    }
+
+    #[cold]
+    fn exact_side(&mut self, ray: &Point, point: &Point) -> Result<Ordering, Error> {
+        self.strip.side(self.surface.get_or_init(|| self.portable.build()), ray.mark, point.mark)
     }
 
     /// The direction of `side`, from that of the side before it.
@@ -257,20 +425,33 @@ impl<'a> Sweep<'a> {
         Point { at, error: error * INFLATION + f64::MIN_POSITIVE, mark: Mark { corner: side.next, ..from.mark } }
     }
 
-    fn measure(&self, start: Corner, point: &Point, axis: Axis, route_hash: u64) -> Run {
-        let ([x, y], end) = (point.enclosures(), point.mark.corner);
-        let first_side = self.turned(axis, end);
-        let [c, s] = first_side.along.map(|part| Enclosure::around(part, first_side.error));
-        let distance = (point.at[0] * point.at[0] + point.at[1] * point.at[1]).sqrt();
-        Run {
-            start,
-            end,
-            length: Enclosure::around(distance, point.error + 2.0 * f64::EPSILON * distance + 1e-150),
-            departure: self.metric.offsets[start as usize] + Enclosure::angle(x, y),
-            arrival: self.metric.offsets[end as usize] + Enclosure::angle(-(x * c + y * s), x * s - y * c),
-            tip: point.at,
-            route_hash,
+    /// The run to a window's latest corner, if it may be within the horizon.
+    fn measure(&self, start: Corner, window: &Window, horizon: Horizon) -> Option<Run> {
+        let (Point { at, error, mark }, offsets) = (window.latest, &self.metric.offsets);
+        let length = dot(at, at).sqrt();
+        let length_error = (error + 4.0 * f64::EPSILON * length) * INFLATION + 1e-150;
+        if length - length_error > horizon.reach
+            || horizon.closing.is_some_and(|closing| length + length_error < closing.least_length())
+        {
+            return None;
         }
+        // The way back, from the first side of the end corner.
+        let Axis { along: [c, s], error: axis_error } = self.turned(window.axis, mark.corner);
+        let back = [-(at[0] * c + at[1] * s), at[0] * s - at[1] * c];
+        let back_error = (error + (length + error) * (axis_error + 4.0 * f64::EPSILON)) * INFLATION;
+        let round_vertex = |corner: Corner, (angle, error)| offsets[corner as usize] + Enclosure::around(angle, error);
+        let departure = round_vertex(start, angle_of(at, error));
+        let arrival = round_vertex(mark.corner, angle_of(back, back_error));
+        Some(Run {
+            start,
+            end: mark.corner,
+            length,
+            departure: departure.mid(),
+            arrival: arrival.mid(),
+            length_error: rounded_up(length_error),
+            angle_error: rounded_up(departure.radius().max(arrival.radius())),
+            route_hash: window.route_hash,
+        })
     }
 }
 
@@ -278,8 +459,10 @@ impl<'a> Sweep<'a> {
 #[inline]
 fn is_beyond(from: &Point, to: &Point, reach: f64) -> bool {
     let (a, b) = (from.at, to.at);
-    let reach = reach + to.error + 1e-12 * (size(a) + size(b));
-    let dot = |u: Vector, v: Vector| u[0] * v[0] + u[1] * v[1];
+    if reach > 0.0 && dot(a, a) <= reach * reach {
+        return false;
+    }
+    let reach = (reach + to.error + 1e-12 * (size(a) + size(b))).max(0.0);
     if dot(a, a).min(dot(b, b)) <= reach * reach {
         return false;
     }

@@ -55,7 +55,7 @@ pub(super) struct Rings {
 impl Rings {
     /// The graph must reach a little further than `at_least`, up to `reach`.
     pub fn new(graph: &Graph, vertices: u32, at_least: f64, reach: f64) -> Result<Rings, Limit> {
-        let mut lengths: Vec<Enclosure> = (0..graph.len() as u32).map(|run| graph.run(run).length).collect();
+        let mut lengths: Vec<Enclosure> = (0..graph.len() as u32).map(|run| graph.run(run).length()).collect();
         lengths.sort_unstable_by(|a, b| a.lower().total_cmp(&b.lower()));
         let cutoff =
             lengths.iter().fold(
@@ -65,7 +65,7 @@ impl Rings {
         if cutoff > reach {
             return Err(Limit::Precision);
         }
-        let ring = |vertex| graph.leaving(vertex).filter(|&run| graph.run(run).length.lower() <= cutoff).collect();
+        let ring = |vertex| graph.leaving(vertex).filter(|&run| graph.run(run).length().lower() <= cutoff).collect();
         let rings: Vec<Vec<u32>> = (0..vertices).map(ring).collect();
         let places = rings
             .iter()
@@ -151,7 +151,7 @@ impl Finder<'_, '_> {
     fn gap(&self, run: u32) -> Enclosure {
         let next = self.short.turned(run, 1);
         let lap = if next <= run { self.metric.totals[self.short.places[&run].0] } else { Enclosure::ZERO };
-        self.graph.run(next).departure + lap - self.graph.run(run).departure
+        self.graph.run(next).departure() + lap - self.graph.run(run).departure()
     }
 
     /// The only map that takes `first` to `image`, unless the enclosures rule it out.
@@ -168,7 +168,7 @@ impl Finder<'_, '_> {
             isometry.anchors.insert(vertex, (run, image));
             for &run in &self.short.rings[vertex] {
                 let image = self.short.image(&isometry, run);
-                let lengths_agree = self.graph.run(run).length.overlaps(self.graph.run(image).length);
+                let lengths_agree = self.graph.run(run).length().overlaps(self.graph.run(image).length());
                 (lengths_agree && self.gap(run).overlaps(self.gap(self.gap_image(image, orientation)))).then_some(())?;
                 pending.push((self.reverses[&run], self.reverses[&image]));
             }

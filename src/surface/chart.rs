@@ -6,7 +6,12 @@ use super::{FlatPoint, Geometry, Point, Surface};
 use crate::real::Real;
 
 pub(crate) fn squared_length<T: Scalar>(surface: &Surface, side: Corner) -> T {
-    let (topology, from, to) = (&surface.topology, side, surface.topology.next(side));
+    squared_distance(surface, [side, surface.topology.next(side)])
+}
+
+/// The same between any two corners of one face.
+pub(crate) fn squared_distance<T: Scalar>(surface: &Surface, [from, to]: [Corner; 2]) -> T {
+    let topology = &surface.topology;
     match &surface.geometry {
         Geometry::Space(points) => {
             let along = arrow::<T, 3>(&points[topology.vertex(from) as usize], &points[topology.vertex(to) as usize]);

@@ -123,6 +123,12 @@ impl Polygon {
         self.turning[heavy.other() as usize].min(0.0) - self.turning[heavy as usize]
     }
 
+    /// Whether some turn looks exactly straight on one hand, which can be dear to prove.
+    pub fn has_tie(&self) -> bool {
+        let order = std::iter::successors(Some(self.cursor), |&pin| Some(self.pins[pin].after));
+        order.take(self.pin_count()).any(|pin| self.pins[pin].angles.contains(&PI))
+    }
+
     pub fn is_legal(&mut self) -> bool {
         Hand::BOTH.into_iter().all(|hand| self.next_release(hand).is_none_or(|release| !release.is_illegal()))
     }

@@ -13,12 +13,13 @@ use super::funnel::Funnel;
 use super::polygon::Polygon;
 use super::starts::{Centre, Start, grow_ball};
 use crate::real::Error;
-use crate::search::judge::standard_form;
+use crate::search::automorphisms::Automorphisms;
 use crate::search::rough::RoughMetric;
 use crate::search::workers::in_parallel;
 use crate::search::{Effort, Progress};
 use crate::surface::Surface;
 use crate::surface::curve::{Curve, Leg};
+use crate::surface::verify::may_be_simple;
 
 /// Balls are grown until they have covered this many corners in all, within these bounds on their number.
 const BALL_WORK: usize = 1_000_000;
@@ -39,7 +40,9 @@ const HOPELESS: f64 = 2.0;
 /// A loop that has lost half its length is left to the rings that start further down.
 const LEAST_PART: f64 = 0.5;
 /// The most loops whose proofs may be begun and put off.
-const MAX_POSTPONED: usize = 8;
+const MAX_POSTPONED: usize = 4;
+/// Lengths within this part of each other count as the same.
+const SAME_LENGTH: f64 = 1e-9;
 
 /// A loop that looks legal.
 struct Candidate {
@@ -47,6 +50,7 @@ struct Candidate {
     length: f64,
     /// Whether it passes no vertex twice, which for a tightened ring means that it is simple.
     looks_simple: bool,
+    has_tie: bool,
 }
 
 /// Less is better.
@@ -61,10 +65,12 @@ pub(in crate::search) struct Shortlist<'a> {
     surface: &'a Rc<Surface>,
     metric: &'a RoughMetric,
     count: usize,
+    /// Images of one loop under these count as one.
+    automorphisms: &'a Automorphisms,
     seen: FxHashSet<Vec<Leg>>,
     /// Those that the verifier has not turned down.
     candidates: Vec<Candidate>,
-    postponed: Vec<Vec<Leg>>,
+    postponed: Vec<(f64, Vec<Leg>)>,
     /// The best curve, then the others that were chosen.
     pub curves: Vec<Curve>,
     /// How the first of those ranks.
@@ -72,6 +78,14 @@ pub(in crate::search) struct Shortlist<'a> {
 }
 
 impl Candidate {
+    fn new(length: f64, legs: Vec<Leg>, has_tie: bool, metric: &RoughMetric) -> Candidate {
+        Candidate { looks_simple: may_be_simple(&metric.topology, &legs), legs, length, has_tie }
+    }
+
+    fn of(polygon: &Polygon, metric: &RoughMetric) -> Candidate {
+        Candidate::new(polygon.length, polygon.legs(), polygon.has_tie(), metric)
+    }
+
     fn rank(&self) -> Rank {
         Rank { meets_itself: !self.looks_simple, length: self.length }
     }
@@ -79,11 +93,17 @@ impl Candidate {
 
 impl<'a> Shortlist<'a> {
     /// A list that is to end with `count` curves.
-    pub fn new(surface: &'a Rc<Surface>, metric: &'a RoughMetric, count: usize) -> Self {
+    pub fn new(
+        surface: &'a Rc<Surface>,
+        metric: &'a RoughMetric,
+        automorphisms: &'a Automorphisms,
+        count: usize,
+    ) -> Self {
         let (seen, candidates, postponed, curves) = Default::default();
         Shortlist {
             surface,
             metric,
+            automorphisms,
             count,
             seen,
             candidates,
@@ -143,32 +163,47 @@ impl<'a> Shortlist<'a> {
         &mut self,
         batch: &[&Start],
         effort: &Effort,
-        method: impl Fn(&Start) -> Result<(Loops, u64), Error> + Sync,
+        method: impl Fn(&Start) -> Result<(Vec<Candidate>, u64), Error> + Sync,
     ) -> Result<u64, Error> {
         let (threads, mut spent) = (if self.metric.sides.len() < 10_000 { 1 } else { effort.threads }, 0);
         for (loops, work) in in_parallel(threads, batch.len(), || (), |(), index| method(batch[index]))? {
             spent += work;
-            loops.into_iter().for_each(|(length, legs)| self.add(length, legs));
+            loops.into_iter().for_each(|candidate| self.add(candidate));
         }
-        self.certify_best().map(|()| spent)
+        self.certify_best(false)?;
+        if !self.has_simple_curve() {
+            self.certify_best(true)?;
+        }
+        Ok(spent)
     }
 
-    pub fn add(&mut self, length: f64, legs: Vec<Leg>) {
-        let (topology, mut vertices) = (&self.metric.topology, FxHashSet::default());
-        let legs = standard_form(topology, legs);
-        let doubles_back = matches!(&legs[..], [a, b] if a.undirected(topology) == b.undirected(topology));
-        let looks_simple = !doubles_back && legs.iter().all(|leg| vertices.insert(topology.vertex(leg.start)));
-        if self.seen.insert(legs.clone()) {
-            self.candidates.push(Candidate { legs, length, looks_simple });
+    /// Adds loops that rays have found.
+    pub fn add_rays(&mut self, loops: Vec<(f64, Leg)>) -> Result<(), Error> {
+        loops.into_iter().for_each(|(length, leg)| self.add(Candidate::new(length, vec![leg], false, self.metric)));
+        self.certify_best(false)
+    }
+
+    fn add(&mut self, mut candidate: Candidate) {
+        candidate.legs = self.automorphisms.least_curve(&self.metric.topology, candidate.legs);
+        if self.seen.insert(candidate.legs.clone()) {
+            self.candidates.push(candidate);
         }
     }
 
     /// Certifies the best candidate if it beats the best curve. Lengths that doubles cannot tell apart are left unranked.
-    pub fn certify_best(&mut self) -> Result<(), Error> {
+    /// Candidates with ties are best left until no better one can turn up.
+    pub fn certify_best(&mut self, with_ties: bool) -> Result<(), Error> {
         loop {
-            self.candidates.sort_by(|a, b| a.looks_simple.cmp(&b.looks_simple).then(b.length.total_cmp(&a.length)));
-            let to_beat = Rank { length: self.best.length * (1.0 - 1e-9), ..self.best };
-            let Some(mut candidate) = self.candidates.pop_if(|next| next.rank() < to_beat) else { return Ok(()) };
+            let to_beat = Rank { length: self.best.length * (1.0 - SAME_LENGTH), ..self.best };
+            let eligible = self
+                .candidates
+                .iter()
+                .enumerate()
+                .filter(|(_, next)| next.rank() < to_beat && (with_ties || !next.has_tie));
+            let best = eligible.reduce(|best, next| if next.1.rank() < best.1.rank() { next } else { best });
+            let Some(mut candidate) = best.map(|best| best.0).map(|index| self.candidates.remove(index)) else {
+                return Ok(());
+            };
             let Some(curve) = self.certified(&candidate)? else { continue };
             candidate.looks_simple = curve.is_simple;
             if candidate.rank() < to_beat {
@@ -179,13 +214,22 @@ impl<'a> Shortlist<'a> {
         }
     }
 
+    /// Takes on the candidates with ties only if one is much shorter than the best curve. A search that starts from that
+    /// curve will come to them anyway.
+    pub fn certify_if_far_better(&mut self) -> Result<(), Error> {
+        let far_better = Rank { length: 0.95 * self.best.length, ..self.best };
+        self.certify_best(self.candidates.iter().any(|candidate| candidate.rank() < far_better))
+    }
+
     fn certified(&mut self, candidate: &Candidate) -> Result<Option<Curve>, Error> {
-        if self.postponed.len() >= MAX_POSTPONED && !self.curves.is_empty() {
+        // A loop as long as one that was put off is most likely its image under a symmetry.
+        let is_twin = self.postponed.iter().any(|(length, _)| (length / candidate.length - 1.0).abs() < SAME_LENGTH);
+        if candidate.has_tie && (is_twin || self.postponed.len() >= MAX_POSTPONED && !self.curves.is_empty()) {
             return Ok(None);
         }
         match certify(self.surface, self.metric, &candidate.legs)? {
             Verdict::Certified(curve) => return Ok(Some(curve)),
-            Verdict::Postponed => self.postponed.push(candidate.legs.clone()),
+            Verdict::Postponed => self.postponed.push((candidate.length, candidate.legs.clone())),
             Verdict::Rejected => {}
         }
         Ok(None)
@@ -193,7 +237,7 @@ impl<'a> Shortlist<'a> {
 
     /// Waits for a dear proof, if nothing else has been certified.
     pub fn insist(&mut self) -> Result<(), Error> {
-        for legs in &self.postponed {
+        for (_, legs) in &self.postponed {
             if self.curves.is_empty() {
                 self.curves.extend(insist(self.surface, self.metric, legs)?);
             }
@@ -252,18 +296,15 @@ fn all_starts(metric: &RoughMetric, effort: &Effort) -> Result<Vec<Start>, Error
     Ok(balls.into_iter().flat_map(|ball| ball.starts).collect())
 }
 
-/// Loops that look legal, each with its length.
-type Loops = Vec<(f64, Vec<Leg>)>;
-
 /// The locally shortest loop that a start falls to, a saddle beside it, and the locally shortest loop below that.
 /// Also gives the work done.
-fn loops_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Loops, u64), Error> {
+fn loops_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Vec<Candidate>, u64), Error> {
     let (mut funnel, mut loops) = (Funnel::new(metric, None), Vec::new());
     let Some(ring) = Polygon::new(start.strips.iter().cloned(), &mut funnel)? else { return Ok((loops, 0)) };
     // Sweeping a ring across a strip of faces takes work that is about quadratic in its own.
     let few_strips = Bounds::of_work(funnel.work * funnel.work / 4 + 1000);
     let far = Bounds { least_length: LEAST_PART * start.length, ..Bounds::of_work(allowance) };
-    let mut keep = |polygon: &Polygon| loops.push((polygon.length, polygon.legs()));
+    let mut keep = |polygon: &Polygon| loops.push(Candidate::of(polygon, metric));
 
     let mut polygon = ring.clone();
     let fall = Bounds { allowance: allowance.min(2 * few_strips.allowance), ..far };
@@ -282,12 +323,12 @@ fn loops_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Lo
 }
 
 /// The saddle that a start leads to, with the work done.
-fn saddle_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Loops, u64), Error> {
+fn saddle_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Vec<Candidate>, u64), Error> {
     let (mut funnel, mut loops) = (Funnel::new(metric, None), Vec::new());
     if let Some(mut polygon) = Polygon::new(start.strips.iter().cloned(), &mut funnel)?
         && track_saddle(&mut polygon, Bounds::of_work(allowance), &mut funnel)? == Ending::Settled
     {
-        loops.push((polygon.length, polygon.legs()));
+        loops.push(Candidate::of(&polygon, metric));
     }
     Ok((loops, funnel.work))
 }

@@ -20,7 +20,7 @@ use crate::real::{Budget, Error, Real, Wide};
 pub(crate) use congruence::{Handedness, are_congruent};
 use leg::{Trace, trace};
 pub(crate) use leg::{direction, squared_length};
-pub(crate) use simple::legs_meet;
+pub(crate) use simple::{legs_meet, may_be_simple};
 use turn::Spoke;
 
 /// Proves that `legs` are a closed quasigeodesic: each is straight and meets no vertex on its way, each starts where the

@@ -13,7 +13,7 @@ use crate::real::{Budget, Enclosure, Error, Real};
 use crate::surface::Surface;
 use crate::surface::curve::{Leg, Measured};
 use crate::surface::scalar::try_sort;
-use crate::surface::topology::Corner;
+use crate::surface::topology::{Corner, Topology};
 
 /// A leg, and the index of one of its crossings.
 type Crossing = (usize, usize);
@@ -21,14 +21,15 @@ type Crossing = (usize, usize);
 type Place = (Corner, usize);
 
 pub(super) fn is_simple(surface: &Surface, legs: &[Leg], measured: &[Measured]) -> Result<bool, Error> {
-    let topology = &surface.topology;
+    Ok(may_be_simple(&surface.topology, legs) && !legs_meet(surface, &legs.iter().zip(measured).collect::<Vec<_>>())?)
+}
+
+/// Whether a cycle of legs repeats no vertex and no leg.
+pub(crate) fn may_be_simple(topology: &Topology, legs: &[Leg]) -> bool {
     let mut vertices = FxHashSet::default();
     // With no vertex repeated, a leg can only be used twice by going there and back.
     let doubles_back = matches!(legs, [a, b] if a.undirected(topology) == b.undirected(topology));
-    if doubles_back || !legs.iter().all(|leg| vertices.insert(topology.vertex(leg.start))) {
-        return Ok(false);
-    }
-    Ok(!legs_meet(surface, &legs.iter().zip(measured).collect::<Vec<_>>())?)
+    !doubles_back && legs.iter().all(|leg| vertices.insert(topology.vertex(leg.start)))
 }
 
 /// Whether distinct legs meet each other, or one meets itself, away from vertices.

@@ -1,0 +1,182 @@
+//! The symmetries that take faces to congruent faces and keep their orientation, as permutations of the corners.
+//!
+//! They spare the search from proving one tie over and over: what holds at one corner holds at its images. Lengths are
+//! compared exactly once, and all the rest is combinatorial. Missing a symmetry costs time, and never an answer.
+
+use std::cmp::Ordering;
+
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use super::judge::standard_form;
+use crate::real::{Budget, Enclosure, Error, Limit, Real, impatiently};
+use crate::surface::curve::Leg;
+use crate::surface::topology::{Corner, Topology};
+use crate::surface::{Surface, chart};
+
+/// The most corners that may be visited in looking for symmetries, which also bounds those that are stored.
+const MAX_WORK: usize = 1 << 24;
+
+/// A side's length, and the distance between the two neighbours of the corner at its start, each by its class.
+/// Round a convex face, these settle its shape.
+type Shape = [u32; 2];
+
+pub(super) struct Automorphisms {
+    /// All but the identity.
+    images: Vec<Vec<Corner>>,
+    /// For each corner that is not the first of its orbit: that first corner, and the image that takes it here.
+    sources: Vec<Option<(Corner, usize)>>,
+    /// A number for each vertex that is the same throughout an orbit.
+    pub vertex_orbits: Vec<u32>,
+}
+
+impl Automorphisms {
+    pub fn none(topology: &Topology) -> Automorphisms {
+        Automorphisms::from_images(topology, Vec::new())
+    }
+
+    pub fn of(surface: &Surface) -> Result<Automorphisms, Error> {
+        // Shapes that enclosures cannot tell apart give the candidates, so most surfaces need no exact tie at all.
+        let topology = &surface.topology;
+        let mut lengths = LengthClasses::by_enclosures(surface);
+        if images(topology, &lengths.shapes(topology))?.is_empty() {
+            return Ok(Automorphisms::none(topology));
+        }
+        lengths.prove(surface)?;
+        Ok(Automorphisms::from_images(topology, images(topology, &lengths.shapes(topology))?))
+    }
+
+    fn from_images(topology: &Topology, images: Vec<Vec<Corner>>) -> Automorphisms {
+        let mut sources = vec![None; topology.corners().len()];
+        let mut orbits = UnionFind::new(topology.vertex_count() as usize);
+        for corner in topology.corners() {
+            let is_first = sources[corner as usize].is_none();
+            for (index, image) in images.iter().map(|image| image[corner as usize]).enumerate() {
+                orbits.union(topology.vertex(corner), topology.vertex(image));
+                if is_first && image > corner {
+                    sources[image as usize].get_or_insert((corner, index));
+                }
+            }
+        }
+        Automorphisms { images, sources, vertex_orbits: orbits.into_labeling() }
+    }
+
+    pub fn is_trivial(&self) -> bool {
+        self.images.is_empty()
+    }
+
+    /// The corner that stands for this one's orbit, and the symmetry that takes it here. There is none for that corner.
+    pub fn source_of(&self, corner: Corner) -> Option<(Corner, &[Corner])> {
+        self.sources[corner as usize].map(|(first, index)| (first, &self.images[index][..]))
+    }
+
+    /// The least standard form among a curve's images.
+    pub fn least_curve(&self, topology: &Topology, legs: Vec<Leg>) -> Vec<Leg> {
+        let images = self.images.iter().map(|image| legs.iter().map(|leg| moved(leg, image)).collect());
+        images.fold(standard_form(topology, legs.clone()), |least, image| least.min(standard_form(topology, image)))
+    }
+
+    /// The same value for a leg, its reverse and their images.
+    pub fn least_leg(&self, topology: &Topology, leg: &Leg) -> Leg {
+        self.images
+            .iter()
+            .fold(leg.undirected(topology), |least, image| least.min(moved(leg, image).undirected(topology)))
+    }
+}
+
+fn moved(leg: &Leg, image: &[Corner]) -> Leg {
+    let crossings = leg.crossings.iter().map(|&side| image[side as usize]).collect();
+    Leg { start: image[leg.start as usize], crossings, end: image[leg.end as usize] }
+}
+
+/// The permutations other than the identity that keep shapes and the way that faces fit. Each is fixed by one corner's image.
+fn images(topology: &Topology, shapes: &[Shape]) -> Result<Vec<Vec<Corner>>, Limit> {
+    let mut alike = FxHashMap::<Shape, Vec<Corner>>::default();
+    topology.corners().for_each(|corner| alike.entry(shapes[corner as usize]).or_default().push(corner));
+    let rarest = alike.into_values().min_by_key(|corners| (corners.len(), corners[0])).unwrap_or_default();
+    let mut found = Vec::new();
+    for &target in rarest[1..].iter().take(MAX_WORK / shapes.len()) {
+        Budget::check()?;
+        found.extend(propagate(topology, shapes, rarest[0], target));
+    }
+    Ok(found)
+}
+
+fn propagate(topology: &Topology, shapes: &[Shape], from: Corner, to: Corner) -> Option<Vec<Corner>> {
+    let (mut image, mut pending) = (vec![Corner::MAX; shapes.len()], vec![(from, to)]);
+    while let Some((from, to)) = pending.pop() {
+        if image[from as usize] == Corner::MAX && shapes[from as usize] == shapes[to as usize] {
+            image[from as usize] = to;
+            pending.extend([(topology.twin(from), topology.twin(to)), (topology.next(from), topology.next(to))]);
+        } else if image[from as usize] != to {
+            return None;
+        }
+    }
+    // The surface is connected, so a map that commutes with both steps is onto, and therefore a permutation.
+    Some(image)
+}
+
+/// The distances that make up shapes, in classes.
+struct LengthClasses {
+    /// Pairs of corners of one face, in order of distance, each with its class.
+    spans: Vec<([Corner; 2], u32)>,
+}
+
+impl LengthClasses {
+    /// Classes of distances that may be equal.
+    fn by_enclosures(surface: &Surface) -> LengthClasses {
+        let topology = &surface.topology;
+        let sides = topology.edges().map(|side| [side, topology.next(side)]);
+        let in_polygons = topology.corners().filter(|&corner| topology.face_size(corner) > 3);
+        let diagonals = in_polygons.map(|corner| [topology.previous(corner), topology.next(corner)]);
+        let mut spans: Vec<_> =
+            sides.chain(diagonals).map(|ends| (ends, chart::squared_distance::<Enclosure>(surface, ends))).collect();
+        spans.sort_by(|a, b| a.1.lower().total_cmp(&b.1.lower()));
+        let (mut class, mut top) = (0, f64::NEG_INFINITY);
+        let classify = |(ends, distance): ([Corner; 2], Enclosure)| {
+            class += u32::from(distance.lower() > top);
+            top = top.max(distance.upper());
+            (ends, class)
+        };
+        LengthClasses { spans: spans.into_iter().map(classify).collect() }
+    }
+
+    /// Splits the classes until each holds only distances that are proved equal.
+    fn prove(&mut self, surface: &Surface) -> Result<(), Error> {
+        let mut count = 0;
+        for cluster in self.spans.chunk_by_mut(|a, b| a.1 == b.1) {
+            let mut classes: Vec<(Real, u32)> = Vec::new();
+            for (ends, class) in cluster {
+                Budget::check()?;
+                let (distance, mut equal) = (chart::squared_distance::<Real>(surface, *ends), None);
+                for (example, number) in &classes {
+                    match impatiently(|| distance.compare(example)) {
+                        Ok(Ordering::Equal) => equal = Some(*number),
+                        Ok(_) | Err(Error::Undecided(Limit::Precision)) => continue,
+                        Err(error) => return Err(error),
+                    }
+                    break;
+                }
+                *class = equal.unwrap_or_else(|| {
+                    count += 1;
+                    classes.push((distance, count));
+                    count
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn shapes(&self, topology: &Topology) -> Vec<Shape> {
+        let mut shapes = vec![[0; 2]; topology.corners().len()];
+        for &([from, to], class) in &self.spans {
+            if topology.next(from) == to {
+                shapes[from as usize][0] = class;
+                shapes[topology.twin(from) as usize][0] = class;
+            } else {
+                shapes[topology.next(from) as usize][1] = class;
+            }
+        }
+        shapes
+    }
+}
