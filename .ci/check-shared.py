@@ -61,6 +61,9 @@ def main(scratch: Path) -> bool:
     problems = csv.DictReader((SHARED / "signs/expected.tsv").read_text().splitlines(), delimiter="\t")
     outcomes = [finds_curve(source) for source in sources] + [refuses(*refusal) for refusal in REFUSALS.items()]
     outcomes += [finds_curve(source, "--short") for source in sources]
+    proved: list[Path | str] = ["prism(64)", "pyramid(64)", "pentagonal_hexecontahedron", SHARED / "meshes/nonconvex/spot.obj"]
+    outcomes += [finds_curve(source, "--shortest") for source in [*proved, SHARED / "meshes/cad/cube_meshed.off"]]
+    outcomes += [finds_curve(solid, "--geodesics", "--max-length", "9") for solid in ["cube", "icosahedron", "snub_cube"]]
     for name, listed in json.loads((SHARED / "large/loops.json").read_text()).items():
         near, longest = ",".join(map(str, listed["loops"][0]["near"])), 1.03 * listed["shortest"]
         outcomes += [finds_curve(SHARED / name, *flags, longest=longest) for flags in [["--short"], ["--near", near]]]

@@ -78,8 +78,7 @@ impl<'g> Onward<'g> {
                     continue;
                 }
                 let closes = graph.may_follow(after, start);
-                let can_go_on =
-                    length + least_last.max(graph.metric.chord_below(after.end, start.start)) <= limits.reach;
+                let can_go_on = length + least_last.max(graph.distance_below(start.start, after.end)) <= limits.reach;
                 // Runs come off the queue in order and cost the same from anywhere, so the first way found is the best.
                 if (closes || can_go_on) && self.seen.insert(number) {
                     shortest = if closes { Some(shortest.map_or(length, |least| length.min(least))) } else { shortest };
@@ -134,6 +133,10 @@ impl Closing for LongRuns<'_> {
         self.terrain.may_begin(start, end)
     }
 
+    fn distance_below(&self, start: Corner, corner: Corner) -> f64 {
+        self.graph.distance_below(start, corner)
+    }
+
     /// A run that is not a loop by itself must leave room for the one before it. A loop's two ends point nearly opposite
     /// ways, so one of them is in the first half of the turn, and it is enough to follow loops from there.
     fn reach_at(&self, start: Corner, departure: Enclosure) -> f64 {
@@ -154,13 +157,14 @@ pub(super) fn graph_for_cycles(terrain: &Terrain, reach: f64, through: Option<u3
     }
     let half = reach * MARGIN / 2.0;
     let (mut graph, vertices, done) = (Graph::new(terrain, half)?, terrain.stops.len(), AtomicUsize::new(0));
+    graph.measure_distances(&terrain.stops, half);
     let long_runs = LongRuns { terrain, graph: &graph, reach: reach * MARGIN };
     let closing = |sweep: &mut Sweep, vertex: usize| {
         let horizon = Horizon { reach: long_runs.reach, closing: Some(&long_runs) };
         let (mut openers, mut onward) = (Vec::new(), Onward::default());
         for corner in terrain.corners_to_sweep(vertex as u32) {
             sweep.runs(corner, horizon, |run| {
-                let may_return = run.least_length() + terrain.metric.chord_below(run.end, run.start) <= horizon.reach;
+                let may_return = run.least_length() + graph.distance_below(run.start, run.end) <= horizon.reach;
                 if may_return && onward.search(&graph, &run, Limits::new(&run, reach, true), false)?.is_some() {
                     openers.push(run);
                 }

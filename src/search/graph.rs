@@ -16,6 +16,8 @@ use crate::surface::topology::Corner;
 /// The memory that the runs and their indices may take. The queue of partial cycles may take a third as much again.
 pub(super) const MAX_GRAPH_BYTES: usize = 1400 << 20;
 const MAX_RUNS: usize = MAX_GRAPH_BYTES / (size_of::<Run>() + 1);
+/// The most vertices whose distances are kept in a table.
+const MAX_TABLED: usize = 5000;
 const RUNS_PER_SECTOR: usize = 4;
 
 /// The runs that leave one vertex, counterclockwise. Their angles never decrease.
@@ -35,6 +37,8 @@ pub(super) struct Graph<'a> {
     wheels: Vec<Wheel>,
     /// Runs that can begin a cycle, but follow nothing. They are numbered after all others.
     openers: Vec<Run>,
+    /// Bounds below the distances between vertices, row by row, or nothing.
+    distances: Vec<f32>,
 }
 
 impl<'a> Graph<'a> {
@@ -79,7 +83,43 @@ impl<'a> Graph<'a> {
             first += runs.len() as u32;
             Wheel::new(first - runs.len() as u32, runs, total)
         };
-        Ok(Graph { metric, wheels: runs.into_iter().zip(&metric.totals).map(wheel).collect(), openers: Vec::new() })
+        Ok(Graph {
+            metric,
+            wheels: runs.into_iter().zip(&metric.totals).map(wheel).collect(),
+            openers: Vec::new(),
+            distances: Vec::new(),
+        })
+    }
+
+    /// With no negative curvature, the shortest path between two stops is one run. So the graph knows their distance, or
+    /// that it is over `reach`. On a round solid nearly every long run is then seen to have no way back that is short enough.
+    pub fn measure_distances(&mut self, stops: &[bool], reach: f64) {
+        let (count, below) = (stops.len(), |length: f64| (length as f32).next_down().max(0.0));
+        let has_saddle = self.metric.curvatures.iter().any(|curvature| curvature.sign.is_lt());
+        // A run ends at every stop that it meets, so a flat one would cut shortest paths in two.
+        let has_flat_stop =
+            self.metric.curvatures.iter().zip(stops).any(|(curvature, &is_stop)| is_stop && curvature.sign.is_eq());
+        if has_saddle || has_flat_stop || count > MAX_TABLED || self.len() < count * count / 8 {
+            return;
+        }
+        self.distances = vec![0.0; count * count];
+        for (vertex, row) in self.distances.chunks_mut(count).enumerate().filter(|(vertex, _)| stops[*vertex]) {
+            (0..count).filter(|&other| stops[other] && other != vertex).for_each(|other| row[other] = below(reach));
+            for run in &self.wheels[vertex].runs {
+                let distance = &mut row[self.metric.topology.vertex(run.end) as usize];
+                *distance = distance.min(below(run.least_length()));
+            }
+        }
+    }
+
+    /// A bound below the length of any path between two corners' vertices.
+    #[inline]
+    pub fn distance_below(&self, from: Corner, to: Corner) -> f64 {
+        let vertex = |corner| self.metric.topology.vertex(corner) as usize;
+        match self.distances.get(vertex(from) * self.wheels.len() + vertex(to)) {
+            Some(&distance) => distance.into(),
+            None => self.metric.chord_below(from, to),
+        }
     }
 
     pub fn add_openers(&mut self, runs: Vec<Run>) {

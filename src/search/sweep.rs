@@ -93,6 +93,8 @@ pub(super) trait Closing {
     fn least_length(&self) -> f64;
     /// Whether a run between these corners is of use.
     fn may_join(&self, start: Corner, end: Corner) -> bool;
+    /// A bound below the length of the way back from a corner.
+    fn distance_below(&self, start: Corner, corner: Corner) -> f64;
     /// A bound above the length of the useful runs that leave a corner's vertex at this angle.
     fn reach_at(&self, start: Corner, departure: Enclosure) -> f64;
 }
@@ -323,10 +325,17 @@ impl<'a> Sweep<'a> {
         if window.doubts > 0 && from.side(&to) != Some(Ordering::Greater) {
             window.doubts += 1;
         }
-        // The way back from the side is no shorter than a chord through space.
-        let side = &self.metric.sides[exit as usize];
-        let chord = if horizon.closing.is_some() { self.metric.chord_below(start, exit) } else { 0.0 };
-        let returning = horizon.reach - (chord - side.length - side.length_error).max(0.0);
+        let mut returning = horizon.reach;
+        if let Some(closing) = horizon.closing {
+            let side = &self.metric.sides[exit as usize];
+            let (from_back, to_back) = (closing.distance_below(start, exit), closing.distance_below(start, side.next));
+            if is_too_far_round(&from, &to, &window.left, horizon.reach - from_back)
+                || is_too_far_round(&to, &from, &window.right, horizon.reach - to_back)
+            {
+                return Ok(None);
+            }
+            returning -= (from_back.max(to_back) - side.length - side.length_error).max(0.0);
+        }
         let reach = window.reach.map_or(returning, |reach| reach.min(returning));
         if is_beyond(&from, &to, reach) {
             return Ok(None);
@@ -453,6 +462,26 @@ impl<'a> Sweep<'a> {
             route_hash: window.route_hash,
         })
     }
+}
+
+/// Whether each ray that crosses a side between its end `near` and the ray `bound` has gone so far that it could not get
+/// back in time. `room` is the reach, less the way back from `near`.
+///
+/// From a point `x` of the side, the way back is at most `|x - near|` shorter than from `near`. And `|x| - |x - near|`
+/// never grows as `x` leaves `near`, so it is enough to look where `bound` crosses.
+#[inline]
+fn is_too_far_round(near: &Point, far: &Point, bound: &Point, room: f64) -> bool {
+    if room > 0.0 && dot(near.at, near.at) <= room * room {
+        return false;
+    }
+    let enclosed =
+        |point: &Point| (Enclosure::around(point.at[0], point.error), Enclosure::around(point.at[1], point.error));
+    let ((x, y), (far_x, far_y), (ray_x, ray_y)) = (enclosed(near), enclosed(far), enclosed(bound));
+    let (along_x, along_y) = (far_x - x, far_y - y);
+    let part = ((ray_x * y - ray_y * x) / (ray_x * along_y - ray_y * along_x)).abs();
+    let (step_x, step_y) = (part * along_x, part * along_y);
+    let norm = |x: Enclosure, y: Enclosure| (x * x + y * y).sqrt();
+    (norm(x + step_x, y + step_y) - norm(step_x, step_y)).lower() > room
 }
 
 /// Whether the whole side between two points is surely further than `reach` from the origin.

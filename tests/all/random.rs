@@ -92,6 +92,22 @@ fn the_search_agrees_with_a_naive_one_where_there_are_saddles() {
     assert!(counts.filter(|[all, weakly_simple]| weakly_simple < all).count() > 5);
 }
 
+/// Nearly every way round such a solid nearly ties with the shortest, so the bounds that end long runs early are tight.
+#[test]
+fn the_search_agrees_with_a_naive_one_on_round_solids() {
+    for seed in 0..6 {
+        let mut rng = Rng::with_seed(seed);
+        let point = |_| {
+            let (z, (sine, cosine)) = (2.0 * rng.f64() - 1.0, (TAU * rng.f64()).sin_cos());
+            let radius = (1.0 - z * z).sqrt();
+            [radius * cosine, radius * sine, z].map(|x| (1e4 * x) as i32).into()
+        };
+        let points: Vec<(i32, i32, i32)> = (0..24).map(point).collect();
+        let desk = Desk::with("p.qg", format!("hull({points:?})"));
+        assert!(check_against_naive(&desk, 1.1)[0] > 1);
+    }
+}
+
 #[test]
 fn hulls_full_of_ties_have_curves() {
     for seed in 0..30 {

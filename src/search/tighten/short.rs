@@ -129,6 +129,7 @@ impl<'a> Shortlist<'a> {
         let share = allowance * self.count.min(3) as u64 / 2;
         for (starts, share) in [(&balanced, share), (&lopsided, share), (&others, allowance / 4)] {
             self.tighten(starts, share, allowance / DESCENTS, effort)?;
+            self.certify_best(!self.has_simple_curve())?;
         }
         // The rings nearest to balance are the last resort. Each is followed to a saddle, however far away that is.
         let mut by_balance: Vec<&Start> = starts.iter().collect();
@@ -138,6 +139,7 @@ impl<'a> Shortlist<'a> {
                 effort.report(Progress::of("looking for a saddle").at(index, LAST_RESORTS));
                 let metric = self.metric;
                 self.try_batch(pair, effort, |start| saddle_from(start, metric, allowance))?;
+                self.certify_best(!self.has_simple_curve())?;
             }
         }
         Ok(())
@@ -170,11 +172,7 @@ impl<'a> Shortlist<'a> {
             spent += work;
             loops.into_iter().for_each(|candidate| self.add(candidate));
         }
-        self.certify_best(false)?;
-        if !self.has_simple_curve() {
-            self.certify_best(true)?;
-        }
-        Ok(spent)
+        self.certify_best(false).map(|()| spent)
     }
 
     /// Adds loops that rays have found.
