@@ -3,6 +3,7 @@
 Times `find`, `--short` and `--near` on real meshes, the last beside FlipOut on the same loops.
 """
 
+import itertools
 import json
 import math
 import random
@@ -29,7 +30,7 @@ def area(surface: dict[str, list]) -> float:
     points = [[float(Fraction(x)) for x in point] for point in surface["vertices"]]
     total = 0.0
     for face in surface["faces"]:
-        for b, c in zip(face[1:], face[2:]):
+        for b, c in itertools.pairwise(face[1:]):
             p, q, r = (math.dist(points[i], points[j]) for i, j in [(face[0], b), (b, c), (c, face[0])])
             total += math.sqrt(max(0.0, 4 * p * p * q * q - (p * p + q * q - r * r) ** 2)) / 4
     return total

@@ -28,6 +28,12 @@ pub(super) struct Summary {
     counts: Counts,
 }
 
+/// Functions that are being summarised together.
+pub(super) struct Component {
+    members: Vec<FunctionId>,
+    is_recursive: bool,
+}
+
 impl Analyzer<'_> {
     /// The types of a function's result and `var` parameters.
     pub(super) fn output_types(&self, function: Option<FunctionId>) -> Vec<Type> {
@@ -45,6 +51,14 @@ impl Analyzer<'_> {
             arguments.push(if parameter.is_mutable { Value::Plain } else { self.eval(node)? });
         }
         places.iter().for_each(|(index, place, node)| arguments[*index] = self.take(place, &program[*node].ty));
+        // A heap's length is that of its lists. What generic code measures may be text.
+        if let ([node], [collection @ Value::Heap(_)]) = (nodes, &mut arguments[..])
+            && program[function].body.is_none()
+            && &*program[function].name == "len"
+            && matches!(program.unifier.shallow(&program[*node].ty), Type::Generic(_))
+        {
+            *collection = Value::Plain;
+        }
         let mut outputs = self.call(function, arguments, &[], ty)?.into_iter();
         let result = outputs.next();
         for ((_, place, node), value) in places.iter().zip(outputs) {
@@ -84,7 +98,19 @@ impl Analyzer<'_> {
         if function.is_closure {
             return Some(vec![self.unknown("a closure is called too often to follow")]);
         }
+        if self.is_unforeseen_recursion(id) {
+            let reason = format!("`{}` calls itself through a function value", function.name);
+            return Some(self.output_types(Some(id)).iter().map(|_| self.unknown(&*reason)).collect());
+        }
         self.summary(id).map(|summary| self.apply(id, &summary, &arguments))
+    }
+
+    /// Whether a function's summary is still being worked out, by passes that will not come back to this call.
+    /// The call graph has no edge for a call through a value, so it does not see such a cycle.
+    fn is_unforeseen_recursion(&self, id: FunctionId) -> bool {
+        let Some((innermost, outer)) = self.open_components.split_last() else { return false };
+        outer.iter().any(|open| open.members.contains(&id))
+            || !innermost.is_recursive && innermost.members.contains(&id)
     }
 
     fn run(&mut self, id: FunctionId, mut slots: Vec<Value>, captured: &[Value]) -> Option<State> {
@@ -156,7 +182,9 @@ impl Analyzer<'_> {
             component.retain(|&member| {
                 program[member].body.is_some() && !program[member].is_closure && !self.summaries.contains_key(&member)
             });
+            self.open_components.push(Component { members: component.clone(), is_recursive });
             self.summarise(&component, is_recursive);
+            self.open_components.pop();
         }
         self.summaries.get(&id).cloned().flatten()
     }

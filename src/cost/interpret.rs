@@ -99,8 +99,10 @@ impl Analyzer<'_> {
         self.steps += 1;
         let (program, mut value) = (self.program, deeper(|| self.eval_here(id))?);
         // Generic code passes heaps around. Where the type is known again, they take its shape.
-        if let (Value::Heap(heap), Type::Real | Type::Int | Type::Compound(Former::Tuple | Former::Optional, _)) =
-            (&value, program.unifier.shallow(&program[id].ty))
+        if let (
+            Value::Heap(heap),
+            Type::Real | Type::Int | Type::Str | Type::Compound(Former::Tuple | Former::Optional, _),
+        ) = (&value, program.unifier.shallow(&program[id].ty))
         {
             value = self.pick(&heap.clone(), &program[id].ty);
         }

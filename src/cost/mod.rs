@@ -78,6 +78,7 @@ struct Analyzer<'a> {
     unrolled: u64,
     function_steps: u64,
     summaries: FxHashMap<FunctionId, Option<Rc<calls::Summary>>>,
+    open_components: Vec<calls::Component>,
     writes: FxHashMap<NodeId, Rc<[Slot]>>,
     /// Whether values are being noted for hovers and reports. They are not inside a call that is followed.
     is_recording: bool,
@@ -119,6 +120,7 @@ pub(crate) fn analyze(program: &Program, root: ModuleId, also: &[FunctionId]) ->
         unrolled: 0,
         function_steps: 0,
         summaries: FxHashMap::default(),
+        open_components: Vec::new(),
         writes: FxHashMap::default(),
         is_recording: false,
         observed: FxHashMap::default(),
@@ -178,9 +180,11 @@ impl Analyzer<'_> {
             };
             let operands: Option<Vec<&Value>> =
                 program[id].node.children().take(count).map(|operand| observed.get(&operand)).collect();
-            if let Some(operands) = operands
-                .filter(|operands| !operands.iter().all(|operand| matches!(operand, Value::Int(_) | Value::Plain)))
-            {
+            let takes_signs = |operands: &Vec<&Value>| {
+                !operands.iter().all(|operand| matches!(operand, Value::Int(_) | Value::Plain))
+                    && !operands.iter().any(|operand| matches!(operand, Value::None))
+            };
+            if let Some(operands) = operands.filter(takes_signs) {
                 asked.insert(id, operands.into_iter().map(|operand| self.real(operand)).collect());
             }
         }

@@ -206,10 +206,8 @@ impl Analyzer<'_> {
         self.level += 1;
         let (mut carried, unknown) = Carried::begin(self, &[item], std::slice::from_ref(&ty));
         let below = self.heap(&[&unknown[0]]);
-        let operands = match &unknown[0] {
-            Value::Parts(_) | Value::Real(_) | Value::Int(_) => vec![self.pick(&below, &ty), self.pick(&below, &ty)],
-            heap => vec![heap.clone(), heap.clone()],
-        };
+        // The two operands are different values, so each is picked afresh.
+        let operands = vec![self.pick(&below, &ty), self.pick(&below, &ty)];
         let above = self.call_value(combine, operands, &ty).map(|result| self.join(&result, &unknown[0]));
         carried.solve(self, above.as_ref().map_or(&unknown, std::slice::from_ref), [&calls.log(), &calls], outer_level);
         self.level -= 1;

@@ -7,9 +7,24 @@ use crate::support::{Desk, items, number};
 
 const FIGURES: [&str; 5] = ["height", "roots", "degree", "bits", "nodes"];
 
+/// What generated programs import. Each function hides its Reals in another way.
+const LIBRARY: &str = "
+pub fn either<T>(first: Bool, a: T, b: T) -> T { if first { a } else { b } }
+pub fn doubled<T: Number>(x: T) -> T { x + x }
+pub fn reset<T: Number>(var x: T) { x = 1000 }
+pub fn size<T: Sized>(items: [T], index: Int) -> Int { len(items[index]) }
+pub fn nth<T>(items: [T], index: Int) -> T { items[index] }
+pub fn maybe(x: Real, n: Int) -> Real? { if n < 100 / 7 { sqrt(x) } else { none } }
+pub fn descend(x: Real, n: Int) -> Real { if n <= 0 { x } else { descend(sqrt(x + n), n - 1) } }
+pub fn relay(x: Real, n: Int) -> Real { if n <= 0 { x } else { onward(x + sqrt(x), n - 1) } }
+let onward = relay
+pub struct Cell { held: Real?, name: Str }
+";
+
 /// Each binding's static record beside its run-time figures.
 fn both(program: &str) -> Vec<(Value, Vec<f64>)> {
     let desk = Desk::with("a.qg", program);
+    desk.write("library.qg", LIBRARY);
     let report = desk.run("cost a.qg --json").json();
     let bindings = items(&report["bindings"]);
     let print = |binding: &Value| {
@@ -27,6 +42,17 @@ fn both(program: &str) -> Vec<(Value, Vec<f64>)> {
         .zip(printed.lines().map(|line| line.split(' ').map(|word| word.parse().unwrap()).collect()))
         .collect()
 }
+
+const ROUNDS: [&str; 8] = [
+    "0",
+    "3",
+    "floor(1 / 2)",
+    "floor(7 / 2)",
+    "floor(13 / 2)",
+    "len(\"abc\")",
+    "size([\"abcde\" for j in 0..2 if j < 1 / 2], 0)",
+    "len(nth([\"abcde\" for j in 0..2 if j < 1 / 2], 0))",
+];
 
 /// Writes programs whose values are all positive, so that any may be compared.
 struct Writer {
@@ -62,7 +88,7 @@ impl Writer {
             return self.rng.choice(&self.reals).unwrap().clone();
         }
         let (a, b, n) = (self.real(depth - 1), self.real(depth / 2), self.int());
-        match self.rng.u8(..if self.is_straight { 11 } else { 14 }) {
+        match self.rng.u8(..if self.is_straight { 11 } else { 24 }) {
             0 => format!("({a} + {b})"),
             1 => format!("({a} * {n})"),
             2 => format!("({a} / {b})"),
@@ -76,6 +102,18 @@ impl Writer {
             11 => format!("(if {n} < 1000 / 7 {{ {a} }} else {{ {b} }})"),
             12 => format!("sum([{a} + sqrt(j) for j in 0..1 + floor(17 / 5) if j != 1])"),
             13 => format!("[{a}, {b}][floor({n} / 3) % 2]"),
+            14 => format!("either({n} < 1000 / 7, [{a}], [{b}, 1])[0]"),
+            15 => format!("doubled({a})"),
+            16 => format!("(maybe({a}, {n}) ?? {b})"),
+            17 => format!("reduce([maybe({a} + j, 0) for j in 0..6 if j < 9 / 2], |p, q| sqrt(p!) + sqrt(q!))!"),
+            18 => format!(
+                "reduce([Cell({a} + j, \"\") for j in 0..6 if j < 9 / 2], |p, q| Cell(sqrt(p.held!) * sqrt(q.held!), p.name)).held!"
+            ),
+            19 => format!("sum([{a}, {b}].map(|p| sqrt(p + 2)))"),
+            20 => format!("either({n} < 1000 / 7, doubled, cbrt)({a})"),
+            21 => format!("descend({a}, floor(7 / 2))"),
+            22 => format!("relay({a}, floor(7 / 2))"),
+            23 if self.functions > 1 => format!("held({a}, {b})"),
             _ => a,
         }
     }
@@ -83,8 +121,8 @@ impl Writer {
     fn statements(&mut self, depth: u32) -> String {
         let statement = |_| {
             let (target, value) = (self.rng.choice(["x", "y"]).unwrap(), self.real(2));
-            let form = self.rng.u8(..if self.is_straight || depth == 0 { 2 } else { 8 });
-            let rounds = self.rng.choice(["0", "3", "floor(1 / 2)", "floor(7 / 2)", "floor(13 / 2)"]).unwrap();
+            let form = self.rng.u8(..if self.is_straight || depth == 0 { 2 } else { 10 });
+            let rounds = self.rng.choice(ROUNDS).unwrap();
             let counter = format!("i{depth}");
             self.ints.extend(matches!(form, 2 | 3).then(|| counter.clone()));
             let text = match form {
@@ -101,6 +139,8 @@ impl Writer {
                 ),
                 5 => format!("var w = 0\nwhile w < {rounds} {{\nw += 1\n{target} = {value}\n}}\n"),
                 6 => format!("for item in kept {{ {target} = {target} + item }}\n"),
+                7 => format!("reset({target})\n"),
+                8 => format!("if let some = maybe({value}, {}) {{ {target} = some + {target} }}\n", self.int()),
                 _ => format!("kept.push({value})\nk = k * 5 + 1\n"),
             };
             self.ints.retain(|name| *name != counter);
@@ -110,7 +150,7 @@ impl Writer {
     }
 
     fn program(&mut self) -> String {
-        let mut text = String::new();
+        let mut text = String::from("import \"library.qg\"\n");
         self.reals.extend(["x", "y"].map(String::from));
         self.ints.push("k".into());
         for index in 0..2 {
@@ -122,7 +162,7 @@ impl Writer {
         }
         let (body, more, last) = (self.statements(2), self.statements(1), self.real(3));
         text + &format!(
-            "var x = sqrt(2)\nvar y = 1 / 3\nvar k = 1\nvar kept = [y]\n{body}{more}let z = {last}\nlet all = (x, [y, z], kept)\n"
+            "let held = f0\nvar x = sqrt(2)\nvar y = 1 / 3\nvar k = 1\nvar kept = [y]\n{body}{more}let z = {last}\nlet all = (x, [y, z], kept)\n"
         )
     }
 }
@@ -192,4 +232,25 @@ fn counted_loops_are_within_a_factor_of_two() {
             assert!(is_close(0) && is_close(1), "{record} {actual:?}\n{program}");
         }
     }
+}
+
+#[test]
+fn hidden_recursion_optionals_and_text_are_not_underrated() {
+    for program in [
+        "fn f(x: Real) -> Real { if x > 100 { x } else { g(x + sqrt(x)) } }\nlet g = f\nlet x = f(1)",
+        "fn f(x: Real) -> Real { if x > 9 { x } else { g(x) } }\nfn h(x: Real) -> Real { f(x + sqrt(x)) }\nlet g = h\nlet x = h(1)",
+        "let xs: [Real?] = [i + 1 / 2 for i in 0..40 if sqrt(i) < 100]\nlet x = reduce(xs, |a, b| sqrt(a!) + sqrt(b!))!",
+        "import \"library.qg\"\nvar x = sqrt(2)\nfor i in 0..size(repeat(\"aaaaaaaaaaaaaaaaaaaa\", 9), sign(x)) { x = sqrt(x + 1) }",
+    ] {
+        for (record, actual) in both(program) {
+            let holds = |(figure, actual): (&&str, &f64)| record[figure].as_f64().is_none_or(|bound| bound >= *actual);
+            assert!(FIGURES.iter().zip(&actual).all(holds), "{record} {actual:?}\n{program}");
+        }
+    }
+}
+
+#[test]
+fn a_comparison_with_none_takes_no_sign() {
+    let program = "let d: Real? = if sqrt(2) > 1 { sqrt(3) } else { none }\nprint(d == none)";
+    assert_eq!(items(&Desk::new().pipe("cost - --json", program).json()["comparisons"]).len(), 1);
 }
