@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "benches"))
-from measure import QGC, SHARED, run  # noqa: E402
+from measure import QGC, SHARED, run
 
 REFUSALS: dict[str, str] = {
     "five_solids_big_endian.ply": "--part",

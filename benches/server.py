@@ -42,7 +42,8 @@ def main() -> None:
         line = version * 70 % 2000 + 5
         start = {"line": line, "character": 999}
         params = {"textDocument": {"uri": URI, "version": version}, "contentChanges": [{"range": {"start": start, "end": start}, "text": " + 1"}]}
-        edits.append(server.exchange({"method": "textDocument/didChange", "params": params}, lambda reply: reply.get("params", {}).get("version") == version))
+        edit = {"method": "textDocument/didChange", "params": params}
+        edits.append(server.exchange(edit, lambda reply, version=version: reply.get("params", {}).get("version") == version))
         params = {"textDocument": {"uri": URI}, "position": {"line": line + 3, "character": 4}}
         hovers.append(server.exchange({"id": version, "method": "textDocument/hover", "params": params}, lambda reply: "id" in reply))
     header("language server", "median, ms", "99th percentile, ms")
