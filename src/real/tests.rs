@@ -62,6 +62,13 @@ fn identities_are_zero_and_the_least_push_shows() {
 }
 
 #[test]
+fn a_root_of_two_surds_is_found_however_many_primes_they_have() {
+    let [a, b] = [2 * 3 * 5 * 7, 11 * 13 * 17].map(int);
+    let nested = (&a + &b + 2 * (&a * &b).sqrt()).sqrt();
+    assert_eq!(algebra::short_form(&nested), Ok(Some("sqrt(210) + sqrt(2431)".into())));
+}
+
+#[test]
 fn approximations_enclose_and_are_close() {
     for mut rng in seeds(200) {
         let (x, bits) = (positive(&mut rng, 4) - positive(&mut rng, 3), rng.i64(1..300));

@@ -6,12 +6,14 @@ use num_bigint::BigInt;
 use num_traits::{One, Signed};
 
 use super::Work;
-use super::field::{Field, MAX_DENOMINATOR, Nested, fractional_power};
+use super::field::{Field, MAX_DENOMINATOR, Nested, Span, fractional_power};
 use super::poly::{Base, Monomial, Poly, Power};
 use crate::real::integer::{exact_root, product_effort, remove_factor};
 
 /// Square roots are sought by descent only through this many bases, since the work triples with each.
 const MAX_DESCENT: usize = 4;
+/// A sum of this many square roots of integers lies in a small field however many bases it has, so descent is tried too.
+const MAX_SURD_TERMS: usize = 2;
 /// How many of the latest nested square roots are tried as factors of a new one.
 const RECENT_ROOTS: usize = 6;
 
@@ -91,12 +93,14 @@ impl Field {
 
     /// Looks for the root among the numbers at hand. Whatever proposed it, it is checked before it is used.
     fn search_root(&mut self, x: &Poly, degree: u32) -> Work<Option<Poly>> {
-        let Some(span) = self.span(x) else { return Ok(None) };
-        let is_quadratic = span.iter().all(|(_, denominator)| denominator.is_power_of_two());
-        let candidate = if degree == 2 && is_quadratic {
-            if span.len() <= MAX_DESCENT { self.square_root(x)? } else { None }
-        } else {
-            self.root_by_lattice(x, degree, &span)?
+        let is_quadratic = |span: &Span| span.iter().all(|(_, denominator)| denominator.is_power_of_two());
+        let is_short_surd = x.terms.len() <= MAX_SURD_TERMS
+            && x.powers().all(|power| !power.base.is_nested() && power.denominator == 2);
+        let candidate = match self.span(x) {
+            Some(span) if degree != 2 || !is_quadratic(&span) => self.root_by_lattice(x, degree, &span)?,
+            Some(span) if span.len() <= MAX_DESCENT => self.square_root(x)?,
+            _ if degree == 2 && is_short_surd => self.descend(x, &[], true, MAX_SURD_TERMS)?,
+            _ => None,
         };
         let Some(candidate) = candidate else { return Ok(None) };
         let power = self.pow(&candidate, degree.into())?;
