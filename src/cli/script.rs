@@ -64,6 +64,9 @@ fn explanation(Proof { sign, method, precision }: &Proof) -> String {
         Method::Algebra => {
             format!("by exact algebra in the field of its roots, after ball arithmetic at {precision} bits")
         }
+        Method::Rewriting => {
+            format!("by rewriting it as an identity in its parts, after ball arithmetic at {precision} bits")
+        }
         Method::SeparationBound => format!(
             "by the separation bound: at {precision} bits, its ball lies nearer zero than any non-zero value can"
         ),

@@ -94,7 +94,7 @@ impl Ball {
     }
 
     /// The midpoint in units of `2^exponent`, rounded down.
-    fn mid_in_units(&self, exponent: i64) -> BigInt {
+    pub fn mid_in_units(&self, exponent: i64) -> BigInt {
         let shift = self.exponent - exponent;
         if shift >= 0 { &self.mantissa << shift } else { &self.mantissa >> (-shift).min(self.bits() as i64 + 1) }
     }

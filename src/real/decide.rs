@@ -1,7 +1,7 @@
-//! The sign procedure: balls at doubling precision, with exact algebra in between and the separation bound last.
+//! The sign procedure: balls at doubling precision, with algebra and rewriting in between and the separation bound last.
 //!
-//! Balls alone prove every non-zero sign. Algebra may spend a fixed multiple of what the balls have cost, so that
-//! neither method can hold up the other for long.
+//! Balls alone prove every non-zero sign. The exact methods may each spend a fixed multiple of what the balls have
+//! cost, so that no method can hold up another for long.
 
 use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
@@ -11,6 +11,7 @@ use super::ball::Ball;
 use super::budget::MAX_PRECISION;
 use super::dag::{Kind, Operator, Status};
 use super::evaluate::{Guard, evaluate};
+use super::rewrite::Rewriter;
 use super::separation::separation_bits;
 use super::{Error, Limit, Real};
 
@@ -30,6 +31,7 @@ const PROOFS_KEPT: usize = 20;
 pub(crate) enum Method {
     Balls,
     Algebra,
+    Rewriting,
     SeparationBound,
 }
 
@@ -52,7 +54,7 @@ pub(crate) struct Tally {
 }
 
 thread_local! {
-    /// Ties come in crowds. After algebra has settled one, it starts on the next with as much as that took.
+    /// Ties come in crowds. After one is settled exactly, algebra starts on the next with as much as that took.
     static RECENT_EFFORT: Cell<f64> = const { Cell::new(0.0) };
     /// What is left of [`PATIENCE`].
     static PATIENCE_LEFT: Cell<f64> = const { Cell::new(f64::INFINITY) };
@@ -78,6 +80,7 @@ pub(super) struct Prover {
     /// What algebra may still spend, and what it has.
     allowance: f64,
     spent: f64,
+    rewriter: Rewriter,
     method: Method,
     /// The separation bound of the last value that needed one.
     bound: Option<(usize, f64)>,
@@ -89,6 +92,7 @@ impl Prover {
             precision,
             allowance: ALGEBRA_ADVANCE + RECENT_EFFORT.get(),
             spent: 0.0,
+            rewriter: Rewriter::new(),
             method: Method::Balls,
             bound: None,
         }
@@ -117,18 +121,33 @@ impl Prover {
                 self.allowance += ALGEBRA_LAST_CHANCE;
             }
             let pass = evaluate(x, self.precision, self)?;
-            self.allowance += ALGEBRA_SHARE * pass.effort;
+            let shares = self.earn(pass.effort);
             if let Some(answer) = accept(self, pass.ball.as_ref())? {
                 return Ok(answer);
             }
-            // The next round costs at least twice this one, and algebra has its share of that.
-            PATIENCE_LEFT.set(PATIENCE_LEFT.get() - 2.0 * (1.0 + ALGEBRA_SHARE) * pass.effort);
+            // The next round costs at least twice this one, and the exact methods have their shares of that.
+            PATIENCE_LEFT.set(PATIENCE_LEFT.get() - 2.0 * (pass.effort + shares));
             if PATIENCE_LEFT.get() < 0.0 {
                 break;
             }
             self.precision *= 2;
         }
         Err(Limit::Precision.into())
+    }
+
+    /// Gives the exact methods their shares of what balls have spent, and says how much that is.
+    fn earn(&mut self, effort: f64) -> f64 {
+        self.allowance += ALGEBRA_SHARE * effort;
+        ALGEBRA_SHARE * effort + self.rewriter.earn(effort)
+    }
+
+    fn rewrite(&mut self, x: &Real) -> Result<(), Limit> {
+        if x.known_sign().is_none() && self.rewriter.proves_zero(x, self.precision)? {
+            algebra::abandon();
+            x.record_sign(Ordering::Equal);
+            self.method = Method::Rewriting;
+        }
+        Ok(())
     }
 
     fn examine(&mut self, x: &Real) -> Result<(), Limit> {
@@ -145,7 +164,7 @@ impl Prover {
         Ok(())
     }
 
-    /// Records the sign of the defined value `x`, if algebra can find it with the effort at hand.
+    /// Records the sign of the defined value `x`, if algebra or rewriting can find it with the effort at hand.
     fn try_algebra(&mut self, x: &Real) -> Result<(), Limit> {
         // A product is zero through one of its factors, which is a smaller problem.
         let mut path = vec![x];
@@ -159,6 +178,7 @@ impl Prover {
             core.record_sign(sign);
         } else {
             self.examine(core)?;
+            self.rewrite(core)?;
         }
         let is_zero = core.known_sign() == Some(Ordering::Equal);
         for product in path.into_iter().rev() {
@@ -183,7 +203,7 @@ impl Prover {
 
 impl Guard for Prover {
     fn prove_zero(&mut self, x: &Real, ball: &Ball, effort: f64) -> Result<(), Limit> {
-        self.allowance += ALGEBRA_SHARE * effort;
+        self.earn(effort);
         self.try_algebra(x)?;
         if x.known_sign().is_none() && self.is_below_separation(x, ball) {
             self.method = Method::SeparationBound;
@@ -205,14 +225,20 @@ impl Real {
             }
             Ok(self.known_sign())
         })?;
-        let Prover { method, precision, spent, .. } = prover;
-        let worthwhile = if method == Method::Algebra { spent.min(100.0 * ALGEBRA_ADVANCE) } else { 0.0 };
+        let Prover { method, precision, spent, rewriter, .. } = prover;
+        let worthwhile = match method {
+            Method::Algebra => spent,
+            // Algebra keeps its results, so it is the cheaper on a crowd of ties if it can do them at all.
+            Method::Rewriting => rewriter.spent / 2.0,
+            Method::Balls | Method::SeparationBound => 0.0,
+        };
+        let worthwhile = worthwhile.min(100.0 * ALGEBRA_ADVANCE);
         RECENT_EFFORT.set((0.8 * RECENT_EFFORT.get()).max(2.0 * worthwhile));
         TALLY.with_borrow_mut(|tally| {
             tally.highest_precision = tally.highest_precision.max(precision);
             *match method {
                 Method::Balls => &mut tally.by_balls,
-                Method::Algebra => &mut tally.by_algebra,
+                Method::Algebra | Method::Rewriting => &mut tally.by_algebra,
                 Method::SeparationBound => &mut tally.by_bound,
             } += 1;
             if tally.first_proofs.len() < PROOFS_KEPT {

@@ -67,7 +67,7 @@ pub(super) fn evaluate(target: &Real, precision: u64, guard: &mut impl Guard) ->
     Ok(Pass { ball: Some(values.get(tape.targets[0]).clone()), effort })
 }
 
-fn is_known_zero(node: &Real) -> bool {
+pub(super) fn is_known_zero(node: &Real) -> bool {
     node.known_sign() == Some(Ordering::Equal)
 }
 
@@ -75,7 +75,7 @@ fn with_cached<T>(node: &Real, precision: u64, read: impl FnOnce(&Ball) -> T) ->
     node.read_notes(|notes| notes.ball.as_ref().filter(|(bits, _)| *bits >= precision).map(|(_, ball)| read(ball)))
 }
 
-fn apply(step: &Step, operands: &[&Ball], precision: u64, effort: &mut f64) -> Option<Ball> {
+pub(super) fn apply(step: &Step, operands: &[&Ball], precision: u64, effort: &mut f64) -> Option<Ball> {
     let linear = integer::product_effort(precision, 0);
     let (ball, cost) = match (step.node.kind(), operands) {
         (Kind::Small(n), _) => (Some(Ball::exact((*n).into(), 0)), 0.0),

@@ -18,6 +18,7 @@ mod magnitude;
 mod operators;
 mod pool;
 mod portable;
+mod rewrite;
 mod separation;
 mod tape;
 #[cfg(test)]

@@ -40,6 +40,8 @@ fn eval_prints_one_value() {
     assert!(qgc("eval (2^200/1-1-2^200+1.000000000001)/3").succeeds().ends_with(" 3.3333333333333333333e-13\n"));
     let explained = qgc("eval sign(sqrt(2)*sqrt(3)-sqrt(6)) --explain");
     assert!(format!("{}{}", explained.out, explained.err).contains("algebra"), "{explained:?}");
+    let explained = qgc("eval sign((sqrt(2)+1)^(10^12)*(sqrt(2)-1)^(10^12)-1) --explain");
+    assert!(explained.out.contains("sign 0, proved by rewriting"), "{explained:?}");
 }
 
 #[test]

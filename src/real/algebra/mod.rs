@@ -70,6 +70,11 @@ pub(super) fn examine(x: &Real, precision: u64, allowance: &mut f64) -> Result<b
     })
 }
 
+/// Says that the unfinished question has been settled otherwise, so that the field need not be kept for its sake.
+pub(super) fn abandon() {
+    SHARED.with_borrow_mut(|shared| shared.is_resuming = false);
+}
+
 /// Reads the form of the defined value `x` in a field of its own, so that it does not depend on earlier questions.
 fn read_form<T>(x: &Real, read: impl FnOnce(&mut Field, &Form) -> Work<T>) -> Result<Option<T>, Limit> {
     let mut field = Field::new();
