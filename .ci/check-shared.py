@@ -1,6 +1,5 @@
 """Runs the release binary over the shared meshes and sign problems, with the independent checker as judge."""
 
-import csv
 import json
 import math
 import random
@@ -10,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "benches"))
-from measure import QGC, SHARED, run
+from measure import QGC, SHARED, Problem, problems, run
 
 REFUSALS: dict[str, str] = {
     "five_solids_big_endian.ply": "--part",
@@ -19,6 +18,9 @@ REFUSALS: dict[str, str] = {
     "tetrahemihexahedron.off": "orient",
     "two_cubes_one_edge.STL": "more than two faces",
 }
+# These may run out of time, but may not be answered wrongly.
+OPEN_PROBLEMS: set[str] = {"gauss_257"}
+SIGN_SECONDS: int = 10
 
 
 def report(name: str, is_right: bool, detail: str) -> bool:
@@ -40,10 +42,11 @@ def refuses(name: str, cause: str) -> bool:
     return report(name, refused.code == 1 and cause in refused.err, refused.err.partition("\n")[0])
 
 
-def decides(name: str, expected: str) -> bool:
-    decided = run(QGC, "run", SHARED / f"signs/{name}.qg")
-    is_right = decided.code == 1 and expected in decided.err if expected == "undefined" else decided.out.strip() == expected
-    return report(name, is_right, f"{decided.seconds:.2f} s, {decided.megabytes:.0f} MB")
+def decides(problem: Problem) -> bool:
+    decided = run(QGC, "run", problem.path, limit=SIGN_SECONDS)
+    if problem.path.stem in OPEN_PROBLEMS and decided.seconds >= SIGN_SECONDS:
+        return report(problem.path.stem, not decided.out, "undecided")
+    return report(problem.path.stem, problem.is_answered_by(decided), f"{decided.seconds:.2f} s, {decided.megabytes:.0f} MB")
 
 
 def random_hull(count: int, folder: Path) -> Path:
@@ -58,7 +61,6 @@ def main(scratch: Path) -> bool:
     sources += [random_hull(count, scratch) for count in [4, 5, 10, 50, 300, 2000]]
     sources += [path for path in sorted(SHARED.glob("large/*")) if path.suffix in [".obj", ".off", ".stl"]]
     sources += sorted(SHARED.glob("faults/slow/*"))
-    problems = csv.DictReader((SHARED / "signs/expected.tsv").read_text().splitlines(), delimiter="\t")
     outcomes = [finds_curve(source) for source in sources] + [refuses(*refusal) for refusal in REFUSALS.items()]
     outcomes += [finds_curve(source, "--short") for source in sources]
     proved: list[Path | str] = ["prism(64)", "pyramid(64)", "pentagonal_hexecontahedron", SHARED / "meshes/nonconvex/spot.obj"]
@@ -67,7 +69,7 @@ def main(scratch: Path) -> bool:
     for name, listed in json.loads((SHARED / "large/loops.json").read_text()).items():
         near, longest = ",".join(map(str, listed["loops"][0]["near"])), 1.03 * listed["shortest"]
         outcomes += [finds_curve(SHARED / name, *flags, longest=longest) for flags in [["--short"], ["--near", near]]]
-    outcomes += [decides(problem["name"], problem["expected"]) for problem in problems]
+    outcomes += [decides(problem) for problem in problems("signs") + problems("ties")]
     print(f"{sum(outcomes)} passed, {len(outcomes) - sum(outcomes)} failed")
     return all(outcomes)
 

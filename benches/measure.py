@@ -1,5 +1,6 @@
 """Timing whole processes, and printing Markdown tables."""
 
+import csv
 import os
 import resource
 import subprocess
@@ -25,6 +26,24 @@ class Run:
     def figure(self, label: str) -> float:
         """A figure that `--stats` printed."""
         return float(self.err.split(f"{label}: ")[1].split()[0])
+
+
+@dataclass
+class Problem:
+    """A script that prints a sign, or fails because its value is undefined."""
+
+    path: Path
+    expected: str
+
+    def is_answered_by(self, result: Run) -> bool:
+        if self.expected == "undefined":
+            return result.code == 1 and self.expected in result.err
+        return result.out.strip() == self.expected
+
+
+def problems(folder: str) -> list[Problem]:
+    listed = csv.DictReader((SHARED / folder / "expected.tsv").read_text().splitlines(), delimiter="\t")
+    return [Problem(SHARED / folder / f"{entry['name']}.qg", entry["expected"]) for entry in listed]
 
 
 def processor_seconds() -> float:
