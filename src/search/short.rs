@@ -14,7 +14,8 @@ use crate::surface::curve::Curve;
 
 /// The face crossings spent on rays, when tightening has found no simple curve. They double in each round.
 const RAY_STEPS: usize = 4_000_000;
-const RAY_ROUNDS: usize = 8;
+const RAY_STEPS_PER_VERTEX: usize = 200;
+const ROUNDS: usize = 8;
 /// Up to this many vertices, the search makes up the number of curves that was asked for.
 const FEW_VERTICES: u32 = 200;
 
@@ -58,14 +59,20 @@ pub(crate) fn short(surface: &Rc<Surface>, count: usize, effort: &Effort) -> Res
 pub(super) fn gather(shortlist: &mut Shortlist, metric: &RoughMetric, effort: &Effort) -> Result<(), Error> {
     shortlist.tighten_rings(effort)?;
     let vertices = metric.totals.len();
-    for round in 0..RAY_ROUNDS {
-        // Rays go on past the first round only for want of any curve.
-        if shortlist.has_simple_curve() || round > 0 && !shortlist.curves.is_empty() {
+    // Rays suit a nearly round surface, where a loop drifts for long, and rings suit a bumpy one. So they take turns.
+    for round in 0..ROUNDS {
+        if shortlist.has_simple_curve() {
             break;
         }
-        effort.report(Progress::of("aiming rays").at(round, RAY_ROUNDS));
-        let (reach, steps) = ((2 + round) as f64 * metric.girth(), (RAY_STEPS << round).min(100 * vertices * vertices));
-        shortlist.add_rays(Scout::new(metric).from(0..vertices as u32, round as u64, reach, steps)?)?;
+        effort.report(Progress::of("looking for a saddle").at(round, ROUNDS));
+        if round == 0 || shortlist.curves.is_empty() {
+            let reach = (2 + round) as f64 * metric.girth();
+            let steps = ((RAY_STEPS + RAY_STEPS_PER_VERTEX * vertices) << round).min(100 * vertices * vertices);
+            shortlist.add_rays(Scout::new(metric).from(0..vertices as u32, round as u64, reach, steps)?)?;
+        }
+        if !shortlist.has_simple_curve() {
+            shortlist.try_last_resorts(effort)?;
+        }
     }
     Ok(())
 }

@@ -29,8 +29,6 @@ const BASE_WORK: u64 = 6_000_000;
 const WORK_PER_CORNER: u64 = 40;
 /// The share of that for one descent.
 const DESCENTS: u64 = 4;
-/// The pairs of rings that get all that work each, when no simple curve has been found.
-const LAST_RESORTS: usize = 16;
 /// A ring whose turnings differ by twice this many radians is far from being a geodesic.
 const LOPSIDED: f64 = 1.0;
 /// Starts are tightened this many at a time, on all threads.
@@ -71,6 +69,8 @@ pub(in crate::search) struct Shortlist<'a> {
     /// Those that the verifier has not turned down.
     candidates: Vec<Candidate>,
     postponed: Vec<(f64, Vec<Leg>)>,
+    /// The starts, with the one nearest to balance last.
+    last_resorts: Vec<Start>,
     /// The best curve, then the others that were chosen.
     pub curves: Vec<Curve>,
     /// How the first of those ranks.
@@ -99,7 +99,7 @@ impl<'a> Shortlist<'a> {
         automorphisms: &'a Automorphisms,
         count: usize,
     ) -> Self {
-        let (seen, candidates, postponed, curves) = Default::default();
+        let (seen, candidates, postponed, last_resorts, curves) = Default::default();
         Shortlist {
             surface,
             metric,
@@ -108,6 +108,7 @@ impl<'a> Shortlist<'a> {
             seen,
             candidates,
             postponed,
+            last_resorts,
             curves,
             best: Rank { meets_itself: true, length: f64::INFINITY },
         }
@@ -119,7 +120,7 @@ impl<'a> Shortlist<'a> {
 
     /// Tightens rings, the likeliest first, until the allowance is spent.
     pub fn tighten_rings(&mut self, effort: &Effort) -> Result<(), Error> {
-        let allowance = BASE_WORK + WORK_PER_CORNER * self.metric.sides.len() as u64;
+        let allowance = self.allowance();
         let mut starts = all_starts(self.metric, effort)?;
         starts.sort_by(|a, b| a.length.total_cmp(&b.length));
         let (promising, others): (Vec<_>, Vec<_>) = starts.iter().partition(|start| start.is_promising);
@@ -131,18 +132,21 @@ impl<'a> Shortlist<'a> {
             self.tighten(starts, share, allowance / DESCENTS, effort)?;
             self.certify_best(!self.has_simple_curve())?;
         }
-        // The rings nearest to balance are the last resort. Each is followed to a saddle, however far away that is.
-        let mut by_balance: Vec<&Start> = starts.iter().collect();
-        by_balance.sort_by(|a, b| a.imbalance.abs().total_cmp(&b.imbalance.abs()));
-        for (index, pair) in by_balance.chunks(2).take(LAST_RESORTS).enumerate() {
-            if !self.has_simple_curve() {
-                effort.report(Progress::of("looking for a saddle").at(index, LAST_RESORTS));
-                let metric = self.metric;
-                self.try_batch(pair, effort, |start| saddle_from(start, metric, allowance))?;
-                self.certify_best(!self.has_simple_curve())?;
-            }
-        }
+        starts.sort_by(|a, b| b.imbalance.abs().total_cmp(&a.imbalance.abs()));
+        self.last_resorts = starts;
         Ok(())
+    }
+
+    /// Follows the next few rings that are nearest to balance to a saddle, however far away that is.
+    pub fn try_last_resorts(&mut self, effort: &Effort) -> Result<(), Error> {
+        let (metric, allowance) = (self.metric, self.allowance());
+        let starts = self.last_resorts.split_off(self.last_resorts.len().saturating_sub(BATCH));
+        self.try_batch(&starts.iter().collect::<Vec<_>>(), effort, |start| saddle_from(start, metric, allowance))?;
+        self.certify_best(!self.has_simple_curve())
+    }
+
+    fn allowance(&self) -> u64 {
+        BASE_WORK + WORK_PER_CORNER * self.metric.sides.len() as u64
     }
 
     /// Tightens starts in order until `share` is spent, with at most `each` for one descent.
