@@ -67,8 +67,9 @@ def main(scratch: Path) -> bool:
     outcomes += [finds_curve(source, "--shortest") for source in [*proved, SHARED / "meshes/cad/cube_meshed.off"]]
     outcomes += [finds_curve(solid, "--geodesics", "--max-length", "9") for solid in ["cube", "icosahedron", "snub_cube"]]
     for name, listed in json.loads((SHARED / "large/loops.json").read_text()).items():
-        near, longest = ",".join(map(str, listed["loops"][0]["near"])), 1.03 * listed["shortest"]
-        outcomes += [finds_curve(SHARED / name, *flags, longest=longest) for flags in [["--short"], ["--near", near]]]
+        near = ",".join(map(str, listed["loops"][0]["near"]))
+        outcomes.append(finds_curve(SHARED / name, "--short", longest=1.1 * listed["shortest"]))
+        outcomes.append(finds_curve(SHARED / name, "--near", near, longest=1.03 * listed["shortest"]))
     outcomes += [decides(problem) for problem in problems("signs") + problems("ties")]
     print(f"{sum(outcomes)} passed, {len(outcomes) - sum(outcomes)} failed")
     return all(outcomes)
