@@ -63,10 +63,15 @@ fn seconds(text: &str) -> Result<Duration, String> {
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Run a script.
-    #[command(after_help = "Examples:\n  qgc run script.qg\n  echo 'print(floor(sqrt(10^41)))' | qgc run -")]
+    #[command(
+        after_help = "Examples:\n  qgc run script.qg\n  qgc run script.qg --profile --timeout 10\n  echo 'print(floor(sqrt(10^41)))' | qgc run -"
+    )]
     Run {
         /// The script, or `-` for standard input.
         file: PathBuf,
+        /// Say on standard error, for each line that took signs, how many, how they were decided, and its time.
+        #[arg(long)]
+        profile: bool,
     },
     /// Print the value of an expression.
     #[command(

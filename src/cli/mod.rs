@@ -5,6 +5,7 @@ mod costs;
 mod find;
 mod line_editor;
 mod printed;
+mod profile;
 mod progress;
 mod repl;
 mod script;
@@ -73,6 +74,7 @@ pub fn main() -> ! {
         let exit = budget.run(|| dispatch(command, &context)).err().unwrap_or(Exit::Success);
         _ = printed::flush();
         progress::end();
+        profile::report();
         if context.limits.stats {
             write_err(&statistics(began));
         }
@@ -89,7 +91,9 @@ pub fn main() -> ! {
             overdue += GRACE / 10;
             if overdue >= GRACE {
                 printed::flush_for_good();
-                std::process::exit(fail(real::Error::from(limit)).code());
+                let exit = fail(real::Error::from(limit));
+                profile::report();
+                std::process::exit(exit.code());
             }
         }
     }
@@ -106,7 +110,7 @@ fn waits_for_nobody(command: &Command) -> bool {
 
 fn dispatch(command: Command, context: &Context) -> Outcome {
     match command {
-        Command::Run { file } => script::run(&file, &mut Console::new(context.threads)),
+        Command::Run { file, profile } => script::run(&file, profile, &mut Console::new(context.threads)),
         Command::Eval { expression, digits, explain } => {
             script::eval(&expression, digits, explain, &mut Console::new(context.threads))
         }

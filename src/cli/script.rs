@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::profile;
 use super::terminal::{Console, Exit, Outcome, fail, report, write_err, write_out};
 use crate::check::Checker;
 use crate::engine::Session;
@@ -36,8 +37,11 @@ pub(super) fn show(session: &Session, value: &Value, places: Option<u32>, consol
     console.flush()
 }
 
-pub(super) fn run(file: &Path, console: &mut Console) -> Outcome {
+pub(super) fn run(file: &Path, is_profiled: bool, console: &mut Console) -> Outcome {
     let session = session_of(read_source(file).map_err(fail)?, console)?;
+    if is_profiled {
+        session.machine.charge_to(profile::start());
+    }
     std::mem::forget(run_session(session, console)?);
     console.flush()
 }

@@ -10,7 +10,7 @@ use super::ball::Ball;
 use super::budget::MAX_PRECISION;
 use super::decide::{FIRST_PRECISION, Prover};
 use super::magnitude::Magnitude;
-use super::{Enclosure, Error, Limit, Real, integer};
+use super::{Enclosure, Error, Limit, Real, integer, meter};
 
 impl Real {
     /// Integers `low` and `high`, at most 3 apart, with `low <= self * 2^bits <= high`.
@@ -52,6 +52,10 @@ impl Real {
 
     /// O5: the greatest integer that is at most the value.
     pub fn floor(&self) -> Result<BigInt, Error> {
+        meter::question(|| self.decide_floor())
+    }
+
+    fn decide_floor(&self) -> Result<BigInt, Error> {
         const GUARD_BITS: u64 = 32;
         let (low, high) = (self.enclosure().lower().floor(), self.enclosure().upper().floor());
         if low == high && low.abs() < 1e15 {
@@ -80,12 +84,17 @@ impl Real {
         if u64::from(places) * 10 / 3 >= MAX_PRECISION {
             return Err(Limit::Precision.into());
         }
-        let scaled = (self * Real::from(integer::power_of_ten(places.into())?)).round()?;
+        let scale = Real::from(integer::power_of_ten(places.into())?);
+        let scaled = meter::question(|| (self * scale).round())?;
         Ok(with_point(&scaled, places as usize))
     }
 
     /// The value correctly rounded to `count` significant digits, with an exponent if it is very large or small.
     pub(crate) fn significant(&self, count: u32) -> Result<String, Error> {
+        meter::question(|| self.round_to_significant(count))
+    }
+
+    fn round_to_significant(&self, count: u32) -> Result<String, Error> {
         if self.sign()?.is_eq() {
             return Ok(with_point(&BigInt::ZERO, count as usize - 1));
         }

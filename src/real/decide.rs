@@ -11,6 +11,7 @@ use super::ball::Ball;
 use super::budget::MAX_PRECISION;
 use super::dag::{Kind, Operator, Status};
 use super::evaluate::{Guard, evaluate};
+use super::meter::{self, Step};
 use super::rewrite::Rewriter;
 use super::separation::separation_bits;
 use super::{Error, Limit, Real};
@@ -33,6 +34,17 @@ pub(crate) enum Method {
     Algebra,
     Rewriting,
     SeparationBound,
+}
+
+impl From<Method> for Step {
+    fn from(method: Method) -> Step {
+        match method {
+            Method::Balls => Step::Balls,
+            Method::Algebra => Step::Algebra,
+            Method::Rewriting => Step::Rewriting,
+            Method::SeparationBound => Step::SeparationBound,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -104,7 +116,7 @@ impl Prover {
         x: &Real,
         mut accept: impl FnMut(&Ball) -> Result<Option<T>, Limit>,
     ) -> Result<T, Error> {
-        self.rounds(x, |_, ball| ball.map_or(Ok(None), &mut accept))
+        meter::question(|| self.rounds(x, |_, ball| ball.map_or(Ok(None), &mut accept)))
     }
 
     /// There is no ball in a round that some divisor or radicand has held up.
@@ -120,6 +132,7 @@ impl Prover {
             if self.precision > MAX_PRECISION / 2 {
                 self.allowance += ALGEBRA_LAST_CHANCE;
             }
+            meter::note_pass(self.precision);
             let pass = evaluate(x, self.precision, self)?;
             let shares = self.earn(pass.effort);
             if let Some(answer) = accept(self, pass.ball.as_ref())? {
@@ -199,15 +212,25 @@ impl Prover {
         self.bound = Some((x.identity(), bits));
         (ball.reach().ceiling_exponent() as f64) < -bits - 1.0
     }
+
+    /// Records the sign of `x`, whose ball holds zero, if a step past balls can find it.
+    fn try_exact_steps(&mut self, x: &Real, ball: &Ball) -> Result<(), Limit> {
+        self.try_algebra(x)?;
+        if x.known_sign().is_none() && self.is_below_separation(x, ball) {
+            self.method = Method::SeparationBound;
+            x.record_sign(Ordering::Equal);
+        }
+        Ok(())
+    }
 }
 
 impl Guard for Prover {
     fn prove_zero(&mut self, x: &Real, ball: &Ball, effort: f64) -> Result<(), Limit> {
         self.earn(effort);
-        self.try_algebra(x)?;
-        if x.known_sign().is_none() && self.is_below_separation(x, ball) {
-            self.method = Method::SeparationBound;
-            x.record_sign(Ordering::Equal);
+        self.method = Method::Balls;
+        self.try_exact_steps(x, ball)?;
+        if let Some(sign) = x.known_sign() {
+            meter::count_guard(sign, self.method.into());
         }
         Ok(())
     }
@@ -220,12 +243,13 @@ impl Real {
             prover.method = Method::Balls;
             match ball {
                 _ if self.known_sign().is_some() => {}
-                Some(ball) => prover.prove_zero(self, ball, 0.0)?,
+                Some(ball) => prover.try_exact_steps(self, ball)?,
                 None => prover.examine(self)?,
             }
             Ok(self.known_sign())
         })?;
         let Prover { method, precision, spent, rewriter, .. } = prover;
+        meter::note_step(method.into());
         let worthwhile = match method {
             Method::Algebra => spent,
             // Algebra keeps its results, so it is the cheaper on a crowd of ties if it can do them at all.

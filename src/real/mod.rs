@@ -15,6 +15,7 @@ mod error;
 mod evaluate;
 pub(crate) mod integer;
 mod magnitude;
+pub(crate) mod meter;
 mod operators;
 mod pool;
 mod portable;
@@ -110,6 +111,11 @@ impl Real {
     /// O2: how the value compares with zero.
     #[inline]
     pub fn sign(&self) -> Result<Ordering, Error> {
+        if meter::is_on() { meter::sign(|| self.decide_sign()) } else { self.decide_sign() }
+    }
+
+    #[inline(always)]
+    fn decide_sign(&self) -> Result<Ordering, Error> {
         match self.known_sign() {
             Some(sign) => Ok(sign),
             None => self.prove_sign(),
@@ -119,10 +125,15 @@ impl Real {
     /// How the value compares with `other`.
     #[inline]
     pub fn compare(&self, other: &Real) -> Result<Ordering, Error> {
+        if meter::is_on() { meter::sign(|| self.decide_order(other)) } else { self.decide_order(other) }
+    }
+
+    #[inline(always)]
+    fn decide_order(&self, other: &Real) -> Result<Ordering, Error> {
         match self.enclosure().compare(other.enclosure()) {
             Some(order) => Ok(order),
             None if self.is_known_defined() && self.commutes_to(other) => Ok(Ordering::Equal),
-            None => (self - other).sign(),
+            None => (self - other).decide_sign(),
         }
     }
 

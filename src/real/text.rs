@@ -8,7 +8,7 @@ use num_traits::{One, Signed};
 
 use super::approximate::with_point;
 use super::tape::Tape;
-use super::{Error, Kind, Operator, Real, algebra, integer};
+use super::{Error, Kind, Operator, Real, algebra, integer, meter};
 
 /// The digits shown when no number is asked for.
 const SIGNIFICANT_DIGITS: u32 = 20;
@@ -33,10 +33,12 @@ impl Real {
     /// The exact form where there is a short one, and proved digits unless that form is an integer.
     pub(crate) fn describe(&self, places: Option<u32>) -> Result<String, Error> {
         let digits = || places.map_or_else(|| self.significant(SIGNIFICANT_DIGITS), |places| self.digits(places));
-        Ok(match self.exact_form()? {
-            Some(whole) if places.is_none() && whole.parse::<BigInt>().is_ok() => whole,
-            Some(exact) => format!("{exact} ≈ {}", digits()?),
-            None => format!("≈ {}", digits()?),
+        meter::question(|| {
+            Ok(match self.exact_form()? {
+                Some(whole) if places.is_none() && whole.parse::<BigInt>().is_ok() => whole,
+                Some(exact) => format!("{exact} ≈ {}", digits()?),
+                None => format!("≈ {}", digits()?),
+            })
         })
     }
 }

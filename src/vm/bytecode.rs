@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::Profile;
 use super::natives::Native;
 use super::value::{Shape, Value};
 use crate::check::program::{FunctionId, NodeId, Widening};
@@ -104,6 +105,11 @@ pub(super) enum Op {
         keeps_first: bool,
     },
     Return(Register),
+    /// These three are only in a profiled chunk. They say that it begins, that it is on this line of the profile, and
+    /// that it is about to return.
+    Enter,
+    Line(Index),
+    Leave,
 }
 
 /// How much of a nested optional an instruction opens.
@@ -140,4 +146,6 @@ pub(super) struct Chunk {
     /// The registers that a return empties.
     pub scratch: Vec<Register>,
     pub function: Option<FunctionId>,
+    /// What its marks report to.
+    pub profile: Option<Profile>,
 }

@@ -6,25 +6,26 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 use super::bytecode::{Chunk, Index, Layers, Op, Place, Register, Step};
-use super::natives;
+use super::marks::Marker;
 use super::value::{Shape, Value};
+use super::{Profile, natives};
 use crate::check::program::{Binding, FunctionId, Node, NodeId, Program, Widening};
 use crate::check::types::{Former, Type};
 use crate::syntax::deeper;
 use crate::syntax::tree::Arithmetic;
 
-pub(super) fn top_level(program: &Program, node: NodeId) -> Chunk {
+pub(super) fn top_level(program: &Program, node: NodeId, profile: Option<&Profile>) -> Chunk {
     let mut compiler = Compiler::new(program, program.globals.len(), node);
-    compiler.returned(node);
+    compiler.body(node, profile);
     compiler.chunk.scratch = (compiler.variables..compiler.chunk.registers as Register).collect();
     compiler.chunk
 }
 
-pub(super) fn function(program: &Program, id: FunctionId, caller: NodeId) -> Chunk {
+pub(super) fn function(program: &Program, id: FunctionId, caller: NodeId, profile: Option<&Profile>) -> Chunk {
     let function = &program[id];
     let mut compiler = Compiler::new(program, function.slots.len(), caller);
     match function.body {
-        Some(body) => compiler.returned(body),
+        Some(body) => compiler.body(body, profile),
         None => {
             let result = compiler.temporary();
             compiler.native(natives::function(&function.name), result, 0, function.parameters.len(), false);
@@ -54,6 +55,7 @@ struct Compiler<'a> {
     loops: Vec<Loop>,
     origin: NodeId,
     writes: FxHashMap<NodeId, bool>,
+    marker: Option<Marker<'a>>,
 }
 
 fn add<T>(table: &mut Vec<T>, entry: T) -> Index {
@@ -72,15 +74,35 @@ impl<'a> Compiler<'a> {
             loops: Vec::new(),
             origin,
             writes: FxHashMap::default(),
+            marker: None,
         }
     }
 
+    /// Compiles all of a function or a top level.
+    fn body(&mut self, node: NodeId, profile: Option<&'a Profile>) {
+        self.marker = profile.and_then(|profile| Marker::of(self.program, profile, node));
+        if self.marker.is_some() {
+            self.chunk.profile = profile.cloned();
+            self.append(Op::Enter);
+        }
+        self.returned(node);
+    }
+
     fn emit(&mut self, op: Op) -> usize {
+        if let Some(mark) = self.marker.as_mut().and_then(|marker| marker.before(op, self.origin)) {
+            self.append(mark);
+        }
+        self.append(op)
+    }
+
+    fn append(&mut self, op: Op) -> usize {
         self.chunk.origins.push(self.origin);
         add(&mut self.chunk.code, op) as usize
     }
 
-    fn here(&self) -> Index {
+    /// The next instruction, as the target of a jump.
+    fn here(&mut self) -> Index {
+        self.marker.iter_mut().for_each(Marker::forget_line);
         self.chunk.code.len() as Index
     }
 

@@ -212,7 +212,7 @@ impl Machine {
             self.chunks.resize(program.functions.len(), None);
         }
         self.chunks[function.0 as usize]
-            .get_or_insert_with(|| Rc::new(compile::function(program, function, caller)))
+            .get_or_insert_with(|| Rc::new(compile::function(program, function, caller, self.profile.as_ref())))
             .clone()
     }
 
@@ -445,7 +445,15 @@ fn run_rare(op: Op, chunk: &Chunk, registers: &mut [Value], program: &Program) -
             let is_present = open(&mut registers[register as usize], layers);
             return if is_present { Ok(()) } else { Err(Trap::error("this is `none`")) };
         }
-        _ => return Ok(()),
+        _ => {
+            match (op, &chunk.profile) {
+                (Op::Enter, Some(profile)) => profile.enter(),
+                (Op::Line(line), Some(profile)) => profile.reach(line),
+                (Op::Leave, Some(profile)) => profile.leave(),
+                _ => {}
+            }
+            return Ok(());
+        }
     };
     registers[to as usize] = value;
     Ok(())

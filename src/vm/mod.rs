@@ -3,8 +3,10 @@
 mod bytecode;
 mod compile;
 mod interpret;
+mod marks;
 mod natives;
 mod operators;
+mod profile;
 mod show;
 mod value;
 
@@ -17,6 +19,7 @@ use crate::surface::fault::Failure;
 use crate::syntax::diagnostic::{Diagnostic, Label, Severity};
 use bytecode::Chunk;
 use interpret::Frame;
+pub(crate) use profile::{LineCost, Profile};
 pub(crate) use value::Value;
 
 /// A trace shows this many of the innermost calls, and as many of the outermost.
@@ -116,9 +119,15 @@ pub(crate) struct Machine {
     /// Functions are compiled at their first call.
     chunks: Vec<Option<Rc<Chunk>>>,
     modules_run: usize,
+    profile: Option<Profile>,
 }
 
 impl Machine {
+    /// Charges the run to `profile`. Nothing may have run yet, since code is marked as it is compiled.
+    pub fn charge_to(&mut self, profile: Profile) {
+        self.profile = Some(profile);
+    }
+
     /// Runs the modules that have not run yet, which must be free of errors, and gives the value of the last.
     pub fn run(&mut self, program: &Program, host: &mut dyn Host) -> Result<Value, Stop> {
         let mut value = Value::Unit;
@@ -131,7 +140,7 @@ impl Machine {
 
     /// Evaluates one node of a top level.
     pub fn evaluate(&mut self, program: &Program, node: NodeId, host: &mut dyn Host) -> Result<Value, Stop> {
-        self.start(program, Rc::new(compile::top_level(program, node)), 0, host)
+        self.start(program, Rc::new(compile::top_level(program, node, self.profile.as_ref())), 0, host)
     }
 
     pub fn call(
@@ -149,6 +158,7 @@ impl Machine {
 
     fn start(&mut self, program: &Program, chunk: Rc<Chunk>, base: usize, host: &mut dyn Host) -> Result<Value, Stop> {
         self.execute(program, host, Frame { chunk, next: 0, base, result: 0 }).map_err(|trap| {
+            self.profile.iter().for_each(Profile::stop);
             let frames = std::mem::take(&mut self.frames);
             self.stack.truncate(program.globals.len());
             locate(program, trap, &frames)
@@ -167,7 +177,13 @@ impl Machine {
     /// A machine in this one's state, which holds nothing of what `program` may gain later.
     pub fn snapshot(&self, program: &Program) -> Machine {
         let stack = self.stack.iter().take(program.globals.len()).cloned().collect();
-        Machine { stack, frames: Vec::new(), chunks: self.chunks.clone(), modules_run: self.modules_run }
+        Machine {
+            stack,
+            frames: Vec::new(),
+            chunks: self.chunks.clone(),
+            modules_run: self.modules_run,
+            profile: self.profile.clone(),
+        }
     }
 }
 

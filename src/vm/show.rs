@@ -6,7 +6,7 @@ use super::Trap;
 use super::operators::within;
 use super::value::{MAX_TEXT_BYTES, Object, Shape, Value};
 use crate::check::program::Program;
-use crate::real::Budget;
+use crate::real::{Budget, Error, Real, meter};
 use crate::surface::fault::count;
 use crate::syntax::deeper;
 
@@ -38,10 +38,7 @@ impl Printer<'_> {
             Value::Int(n) => n.to_string(),
             Value::Big(n) => crate::real::integer::to_decimal(n),
             Value::Str(text) => format!("{text:?}"),
-            Value::Real(x) => match x.exact_form()?.filter(|_| self.places.is_none()) {
-                Some(exact) => exact,
-                None => format!("≈{}", self.places.map_or_else(|| x.significant(10), |places| x.digits(places))?),
-            },
+            Value::Real(x) => meter::question(|| self.briefly(x))?,
             Value::Object(object) => describe(object)?,
             Value::Map(map) if map.is_empty() => "[:]".into(),
             Value::Map(map) => {
@@ -71,6 +68,14 @@ impl Printer<'_> {
         };
         self.text += &text;
         Ok(())
+    }
+
+    /// A Real inside another value has its exact form or its digits, not both.
+    fn briefly(&self, x: &Real) -> Result<String, Error> {
+        Ok(match x.exact_form()?.filter(|_| self.places.is_none()) {
+            Some(exact) => exact,
+            None => format!("≈{}", self.places.map_or_else(|| x.significant(10), |places| x.digits(places))?),
+        })
     }
 
     fn sequence<T>(

@@ -13,6 +13,7 @@ mod naive;
 mod pictures;
 #[cfg(unix)]
 mod pipes;
+mod profile;
 mod random;
 mod released;
 mod rename;
