@@ -8,16 +8,20 @@ export function binaryPath(): string {
   return configured.replace(/^~(?=[/\\])/, homedir());
 }
 
+export type Listener = (text: string, stream: "stdout" | "stderr") => void;
+
 /** Runs the binary, with no shell, and gives its exit status. It fails if the binary cannot be started. */
 export function execute(
   args: string[],
   folder: string,
-  onText: (text: string) => void,
+  onText: Listener,
   cancellation?: vscode.CancellationToken,
 ): Promise<number | null> {
   return new Promise<number | null>((resolve, reject) => {
     const child = spawn(binaryPath(), args, { cwd: folder, stdio: ["ignore", "pipe", "pipe"] });
-    for (const stream of [child.stdout, child.stderr]) stream.setEncoding("utf8").on("data", onText);
+    for (const stream of ["stdout", "stderr"] as const) {
+      child[stream].setEncoding("utf8").on("data", (text: string) => onText(text, stream));
+    }
     cancellation?.onCancellationRequested(() => child.kill("SIGINT"));
     child.on("error", reject).on("close", resolve);
   });

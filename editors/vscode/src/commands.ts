@@ -2,7 +2,8 @@ import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import * as vscode from "vscode";
-import { execute, isInstalled } from "./binary";
+import { execute, isInstalled, type Listener } from "./binary";
+import { type Figures, readRows } from "./figures";
 
 /** Saves a script and gives its path, if it may be run. */
 async function prepare(document: vscode.TextDocument | undefined): Promise<string | undefined> {
@@ -17,20 +18,35 @@ async function prepare(document: vscode.TextDocument | undefined): Promise<strin
 }
 
 /** Runs the binary in the script's folder, with a notice from which it can be cancelled. */
-async function withProgress(script: string, args: string[], onText: (text: string) => void): Promise<number | null> {
+async function withProgress(script: string, args: string[], onText: Listener): Promise<number | null> {
   const options = { location: vscode.ProgressLocation.Notification, title: `qgc: ${basename(script)}`, cancellable: true };
   return vscode.window.withProgress(options, (_progress: unknown, cancellation: vscode.CancellationToken) =>
     execute(args, dirname(script), onText, cancellation),
   );
 }
 
-export async function run(output: vscode.OutputChannel): Promise<void> {
-  const script = await prepare(vscode.window.activeTextEditor?.document);
-  if (script === undefined) return;
+/** Runs a script, shows all that it says as it comes, and gives its standard error. */
+async function runInto(output: vscode.OutputChannel, script: string, flags: string[]): Promise<string> {
   output.clear();
   output.show(true);
-  const status = await withProgress(script, ["run", script], (text: string) => output.append(text));
+  let errors = "";
+  const status = await withProgress(script, ["run", script, ...flags], (text: string, stream: string) => {
+    output.append(text);
+    if (stream === "stderr") errors += text;
+  });
   output.appendLine(`[exit ${String(status)}]`);
+  return errors;
+}
+
+export async function run(output: vscode.OutputChannel): Promise<void> {
+  const script = await prepare(vscode.window.activeTextEditor?.document);
+  if (script !== undefined) await runInto(output, script, []);
+}
+
+export async function profile(output: vscode.OutputChannel, figures: Figures): Promise<void> {
+  const script = await prepare(vscode.window.activeTextEditor?.document);
+  if (script === undefined) return;
+  await figures.show(async () => readRows(await runInto(output, script, ["--profile"]), dirname(script)));
 }
 
 /** Opens the viewer beside a script, on its top-level polyhedron `name`. */

@@ -25,6 +25,23 @@ let e = sqrt(sqrt(2) + cbrt(5)) + sqrt(2)
 print(digits(e, 12))
 `;
 
+const PROFILED = {
+  "a.qg": `import "the lib.qg"
+let x = sqrt(2) + sqrt(3)
+let tie = x^2 == 5 + 2 * sqrt(6)
+let n = len([i for i in 0..9 if x > i])
+print(is_large(x))
+`,
+  "the lib.qg": "pub fn is_large(x: Real) -> Bool { x > 3 }\n",
+};
+
+// The two sides agree to twenty million bits.
+const ENDLESS = `fn deep(x: Real) -> Real { var y = x; for i in 1..400 { y = cbrt(y + i) }; y }
+let x = sqrt(2)
+print("started")
+print(deep(x + (1/2)^20000000) > deep(x))
+`;
+
 const QUIET = {
   "telemetry.telemetryLevel": "off", "update.mode": "none", "workbench.startupEditor": "none", "git.enabled": false,
   "extensions.autoCheckUpdates": false, "extensions.autoUpdate": false, "workbench.enableExperiments": false,
@@ -33,13 +50,13 @@ const QUIET = {
 };
 
 /** Opens a.qg in a VS Code that has the .vsix installed and `binary` as its qgc, and runs `use` on its page. */
-async function editing(binary, use) {
+async function editing(binary, use, files = { "a.qg": SCRIPT }) {
   const home = scratch();
   const [data, folder] = [join(home, "data"), join(home, "work")];
   mkdirSync(join(data, "User"), { recursive: true });
   mkdirSync(folder);
   writeFileSync(join(data, "User/settings.json"), JSON.stringify({ ...QUIET, "qgc.path": binary }));
-  writeFileSync(join(folder, "a.qg"), SCRIPT);
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
   const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_CONFIG_HOME: home, XDG_DATA_HOME: home, XDG_CACHE_HOME: home };
   const entry = join(process.env.CODE_SERVER, "node_modules/code-server/out/node/entry.js");
   const common = [entry, "--user-data-dir", data, "--extensions-dir", join(home, "extensions"), "--disable-telemetry", "--disable-update-check"];
@@ -104,6 +121,49 @@ test("a squiggle, a hover with costs, a run and a preview", () =>
     await page.getByRole("tab", { name: /Preview pyramid/ }).waitFor();
     await page.frameLocator("iframe.webview").frameLocator("iframe").locator("label", { hasText: "length 6.828" }).waitFor({ state: "attached" });
   }));
+
+/** Waits until the figures beside the lines are these, apart from their times. Each is the content of a pseudo-element. */
+async function expectFigures(page, expected) {
+  const read = () =>
+    [...document.querySelectorAll(".editor-instance .view-line")]
+      .sort((a, b) => a.offsetTop - b.offsetTop)
+      .flatMap((line, index) =>
+        [...line.querySelectorAll("span")]
+          .map((span) => /^"[\d.]+ m?s · (.*)"$/.exec(getComputedStyle(span, "::after").content)?.[1])
+          .filter(Boolean)
+          .map((figures) => `${index + 1}: ${figures}`),
+      )
+      .join("\n");
+  for (let tries = 0; tries < 300 && !expected.test(await page.evaluate(read)); tries++) await page.waitForTimeout(200);
+  assert.match(await page.evaluate(read), expected);
+}
+
+test("a profile stands beside the lines of each file, until an edit", () =>
+  editing(qgc, async (page) => {
+    await page.locator(".view-line", { hasText: /H.2,.R.2/ }).waitFor();
+    await page.getByRole("button", { name: /^Profile/ }).click();
+    const inScript = /^3: 1 sign · 1 tie · algebra 1 · 128 bits\n4: 9 signs · 0 ties · doubles 9 · 53 bits$/;
+    await expectFigures(page, inScript);
+    await page.getByRole("treeitem", { name: "the lib.qg" }).dblclick();
+    await expectFigures(page, /^1: 1 sign · 0 ties · doubles 1 · 53 bits$/);
+    await page.getByRole("tab", { name: /^a\.qg/ }).click();
+    await page.keyboard.press("Control+B");
+    await expectFigures(page, inScript);
+    if (process.env.PROFILE_SCREENSHOT) await page.screenshot({ path: process.env.PROFILE_SCREENSHOT, animations: "disabled" });
+    await page.mouse.click(...(await spot(page, "let x", 1)));
+    await page.keyboard.press("End");
+    await page.keyboard.type(" ");
+    await expectFigures(page, /^$/);
+  }, PROFILED));
+
+test("a cancelled profile shows the sign that was undecided", () =>
+  editing(qgc, async (page) => {
+    await page.locator(".view-line", { hasText: /H.\d/ }).first().waitFor();
+    await page.getByRole("button", { name: /^Profile/ }).click();
+    await page.locator(".panel .view-line", { hasText: "started" }).waitFor();
+    await page.getByRole("button", { name: "Cancel" }).click();
+    await expectFigures(page, /^4: 1 sign · 0 ties · undecided 1 · \d+ bits$/);
+  }, { "a.qg": ENDLESS }));
 
 test("a missing binary is explained", () =>
   editing(join(scratch(), "no-such-qgc"), (page) => page.locator(".notification-list-item", { hasText: "cargo install" }).waitFor()));
