@@ -171,6 +171,13 @@ impl Point {
         Enclosure::around(angle, error)
     }
 
+    /// Whether `other` is surely less than a right angle away, as seen from the origin.
+    fn is_towards(&self, other: &Point) -> bool {
+        let (a, b) = (size(self.at), size(other.at));
+        dot(self.at, other.at)
+            > (a * other.error + (b + other.error) * self.error + 2.0 * f64::EPSILON * a * b) * INFLATION
+    }
+
     /// Whether `other` lies to the left of the line from the origin through this point, if the bounds tell.
     #[inline(always)]
     fn side(&self, other: &Point) -> Option<Ordering> {
@@ -405,7 +412,8 @@ impl<'a> Sweep<'a> {
         match ray.side(point) {
             Some(side) => Ok(Some(side)),
             None if ray.mark == point.mark => Ok(Some(Ordering::Equal)),
-            None if self.is_lenient && self.is_stop(ray) && self.is_stop(point) => Ok(None),
+            // A phantom that has gone round a vertex can meet a point behind the start. Splitting there would open it wide.
+            None if self.is_lenient && self.is_stop(ray) && self.is_stop(point) && ray.is_towards(point) => Ok(None),
             None => self.exact_side(ray, point).map(Some),
         }
     }
