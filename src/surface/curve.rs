@@ -30,7 +30,7 @@ impl Leg {
     }
 
     pub fn length(&self, surface: &Surface) -> Real {
-        verify::squared_length::<Real>(surface, self).sqrt()
+        verify::exact_length(surface, self)
     }
 
     /// An edge can be named in either of its faces. This names it in the one on its left.

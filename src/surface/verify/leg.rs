@@ -1,7 +1,9 @@
 //! Whether one leg is straight.
 
+use std::convert::Infallible;
+
 use super::plane::{Complex, View, running_products};
-use crate::real::{Enclosure, Real};
+use crate::real::{Enclosure, Real, balanced};
 use crate::surface::Surface;
 use crate::surface::curve::Leg;
 use crate::surface::scalar::{Doubt, Scalar};
@@ -34,18 +36,44 @@ pub(super) fn check_route(topology: &Topology, leg: &Leg) -> Result<(), String> 
     }
 }
 
-pub(super) fn trace<T: Scalar>(surface: &Surface, leg: &Leg) -> Trace<T> {
+/// How a leg's faces follow each other.
+struct Unfolding<'a, T> {
+    /// The squared length of the first side of the start corner.
+    unit: T,
+    /// In each face, the exit's left end, and the exit from left to right, in units of the side that the leg came in by.
+    offsets: Vec<Complex<T>>,
+    factors: Vec<Complex<T>>,
+    last_face: View<'a, T>,
+}
+
+fn unfold<'a, T: Scalar>(surface: &'a Surface, leg: &Leg) -> Unfolding<'a, T> {
     let topology = &surface.topology;
-    let first = View::<T>::new(surface, leg.start);
-    let unit = first.squared_length.clone();
-    // In each face, the exit's left end, and the exit from left to right, in units of the side that the leg came in by.
-    let (mut view, mut offsets, mut factors) = (first, Vec::new(), Vec::new());
+    let mut view = View::<T>::new(surface, leg.start);
+    let (unit, mut offsets, mut factors) = (view.squared_length.clone(), Vec::new(), Vec::new());
     for &side in &leg.crossings {
         let left = view.locate(topology.next(side));
         factors.push(view.locate(side).minus(&left));
         offsets.push(left);
         view = View::new(surface, topology.twin(side));
     }
+    Unfolding { unit, offsets, factors, last_face: view }
+}
+
+/// A leg's length, as an expression of logarithmic height: the motions from face to face are composed in a balanced tree.
+pub(crate) fn exact_length(surface: &Surface, leg: &Leg) -> Real {
+    let Unfolding { unit, offsets, factors, last_face } = unfold::<Real>(surface, leg);
+    let compose = |(offset, factor): (Complex<Real>, Complex<Real>), (inner_offset, inner_factor): (_, _)| {
+        Ok::<_, Infallible>((offset.plus(&factor.times(&inner_offset)), factor.times(&inner_factor)))
+    };
+    let Ok(motion) = balanced(offsets.into_iter().zip(factors).collect(), compose);
+    let end = last_face.locate(leg.end);
+    let ahead = motion.map_or_else(|| end.clone(), |(offset, factor)| offset.plus(&factor.times(&end)));
+    (ahead.squared_size() * unit).sqrt()
+}
+
+pub(super) fn trace<T: Scalar>(surface: &Surface, leg: &Leg) -> Trace<T> {
+    let topology = &surface.topology;
+    let Unfolding { unit, offsets, factors, last_face: view } = unfold::<T>(surface, leg);
     let (mut gates, mut left, mut across) = (Vec::new(), Complex::real(0), Complex::real(1));
     for (offset, next_across) in offsets.iter().zip(running_products(factors)) {
         left = left.plus(&across.times(offset));
