@@ -259,6 +259,7 @@ impl Context<'_> {
                     self.require_key(key, *span);
                     Type::map(key.clone(), value.clone())
                 }
+                ([item], "RunningProduct") => Type::Compound(Former::RunningProduct, [item.clone()].into()),
                 (_, "Map") => {
                     self.report(
                         *span,
@@ -300,7 +301,9 @@ impl Context<'_> {
 
     pub(super) fn require_key(&mut self, key: &Type, span: Span) {
         let key = self.program.unifier.resolve(key);
-        if key.contains(&|part| matches!(part, Type::Real | Type::Compound(Former::Function | Former::Map, _))) {
+        if key.contains(&|part| {
+            matches!(part, Type::Real | Type::Compound(Former::Function | Former::Map | Former::RunningProduct, _))
+        }) {
             let hint = "equal Reals need not look alike, so they cannot be hashed; keys are made of Int, Bool and Str";
             self.report(span, Diagnostic::error(format!("{key} cannot be the key of a map")).hint(hint));
         }

@@ -199,7 +199,7 @@ impl Survey<'_> {
 
     fn judge(&self, demand: &Demand) -> Option<Diagnostic> {
         let lacks_ability = |part: &Type| match part {
-            Type::Compound(Former::Function, _) => true,
+            Type::Compound(Former::Function | Former::RunningProduct, _) => true,
             Type::Struct(id, _) => self.program[*id].is_extern,
             Type::Real | Type::Compound(Former::Map, _) => demand.ability == Ability::Key,
             _ => false,
@@ -211,7 +211,7 @@ impl Survey<'_> {
             Ability::Equality => (
                 format!("values of type {ty} cannot be compared"),
                 "compared here",
-                "functions, polyhedra, curves, legs and costs have no `==`",
+                "functions, polyhedra, curves, legs, costs and running products have no `==`",
             ),
             Ability::Key => {
                 (format!("{ty} cannot be the key of a map"), "used as a key here", "keys are made of Int, Bool and Str")

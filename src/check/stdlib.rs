@@ -9,6 +9,7 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
     "prelude",
     "numbers",
     "collections",
+    "products",
     "vectors",
     "polyhedra",
     "catalogue",

@@ -32,6 +32,7 @@ pub(crate) enum Former {
     List,
     Map,
     Optional,
+    RunningProduct,
     /// The parameters, then the result.
     Function,
 }
@@ -157,6 +158,7 @@ impl fmt::Display for Type {
                 (Former::Tuple, [Type::Real, Type::Real, Type::Real]) => f.write_str("Vec3"),
                 (Former::List, _) => write!(f, "[{}]", list(parts)),
                 (Former::Map, _) => write!(f, "Map<{}>", list(parts)),
+                (Former::RunningProduct, _) => write!(f, "RunningProduct<{}>", list(parts)),
                 (Former::Optional, _) => write!(f, "{}?", list(parts)),
                 (Former::Function, [parameters @ .., result]) if result.is_unit() => {
                     write!(f, "fn({})", list(parameters))

@@ -165,7 +165,7 @@ impl Lexer<'_> {
     /// Files one token of code. If string text follows it, returns that string's opening quote.
     fn code_token(&mut self, mut token: Token, span: Span) -> Option<Span> {
         let mut resumed = None;
-        let opens_angle = token == Token::Less && self.follows_generic_name();
+        let opens_angle = token == Token::Less && self.follows_generic_name(span);
         match (token, self.splices.last_mut()) {
             (Token::OpenString, _) => resumed = Some(span),
             (Token::OpenBrace, Some((_, depth))) => *depth += 1,
@@ -198,9 +198,14 @@ impl Lexer<'_> {
         resumed
     }
 
-    fn follows_generic_name(&self) -> bool {
+    fn follows_generic_name(&self, less: Span) -> bool {
         match self.tokens[..] {
             [.., (Token::Fn, _), (Token::Name, _)] => true,
+            // A script may have a variable of this name, and compare it.
+            [.., (Token::Name, name)] if &self.text[name.range()] == "RunningProduct" => {
+                let rest_of_line = self.text[less.end as usize..].lines().next().unwrap_or_default();
+                name.end == less.start && rest_of_line.contains('>')
+            }
             [.., (Token::Name, name)] => matches!(&self.text[name.range()], "Map" | "List"),
             _ => false,
         }

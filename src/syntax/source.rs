@@ -4,6 +4,9 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
 
+/// The standard library states costs in comments that begin so, between a doc comment and its declaration.
+const COST_STATEMENT: &str = "# cost:";
+
 /// A range of bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Span {
@@ -91,9 +94,18 @@ impl Source {
     /// The `##` comment just above the line that holds `offset`.
     pub fn doc_above(&self, offset: u32) -> String {
         let above = (0..self.line_of(offset)).rev().map(|line| self.slice(self.line(line)).trim_start());
+        let above = above.skip_while(|line| line.starts_with(COST_STATEMENT));
         let mut lines: Vec<&str> = above.map_while(|line| line.strip_prefix("##")).collect();
         lines.reverse();
         lines.iter().map(|line| line.strip_prefix(' ').unwrap_or(line)).collect::<Vec<_>>().join("\n")
+    }
+
+    /// The text of the `# cost:` lines just above the line that holds `offset`. It is empty if there are none.
+    pub fn cost_statement_above(&self, offset: u32) -> String {
+        let above = (0..self.line_of(offset)).rev().map(|line| self.slice(self.line(line)).trim_start());
+        let mut lines: Vec<&str> = above.map_while(|line| line.strip_prefix(COST_STATEMENT)).collect();
+        lines.reverse();
+        lines.join("\n")
     }
 }
 

@@ -142,6 +142,9 @@ pub(super) fn equal(a: &Value, b: &Value) -> Result<bool, Trap> {
         (Value::Record(record), _) if matches!(record.shape, Shape::Closure(_)) => {
             Err(Trap::error("functions cannot be compared"))
         }
+        (Value::Record(record), _) if record.shape == Shape::RunningProduct => {
+            Err(Trap::error("running products cannot be compared; compare their `product_so_far`"))
+        }
         (Value::Object(_), _) => {
             Err(Trap::error("polyhedra, curves, legs and costs cannot be compared; compare their fields"))
         }

@@ -51,6 +51,7 @@ impl Printer<'_> {
             Value::List(items) => return self.sequence(["[", "]"], items.iter(), Self::part),
             Value::Record(record) => match record.shape {
                 Shape::Tuple => return self.sequence(["(", ")"], record.fields.iter(), Self::part),
+                Shape::RunningProduct => "<running product>".into(),
                 Shape::Closure(function) if program[function].is_closure => "<closure>".into(),
                 Shape::Closure(function) => format!("<fn {}>", program[function].name),
                 Shape::Struct(id) => {

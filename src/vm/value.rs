@@ -46,7 +46,7 @@ pub(crate) enum Value {
 
 pub(super) type Map = IndexMap<Key, Value, FxBuildHasher>;
 
-/// A tuple, a struct, or a function with the values that it captured.
+/// A tuple, a struct, a running product, or a function with the values that it captured.
 #[derive(Clone)]
 pub(crate) struct Record {
     pub shape: Shape,
@@ -58,6 +58,7 @@ pub(crate) enum Shape {
     Tuple,
     Struct(StructId),
     Closure(FunctionId),
+    RunningProduct,
 }
 
 impl Drop for Record {
@@ -173,6 +174,10 @@ impl Value {
             Value::List(items) => items,
             _ => &[],
         }
+    }
+
+    pub fn is_tuple(&self) -> bool {
+        matches!(self, Value::Record(record) if record.shape == Shape::Tuple)
     }
 
     /// A number as a Real. An Int becomes a leaf.

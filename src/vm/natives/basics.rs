@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::{Call, Native};
 use crate::real::{Cost, Figure, Limit, integer};
 use crate::vm::operators::{traced, within};
-use crate::vm::value::{Key, MAX_ITEMS, MAX_TEXT_BYTES, Map, Object, Value};
+use crate::vm::value::{Key, MAX_ITEMS, MAX_TEXT_BYTES, Map, Object, Shape, Value};
 use crate::vm::{Stop, Trap, interpret};
 
 pub(super) fn find(name: &str) -> Option<Native> {
@@ -101,6 +101,9 @@ pub(super) fn find(name: &str) -> Option<Native> {
             let key = Key::new(&call.arguments[1])?;
             Ok(Rc::make_mut(map(call)?).swap_remove(&key).into())
         },
+        "sealed" => |call| Ok(Value::record(Shape::RunningProduct, call.arguments[0].parts().iter().cloned())),
+        // Fields are read by position, whatever the record's shape.
+        "opened" => |call| Ok(take(&mut call.arguments[0])),
         _ => return None,
     })
 }
