@@ -1,6 +1,7 @@
 //! The `qgc` command.
 
 mod arguments;
+mod cost_tables;
 mod costs;
 mod find;
 mod line_editor;

@@ -8,13 +8,12 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
-use super::Context;
 use super::line_editor::{LineEditor, is_unfinished};
-use super::progress;
 use super::script::{run_session, show};
 use super::terminal::{Console, Exit, Outcome, allows_colour, fail, write_out};
+use super::{Context, cost_tables, progress};
 use crate::check::program::{Meaning, ModuleId, Scope};
-use crate::cost::{self, Subject};
+use crate::cost;
 use crate::engine::Session;
 use crate::engine::input::read_source;
 use crate::ide::reference;
@@ -26,7 +25,7 @@ use crate::syntax::source::Source;
 use crate::vm::Value;
 
 const COMMANDS: [(&str, &str, &str); 7] = [
-    (":cost", "EXPR", "the costs of a value, or the formulas of a function"),
+    (":cost", "EXPR", "the costs of a value or of a comparison's signs, or the formulas of a function"),
     (":type", "EXPR", "the type of an expression, without running it"),
     (":digits", "[N]", "show N digits after the point; without N, 20 significant ones"),
     (":doc", "NAME", "the documentation of a name"),
@@ -188,15 +187,24 @@ impl Repl<'_> {
         Ok(module)
     }
 
+    /// A function gets its formulas, and a comparison or a predicate the cost of its signs, without being run.
+    /// Any other value is computed and measured.
     fn cost(&mut self, source: Source, console: &mut Console) -> Outcome {
         let meaning = self.scope().get(&*source.text).map(|&id| self.session.checker.program[id].meaning);
+        let given = self.session.computed_numbers();
         let module = self.check(source, console)?;
         let program = &self.session.checker.program;
-        if let Some(Meaning::Function(function)) = meaning
-            && let Some(figures) =
-                cost::analyze(program, module, &[function]).figures(&[Subject::Function(function)]).remove(0)
+        if let Some(Meaning::Function(function)) = meaning {
+            return write_out(&cost_tables::function_alone(
+                program,
+                &mut cost::analyze(program, module, &given),
+                function,
+            ));
+        }
+        if !program.holds_reals(&program[program[module].body].ty)
+            && let Some(signs) = cost_tables::signs_alone(program, &mut cost::analyze(program, module, &given))
         {
-            return write_out(&(0..4).map(|index| figures.labelled(index, program) + "\n").collect::<String>());
+            return write_out(&signs);
         }
         let cost = Cost::of(run_session(&mut self.session, console)?.reals());
         console.flush().and_then(|()| write_out(&format!("{cost}\n")))

@@ -4,9 +4,13 @@ use num_integer::Integer;
 use num_traits::Zero;
 
 use super::Analyzer;
-use super::quantity::Quantity;
+use super::calls::CallSite;
+use super::ints::Int;
+use super::lists::{KEYS, VALUES};
+use super::quantity::{Measure, Quantity};
+use super::symbols::About;
 use super::terms::{Counts, Role, TermId};
-use super::value::{Heap, Int, Value};
+use super::value::{Envelope, Kind, Value};
 use crate::check::program::Widening;
 use crate::check::types::{Former, Type};
 use crate::real::{Operator, by_squaring, integer};
@@ -16,39 +20,38 @@ use crate::syntax::tree::Arithmetic;
 const MAX_KNOWN_BITS: f64 = 4e6;
 
 impl Analyzer<'_> {
-    pub(super) fn arithmetic(&mut self, op: Arithmetic, a: &Value, b: &Value, ty: &Type) -> Value {
-        match (a, b, self.program.unifier.shallow(ty)) {
+    pub(super) fn arithmetic(&mut self, op: Arithmetic, a: &Value, b: &Value, site: CallSite) -> Value {
+        match (a, b, self.program.unifier.shallow(site.ty)) {
             (.., Type::Str) => Value::Plain,
-            (Value::Parts(xs), Value::Parts(ys), Type::Compound(Former::List, _)) if self.may_inline() => {
-                self.steps += (xs.len() + ys.len()) as u64;
-                Value::parts(xs.iter().chain(ys.iter()).cloned())
+            (.., Type::Compound(Former::List, _)) => self.concatenated(a, b),
+            (Value::Parts(_, xs), Value::Parts(_, ys), _) => {
+                Value::record(xs.iter().zip(ys.iter()).map(|(x, y)| self.on_numbers(op, x, y, site)))
             }
-            (.., Type::Compound(Former::List, _)) => {
-                let [first, second] = [a, b].map(|list| self.length(list).size());
-                let both = self.heap(&[a, b]);
-                Heap { length: both.length.max(&first.plus(&second)), ..both }.into()
-            }
-            (Value::Parts(xs), Value::Parts(ys), _) => {
-                Value::parts(xs.iter().zip(ys.iter()).map(|(x, y)| self.on_numbers(op, x, y)))
-            }
-            (Value::Parts(xs), ..) => Value::parts(xs.iter().map(|x| self.on_numbers(op, x, b))),
-            (_, Value::Parts(ys), _) => Value::parts(ys.iter().map(|y| self.on_numbers(op, a, y))),
-            _ => self.on_numbers(op, a, b),
+            (Value::Parts(_, xs), ..) => Value::record(xs.iter().map(|x| self.on_numbers(op, x, b, site))),
+            (_, Value::Parts(_, ys), _) => Value::record(ys.iter().map(|y| self.on_numbers(op, a, y, site))),
+            _ => self.on_numbers(op, a, b, site),
         }
     }
 
-    fn on_numbers(&mut self, op: Arithmetic, a: &Value, b: &Value) -> Value {
+    fn on_numbers(&mut self, op: Arithmetic, a: &Value, b: &Value, site: CallSite) -> Value {
         match (a, b) {
-            (Value::Int(x), Value::Int(y)) if op != Arithmetic::Div => Value::Int(self.on_ints(op, x, y)),
-            (Value::Int(_) | Value::Real(_), Value::Int(_) | Value::Real(_)) => self.on_reals(op, a, b),
+            (Value::Int(x), Value::Int(y)) if op != Arithmetic::Div => match self.on_ints(op, x, y) {
+                // A power has a formula for its bits alone.
+                Int::Bounded(int) if int.size.reason().is_some() && int.bits.reason().is_none() => {
+                    let size = self.symbols.name(About::Value(Measure::Size), site.at);
+                    Value::Int(Int::bounded(size, int.bits.clone(), int.is_natural, int.level))
+                }
+                int => Value::Int(int),
+            },
+            (Value::Int(_) | Value::Real(_), Value::Int(_) | Value::Real(_)) => self.on_reals(op, a, b, site),
             // Inside a generic function, it may be an Int, a Real or a vector of them. The result allows for all three.
             _ => {
                 let [x, y] = [a, b].map(|operand| self.int(operand));
-                let (as_int, as_real, both) = (self.on_ints(op, &x, &y), self.on_reals(op, a, b), self.heap(&[a, b]));
-                let (term, copies) = (self.real(&as_real), both.length.times(&3.into()));
-                let reals = self.derived(vec![term], 0, Counts { roots: Quantity::ZERO, nodes: copies });
-                Heap {
-                    reals: Some(reals),
+                let (as_int, as_real) = (self.on_ints(op, &x, &y), self.on_reals(op, a, b, site));
+                let (term, both) = (self.real(&as_real), self.envelope(&[a, b]));
+                let copies = Counts { roots: Quantity::ZERO, nodes: both.length.times(&3.into()) };
+                Envelope {
+                    reals: Some(self.derived(vec![term], 0, copies)),
                     ints: both.ints.map(|_| [as_int.size(), as_int.bits()]),
                     length: both.length,
                     level: self.level,
@@ -58,7 +61,7 @@ impl Analyzer<'_> {
         }
     }
 
-    fn on_reals(&mut self, op: Arithmetic, a: &Value, b: &Value) -> Value {
+    fn on_reals(&mut self, op: Arithmetic, a: &Value, b: &Value, site: CallSite) -> Value {
         let x = self.real(a);
         Value::Real(match (op.on_reals(), b) {
             (Some(op), _) => {
@@ -75,7 +78,7 @@ impl Analyzer<'_> {
                     let root = self.terms.root(q, x);
                     self.power(root, &Int::known(p))
                 }
-                None => return self.unknown("an exponent is not a constant"),
+                None => return self.with_unknown_additions(&[Value::Real(x)], CallSite { ty: &Type::Real, ..site }),
             },
             (None, _) => {
                 let exponent = self.int(b);
@@ -88,7 +91,7 @@ impl Analyzer<'_> {
     pub(super) fn derived(&mut self, parts: Vec<TermId>, height: impl Into<Quantity>, counts: Counts) -> TermId {
         let [below, degree, bits] = self.terms.peaks_of(&parts);
         let degree = if counts.roots == Quantity::ZERO { degree } else { degree.max(&2.into()) };
-        self.terms.opaque(parts, [below.plus(&height.into()), degree, bits], counts, Role::Plain, self.level)
+        self.terms.opaque(parts, [below.plus(&height.into()), degree, bits], counts, Role::Computed, self.level)
     }
 
     fn power(&mut self, x: TermId, exponent: &Int) -> TermId {
@@ -113,8 +116,8 @@ impl Analyzer<'_> {
                 Power if x.bits() > 1 => b.small().map_or(f64::INFINITY, |exponent| integer::log2(x) * exponent as f64),
                 _ => (x.bits() + y.bits()) as f64,
             };
-            if bits < 1e4 || bits <= MAX_KNOWN_BITS && self.may_inline() {
-                self.steps += bits as u64 / 128;
+            if bits < 1e4 || bits <= MAX_KNOWN_BITS && self.work.may_inline() {
+                self.work.steps += bits as u64 / 128;
                 let exact = match op {
                     Add => Some(&**x + &**y),
                     Sub => Some(&**x - &**y),
@@ -150,48 +153,60 @@ impl Analyzer<'_> {
         Int::bounded(size, bits, is_natural, level)
     }
 
-    pub(super) fn length(&mut self, collection: &Value) -> Int {
-        match collection {
-            Value::Parts(items) => Int::known(items.len()),
-            Value::Heap(heap) => Int::up_to(heap.length.clone(), true, heap.level),
-            _ => Int::up_to(Quantity::unbounded("the length of text is not followed"), true, self.level),
-        }
+    pub(super) fn widen(&mut self, value: &Value, widening: &Widening) -> Value {
+        self.widen_all(value, widening, &Quantity::ONE)
     }
 
-    pub(super) fn widen(&mut self, value: &Value, widening: &Widening) -> Value {
+    /// `value` describes up to `copies` values, each of whose Ints becomes a leaf of its own.
+    fn widen_all(&mut self, value: &Value, widening: &Widening, copies: &Quantity) -> Value {
+        if let (Value::Int(_) | Value::Envelope(_), Widening::IfReal(_), true) = (value, widening, self.is_generic) {
+            let as_real = self.widen_all(value, &Widening::Number, copies);
+            return self.envelope(&[value, &as_real]).into();
+        }
+        let mut widen = |value: &Value, inner: &Widening| self.widen_all(value, inner, copies);
         match (value, widening) {
             (_, Widening::Wrap(inner)) => {
-                inner.as_ref().map_or_else(|| value.clone(), |inner| self.widen(value, inner)).wrapped()
+                inner.as_ref().map_or_else(|| value.clone(), |inner| widen(value, inner)).wrapped()
             }
             (_, Widening::Merge(inner)) => {
                 let merged = match value {
                     Value::Maybe(held) if matches!(**held, Value::None | Value::Maybe(_)) => held,
                     _ => value,
                 };
-                inner.as_ref().map_or_else(|| merged.clone(), |inner| self.widen(merged, inner))
+                inner.as_ref().map_or_else(|| merged.clone(), |inner| widen(merged, inner))
             }
-            (Value::Maybe(held), Widening::Present(inner)) => Value::Maybe(self.widen(held, inner).into()),
+            (Value::Maybe(held), Widening::Present(inner)) => Value::Maybe(widen(held, inner).into()),
+            (Value::Maybe(held), _) => Value::Maybe(widen(held, widening).into()),
+            (Value::None, _) => Value::None,
+            (_, Widening::Present(inner)) => widen(value, inner),
+            (Value::Int(Int::Bounded(int)), Widening::Number) if *copies != Quantity::ONE => {
+                Value::Real(self.leaves(&int.bits, copies.clone(), self.level))
+            }
             (Value::Int(int), Widening::Number) => Value::Real(self.leaf(int)),
-            (Value::Maybe(inner), _) => Value::Maybe(self.widen(inner, widening).into()),
-            (Value::Parts(items), Widening::Items(each)) => {
-                Value::parts(items.iter().map(|item| self.widen(item, each)))
+            (Value::Parts(Kind::List, items), Widening::Items(each)) => {
+                Value::list(items.iter().map(|item| widen(item, each)))
             }
-            (Value::Parts(fields), Widening::Fields(each)) => Value::parts(
+            (Value::Parts(Kind::Record, map), Widening::Items(_)) => {
+                Value::record([map[KEYS].clone(), widen(&map[VALUES], widening)])
+            }
+            (Value::Many(many), Widening::Items(each)) => {
+                let copies = copies.times(&many.length.size());
+                let item = many.item.as_ref().map(|item| self.widen_all(item, each, &copies));
+                Value::many(many.length.clone(), item, many.level)
+            }
+            (Value::Parts(_, fields), Widening::Fields(each)) => Value::record(
                 fields
                     .iter()
                     .zip(each)
-                    .map(|(field, each)| each.as_ref().map_or_else(|| field.clone(), |each| self.widen(field, each))),
+                    .map(|(field, each)| each.as_ref().map_or_else(|| field.clone(), |each| widen(field, each))),
             ),
-            (Value::Heap(heap), _)
-                if let Some([_, bits]) = &heap.ints
+            (Value::Envelope(envelope), _)
+                if let Some([_, bits]) = &envelope.ints
                     && widening.contains(&|part| matches!(part, Widening::Number)) =>
             {
-                let leaves = self.leaves(bits, count_widened(widening, &heap.length), heap.level);
-                Heap {
-                    reals: Some(self.terms.union(heap.reals.into_iter().chain([leaves]).collect(), heap.level)),
-                    ..(**heap).clone()
-                }
-                .into()
+                let leaves = self.leaves(bits, count_widened(widening, &envelope.length).times(copies), self.level);
+                let reals = self.terms.choice(envelope.reals.into_iter().chain([leaves]).collect(), self.level);
+                Envelope { reals: Some(reals), level: self.level, ..(**envelope).clone() }.into()
             }
             _ => value.clone(),
         }

@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use super::Analyzer;
-use super::quantity::Quantity;
-use super::value::{Heap, Int, Value};
-use crate::check::program::{Binding, FunctionId, Node, NodeId, Slot};
-use crate::check::types::{Former, Type};
+use super::calls::{CallSite, Callee};
+use super::ints::{Int, range_length};
+use super::value::{Kind, Value};
+use crate::check::program::{Binding, Node, NodeId, Slot};
+use crate::check::types::Type;
 use crate::real::Operator;
 use crate::syntax::deeper;
-use crate::syntax::tree::{Arithmetic, Comparison};
+use crate::syntax::tree::Comparison;
 
 /// Longer ranges are not written out.
 const MAX_LISTED_RANGE: i64 = 2000;
@@ -19,7 +20,9 @@ pub(super) type State = Vec<Value>;
 
 #[derive(Default)]
 pub(super) struct Frame {
-    pub function: Option<FunctionId>,
+    /// The call, with what it was given. The top level has none.
+    pub callee: Option<Callee>,
+    pub inputs: Vec<Value>,
     pub slots: Vec<Value>,
     /// The result and the `var` parameters, over all returns so far.
     pub returned: Option<State>,
@@ -35,23 +38,9 @@ pub(super) struct Exits {
     pub continued: Option<State>,
 }
 
-/// One step from a variable down to a part of it. An index may be unknown.
-pub(super) struct Step {
-    index: Option<usize>,
-    /// The key, if this is a map, which may gain it.
-    key: Option<Value>,
-}
-
 impl Analyzer<'_> {
     pub(super) fn frame(&mut self) -> &mut Frame {
         self.frames.last_mut().expect("the top level is always there")
-    }
-
-    pub(super) fn slot_type(&self, slot: Slot) -> Type {
-        let function = self.frames.last().and_then(|frame| frame.function);
-        self.program
-            .unifier
-            .resolve(&function.map_or(&self.program.globals, |function| &self.program[function].slots)[slot as usize])
     }
 
     pub(super) fn state(&mut self, slots: &[Slot]) -> State {
@@ -71,7 +60,7 @@ impl Analyzer<'_> {
 
     /// The variables that a node may change, apart from those that it defines.
     pub(super) fn written(&mut self, id: NodeId) -> Rc<[Slot]> {
-        if let Some(known) = self.writes.get(&id) {
+        if let Some(known) = self.memory.writes.get(&id) {
             return known.clone();
         }
         let (program, mut written, mut defined, mut pending) = (self.program, Vec::new(), Vec::new(), vec![id]);
@@ -92,24 +81,29 @@ impl Analyzer<'_> {
         written.sort_unstable();
         written.dedup();
         written.retain(|slot| !defined.contains(slot));
-        self.writes.entry(id).or_insert(written.into()).clone()
+        self.memory.writes.entry(id).or_insert(written.into()).clone()
     }
 
     pub(super) fn eval(&mut self, id: NodeId) -> Option<Value> {
-        self.steps += 1;
-        let (program, mut value) = (self.program, deeper(|| self.eval_here(id))?);
-        // Generic code passes heaps around. Where the type is known again, they take its shape.
-        if let (
-            Value::Heap(heap),
-            Type::Real | Type::Int | Type::Str | Type::Compound(Former::Tuple | Former::Optional, _),
-        ) = (&value, program.unifier.shallow(&program[id].ty))
-        {
-            value = self.pick(&heap.clone(), &program[id].ty);
+        if self.unwinding_to.is_some() {
+            return None;
         }
+        self.work.steps += 1;
+        let value = deeper(|| self.eval_here(id))?;
+        let value = self.shaped(value, &self.program[id].ty);
         if self.is_recording {
-            self.observed.insert(id, value.clone());
+            self.notes.observed.insert(id, value.clone());
         }
         Some(value)
+    }
+
+    /// Generic code may pass envelopes around. Where the type is known again, they take its shape.
+    pub(super) fn shaped(&mut self, value: Value, ty: &Type) -> Value {
+        match (&value, self.program.unifier.shallow(ty)) {
+            (_, Type::Generic(_) | Type::Any | Type::Error | Type::Unknown(_)) => value,
+            (Value::Envelope(envelope), _) => self.pick(envelope, ty),
+            _ => value,
+        }
     }
 
     pub(super) fn eval_all(&mut self, nodes: &[NodeId]) -> Option<Vec<Value>> {
@@ -118,10 +112,11 @@ impl Analyzer<'_> {
 
     fn eval_here(&mut self, id: NodeId) -> Option<Value> {
         let (program, ty) = (self.program, &self.program[id].ty);
+        let site = CallSite { at: program[id].at, ty };
         Some(match &program[id].node {
             _ if *ty == Type::Error || matches!(program[id].node, Node::Error) => {
                 program[id].node.children().for_each(|child| _ = self.eval(child));
-                self.unknown("the code has an error")
+                self.unbounded("the code has an error")
             }
             Node::Error | Node::Str(_) => Value::Plain,
             Node::None => Value::None,
@@ -136,42 +131,32 @@ impl Analyzer<'_> {
             Node::Local(slot) => self.frame().slots[*slot as usize].clone(),
             Node::Global(slot) => match &self.frames[0].slots[*slot as usize] {
                 Value::Plain if program.holds_reals(ty) || program.type_of(id).contains(&|part| *part == Type::Int) => {
-                    self.unknown("a variable has no value yet")
+                    self.unbounded("a variable has no value yet")
                 }
                 value => value.clone(),
             },
             Node::Closure(function, captures) => {
                 let captured = self.state(captures);
                 if self.is_recording && program[*function].is_closure {
-                    self.run_symbolically(*function, &captured);
+                    self.observe_closure(*function, &captured);
                 }
-                Value::Closure(*function, captured.into())
+                Value::Parts(Kind::Closure(*function), captured.into())
             }
-            Node::Record(_, parts) | Node::List(parts) => Value::Parts(self.eval_all(parts)?.into()),
-            Node::Map(parts) => {
-                let all = Value::Parts(self.eval_all(parts)?.into());
-                self.heap(&[&all]).into()
+            Node::Record(structure, fields) => {
+                let is_recursive = structure.is_some_and(|id| self.is_recursive(id));
+                Value::Parts(if is_recursive { Kind::Recursive } else { Kind::Record }, self.eval_all(fields)?.into())
             }
-            Node::Polyhedron(declaration, values) => {
-                let values = Value::Parts(self.eval_all(values)?.into());
-                self.declared_polyhedron(declaration, &values)
+            Node::List(items) => Value::list(self.eval_all(items)?),
+            Node::Map(entries) => {
+                let entries = self.eval_all(entries)?;
+                let [keys, values] = [0, 1].map(|first| entries.iter().skip(first).step_by(2).cloned().collect());
+                self.map_of(keys, values)
             }
-            Node::Range(from, to) => {
-                let [from, to] = self.eval_ints([*from, *to])?;
-                match from
-                    .small()
-                    .zip(to.small())
-                    .filter(|(from, to)| to.saturating_sub(*from) <= MAX_LISTED_RANGE && self.may_unroll())
-                {
-                    Some((from, to)) => {
-                        Value::parts((from..to).inspect(|_| self.steps += 1).map(|n| Value::Int(Int::known(n))))
-                    }
-                    None => {
-                        Heap { length: range_length(&from, &to), ..self.heap(&[&Value::Int(from), &Value::Int(to)]) }
-                            .into()
-                    }
-                }
+            Node::Polyhedron(declaration, numbers) => {
+                let numbers = Value::list(self.eval_all(numbers)?);
+                self.declared_polyhedron(declaration, numbers, site)?
             }
+            Node::Range(from, to) => self.eval_ints([*from, *to]).map(|[from, to]| self.range(&from, &to))?,
             Node::Widen(inner, widening) => self.eval(*inner).map(|value| self.widen(&value, widening))?,
             Node::Not(inner) => match self.eval(*inner)? {
                 Value::Bool(value) => Value::Bool(!value),
@@ -180,36 +165,43 @@ impl Analyzer<'_> {
             Node::Unwrap(inner) => present(self.eval(*inner)?)?,
             Node::Arithmetic(op, a, b) => {
                 let (a, b) = (self.eval(*a)?, self.eval(*b)?);
-                self.arithmetic(*op, &a, &b, ty)
+                self.arithmetic(*op, &a, &b, site)
             }
-            Node::Compare(op, a, b) => compare(*op, &self.eval(*a)?, &self.eval(*b)?).map_or(Value::Plain, Value::Bool),
-            Node::Contains(a, b) => self.eval_all(&[*a, *b]).map(|_| Value::Plain)?,
+            Node::Compare(op, a, b) => {
+                let (a, b) = (self.eval(*a)?, self.eval(*b)?);
+                self.compared(site.at, &a, &b);
+                compare(*op, &a, &b).map_or(Value::Plain, Value::Bool)
+            }
+            Node::Contains(item, collection) => {
+                let (item, collection) = (self.eval(*item)?, self.eval(*collection)?);
+                if !item.reals().terms.is_empty() {
+                    self.compared(site.at, &item, &collection);
+                }
+                Value::Plain
+            }
             Node::OrElse(optional, fallback) => {
                 let value = self.eval(*optional)?;
                 self.branch(id, is_present(&value), |_| present(value.clone()), |this| this.eval(*fallback))?
             }
             Node::Field(base, index) => self.eval(*base).map(|base| self.field(&base, *index as usize, ty))?,
-            Node::Property(base, name) => self.eval(*base).map(|base| self.property(&base, name))?,
-            Node::Index(base, index) => match (self.eval(*base)?, self.eval(*index)?) {
-                (list @ Value::Parts(_), Value::Int(index)) if let Some(index) = index.small() => {
-                    self.field(&list, index as usize, ty)
-                }
-                (collection, _) => self.any_item(&collection, ty),
-            },
-            Node::Slice(list, from, to) => {
-                match (self.eval(*list)?, self.eval_ints([*from, *to])?.map(|end| end.small())) {
-                    (Value::Parts(ref items), [Some(from), Some(to)])
-                        if let Some(items) = items.get(from as usize..to as usize) =>
-                    {
-                        Value::parts(items.iter().cloned())
-                    }
-                    (list, _) => Heap { level: self.level, ..self.heap(&[&list]) }.into(),
-                }
+            Node::Property(base, name) => {
+                let owner = self.eval(*base)?;
+                self.property(owner, &program[*base].ty, name, site)?
             }
-            Node::Call(function, arguments) => self.call_node(*function, arguments, ty)?,
+            Node::Index(base, index) => self.indexed(*base, *index)?,
+            Node::Slice(list, from, to) => match (self.eval(*list)?, self.eval_ints([*from, *to])?) {
+                (Value::Parts(_, ref items), [from, to])
+                    if let Some((from, to)) = from.small().zip(to.small())
+                        && let Some(items) = items.get(from as usize..to as usize) =>
+                {
+                    Value::list(items.iter().cloned())
+                }
+                (list, [from, to]) => self.shortened(&list, Some(range_length(&from, &to))),
+            },
+            Node::Call(function, arguments) => self.call_node(*function, arguments, site)?,
             Node::CallValue(callee, arguments) => {
                 let (callee, arguments) = (self.eval(*callee)?, self.eval_all(arguments)?);
-                self.call_value(&callee, arguments, ty)?
+                self.call_value(&callee, arguments, site)?
             }
             Node::Let(binding, value) => {
                 let value = self.eval(*value)?;
@@ -252,10 +244,23 @@ impl Analyzer<'_> {
         Some(values.map(|value| self.int(&value)))
     }
 
+    fn range(&mut self, from: &Int, to: &Int) -> Value {
+        let is_short = |&(from, to): &(i64, i64)| to.saturating_sub(from) <= MAX_LISTED_RANGE && self.work.may_unroll();
+        if let Some((from, to)) = from.small().zip(to.small()).filter(is_short) {
+            return Value::list((from..to).inspect(|_| self.work.steps += 1).map(|n| Value::Int(Int::known(n))));
+        }
+        let level = from.level().max(to.level());
+        Value::many(
+            Int::up_to(range_length(from, to), true, level),
+            Some(Value::Int(Int::within(from, to, level))),
+            level,
+        )
+    }
+
     /// Records one way for the current function to return.
     pub(super) fn leave(&mut self, result: Value) {
         let (program, frame) = (self.program, self.frame());
-        let parameters = frame.function.iter().flat_map(|&function| &program[function].parameters);
+        let parameters = frame.callee.iter().flat_map(|callee| &program[callee.function].parameters);
         let lent =
             parameters.zip(&frame.slots).filter(|(parameter, _)| parameter.is_mutable).map(|(_, value)| value.clone());
         let (state, earlier) = (std::iter::once(result).chain(lent).collect(), frame.returned.take());
@@ -276,10 +281,13 @@ impl Analyzer<'_> {
         let written = self.written(id);
         let (before, outcome) =
             (self.state(&written), |this: &mut Self, value: Value| [this.state(&written), vec![value]].concat());
+        let reentries_before = self.reentries;
         self.doubts += 1;
         let first = then(self).map(|value| outcome(self, value));
+        let first_reentries = self.reentries_passed_on(first.is_some(), reentries_before);
         self.restore(&written, before);
         let second = otherwise(self).map(|value| outcome(self, value));
+        self.reentries = first_reentries.max(self.reentries_passed_on(second.is_some(), reentries_before));
         // What follows a branch that may have left is as unsure as the branch itself.
         self.doubts -= u32::from(first.is_some() && second.is_some());
         let mut joined = self.join_states(first, second)?;
@@ -299,92 +307,12 @@ impl Analyzer<'_> {
             }
         }
     }
-
-    /// Evaluates a place's indices.
-    pub(super) fn place(&mut self, node: NodeId) -> Option<(Slot, Vec<Step>)> {
-        let (program, mut part, mut steps) = (self.program, node, Vec::new());
-        loop {
-            let (base, step) = match program[part].node {
-                Node::Field(base, field) => (base, Step { index: Some(field as usize), key: None }),
-                Node::Index(base, index) => match self.eval(index)? {
-                    key if program.type_of(base).parts_of(Former::Map).is_some() => {
-                        (base, Step { index: None, key: Some(key) })
-                    }
-                    index => (base, Step { index: self.int(&index).small().map(|index| index as usize), key: None }),
-                },
-                _ => return Some((program.root_of(part)?, steps)),
-            };
-            steps.push(step);
-            part = base;
-        }
-    }
-
-    /// The value in a place. Where the way there is known, it is moved out, so that a list can grow without a copy.
-    pub(super) fn take(&mut self, (slot, steps): &(Slot, Vec<Step>), ty: &Type) -> Value {
-        let root = &mut self.frame().slots[*slot as usize];
-        if steps.is_empty() {
-            return std::mem::take(root);
-        }
-        let root = root.clone();
-        steps.iter().enumerate().rev().fold(root, |value, (depth, step)| {
-            let ty = if depth == 0 { ty } else { &Type::Any };
-            match step.index {
-                Some(index) => self.field(&value, index, ty),
-                None => self.any_item(&value, ty),
-            }
-        })
-    }
-
-    pub(super) fn put(&mut self, (slot, steps): &(Slot, Vec<Step>), new: Value) {
-        let root = std::mem::take(&mut self.frame().slots[*slot as usize]);
-        self.frame().slots[*slot as usize] = self.replaced(root, steps, new);
-    }
-
-    /// `steps` runs from the innermost part out.
-    fn replaced(&mut self, old: Value, steps: &[Step], new: Value) -> Value {
-        match (old, steps.split_last()) {
-            (_, None) => new,
-            (Value::Parts(mut parts), Some((Step { index: Some(index), .. }, inner))) if *index < parts.len() => {
-                let part = std::mem::take(&mut Rc::make_mut(&mut parts)[*index]);
-                Rc::make_mut(&mut parts)[*index] = deeper(|| self.replaced(part, inner, new));
-                Value::Parts(parts)
-            }
-            (old, _) => {
-                let keys: Vec<&Value> = steps.iter().filter_map(|step| step.key.as_ref()).collect();
-                let length = self.heap(&[&old]).length.plus(&u64::from(!keys.is_empty()).into());
-                let all = self.heap(&[&[&old, &new][..], &keys].concat());
-                Heap { length: length.max(&all.length), level: self.level, ..all }.into()
-            }
-        }
-    }
-
-    fn assign(&mut self, place: NodeId, op: Option<Arithmetic>, value: NodeId) -> Option<()> {
-        let (target, mut new, ty) = (self.place(place)?, self.eval(value)?, &self.program[place].ty);
-        if let Some(op) = op {
-            let old = self.take(&target, ty);
-            new = self.arithmetic(op, &old, &new, ty);
-        }
-        if self.is_recording {
-            self.observed.insert(place, new.clone());
-        }
-        self.put(&target, new);
-        Some(())
-    }
-}
-
-/// A bound on the number of integers from `from` up to `to`.
-pub(super) fn range_length(from: &Int, to: &Int) -> Quantity {
-    match (from, to) {
-        (Int::Known(from), Int::Known(to)) => Int::known((&**to - &**from).max(0.into())).size(),
-        _ if from.is_natural() => to.size(),
-        _ => to.size().plus(&from.size()),
-    }
 }
 
 fn is_present(optional: &Value) -> Option<bool> {
     match optional {
         Value::None => Some(false),
-        Value::Maybe(_) | Value::Heap(_) | Value::Plain => None,
+        Value::Maybe(_) | Value::Envelope(_) | Value::Plain => None,
         _ => Some(true),
     }
 }

@@ -1,50 +1,70 @@
 //! The static cost analyzer: H, R, K and b* by abstract interpretation. This folder knows nothing of running.
 //!
-//! It decides no sign, and its work is bounded by a number of steps that does not depend on how long the program
-//! would run. Within those steps it follows calls and loops exactly; past them it uses formulas.
+//! It runs the program on descriptions of values, and builds a DAG of its own as it goes. It decides no sign. Within an
+//! allowance of steps it follows calls and loops one by one, and so gets the very DAG that a run would. Where it cannot,
+//! it follows one round on unknowns and solves for all rounds. What only a run can tell gets a name, and so a bound is a
+//! formula more often than it is missing.
+//!
+//! - `quantity`, `symbols`, `spelling`: bounds that may be formulas, what their letters mean, and how they are written.
+//! - `terms`, `counting`: the DAG, and its roots and nodes.
+//! - `ints`, `value`, `lists`, `typed`: descriptions of values.
+//! - `interpret`, `places`, `arithmetic`, `work`: following expressions and statements, within the allowance.
+//! - `calls`, `summary`: following a call, or using the function's formulas.
+//! - `statement`, `natives`, `rules`: what the standard library says of its natives.
+//! - `loops`, `counters`, `recursion`: what repeats; `shape`, `carried`, `recurrence`: solving it.
+//! - `signs`, `report`, `warnings`, `polyhedron`: what is shown.
 
 mod arithmetic;
 mod calls;
 mod carried;
+mod counters;
+mod counting;
 mod interpret;
+mod ints;
+mod lists;
 mod loops;
+mod natives;
+mod places;
 mod polyhedron;
 mod quantity;
 mod recurrence;
+mod recursion;
 mod report;
-mod standard;
+mod rules;
+mod shape;
+mod signs;
+mod spelling;
+mod statement;
+mod summary;
+mod symbols;
 mod terms;
+mod typed;
 mod value;
 mod warnings;
+mod work;
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use num_bigint::BigInt;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::check::program::{DefinitionId, FunctionId, Meaning, ModuleId, Node, NodeId, Program, Slot};
-use crate::syntax::source::FileId;
+use crate::check::program::{DefinitionId, FunctionId, Meaning, ModuleId, Node, NodeId, Program, Slot, StructId};
+use crate::real::Real;
+use crate::syntax::source::{FileId, Location};
 use interpret::Frame;
 pub(crate) use polyhedron::PolyhedronReport;
 use quantity::Quantity;
-use report::Question;
-pub(crate) use report::{Figures, QuestionCost, Subject, spell_worst_case};
+pub(crate) use report::{Figures, Subject, WORST_CASE_CAVEAT, Written, spell_worst_case};
+pub(crate) use signs::Question;
+use signs::{Event, PathId, Paths};
+use symbols::Symbols;
 use terms::{TermId, Terms};
 use value::Value;
+use work::Work;
 
 pub(crate) const FIGURE_NAMES: [&str; 5] = ["height", "roots", "degree", "bits", "nodes"];
 pub(crate) const SYMBOLS: [&str; 5] = ["H", "R", "K", "b*", "#"];
-
-/// The steps in which calls are followed: for one top-level statement, for one function by itself, and in all.
-/// Loops are followed round by round for a quarter of the first two.
-const STATEMENT_STEPS: u64 = 200_000;
-const FUNCTION_STEPS: u64 = 4_000;
-const TOTAL_STEPS: u64 = 1_200_000;
-const TOTAL_UNROLLED_STEPS: u64 = 150_000;
-/// Even when the total is spent, each statement may take this many, so that a plain call stays exact.
-const LEAST_STEPS: u64 = 400;
-/// Once functions by themselves have taken this many, the rest lean on their callees' formulas almost at once.
-const TOTAL_FUNCTION_STEPS: u64 = 60_000;
-const LEAST_FUNCTION_STEPS: u64 = 30;
 
 /// The number whose logarithm is given.
 pub(crate) fn roughly(log2: f64) -> String {
@@ -53,141 +73,196 @@ pub(crate) fn roughly(log2: f64) -> String {
 
 /// What is known about one file.
 pub(crate) struct Analysis {
+    root: FileId,
     terms: Terms,
+    symbols: Symbols,
+    notes: Notes,
+    memory: Memory,
+    /// The variables of all top levels, at the end.
+    top_level: Vec<Value>,
+    /// The signs that the top levels take, and how many of them come before this file's.
+    events: Vec<Event>,
+    events_before_root: usize,
+}
+
+/// What is noted about the analysed file, for hovers and warnings.
+#[derive(Default)]
+struct Notes {
     observed: FxHashMap<NodeId, Value>,
     variables: FxHashMap<DefinitionId, Value>,
-    results: FxHashMap<FunctionId, Value>,
-    /// The operands of each comparison and call that may ask about Reals.
-    asked: FxHashMap<NodeId, Vec<TermId>>,
     rounds_of: FxHashMap<NodeId, Quantity>,
+    /// The operands of each place that asks about Reals.
+    asked: FxHashMap<Location, Vec<TermId>>,
+    /// Terms into which a loop has put a new root in every round, with that loop.
+    grown: FxHashMap<TermId, NodeId>,
+    /// The signs that each closure takes, in terms of its arguments.
+    closure_events: BTreeMap<FunctionId, Vec<Event>>,
+}
+
+/// What need not be worked out twice.
+#[derive(Default)]
+struct Memory {
+    /// An entry is empty while the summary is being worked out.
+    summaries: FxHashMap<FunctionId, Option<Rc<summary::Summary>>>,
+    paths: Paths,
+    /// The shapes that each loop, recursive body or tree has needed so far, on each path of calls.
+    shapes: FxHashMap<(PathId, Option<NodeId>), Vec<shape::Shape>>,
+    /// The `while` loops that could not be followed round by round.
+    unsettled: FxHashSet<(PathId, NodeId)>,
+    writes: FxHashMap<NodeId, Rc<[Slot]>>,
+    statements: FxHashMap<Location, Option<Rc<statement::Statement>>>,
+    recursive_structs: FxHashMap<StructId, bool>,
 }
 
 struct Analyzer<'a> {
     program: &'a Program,
-    terms: Terms,
+    terms: &'a mut Terms,
+    symbols: &'a mut Symbols,
+    notes: &'a mut Notes,
+    memory: &'a mut Memory,
+    work: &'a mut Work,
     frames: Vec<Frame>,
-    /// How many loops are being solved round the current node, and how many unsettled branches lead to it.
+    /// How many frames each function has.
+    under_way: FxHashMap<FunctionId, u32>,
+    path: PathId,
+    /// How many loops are being solved round the current node. A value's level says how many of them it changes with.
     level: u32,
+    /// How many unsettled branches lead here. It only steers what is followed.
     doubts: u32,
-    /// The carried symbols given out so far.
-    symbols: usize,
-    steps: u64,
-    /// The step at which the current statement or function began, and how many it may take.
-    began: u64,
-    inline_steps: u64,
-    unrolled: u64,
-    function_steps: u64,
-    summaries: FxHashMap<FunctionId, Option<Rc<calls::Summary>>>,
-    open_components: Vec<calls::Component>,
-    writes: FxHashMap<NodeId, Rc<[Slot]>>,
+    recursions: Vec<recursion::Recursion>,
+    /// The most calls of those recursions on any one way to here.
+    reentries: u32,
+    /// The frame whose call is to be solved as a recursion. Nothing is followed until it has been left.
+    unwinding_to: Option<usize>,
+    events: Vec<Event>,
     /// Whether values are being noted for hovers and reports. They are not inside a call that is followed.
     is_recording: bool,
-    observed: FxHashMap<NodeId, Value>,
-    variables: FxHashMap<DefinitionId, Value>,
-    rounds_of: FxHashMap<NodeId, Quantity>,
+    /// Whether a generic function is being analysed by itself, so that its type parameters may be Int or Real.
+    is_generic: bool,
 }
 
-impl Analyzer<'_> {
-    fn may_inline(&self) -> bool {
-        self.steps - self.began < self.allowed_steps(self.steps >= TOTAL_STEPS)
+impl<'a> Analyzer<'a> {
+    fn new(
+        program: &'a Program,
+        terms: &'a mut Terms,
+        symbols: &'a mut Symbols,
+        notes: &'a mut Notes,
+        memory: &'a mut Memory,
+        work: &'a mut Work,
+        top_level: Vec<Value>,
+    ) -> Analyzer<'a> {
+        Analyzer {
+            program,
+            terms,
+            symbols,
+            notes,
+            path: memory.paths.new_root(),
+            memory,
+            work,
+            frames: vec![Frame { slots: top_level, ..Frame::default() }],
+            under_way: FxHashMap::default(),
+            level: 0,
+            doubts: 0,
+            recursions: Vec::new(),
+            reentries: 0,
+            unwinding_to: None,
+            events: Vec::new(),
+            is_recording: false,
+            is_generic: false,
+        }
     }
 
-    fn may_unroll(&self) -> bool {
-        self.steps - self.began < self.allowed_steps(self.unrolled >= TOTAL_UNROLLED_STEPS) / 4
-    }
-
-    fn allowed_steps(&self, is_total_spent: bool) -> u64 {
-        if is_total_spent { self.inline_steps.min(LEAST_STEPS) } else { self.inline_steps }
-    }
-
-    fn is_standard(&self, file: FileId) -> bool {
-        self.program.is_standard(file)
-    }
-}
-
-/// Analyses the module `root`, with the functions that it defines and those in `also`.
-pub(crate) fn analyze(program: &Program, root: ModuleId, also: &[FunctionId]) -> Analysis {
-    let mut analyzer = Analyzer {
-        program,
-        terms: Terms::default(),
-        frames: vec![Frame { slots: vec![Value::Plain; program.globals.len()], ..Frame::default() }],
-        level: 0,
-        doubts: 0,
-        symbols: 0,
-        steps: 0,
-        began: 0,
-        inline_steps: STATEMENT_STEPS,
-        unrolled: 0,
-        function_steps: 0,
-        summaries: FxHashMap::default(),
-        open_components: Vec::new(),
-        writes: FxHashMap::default(),
-        is_recording: false,
-        observed: FxHashMap::default(),
-        variables: FxHashMap::default(),
-        rounds_of: FxHashMap::default(),
-    };
-    for (index, module) in program.modules[..=root.0 as usize].iter().enumerate() {
-        analyzer.is_recording = index == root.0 as usize;
-        for statement in program[module.body].node.children() {
-            (analyzer.began, analyzer.doubts) = (analyzer.steps, 0);
+    fn run_top_level(&mut self, module: ModuleId) {
+        let program = self.program;
+        for statement in program[program[module].body].node.children() {
+            self.work.begin_thorough();
+            self.doubts = 0;
             // The statements after one that must fail are still worth analysing.
-            if let (None, Node::Let(binding, _)) = (analyzer.eval(statement), &program[statement].node) {
-                let unreached = analyzer.unknown("the program stops before it has a value");
-                analyzer.bind(binding, unreached);
+            if let (None, Node::Let(binding, _)) = (self.eval(statement), &program[statement].node) {
+                let unreached = self.unbounded("the program stops before it has a value");
+                self.bind(binding, unreached);
             }
         }
     }
-    let file = program[root].file;
-    let defined_here = (0..program.functions.len() as u32)
-        .map(FunctionId)
-        .filter(|&id| program[id].at.file == file && !program[id].is_copy);
-    let mut results = FxHashMap::default();
-    for id in
-        defined_here.chain(also.iter().copied()).filter(|&id| program[id].body.is_some() && !program[id].is_closure)
-    {
-        let outputs = analyzer.run_alone(id, program[id].at.file == file);
-        results.extend(outputs.map(|outputs| (id, Value::parts(outputs))));
+
+    fn described(&mut self, given: &Given) -> Value {
+        let mut all = |parts: &[Given]| parts.iter().map(|part| self.described(part)).collect::<Vec<_>>();
+        match given {
+            Given::Record(fields) => Value::record(all(fields)),
+            Given::List(items) => Value::list(all(items)),
+            Given::Int(n) => Value::Int(ints::Int::known(n.clone())),
+            Given::Real(x) => Value::Real(self.terms.of_real(x)),
+        }
     }
-    analyzer.finish(file, results)
 }
 
-impl Analyzer<'_> {
-    fn finish(mut self, file: FileId, results: FxHashMap<FunctionId, Value>) -> Analysis {
-        let (program, mut asked) = (self.program, FxHashMap::default());
-        for (definition, id) in program.definitions.iter().zip(0..).filter(|(definition, _)| definition.at.file == file)
+/// A value that a run has already computed.
+pub(crate) enum Given {
+    Int(BigInt),
+    Real(Real),
+    Record(Vec<Given>),
+    List(Vec<Given>),
+}
+
+/// Analyses the module `root`. `given` has the values of variables of earlier modules, where those have already run.
+pub(crate) fn analyze(program: &Program, root: ModuleId, given: &[(Slot, Given)]) -> Analysis {
+    let (mut terms, mut symbols, mut notes, mut memory, mut work) = Default::default();
+    let top_level = vec![Value::Plain; program.globals.len()];
+    let mut analyzer = Analyzer::new(program, &mut terms, &mut symbols, &mut notes, &mut memory, &mut work, top_level);
+    (0..root.0).for_each(|earlier| analyzer.run_top_level(ModuleId(earlier)));
+    for (slot, value) in given {
+        analyzer.frames[0].slots[*slot as usize] = analyzer.described(value);
+    }
+    let (file, events_before_root) = (program[root].file, analyzer.events.len());
+    analyzer.is_recording = true;
+    analyzer.run_top_level(root);
+    for function in functions_in(program, file) {
+        let interrupted = analyzer.work.begin_quick();
+        analyzer.summarise(function, true);
+        analyzer.work.resume(interrupted);
+    }
+    let (events, top_level) = (std::mem::take(&mut analyzer.events), analyzer.frames.swap_remove(0).slots);
+    for (definition, id) in program.definitions.iter().zip(0..).filter(|(definition, _)| definition.at.file == file) {
+        if let Meaning::Variable(variable) = definition.meaning
+            && variable.is_top_level
         {
-            if let Meaning::Variable(variable) = definition.meaning
-                && variable.is_top_level
-            {
-                self.variables.insert(DefinitionId(id), self.frames[0].slots[variable.slot as usize].clone());
+            notes.variables.insert(DefinitionId(id), top_level[variable.slot as usize].clone());
+        }
+    }
+    Analysis { root: file, terms, symbols, notes, memory, top_level, events, events_before_root }
+}
+
+fn functions_in(program: &Program, file: FileId) -> Vec<FunctionId> {
+    let is_named_here = |id: &FunctionId| {
+        let function = &program[*id];
+        function.at.file == file && function.body.is_some() && !function.is_copy && !function.is_closure
+    };
+    (0..program.functions.len() as u32).map(FunctionId).filter(is_named_here).collect()
+}
+
+impl Analysis {
+    pub fn is_about(&self, file: FileId) -> bool {
+        self.root == file
+    }
+
+    /// The functions that the analysed file defines.
+    pub fn functions(&self, program: &Program) -> Vec<FunctionId> {
+        functions_in(program, self.root)
+    }
+
+    /// Works out the formulas of these functions with a full allowance. The analysis itself spends only a small one on
+    /// each, and none on those of other files, since it runs after every edit.
+    pub fn examine(&mut self, program: &Program, functions: &[FunctionId]) {
+        let Analysis { root, terms, symbols, notes, memory, top_level, .. } = self;
+        let mut work = Work::default();
+        let mut analyzer = Analyzer::new(program, terms, symbols, notes, memory, &mut work, std::mem::take(top_level));
+        for &function in functions {
+            let known = analyzer.memory.summaries.get(&function).and_then(Option::as_ref);
+            if known.is_none_or(|summary| summary.was_hurried && !analyzer.work.is_spent()) {
+                analyzer.work.begin_thorough();
+                analyzer.summarise(function, program[function].at.file == *root);
             }
         }
-        let observed = std::mem::take(&mut self.observed);
-        for &id in observed.keys() {
-            let count = match program[id].node {
-                Node::Compare(..) => 2,
-                Node::Call(function, _)
-                    if program[function].body.is_none()
-                        && program[function]
-                            .parameters
-                            .first()
-                            .is_some_and(|first| first.ty == crate::check::types::Type::Real) =>
-                {
-                    1
-                }
-                _ => continue,
-            };
-            let operands: Option<Vec<&Value>> =
-                program[id].node.children().take(count).map(|operand| observed.get(&operand)).collect();
-            let takes_signs = |operands: &Vec<&Value>| {
-                !operands.iter().all(|operand| matches!(operand, Value::Int(_) | Value::Plain))
-                    && !operands.iter().any(|operand| matches!(operand, Value::None))
-            };
-            if let Some(operands) = operands.filter(takes_signs) {
-                asked.insert(id, operands.into_iter().map(|operand| self.real(operand)).collect());
-            }
-        }
-        Analysis { terms: self.terms, observed, variables: self.variables, results, asked, rounds_of: self.rounds_of }
+        *top_level = analyzer.frames.swap_remove(0).slots;
     }
 }

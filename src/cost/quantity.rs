@@ -2,15 +2,17 @@
 
 use std::rc::Rc;
 
-use crate::check::program::{FunctionId, Program};
+use super::symbols::{InputId, UnknownId};
 
 /// Past these sizes a formula is replaced by a simpler and larger one.
-const MAX_CHOICES: usize = 8;
-const MAX_TERMS: usize = 40;
-const MAX_FACTORS: usize = 8;
+const FEW_CHOICES: usize = 6;
+const MAX_CHOICES: usize = 32;
+const MAX_TERMS: usize = 60;
+const MAX_FACTORS: usize = 10;
+pub(super) const TOO_LARGE: &str = "its formula grows too large";
 
 /// What can be bounded about a value. The first six are kept for each part of it; the last two are counted on demand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Measure {
     Height,
     Degree,
@@ -24,15 +26,40 @@ pub(super) enum Measure {
     Nodes,
 }
 
-/// A function, and the index of one of its parameters.
-pub(super) type Parameter = (FunctionId, usize);
+impl Measure {
+    pub const KEPT: [Measure; 6] =
+        [Measure::Height, Measure::Degree, Measure::Bits, Measure::Size, Measure::IntBits, Measure::Length];
+
+    /// The start of a phrase such as "height of `x`".
+    pub fn words(self) -> &'static str {
+        match self {
+            Measure::Height => "height of",
+            Measure::Degree => "largest root degree in",
+            Measure::Bits => "bits of the largest leaf in",
+            Measure::Size => "largest Int or length in",
+            Measure::IntBits => "bits of the largest Int in",
+            Measure::Length => "greatest length in",
+            Measure::Roots => "roots of",
+            Measure::Nodes => "nodes of",
+        }
+    }
+
+    /// Whether it is one of a Real's figures that are maxima, not counts.
+    pub fn is_peak(self) -> bool {
+        matches!(self, Measure::Height | Measure::Degree | Measure::Bits)
+    }
+}
 
 /// A non-negative unknown.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Symbol {
-    Argument(Measure, Parameter),
-    /// A figure of a variable at the start of some round of a loop that is being solved.
-    Carried(usize),
+    /// A figure of an argument. Its roots and nodes are the very ones of the argument, so two arguments may share them.
+    Argument(Measure, InputId),
+    /// As many new roots or nodes as an argument has.
+    Copied(Measure, InputId),
+    /// A figure of one leaf of a variable, at the start of some round of a loop or recursion.
+    Carried(Measure, usize),
+    Unknown(UnknownId),
     /// `ceil(lg q)`, or 0 for `q <= 1`.
     Log(Rc<Quantity>),
 }
@@ -60,11 +87,15 @@ fn same_product(a: &[Symbol], b: &[Symbol]) -> bool {
 }
 
 impl Sum {
-    fn coefficient(&self, product: &[Symbol]) -> f64 {
+    pub(super) fn coefficient(&self, product: &[Symbol]) -> f64 {
         self.0.iter().find(|term| same_product(&term.0, product)).map_or(0.0, |term| term.1)
     }
 
-    fn merged(mut self, terms: impl IntoIterator<Item = (Vec<Symbol>, f64)>, combine: fn(f64, f64) -> f64) -> Sum {
+    pub(super) fn merged(
+        mut self,
+        terms: impl IntoIterator<Item = (Vec<Symbol>, f64)>,
+        combine: fn(f64, f64) -> f64,
+    ) -> Sum {
         for (product, coefficient) in terms.into_iter().filter(|term| term.1 > 0.0) {
             match self.0.iter_mut().find(|term| same_product(&term.0, &product)) {
                 Some(term) => term.1 = combine(term.1, coefficient),
@@ -74,14 +105,44 @@ impl Sum {
         self
     }
 
+    /// The figure of a Real that the rest of the sum is added to, as `H(x)` in `H(x) + 3k`.
+    pub(super) fn base(&self) -> Option<&Symbol> {
+        self.0.iter().find_map(|(product, coefficient)| match &product[..] {
+            [symbol @ (Symbol::Argument(measure, _) | Symbol::Carried(measure, _))] if *coefficient == 1.0 => {
+                measure.is_peak().then_some(symbol)
+            }
+            _ => None,
+        })
+    }
+
     /// Degrees and bit lengths are at least 1, so each can also stand in for that much of a constant.
-    fn is_within(&self, other: &Sum) -> bool {
+    pub(super) fn is_within(&self, other: &Sum) -> bool {
         let is_at_least_one =
             |product: &[Symbol]| matches!(product, [] | [Symbol::Argument(Measure::Degree | Measure::Bits, _)]);
         let floor = |sum: &Sum| sum.0.iter().filter(|term| is_at_least_one(&term.0)).map(|term| term.1).sum::<f64>();
+        let mut terms = self.0.iter().filter(|(product, _)| !product.is_empty());
         floor(self) <= floor(other)
-            && self.0.iter().all(|(product, c)| product.is_empty() || *c <= other.coefficient(product))
+            && terms.all(|(product, c)| *c <= other.coefficient(product) + self.spare_powers(product, other))
     }
+
+    /// Symbols are whole numbers, so `k ≤ k²`. A single symbol may draw on those of its powers that this sum lacks.
+    fn spare_powers(&self, product: &[Symbol], other: &Sum) -> f64 {
+        let [symbol] = product else { return 0.0 };
+        let powers = other.0.iter().filter(|(power, _)| power.len() > 1 && power.iter().all(|factor| factor == symbol));
+        powers.filter(|(power, _)| self.coefficient(power) == 0.0).map(|term| term.1).sum()
+    }
+}
+
+/// Covers the sums that share a base by a single one. Sums with different bases stay apart, so that no two heights are added.
+pub(super) fn one_for_each_base(choices: Vec<Sum>) -> Vec<Sum> {
+    let mut merged: Vec<Sum> = Vec::new();
+    for choice in choices {
+        match merged.iter_mut().find(|other| other.base() == choice.base()) {
+            Some(other) => *other = std::mem::take(other).merged(choice.0, f64::max),
+            None => merged.push(choice),
+        }
+    }
+    merged
 }
 
 impl From<u64> for Quantity {
@@ -113,6 +174,12 @@ impl Quantity {
         if let Quantity::Number(n) = self { Some(n.ceil()) } else { None }
     }
 
+    /// A number to rank by, with every symbol taken to be large.
+    pub(super) fn rough_size(&self) -> f64 {
+        let large = |_: &Symbol| Some(Quantity::from(1000));
+        self.substituted(&large).number().unwrap_or(f64::INFINITY)
+    }
+
     pub fn reason(&self) -> Option<&str> {
         if let Quantity::Unbounded(reason) = self { Some(reason) } else { None }
     }
@@ -134,6 +201,9 @@ impl Quantity {
                 kept.push(choice);
             }
         }
+        if kept.len() > FEW_CHOICES {
+            kept = one_for_each_base(kept);
+        }
         if kept.len() > MAX_CHOICES {
             kept = vec![kept.into_iter().fold(Sum::default(), |all, choice| all.merged(choice.0, f64::max))];
         }
@@ -142,7 +212,7 @@ impl Quantity {
         };
         match &kept[..] {
             [only] if only.0.iter().all(|term| term.0.is_empty()) => Quantity::of(only.coefficient(&[])),
-            _ if kept.iter().any(is_unwieldy) => Quantity::unbounded("its formula grows too large"),
+            _ if kept.iter().any(is_unwieldy) => Quantity::unbounded(TOO_LARGE),
             _ => Quantity::Formula(kept.into()),
         }
     }
@@ -167,6 +237,9 @@ impl Quantity {
         if *other == Quantity::ZERO {
             return self.clone();
         }
+        if *self == Quantity::ZERO {
+            return other.clone();
+        }
         self.pairwise(other, |a, b| a + b, |a, b| a.clone().merged(b.0.iter().cloned(), |x, y| up(x + y)))
     }
 
@@ -174,6 +247,9 @@ impl Quantity {
     pub(super) fn times(&self, other: &Quantity) -> Quantity {
         if *self == Quantity::ZERO || *other == Quantity::ZERO {
             return Quantity::ZERO;
+        }
+        if *self == Quantity::ONE {
+            return other.clone();
         }
         self.pairwise(
             other,
@@ -190,7 +266,8 @@ impl Quantity {
         match (self, other) {
             (Quantity::Number(a), Quantity::Number(b)) => Quantity::Number(a.max(*b)),
             (unbounded @ Quantity::Unbounded(_), _) | (_, unbounded @ Quantity::Unbounded(_)) => unbounded.clone(),
-            _ if self == other => self.clone(),
+            _ if self == other || *other == Quantity::ZERO => self.clone(),
+            _ if *self == Quantity::ZERO => other.clone(),
             _ => Quantity::largest([self.choices(), other.choices()].concat()),
         }
     }
@@ -218,94 +295,22 @@ impl Quantity {
         sums.fold(Quantity::ZERO, |largest, sum| largest.max(&sum))
     }
 
-    /// The carried figures that it mentions.
-    pub(super) fn carried(&self) -> Vec<usize> {
+    /// Every symbol in it, with those inside logarithms in place of the logarithms.
+    pub(super) fn symbols(&self) -> Vec<&Symbol> {
         let Quantity::Formula(choices) = self else { return Vec::new() };
-        let symbols = choices.iter().flat_map(|sum| &sum.0).flat_map(|term| &term.0);
-        let each = |symbol: &Symbol| match symbol {
-            Symbol::Carried(id) => vec![*id],
-            Symbol::Log(inner) => inner.carried(),
-            Symbol::Argument(..) => Vec::new(),
-        };
-        symbols.flat_map(each).collect()
-    }
-
-    /// As text, with what all choices share written once: `max(H(p), H(q)) + 4`.
-    pub fn spell(&self, program: &Program) -> String {
-        let Quantity::Formula(choices) = self else {
-            return self.number().map_or_else(|| "unbounded".into(), spell_number);
-        };
-        if let [only] = &choices[..] {
-            return spell_sum(only, program);
-        }
-        let least = |(product, _): &(Vec<Symbol>, f64)| {
-            (product.clone(), choices.iter().map(|sum| sum.coefficient(product)).fold(f64::MAX, f64::min))
-        };
-        let shared = Sum::default().merged(choices[0].0.iter().map(least), f64::max);
-        let rest = |sum: &Sum| {
-            Sum::default()
-                .merged(sum.0.iter().map(|(product, c)| (product.clone(), c - shared.coefficient(product))), f64::max)
-        };
-        let largest =
-            format!("max({})", choices.iter().map(|sum| spell_sum(&rest(sum), program)).collect::<Vec<_>>().join(", "));
-        if shared.0.is_empty() { largest } else { format!("{largest} + {}", spell_sum(&shared, program)) }
-    }
-
-    /// A count of roots as text, with the arguments' roots as sets: `R(p) ∪ R(q) + 1 new`.
-    pub(super) fn spell_roots(&self, program: &Program) -> String {
-        let is_set =
-            |term: &(Vec<Symbol>, f64)| matches!((&term.0[..], term.1), ([Symbol::Argument(Measure::Roots, _)], 1.0));
-        let choices = self.choices();
-        let mut sets: Vec<String> = choices
-            .iter()
-            .take(1)
-            .flat_map(|sum| &sum.0)
-            .filter(|term| is_set(term))
-            .map(|term| spell_symbol(&term.0[0], program))
-            .collect();
-        if sets.is_empty() {
-            return self.spell(program);
-        }
-        sets.sort();
-        match Quantity::largest(
-            choices.into_iter().map(|sum| Sum(sum.0.into_iter().filter(|term| !is_set(term)).collect())),
-        ) {
-            none if none == Quantity::ZERO => sets.join(" ∪ "),
-            new => format!("{} + {} new", sets.join(" ∪ "), new.spell(program)),
-        }
-    }
-}
-
-fn spell_number(n: f64) -> String {
-    if n < 1e18 { format!("{}", (n * 100.0).ceil() / 100.0) } else { crate::real::write_figure(n.log2()) }
-}
-
-fn spell_sum(sum: &Sum, program: &Program) -> String {
-    let mut terms: Vec<_> = sum.0.iter().collect();
-    terms.sort_by_key(|(product, _)| {
-        (product.is_empty(), !matches!(product[..], [Symbol::Argument(Measure::Height | Measure::Nodes, _)]))
-    });
-    let term = |(product, c): &(Vec<Symbol>, f64)| {
-        let coefficient = (*c != 1.0 || product.is_empty()).then(|| spell_number(*c));
-        coefficient
-            .into_iter()
-            .chain(product.iter().map(|symbol| spell_symbol(symbol, program)))
-            .collect::<Vec<_>>()
-            .join("*")
-    };
-    if terms.is_empty() { "0".into() } else { terms.into_iter().map(term).collect::<Vec<_>>().join(" + ") }
-}
-
-fn spell_symbol(symbol: &Symbol, program: &Program) -> String {
-    match symbol {
-        Symbol::Log(inner) => format!("ceil(lg({}))", inner.spell(program)),
-        Symbol::Carried(id) => format!("carried{id}"),
-        Symbol::Argument(measure, (function, index)) => {
-            let name = &program[*function].parameters[*index].name;
-            match measure {
-                Measure::Size => format!("|{name}|"),
-                _ => format!("{}({name})", ["H", "K", "b*", "", "bits", "len", "R", "#"][*measure as usize]),
+        let mut found = Vec::new();
+        for symbol in choices.iter().flat_map(|sum| &sum.0).flat_map(|term| &term.0) {
+            match symbol {
+                Symbol::Log(inner) => found.extend(inner.symbols()),
+                _ => found.push(symbol),
             }
         }
+        found
+    }
+
+    pub(super) fn mentions(&self, is_it: &dyn Fn(&Symbol) -> bool) -> bool {
+        let Quantity::Formula(choices) = self else { return false };
+        let mut symbols = choices.iter().flat_map(|sum| &sum.0).flat_map(|term| &term.0);
+        symbols.any(|symbol| if let Symbol::Log(inner) = symbol { inner.mentions(is_it) } else { is_it(symbol) })
     }
 }

@@ -3,16 +3,21 @@
 use petgraph::dot::{Config, Dot};
 use petgraph::graph::DiGraph;
 
+use super::ints::Int;
 use super::quantity::Quantity;
-use super::terms::{Known, Shape, TermId};
-use super::value::{Int, Value};
+use super::spelling::Speller;
+use super::terms::{Counts, Known, Shape};
+use super::value::{Reals, Value};
 use super::{Analysis, SYMBOLS};
-use crate::check::program::{DefinitionId, FunctionId, Meaning, Node, NodeId, Program};
-use crate::check::types::Type;
-use crate::real::{Figure, Operator, Real, simple_model_log2, write_figure};
+use crate::check::program::{DefinitionId, FunctionId, Meaning, NodeId, Program};
+use crate::real::{Figure, Real, simple_model_log2, write_figure};
+use crate::syntax::source::Location;
 
-/// The recursive model is worked out node by node for DAGs up to this size, and bounded for larger ones.
-const MAX_MODELLED_NODES: usize = 120;
+/// The figures that are shown beside formulas: all but the nodes.
+const SHOWN_FIGURES: usize = 4;
+
+pub(crate) const WORST_CASE_CAVEAT: &str =
+    "It is paid only at or near a tie; `qgc run --profile` shows where time goes.";
 
 /// The height, roots, degree, bits and nodes of a value.
 #[derive(Clone)]
@@ -22,31 +27,15 @@ pub(crate) struct Figures {
     pub is_exact: bool,
 }
 
-/// The terms whose sign, floor or digits a node asks for.
-pub(super) struct Question {
-    pub operation: &'static str,
-    pub operands: Vec<TermId>,
-}
-
-/// A sign, comparison, floor or approximation, with its worst case.
-pub(crate) struct QuestionCost {
-    pub node: NodeId,
-    pub operation: &'static str,
-    pub figures: Figures,
-    /// The logarithms of its time in the recursive and simple models.
-    pub worst_case: Option<[f64; 2]>,
-}
-
 impl Figures {
-    /// One figure's value or formula, without its name.
-    pub fn spell(&self, index: usize, program: &Program) -> String {
-        if index == 1 { self.all[1].spell_roots(program) } else { self.all[index].spell(program) }
+    /// The larger of each figure. That is exact only if it is one of the two.
+    pub(super) fn max(&self, other: &Figures) -> Figures {
+        let all: [Quantity; 5] = std::array::from_fn(|index| self.all[index].max(&other.all[index]));
+        Figures { is_exact: self.is_exact && other.is_exact && (all == self.all || all == other.all), all }
     }
 
-    /// `H 4`, `H ≤ H(x) + 2` or `H unbounded`.
-    pub fn labelled(&self, index: usize, program: &Program) -> String {
-        let relation = if self.is_exact || self.all[index].reason().is_some() { "" } else { "≤ " };
-        format!("{} {relation}{}", SYMBOLS[index], self.spell(index, program))
+    pub fn are_numbers(&self) -> bool {
+        self.all.iter().all(|figure| figure.number().is_some())
     }
 
     /// Why some figure is unbounded.
@@ -54,20 +43,62 @@ impl Figures {
         self.all.iter().find_map(Quantity::reason)
     }
 
-    /// The worst case of a sign, by the paper's theorems. `exact` is the number itself, if it is at hand.
-    pub fn sign_cost(&self, exact: Option<&Real>) -> Option<[f64; 2]> {
+    /// The worst case of a sign, by the paper's theorems. `numbers` are all that it is asked of, if they are at hand.
+    pub fn sign_cost(&self, numbers: &[Real]) -> Option<[f64; 2]> {
         let [height, roots, degree, bits] = [0, 1, 2, 3].map(|index| self.all[index].number());
         let (height, roots, degree, bits) = (height?, roots?, degree?, bits?);
         let bound = roots * degree.log2() + bits.log2() + (height + 2.0) * (16.0 * degree).log2();
-        Some([
-            exact.and_then(|x| x.cost().figure_log2(Figure::T).ok()).unwrap_or(bound),
-            simple_model_log2(height, roots, degree, bits),
-        ])
+        let worked_out = numbers.iter().map(|x| x.cost().figure_log2(Figure::T).unwrap_or(bound)).reduce(f64::max);
+        Some([worked_out.unwrap_or(bound), simple_model_log2(height, roots, degree, bits)])
     }
 }
 
 pub(crate) fn spell_worst_case([recursive, simple]: [f64; 2]) -> String {
     format!("{} in the recursive model, {} in the simple model", write_figure(recursive), write_figure(simple))
+}
+
+/// Figures as text, with the letters that they use.
+pub(crate) struct Written {
+    figures: Figures,
+    /// Each figure's number or formula, without its name.
+    pub values: [String; 5],
+    pub letters: Vec<Letter>,
+    /// How many of the letters are in figures other than the nodes.
+    shown_letters: usize,
+}
+
+pub(crate) struct Letter {
+    pub symbol: String,
+    pub kind: &'static str,
+    pub at: Location,
+    pub meaning: String,
+}
+
+impl Written {
+    /// `4`, `≤ H(x) + 2` or `unbounded`.
+    pub fn bound(&self, index: usize) -> String {
+        let is_bound = !self.figures.is_exact && self.figures.all[index].reason().is_none();
+        format!("{}{}", if is_bound { "≤ " } else { "" }, self.values[index])
+    }
+
+    /// `H 4`, `H ≤ H(x) + 2` or `H unbounded`.
+    pub fn labelled(&self, index: usize) -> String {
+        format!("{} {}", SYMBOLS[index], self.bound(index))
+    }
+
+    /// H, R, K and b*.
+    pub fn shown(&self) -> Vec<String> {
+        (0..SHOWN_FIGURES).map(|index| self.labelled(index)).collect()
+    }
+
+    /// What a reader needs beside those four: what the letters mean, and why a figure is unbounded.
+    pub fn remarks(&self) -> Vec<String> {
+        let meanings = self.letters[..self.shown_letters].iter().enumerate().map(|(index, letter)| {
+            format!("{} {} is {}", if index == 0 { "where" } else { "  and" }, letter.symbol, letter.meaning)
+        });
+        let reason = self.figures.all[..SHOWN_FIGURES].iter().find_map(Quantity::reason);
+        meanings.chain(reason.map(|reason| format!("unbounded because {reason}"))).collect()
+    }
 }
 
 /// Something whose figures can be asked for.
@@ -76,46 +107,65 @@ pub(crate) enum Subject {
     Node(NodeId),
     /// A variable: for a top-level `var`, its value at the end.
     Variable(DefinitionId),
-    /// A function's result, in terms of its arguments.
+    /// A function's result and its `var` parameters afterwards, together, in terms of its arguments.
     Function(FunctionId),
+    /// One of those: 0 is the result.
+    Output(FunctionId, usize),
 }
 
 impl Analysis {
-    fn value(&self, subject: Subject) -> Option<&Value> {
+    fn value(&self, subject: Subject) -> Option<Value> {
+        let outputs = |function| self.memory.summaries.get(&function)?.as_ref()?.outputs.as_ref();
         match subject {
-            Subject::Node(node) => self.observed.get(&node),
-            Subject::Variable(definition) => self.variables.get(&definition),
-            Subject::Function(function) => self.results.get(&function),
+            Subject::Node(node) => self.notes.observed.get(&node).cloned(),
+            Subject::Variable(definition) => self.notes.variables.get(&definition).cloned(),
+            Subject::Function(function) => outputs(function).map(|all| Value::record(all.iter().cloned())),
+            Subject::Output(function, index) => outputs(function)?.get(index).cloned(),
         }
     }
 
     /// The figures of each subject that was reached. Asking for many at once is far quicker than one by one.
     pub fn figures(&self, subjects: &[Subject]) -> Vec<Option<Figures>> {
-        let groups: Vec<_> = subjects.iter().map(|&subject| self.value(subject).map(Value::terms)).collect();
-        let mut figures =
-            self.figures_of(&groups.iter().flatten().map(|group| group.0.clone()).collect::<Vec<_>>()).into_iter();
-        let each = |group: Option<(_, bool)>| {
-            group.and_then(|(_, is_whole)| {
-                figures.next().map(|figures| Figures { is_exact: figures.is_exact && is_whole, ..figures })
-            })
-        };
-        groups.into_iter().map(each).collect()
+        let values: Vec<Option<Value>> = subjects.iter().map(|&subject| self.value(subject)).collect();
+        let mut figures = self.figures_of(&values.iter().flatten().map(Value::reals).collect::<Vec<_>>()).into_iter();
+        values.into_iter().map(|value| value.and_then(|_| figures.next())).collect()
     }
 
-    fn figures_of(&self, groups: &[Vec<TermId>]) -> Vec<Figures> {
-        let each = |(terms, counts): (&Vec<TermId>, super::terms::Counts)| {
-            let [height, degree, bits] = self.terms.peaks_of(terms);
+    pub(super) fn figures_of(&self, groups: &[Reals]) -> Vec<Figures> {
+        let each = |(group, Counts { roots, nodes }): (&Reals, Counts)| {
+            let [height, degree, bits] = self.terms.peaks_of(&group.terms).map(|peak| self.terms.resolved(&peak));
+            let one_by_one: f64 = group.terms.iter().map(|&term| self.terms[term].roots_of_one).sum();
+            let is_tighter = group.are_single && one_by_one < roots.number().unwrap_or(1e15);
             Figures {
-                all: [height, counts.roots, degree, bits, counts.nodes],
-                is_exact: terms.iter().all(|&term| self.terms[term].is_exact),
+                all: [height, if is_tighter { Quantity::of(one_by_one.abs()) } else { roots }, degree, bits, nodes],
+                is_exact: group.are_all_there && group.terms.iter().all(|&term| self.terms[term].is_exact),
             }
         };
-        groups.iter().zip(self.terms.count(groups)).map(each).collect()
+        let counts = self.terms.count(&groups.iter().map(|group| group.terms.clone()).collect::<Vec<_>>());
+        groups.iter().zip(counts).map(each).collect()
+    }
+
+    pub fn write(&self, program: &Program, figures: &Figures) -> Written {
+        let (mut speller, mut shown_letters) = (Speller::new(&self.symbols, &figures.all), 0);
+        let values = std::array::from_fn(|index| {
+            shown_letters = speller.letters.len();
+            speller.quantity(&figures.all[index])
+        });
+        let explain = |(id, symbol): (usize, String)| {
+            let unknown = &self.symbols.unknowns[id];
+            Letter { symbol, kind: unknown.kind(), at: unknown.at, meaning: unknown.meaning(program) }
+        };
+        Written {
+            figures: figures.clone(),
+            values,
+            letters: speller.letters.into_iter().map(explain).collect(),
+            shown_letters,
+        }
     }
 
     /// The number that a subject always is, if that is known and has at most `limit` nodes.
     pub fn constant(&self, subject: Subject, limit: usize) -> Option<Real> {
-        if let Value::Real(term) = self.value(subject)? { self.terms.build(*term, limit) } else { None }
+        if let Value::Real(term) = self.value(subject)? { self.terms.build(term, limit) } else { None }
     }
 
     /// A constant's value, to as many digits as the enclosure that it was built with proves.
@@ -124,7 +174,7 @@ impl Analysis {
             Value::Int(Int::Known(n)) if n.bits() <= 256 => Some(n.to_string()),
             Value::Real(term) => (3..=12)
                 .rev()
-                .find_map(|count| self.terms[*term].enclosure.significant(count))
+                .find_map(|count| self.terms[term].enclosure.significant(count))
                 .map(|digits| format!("≈ {digits}")),
             _ => None,
         }
@@ -137,79 +187,36 @@ impl Analysis {
                 && program.holds_reals(&program[*id].ty)
         };
         let mut bindings: Vec<_> =
-            self.variables.keys().copied().filter(is_wanted).filter(|&id| &*program[id].name != "_").collect();
+            self.notes.variables.keys().copied().filter(is_wanted).filter(|&id| &*program[id].name != "_").collect();
         bindings.sort_unstable();
         bindings
     }
 
-    pub fn functions(&self) -> Vec<FunctionId> {
-        let mut functions: Vec<_> = self.results.keys().copied().collect();
-        functions.sort_unstable();
-        functions
-    }
-
-    pub(super) fn question_nodes(&self, program: &Program) -> Vec<(NodeId, Question)> {
-        let question = |id: NodeId| {
-            let (operation, operands) = match &program[id].node {
-                Node::Compare(_, a, b) => ("comparison", vec![*a, *b]),
-                Node::Call(function, arguments) if program[*function].body.is_none() => (
-                    ["sign", "floor", "ceil", "approx", "digits"]
-                        .into_iter()
-                        .find(|name| **name == *program[*function].name)?,
-                    vec![*arguments.first()?],
-                ),
-                _ => return None,
-            };
-            let holds_reals =
-                operands.iter().any(|&operand| program.type_of(operand).contains(&|part| *part == Type::Real));
-            let terms = self.asked.get(&id).filter(|_| holds_reals)?.clone();
-            Some((id, Question { operation, operands: terms }))
-        };
-        let mut questions: Vec<_> = self.asked.keys().filter_map(|&id| question(id)).collect();
-        questions.sort_unstable_by_key(|(id, _)| program[*id].at);
-        questions
-    }
-
-    /// The cost of each question in the analysed file that `is_wanted`.
-    pub fn questions(&mut self, program: &Program, is_wanted: impl Fn(NodeId) -> bool) -> Vec<QuestionCost> {
-        let questions: Vec<_> = self.question_nodes(program).into_iter().filter(|(id, _)| is_wanted(*id)).collect();
-        let subject = |(_, question): &(NodeId, Question)| match question.operands[..] {
-            [a, b] => vec![self.terms.binary(Operator::Sub, a, b)],
-            _ => question.operands.clone(),
-        };
-        let groups: Vec<Vec<TermId>> = questions.iter().map(subject).collect();
-        let each = |(((node, question), terms), figures): ((&(NodeId, Question), &Vec<TermId>), Figures)| {
-            let is_small = figures.all[4].number().is_some_and(|nodes| nodes <= MAX_MODELLED_NODES as f64);
-            let exact = terms.first().filter(|_| is_small).and_then(|&term| self.terms.build(term, MAX_MODELLED_NODES));
-            // A floor costs T(E) S(E) in the recursive model, and S(E) is at most T(E).
-            let factor = if matches!(question.operation, "floor" | "ceil" | "digits") { 2.0 } else { 1.0 };
-            let worst_case = figures.sign_cost(exact.as_ref()).map(|[recursive, simple]| [factor * recursive, simple]);
-            QuestionCost { node: *node, operation: question.operation, figures, worst_case }
-        };
-        questions.iter().zip(&groups).zip(self.figures_of(&groups)).map(each).collect()
-    }
-
     /// A variable's DAG for Graphviz. What is only bounded is drawn as a box.
-    pub fn dot(&self, program: &Program, variable: DefinitionId) -> String {
-        let terms = self
-            .terms
-            .reachable(&self.variables.get(&variable).map(|value| value.terms().0).unwrap_or_default(), |_| true);
-        let mut graph = DiGraph::<String, &str>::new();
+    pub fn dot(&self, variable: DefinitionId) -> String {
+        let mut terms = self.terms.reachable(
+            &self.notes.variables.get(&variable).map(|value| value.reals().terms).unwrap_or_default(),
+            |_| true,
+        );
+        terms.sort_unstable();
+        let (mut graph, mut speller) = (DiGraph::<String, &str>::new(), Speller::new(&self.symbols, &[]));
         for &id in &terms {
-            let term = &self.terms[id];
-            let node = graph.add_node(match &term.shape {
+            graph.add_node(match &self.terms[id].shape {
                 Shape::Known(Known::Leaf(n)) if n.bits() > 64 => format!("{} bits", n.bits()),
                 Shape::Known(Known::Leaf(n)) => n.to_string(),
                 Shape::Known(Known::Binary(op, _)) => op.symbol().into(),
                 Shape::Known(Known::Root(degree, _)) => ["sqrt", "cbrt"]
                     .get((*degree as usize).wrapping_sub(2))
                     .map_or_else(|| format!("root {degree}"), |name| name.to_string()),
-                Shape::Opaque { counts, .. } => {
-                    format!("≤ {} nodes, {} roots", counts.nodes.spell(program), counts.roots.spell(program))
+                Shape::Opaque { .. } => {
+                    let Counts { roots, nodes } = self.terms.own_counts(id);
+                    format!("≤ {} nodes, {} roots", speller.quantity(&nodes), speller.quantity(&roots))
                 }
             });
-            let places = term.operands().iter().filter_map(|operand| terms.binary_search(operand).ok());
-            places.for_each(|place| _ = graph.add_edge(node, (place as u32).into(), ""));
+        }
+        for (&id, place) in terms.iter().zip(0..) {
+            let operands = self.terms[id].operands().iter().filter_map(|operand| terms.binary_search(operand).ok());
+            operands.for_each(|operand| _ = graph.add_edge(place.into(), (operand as u32).into(), ""));
         }
         let shape = |_, (_, label): (_, &String)| if label.starts_with('≤') { "shape = box" } else { "" }.to_owned();
         Dot::with_attr_getters(&graph, &[Config::EdgeNoLabel], &|_, _| String::new(), &shape).to_string()

@@ -7,11 +7,11 @@ use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::quantity::{Parameter, Quantity};
-use crate::check::program::NodeId;
-use crate::real::{Enclosure, Operator, Real, integer};
+use super::quantity::{Quantity, Symbol};
+use super::symbols::InputId;
+use crate::real::{Enclosure, Kind, Operator, Real, Tape, integer};
+use crate::syntax::source::Location;
 
-/// A term's operands have lower numbers than it has.
 pub(super) type TermId = usize;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -33,9 +33,14 @@ pub(super) enum Shape {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
-    Plain,
-    Argument(Parameter),
-    /// A variable at the start of some round of a loop, by its index among that loop's parts.
+    Computed,
+    /// Each Real that it stands for is one of those that its parts stand for. It has no nodes of its own.
+    Choice,
+    /// The nodes of an argument.
+    Input(InputId),
+    /// The nodes that all the calls of the native declared here share, on the one value that is its part.
+    Shared(Location),
+    /// A leaf of a variable at the start of some round. It becomes a choice once the loop is solved.
     Carried(usize),
 }
 
@@ -69,8 +74,9 @@ pub(super) struct Term {
     pub enclosure: Enclosure,
     /// How many of the enclosing loops it may change with. In a deeper loop it is the same node in every round.
     pub level: u32,
-    /// A loop that has put a new root into it in every round.
-    pub grown_by: Option<NodeId>,
+    /// A second bound on the roots of any one Real that it stands for. It counts shared roots again, but of a choice it
+    /// takes only the dearest part. It is infinite where nothing is known.
+    pub roots_of_one: f64,
 }
 
 impl Term {
@@ -83,18 +89,8 @@ impl Term {
         }
     }
 
-    /// What it counts for, apart from its operands.
-    pub fn own_counts(&self) -> Counts {
-        match &self.shape {
-            Shape::Known(known) => {
-                Counts { roots: u64::from(matches!(known, Known::Root(..))).into(), nodes: Quantity::ONE }
-            }
-            Shape::Opaque { counts, .. } => counts.clone(),
-        }
-    }
-
     pub fn role(&self) -> Role {
-        if let Shape::Opaque { role, .. } = self.shape { role } else { Role::Plain }
+        if let Shape::Opaque { role, .. } = self.shape { role } else { Role::Computed }
     }
 }
 
@@ -102,6 +98,9 @@ impl Term {
 pub(super) struct Terms {
     all: Vec<Term>,
     known: FxHashMap<Known, TermId>,
+    shared: FxHashMap<(Location, TermId), TermId>,
+    /// For each carried leaf whose loop has been solved, bounds on its six figures over all rounds.
+    totals: Vec<Option<[Quantity; 6]>>,
 }
 
 impl std::ops::Index<TermId> for Terms {
@@ -112,6 +111,10 @@ impl std::ops::Index<TermId> for Terms {
 }
 
 impl Terms {
+    pub fn len(&self) -> usize {
+        self.all.len()
+    }
+
     pub fn peaks_of(&self, terms: &[TermId]) -> Peaks {
         let higher = |all: Peaks, next: &Peaks| std::array::from_fn(|i| all[i].max(&next[i]));
         terms.split_first().map_or(NO_PEAKS, |(&first, rest)| {
@@ -119,17 +122,28 @@ impl Terms {
         })
     }
 
+    /// The level is taken as given.
     fn push(&mut self, shape: Shape, peaks: Peaks, enclosure: Enclosure, level: u32) -> TermId {
-        let mut term =
-            Term { is_exact: matches!(shape, Shape::Known(_)), shape, peaks, enclosure, level, grown_by: None };
-        let operands = || term.operands().iter().map(|&operand| &self[operand]);
-        (term.is_exact, term.level, term.grown_by) = (
-            term.is_exact && operands().all(|operand| operand.is_exact),
-            operands().map(|operand| operand.level).fold(level, u32::max),
-            operands().find_map(|operand| operand.grown_by),
-        );
+        let roots_of = |term: &TermId| self[*term].roots_of_one;
+        let roots_of_one = match &shape {
+            Shape::Known(Known::Leaf(_)) => 0.0,
+            Shape::Known(Known::Binary(_, [a, b])) => roots_of(a) + if a == b { 0.0 } else { roots_of(b) },
+            Shape::Known(Known::Root(_, [a])) => roots_of(a) + 1.0,
+            Shape::Opaque { parts, role: Role::Choice, .. } => parts.iter().map(roots_of).fold(0.0, f64::max),
+            Shape::Opaque { parts, counts, role: Role::Computed } if parts.is_empty() => {
+                counts.roots.number().unwrap_or(f64::INFINITY)
+            }
+            Shape::Opaque { .. } => f64::INFINITY,
+        };
+        let mut term = Term { is_exact: false, shape, peaks, enclosure, level, roots_of_one };
+        term.is_exact =
+            matches!(term.shape, Shape::Known(_)) && term.operands().iter().all(|&operand| self[operand].is_exact);
         self.all.push(term);
         self.all.len() - 1
+    }
+
+    pub fn level_of(&self, terms: &[TermId]) -> u32 {
+        terms.iter().map(|&term| self[term].level).max().unwrap_or(0)
     }
 
     fn intern(&mut self, known: Known) -> TermId {
@@ -153,6 +167,7 @@ impl Terms {
             }
         };
         let id = self.push(Shape::Known(known.clone()), peaks, enclosure, 0);
+        self.all[id].level = self.level_of(self[id].operands());
         self.known.insert(known, id);
         id
     }
@@ -173,63 +188,111 @@ impl Terms {
         self.intern(Known::Root(degree, [a]))
     }
 
+    /// The term of a number that is at hand.
+    pub fn of_real(&mut self, x: &Real) -> TermId {
+        let Ok(terms) = Tape::whole([x]).fold(|step, operands: &[&TermId]| {
+            Ok::<_, std::convert::Infallible>(match step.node.kind() {
+                Kind::Small(n) => self.small(*n),
+                Kind::Big(n) => self.leaf(n.clone()),
+                Kind::Binary(op, ..) => self.binary(*op, *operands[0], *operands[1]),
+                Kind::Root(degree, _) => self.root(*degree, *operands[0]),
+            })
+        });
+        terms[0]
+    }
+
     /// A new unknown value. It is never taken to be the same as another.
     pub fn opaque(&mut self, parts: Vec<TermId>, peaks: Peaks, counts: Counts, role: Role, level: u32) -> TermId {
+        let level = level.max(self.level_of(&parts));
         self.push(Shape::Opaque { parts, counts, role }, peaks, Enclosure::UNKNOWN, level)
     }
 
     /// Any one of `parts`, or all of them.
-    pub fn union(&mut self, parts: Vec<TermId>, level: u32) -> TermId {
+    pub fn choice(&mut self, parts: Vec<TermId>, level: u32) -> TermId {
         let peaks = self.peaks_of(&parts);
-        self.opaque(parts, peaks, Counts::NONE, Role::Plain, level)
+        self.opaque(parts, peaks, Counts::NONE, Role::Choice, level)
     }
 
-    pub fn mark_grown(&mut self, term: TermId, by: NodeId) {
-        self.all[term].grown_by = Some(by);
+    /// Some nodes, for other terms to be made of. It is no value itself, and so has no peaks.
+    pub fn nodes(&mut self, parts: Vec<TermId>, counts: Counts, level: u32) -> TermId {
+        self.opaque(parts, NO_PEAKS, counts, Role::Computed, level)
     }
 
-    /// The terms that `roots` reach, in order, without going below those for which `enters` fails.
-    pub fn reachable(&self, roots: &[TermId], enters: impl Fn(&Term) -> bool) -> Vec<TermId> {
-        let (mut seen, mut pending) = (FxHashSet::default(), roots.to_vec());
-        while let Some(term) = pending.pop() {
-            if seen.insert(term) && enters(&self[term]) {
-                pending.extend(self[term].operands());
+    /// A value with these peaks, among the nodes that `nodes` stands for.
+    pub fn among(&mut self, nodes: TermId, peaks: Peaks, level: u32) -> TermId {
+        self.opaque(vec![nodes], peaks, Counts::NONE, Role::Computed, level)
+    }
+
+    /// The nodes that every call of one native on `source` draws from. They count once, however many calls there are.
+    pub fn shared(&mut self, native: Location, source: TermId, counts: Counts) -> TermId {
+        if let Some(&known) = self.shared.get(&(native, source)) {
+            return known;
+        }
+        let term = self.opaque(vec![source], NO_PEAKS, counts, Role::Shared(native), 0);
+        self.shared.insert((native, source), term);
+        term
+    }
+
+    /// A term from inside a solved loop, as seen from `level` outside it. The loop is over, so it no longer varies with it.
+    pub fn escaped(&mut self, inner: TermId, level: u32) -> TermId {
+        let peaks = self[inner].peaks.each_ref().map(|peak| self.resolved(peak));
+        let shape = Shape::Opaque { parts: vec![inner], counts: Counts::NONE, role: Role::Choice };
+        self.push(shape, peaks, Enclosure::UNKNOWN, level)
+    }
+
+    /// Numbers for `count` more carried leaves. Gives the first.
+    pub fn reserve_leaves(&mut self, count: usize) -> usize {
+        self.totals.resize(self.totals.len() + count, None);
+        self.totals.len() - count
+    }
+
+    pub fn set_totals(&mut self, leaf: usize, totals: [Quantity; 6]) {
+        self.totals[leaf] = Some(totals);
+    }
+
+    /// Makes a carried term a choice among the nodes of all rounds. All that was built on it inside the loop then holds
+    /// for every round, without a second pass.
+    pub fn settle(&mut self, carried: TermId, all_rounds: TermId) {
+        self.all[carried].shape = Shape::Opaque { parts: vec![all_rounds], counts: Counts::NONE, role: Role::Choice };
+    }
+
+    /// A bound without the carried symbols of the loops that have been solved.
+    pub fn resolved(&self, quantity: &Quantity) -> Quantity {
+        let total = |symbol: &Symbol| match *symbol {
+            Symbol::Carried(measure, leaf) => self.totals[leaf].as_ref().map(|totals| &totals[measure as usize]),
+            _ => None,
+        };
+        if !quantity.mentions(&|symbol| total(symbol).is_some()) {
+            return quantity.clone();
+        }
+        quantity.substituted(&|symbol| total(symbol).map(|total| crate::syntax::deeper(|| self.resolved(total))))
+    }
+
+    /// What a term counts for, apart from its operands.
+    pub fn own_counts(&self, term: TermId) -> Counts {
+        match &self[term].shape {
+            Shape::Known(known) => {
+                Counts { roots: u64::from(matches!(known, Known::Root(..))).into(), nodes: Quantity::ONE }
             }
+            Shape::Opaque { counts, .. } => counts.map(|count| self.resolved(count)),
         }
-        let mut all: Vec<TermId> = seen.into_iter().collect();
-        all.sort_unstable();
-        all
     }
 
-    /// The distinct roots and nodes below each group of terms. One pass over the DAG serves 64 groups.
-    pub fn count(&self, groups: &[Vec<TermId>]) -> Vec<Counts> {
-        let order = self.reachable(&groups.concat(), |_| true);
-        let place = |term: &TermId| order.binary_search(term).unwrap_or(0);
-        let (mut operands, mut ends) = (Vec::new(), vec![0]);
-        for &term in &order {
-            operands.extend(self[term].operands().iter().map(place));
-            ends.push(operands.len());
-        }
-        let own: Vec<Counts> = order.iter().map(|&term| self[term].own_counts()).collect();
-        let (mut results, mut masks) = (Vec::new(), vec![0u64; order.len()]);
-        for batch in groups.chunks(64) {
-            batch
-                .iter()
-                .enumerate()
-                .for_each(|(bit, group)| group.iter().for_each(|term| masks[place(term)] |= 1 << bit));
-            let (mut roots, mut nodes) = (Tally::new(batch.len()), Tally::new(batch.len()));
-            for index in (0..batch.iter().flatten().max().map_or(0, |last| place(last) + 1)).rev() {
-                let mask = std::mem::take(&mut masks[index]);
-                if mask != 0 {
-                    operands[ends[index]..ends[index + 1]].iter().for_each(|&operand| masks[operand] |= mask);
-                    roots.add(mask, &own[index].roots);
-                    nodes.add(mask, &own[index].nodes);
+    /// The terms that `roots` reach, each after its operands, without going below those for which `enters` fails.
+    pub fn reachable(&self, roots: &[TermId], enters: impl Fn(TermId) -> bool) -> Vec<TermId> {
+        let (mut seen, mut order) = (FxHashSet::default(), Vec::new());
+        let mut pending: Vec<(TermId, bool)> = roots.iter().rev().map(|&root| (root, false)).collect();
+        while let Some((term, has_operands_done)) = pending.pop() {
+            if has_operands_done {
+                order.push(term);
+            } else if seen.insert(term) {
+                pending.push((term, true));
+                if enters(term) {
+                    pending.extend(self[term].operands().iter().map(|&operand| (operand, false)));
                 }
             }
-            results
-                .extend(roots.finish().into_iter().zip(nodes.finish()).map(|(roots, nodes)| Counts { roots, nodes }));
         }
-        results
+        order
     }
 
     /// The value of a small constant without roots, in lowest terms.
@@ -264,51 +327,5 @@ impl Terms {
             built.insert(id, value);
         }
         built.remove(&term)
-    }
-}
-
-/// Up to 64 sums, each of which takes the amounts whose masks have its bit.
-struct Tally {
-    sums: Vec<Quantity>,
-    /// A run of plain numbers with one mask, not yet handed out. Neighbours in a DAG mostly share their mask.
-    pending: (u64, f64),
-    numbers: Vec<f64>,
-}
-
-impl Tally {
-    fn new(size: usize) -> Tally {
-        Tally { sums: vec![Quantity::ZERO; size], pending: (0, 0.0), numbers: vec![0.0; size] }
-    }
-
-    #[inline]
-    fn add(&mut self, mask: u64, amount: &Quantity) {
-        match *amount {
-            Quantity::Number(0.0) => {}
-            Quantity::Number(n) if n < 1e6 => {
-                if mask != self.pending.0 {
-                    self.hand_out(mask);
-                }
-                self.pending.1 += n;
-            }
-            _ => self
-                .sums
-                .iter_mut()
-                .enumerate()
-                .filter(|(bit, _)| mask >> bit & 1 == 1)
-                .for_each(|(_, sum)| *sum = sum.plus(amount)),
-        }
-    }
-
-    fn hand_out(&mut self, next_mask: u64) {
-        let (mut mask, amount) = std::mem::replace(&mut self.pending, (next_mask, 0.0));
-        while mask != 0 {
-            self.numbers[mask.trailing_zeros() as usize] += amount;
-            mask &= mask - 1;
-        }
-    }
-
-    fn finish(mut self) -> Vec<Quantity> {
-        self.hand_out(0);
-        self.sums.iter().zip(self.numbers).map(|(sum, number)| sum.plus(&Quantity::Number(number))).collect()
     }
 }

@@ -1,20 +1,18 @@
-//! What the analyzer knows about a value.
+//! What the analyzer knows about a value, and how two such descriptions are joined.
 
-use std::cell::OnceCell;
 use std::rc::Rc;
 
-use num_bigint::BigInt;
-use num_traits::{Signed, ToPrimitive};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Analyzer;
+use super::ints::Int;
 use super::quantity::{Measure, Quantity};
-use super::terms::{Counts, NO_PEAKS, Role, TermId};
+use super::terms::{Counts, NO_PEAKS, Role, TermId, Terms};
 use crate::check::program::FunctionId;
-use crate::check::types::{Former, Type};
 use crate::syntax::deeper;
 
-/// Structs inside structs are told apart field by field only this deep.
-const MAX_STRUCT_DEPTH: usize = 2;
+/// One join takes at most this many steps. Parts can be shared, so a small value may spell out a huge tree.
+const MAX_JOIN_STEPS: u64 = 20_000;
 
 #[derive(Clone, Default)]
 pub(super) enum Value {
@@ -27,31 +25,36 @@ pub(super) enum Value {
     Maybe(Rc<Value>),
     Int(Int),
     Real(TermId),
-    /// A tuple, a struct, or a list of known length.
-    Parts(Rc<Vec<Value>>),
-    Closure(FunctionId, Rc<Vec<Value>>),
-    Heap(Rc<Heap>),
+    Parts(Kind, Rc<Vec<Value>>),
+    Many(Rc<Many>),
+    /// One of several closures, each of a different function.
+    Either(Rc<Vec<Value>>),
+    Envelope(Rc<Envelope>),
 }
 
-#[derive(Clone)]
-pub(super) enum Int {
-    Known(Rc<BigInt>),
-    Bounded(Rc<IntBound>),
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    /// A tuple or a struct. A map is the record of its keys and its values, as two lists.
+    Record,
+    /// A struct that can hold its own kind, and so has no fixed shape.
+    Recursive,
+    /// A list of known length.
+    List,
+    /// The parts are the captured values.
+    Closure(FunctionId),
 }
 
-pub(super) struct IntBound {
-    pub size: Quantity,
-    /// It stays useful where the size is too large to write down.
-    pub bits: Quantity,
-    pub is_natural: bool,
+/// A list whose items are not told apart.
+pub(super) struct Many {
+    pub length: Int,
+    /// It describes each item, and its terms hold the nodes of all of them. An empty list has none.
+    pub item: Option<Value>,
     pub level: u32,
-    /// The one leaf that it becomes.
-    leaf: OnceCell<TermId>,
 }
 
 /// A value of any shape, known only by bounds on everything in it.
 #[derive(Clone)]
-pub(super) struct Heap {
+pub(super) struct Envelope {
     pub reals: Option<TermId>,
     /// The size and bits of its Ints.
     pub ints: Option<[Quantity; 2]>,
@@ -60,67 +63,17 @@ pub(super) struct Heap {
     pub level: u32,
 }
 
-impl Int {
-    pub fn known(n: impl Into<BigInt>) -> Int {
-        Int::Known(Rc::new(n.into()))
-    }
-
-    pub fn bounded(size: Quantity, bits: Quantity, is_natural: bool, level: u32) -> Int {
-        Int::Bounded(Rc::new(IntBound {
-            bits: tighter_bits(&size, bits),
-            size,
-            is_natural,
-            level,
-            leaf: OnceCell::new(),
-        }))
-    }
-
-    pub fn up_to(size: Quantity, is_natural: bool, level: u32) -> Int {
-        let bits = size.plus(&Quantity::ONE).log();
-        Int::bounded(size, bits, is_natural, level)
-    }
-
-    pub fn small(&self) -> Option<i64> {
-        if let Int::Known(n) = self { n.to_i64() } else { None }
-    }
-
-    pub fn size(&self) -> Quantity {
-        match self {
-            Int::Known(n) => Quantity::of(n.to_f64().map_or(f64::INFINITY, f64::abs)),
-            Int::Bounded(bound) => bound.size.clone(),
-        }
-    }
-
-    pub fn bits(&self) -> Quantity {
-        match self {
-            Int::Known(n) => n.bits().into(),
-            Int::Bounded(bound) => bound.bits.clone(),
-        }
-    }
-
-    pub fn is_natural(&self) -> bool {
-        match self {
-            Int::Known(n) => !n.is_negative(),
-            Int::Bounded(bound) => bound.is_natural,
-        }
-    }
-
-    pub fn level(&self) -> u32 {
-        if let Int::Bounded(bound) = self { bound.level } else { 0 }
-    }
-}
-
-/// The bits that a size implies, where that is a number or `bits` is no bound at all.
-pub(super) fn tighter_bits(size: &Quantity, bits: Quantity) -> Quantity {
-    match (size, &bits) {
-        (Quantity::Number(_), _) | (Quantity::Formula(_), Quantity::Unbounded(_)) => size.plus(&Quantity::ONE).log(),
-        _ => bits,
-    }
-}
-
 impl Value {
-    pub fn parts(parts: impl IntoIterator<Item = Value>) -> Value {
-        Value::Parts(Rc::new(parts.into_iter().collect()))
+    pub fn record(parts: impl IntoIterator<Item = Value>) -> Value {
+        Value::Parts(Kind::Record, Rc::new(parts.into_iter().collect()))
+    }
+
+    pub fn list(items: impl IntoIterator<Item = Value>) -> Value {
+        Value::Parts(Kind::List, Rc::new(items.into_iter().collect()))
+    }
+
+    pub fn many(length: Int, item: Option<Value>, level: u32) -> Value {
+        Value::Many(Rc::new(Many { length, item, level }))
     }
 
     /// An optional that may hold this value. It must not be taken for an absent one, even if the value is `none`.
@@ -128,13 +81,46 @@ impl Value {
         if matches!(self, Value::None | Value::Maybe(_)) { Value::Maybe(self.into()) } else { self }
     }
 
+    /// The closures that it may be. There are none if it is no function, or not a known one.
+    pub fn closures(&self) -> Vec<(FunctionId, &Rc<Vec<Value>>)> {
+        match self {
+            Value::Parts(Kind::Closure(function), captured) => vec![(*function, captured)],
+            Value::Either(closures) => closures.iter().flat_map(Value::closures).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Where it lies in memory, if it has parts. Copies of a value share that.
+    pub fn address(&self) -> Option<usize> {
+        match self {
+            Value::Maybe(inner) => Some(Rc::as_ptr(inner) as usize),
+            Value::Parts(_, parts) | Value::Either(parts) => Some(Rc::as_ptr(parts) as usize),
+            Value::Many(many) => Some(Rc::as_ptr(many) as usize),
+            Value::Envelope(envelope) => Some(Rc::as_ptr(envelope) as usize),
+            Value::Int(Int::Bounded(bound)) => Some(Rc::as_ptr(bound) as usize),
+            _ => None,
+        }
+    }
+
+    /// Whether one description serves for both, with no loss.
+    pub fn is_same(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Plain, Value::Plain) | (Value::None, Value::None) => true,
+            (Value::Bool(a), Value::Bool(b)) => a == b,
+            (Value::Real(a), Value::Real(b)) => a == b,
+            (Value::Int(a), Value::Int(b)) => a.is_same(b),
+            _ => self.address().is_some() && self.address() == other.address(),
+        }
+    }
+
     /// The value, and everything inside it. What is shared comes once.
-    fn contents(&self) -> Vec<&Value> {
-        let (mut all, mut next, mut seen) = (vec![self], 0, rustc_hash::FxHashSet::default());
+    pub fn contents(&self) -> Vec<&Value> {
+        let (mut all, mut next, mut seen) = (vec![self], 0, FxHashSet::default());
         while let Some(&value) = all.get(next) {
             match value {
                 Value::Maybe(inner) => all.push(inner),
-                Value::Parts(parts) | Value::Closure(_, parts) if seen.insert(Rc::as_ptr(parts)) => {
+                Value::Many(many) if seen.insert(value.address()) => all.extend(&many.item),
+                Value::Parts(_, parts) | Value::Either(parts) if seen.insert(value.address()) => {
                     all.extend(parts.iter())
                 }
                 _ => {}
@@ -144,138 +130,226 @@ impl Value {
         all
     }
 
-    /// The terms of its Reals, and whether they are just those that it holds.
-    pub fn terms(&self) -> (Vec<TermId>, bool) {
-        let contents = self.contents();
-        let terms = contents.iter().filter_map(|value| match value {
-            Value::Real(term) => Some(*term),
-            Value::Heap(heap) => heap.reals,
-            _ => None,
-        });
-        (
-            terms.collect(),
-            !contents.iter().any(|value| matches!(value, Value::Maybe(_) | Value::Heap(_) | Value::Closure(..))),
-        )
+    pub fn reals(&self) -> Reals {
+        let mut reals = Reals { terms: Vec::new(), are_all_there: true, are_single: true };
+        for value in self.contents() {
+            match value {
+                Value::Real(term) => reals.terms.push(*term),
+                Value::Envelope(envelope) => reals.terms.extend(envelope.reals),
+                _ => {}
+            }
+            reals.are_single &= !matches!(value, Value::Many(_) | Value::Envelope(_));
+            reals.are_all_there &= reals.are_single
+                && !matches!(value, Value::Maybe(_) | Value::Either(_) | Value::Parts(Kind::Closure(_), _));
+        }
+        reals
     }
 }
 
-impl Heap {
-    pub const EMPTY: Heap = Heap { reals: None, ints: None, length: Quantity::ZERO, level: 0 };
+/// The terms of a value's Reals.
+pub(super) struct Reals {
+    pub terms: Vec<TermId>,
+    /// Whether each stands for one Real at most, and not for all those of a list.
+    pub are_single: bool,
+    /// Whether, beyond that, the value is sure to hold each of them.
+    pub are_all_there: bool,
 }
 
-impl From<Heap> for Value {
-    fn from(heap: Heap) -> Value {
-        Value::Heap(Rc::new(heap))
+impl Envelope {
+    pub const EMPTY: Envelope = Envelope { reals: None, ints: None, length: Quantity::ZERO, level: 0 };
+
+    /// One of the six figures that it keeps.
+    pub fn measure(&self, terms: &Terms, measure: Measure) -> Quantity {
+        match (measure, self.reals, &self.ints) {
+            (peak, Some(term), _) if peak.is_peak() => terms[term].peaks[peak as usize].clone(),
+            (peak, None, _) if peak.is_peak() => NO_PEAKS[peak as usize].clone(),
+            (Measure::Size, _, Some([size, _])) => size.clone(),
+            (Measure::IntBits, _, Some([_, bits])) => bits.clone(),
+            (Measure::Length, ..) => self.length.clone(),
+            _ => Quantity::ZERO,
+        }
     }
 }
 
-impl Analyzer<'_> {
-    /// A value about which nothing is known.
-    pub(super) fn unknown(&mut self, reason: impl Into<Rc<str>>) -> Value {
+impl From<Envelope> for Value {
+    fn from(envelope: Envelope) -> Value {
+        Value::Envelope(Rc::new(envelope))
+    }
+}
+
+/// Gives the replacement for a part of a value, or none to have its own parts replaced.
+pub(super) type Replace<'r, 'a> = &'r mut dyn FnMut(&mut Analyzer<'a>, &Value) -> Option<Value>;
+
+impl<'a> Analyzer<'a> {
+    /// A value about which nothing can be said.
+    pub(super) fn unbounded(&mut self, reason: &str) -> Value {
         let none = Quantity::unbounded(reason);
         let counts = Counts { roots: none.clone(), nodes: none.clone() };
-        let reals = self.terms.opaque(Vec::new(), [(); 3].map(|()| none.clone()), counts, Role::Plain, self.level);
-        Heap { reals: Some(reals), ints: Some([none.clone(), none.clone()]), length: none, level: self.level }.into()
+        let reals = self.terms.opaque(Vec::new(), [(); 3].map(|()| none.clone()), counts, Role::Computed, self.level);
+        Envelope { reals: Some(reals), ints: Some([none.clone(), none.clone()]), length: none, level: self.level }
+            .into()
+    }
+
+    /// How many of the enclosing loops some of these values may change with.
+    pub(super) fn level_of(&mut self, values: &[Value]) -> u32 {
+        let contents = values.iter().filter(|_| self.level > 0).flat_map(Value::contents);
+        let levels: Vec<u32> = contents.map(|value| self.own_level(value)).collect();
+        self.work.steps += levels.len() as u64;
+        levels.into_iter().max().unwrap_or(0).min(self.level)
+    }
+
+    /// The level of a value apart from its parts. What holds no number has no record of when it was made.
+    fn own_level(&self, value: &Value) -> u32 {
+        match value {
+            Value::Int(int) => int.level(),
+            Value::Real(term) => self.terms[*term].level,
+            Value::Many(many) => many.level.max(many.length.level()),
+            Value::Envelope(envelope) => envelope.level,
+            Value::Plain | Value::Maybe(_) | Value::Either(_) => self.level,
+            Value::Bool(_) | Value::None | Value::Parts(..) => 0,
+        }
     }
 
     /// Forgets the shape of some values.
-    pub(super) fn heap(&mut self, values: &[&Value]) -> Heap {
-        let (mut heap, mut terms) = (Heap::EMPTY, Vec::new());
+    pub(super) fn envelope(&mut self, values: &[&Value]) -> Envelope {
+        let (mut all, mut terms) = (Envelope::EMPTY, Vec::new());
         for value in values.iter().flat_map(|value| value.contents()) {
-            self.steps += 1;
-            let (ints, length, level) = match value {
-                Value::Int(int) => (Some([int.size(), int.bits()]), Quantity::ZERO, int.level()),
-                Value::Parts(parts) => (None, (parts.len() as u64).into(), 0),
-                Value::Heap(inner) => {
+            self.work.steps += 1;
+            all.level = all.level.max(self.own_level(value));
+            let (ints, length) = match value {
+                Value::Int(int) => (Some([int.size(), int.bits()]), Quantity::ZERO),
+                Value::Parts(_, parts) => (None, (parts.len() as u64).into()),
+                Value::Many(many) => (None, many.length.size()),
+                Value::Envelope(inner) => {
                     terms.extend(inner.reals);
-                    (inner.ints.clone(), inner.length.clone(), inner.level)
+                    (inner.ints.clone(), inner.length.clone())
                 }
                 Value::Real(term) => {
                     terms.push(*term);
-                    (None, Quantity::ZERO, self.terms[*term].level)
+                    continue;
                 }
-                Value::Plain | Value::Maybe(_) => (None, Quantity::ZERO, self.level),
-                Value::Bool(_) | Value::None | Value::Closure(..) => continue,
+                _ => continue,
             };
-            heap.ints = [heap.ints, ints].into_iter().flatten().reduce(|[a, b], [c, d]| [a.max(&c), b.max(&d)]);
-            (heap.length, heap.level) = (heap.length.max(&length), heap.level.max(level));
+            all.ints = [all.ints, ints].into_iter().flatten().reduce(|[a, b], [c, d]| [a.max(&c), b.max(&d)]);
+            all.length = all.length.max(&length);
         }
         terms.dedup();
-        heap.reals = if terms.len() > 1 { Some(self.terms.union(terms, heap.level)) } else { terms.pop() };
-        heap
-    }
-
-    /// Some one thing of type `ty` out of a heap. Which one may change from round to round.
-    pub(super) fn pick(&mut self, heap: &Heap, ty: &Type) -> Value {
-        let level = self.level;
-        match self.program.unifier.shallow(ty) {
-            Type::Real => Value::Real(self.terms.union(heap.reals.into_iter().collect(), level)),
-            Type::Int => {
-                let [size, bits] = heap.ints.clone().unwrap_or([Quantity::ZERO; 2]);
-                Value::Int(Int::bounded(size, bits, false, level))
-            }
-            Type::Bool | Type::Str => Value::Plain,
-            Type::Compound(Former::Optional, inner) => Value::Maybe(self.pick(heap, &inner[0]).into()),
-            Type::Compound(Former::Tuple, parts) => Value::parts(parts.iter().map(|part| self.pick(heap, part))),
-            _ => Heap { level, ..heap.clone() }.into(),
-        }
-    }
-
-    pub(super) fn field(&mut self, value: &Value, index: usize, ty: &Type) -> Value {
-        match value {
-            Value::Parts(parts) if index < parts.len() => parts[index].clone(),
-            _ => self.any_item(value, ty),
-        }
-    }
-
-    pub(super) fn any_item(&mut self, collection: &Value, ty: &Type) -> Value {
-        match collection {
-            Value::Parts(items) if items.len() <= 8 && !items.is_empty() => {
-                items[1..].iter().fold(items[0].clone(), |all, item| self.join(&all, item))
-            }
-            _ => {
-                let heap = self.heap(&[collection]);
-                self.pick(&heap, ty)
-            }
-        }
+        all.reals = if terms.len() > 1 { Some(self.terms.choice(terms, all.level)) } else { terms.pop() };
+        all
     }
 
     /// One value or the other.
     pub(super) fn join(&mut self, a: &Value, b: &Value) -> Value {
-        self.steps += 1;
-        let is_affordable = self.may_inline();
-        let mut pairwise = |xs: &Rc<Vec<Value>>, ys: &Rc<Vec<Value>>| match Rc::ptr_eq(xs, ys) {
-            true => xs.clone(),
-            false => Rc::new(deeper(|| xs.iter().zip(ys.iter()).map(|(x, y)| self.join(x, y)).collect())),
-        };
+        self.join_until(a, b, self.work.steps + MAX_JOIN_STEPS)
+    }
+
+    fn join_until(&mut self, a: &Value, b: &Value, last_step: u64) -> Value {
+        self.work.steps += 1;
+        let is_list = |value: &Value| matches!(value, Value::Parts(Kind::List, _) | Value::Many(_));
+        let is_affordable = self.work.steps < last_step;
+        let join = |this: &mut Self, x: &Value, y: &Value| deeper(|| this.join_until(x, y, last_step));
         match (a, b) {
-            (Value::Parts(xs), Value::Parts(ys)) if xs.len() == ys.len() && (is_affordable || Rc::ptr_eq(xs, ys)) => {
-                Value::Parts(pairwise(xs, ys))
-            }
-            (Value::Closure(f, xs), Value::Closure(g, ys)) if f == g && (is_affordable || Rc::ptr_eq(xs, ys)) => {
-                Value::Closure(*f, pairwise(xs, ys))
-            }
-            (Value::Bool(x), Value::Bool(y)) if x == y => a.clone(),
+            _ if a.is_same(b) => a.clone(),
             (Value::Bool(_) | Value::Plain, Value::Bool(_) | Value::Plain) => Value::Plain,
-            (Value::None, Value::None) => Value::None,
             (Value::None, maybe @ Value::Maybe(_)) | (maybe @ Value::Maybe(_), Value::None) => maybe.clone(),
             (Value::None, some) | (some, Value::None) => Value::Maybe(some.clone().into()),
-            (Value::Maybe(x), Value::Maybe(y)) => Value::Maybe(self.join(x, y).into()),
-            (Value::Maybe(x), y) | (y, Value::Maybe(x)) => Value::Maybe(self.join(x, y).into()),
-            (Value::Real(x), Value::Real(y)) => {
-                Value::Real(if x == y { *x } else { self.terms.union(vec![*x, *y], self.level) })
+            (Value::Maybe(x), Value::Maybe(y)) => Value::Maybe(join(self, x, y).into()),
+            (Value::Maybe(x), y) | (y, Value::Maybe(x)) => Value::Maybe(join(self, x, y).into()),
+            (Value::Real(x), Value::Real(y)) => Value::Real(self.terms.choice(vec![*x, *y], self.level)),
+            (Value::Int(x), Value::Int(y)) => Value::Int(x.either(y, self.level)),
+            (Value::Parts(kind, xs), Value::Parts(other_kind, ys))
+                if kind == other_kind
+                    && xs.len() == ys.len()
+                    && is_affordable
+                    && (*kind != Kind::List || self.work.may_inline()) =>
+            {
+                Value::Parts(*kind, Rc::new(xs.iter().zip(ys.iter()).map(|(x, y)| join(self, x, y)).collect()))
             }
-            (Value::Int(Int::Known(x)), Value::Int(Int::Known(y))) if x == y => a.clone(),
-            (Value::Int(Int::Bounded(x)), Value::Int(Int::Bounded(y))) if Rc::ptr_eq(x, y) => a.clone(),
-            (Value::Int(x), Value::Int(y)) => Value::Int(Int::bounded(
-                x.size().max(&y.size()),
-                x.bits().max(&y.bits()),
-                x.is_natural() && y.is_natural(),
-                self.level,
-            )),
-            (Value::Heap(x), Value::Heap(y)) if Rc::ptr_eq(x, y) => a.clone(),
-            _ => Heap { level: self.level, ..self.heap(&[a, b]) }.into(),
+            _ if is_affordable && is_list(a) && is_list(b) => {
+                let [xs, ys] = [a, b].map(|list| self.as_many(list));
+                let item = match (&xs.item, &ys.item) {
+                    (Some(x), Some(y)) => Some(join(self, x, y)),
+                    (x, y) => x.clone().or_else(|| y.clone()),
+                };
+                Value::many(xs.length.either(&ys.length, self.level), item, self.level)
+            }
+            _ if is_affordable && !a.closures().is_empty() && !b.closures().is_empty() => {
+                let mut closures: Vec<Value> = Vec::new();
+                for (function, captured) in a.closures().into_iter().chain(b.closures()) {
+                    let closure = Value::Parts(Kind::Closure(function), captured.clone());
+                    match closures.iter().position(|other| other.closures()[0].0 == function) {
+                        Some(place) => closures[place] = self.join_captures(&closures[place], &closure, last_step),
+                        None => closures.push(closure),
+                    }
+                }
+                Value::Either(closures.into())
+            }
+            _ => Envelope { level: self.level, ..self.envelope(&[a, b]) }.into(),
         }
+    }
+
+    /// Two closures of one function, as one that stays a closure however little can be afforded.
+    fn join_captures(&mut self, a: &Value, b: &Value, last_step: u64) -> Value {
+        let [(function, xs), (_, ys)] = [a, b].map(|closure| closure.closures()[0]);
+        let captured = xs.iter().zip(ys.iter()).map(|(x, y)| deeper(|| self.join_until(x, y, last_step)));
+        Value::Parts(Kind::Closure(function), Rc::new(captured.collect()))
+    }
+
+    /// A value of the same shape, with the parts that `replace` gives. Its lists vary with `level` loops.
+    pub(super) fn mapped(&mut self, value: &Value, level: u32, replace: Replace<'_, 'a>) -> Value {
+        self.mapped_once(value, level, replace, &mut FxHashMap::default())
+    }
+
+    fn mapped_once(
+        &mut self,
+        value: &Value,
+        level: u32,
+        replace: Replace<'_, 'a>,
+        done: &mut FxHashMap<usize, Value>,
+    ) -> Value {
+        self.work.steps += 1;
+        if let Some(known) = value.address().and_then(|address| done.get(&address)) {
+            return known.clone();
+        }
+        let new = replace(self, value).unwrap_or_else(|| {
+            let mut inner = |part: &Value| deeper(|| self.mapped_once(part, level, replace, done));
+            match value {
+                Value::Maybe(held) => Value::Maybe(inner(held).into()),
+                Value::Parts(kind, parts) => Value::Parts(*kind, Rc::new(parts.iter().map(inner).collect())),
+                Value::Either(closures) => Value::Either(Rc::new(closures.iter().map(inner).collect())),
+                Value::Many(many) => {
+                    let (length, item) = (inner(&Value::Int(many.length.clone())), many.item.as_ref().map(&mut inner));
+                    Value::many(self.int(&length), item, level)
+                }
+                _ => value.clone(),
+            }
+        });
+        done.extend(value.address().map(|address| (address, new.clone())));
+        new
+    }
+
+    /// The same shape, with each bound changed by `bound` and each term by `term`.
+    pub(super) fn with_bounds(
+        &mut self,
+        value: &Value,
+        level: u32,
+        bound: &dyn Fn(&Self, &Quantity) -> Quantity,
+        term: &mut dyn FnMut(&mut Self, TermId) -> TermId,
+    ) -> Option<Value> {
+        Some(match value {
+            Value::Real(inner) => Value::Real(term(self, *inner)),
+            Value::Int(Int::Bounded(int)) => {
+                Value::Int(Int::bounded(bound(self, &int.size), bound(self, &int.bits), int.is_natural, level))
+            }
+            Value::Envelope(envelope) => Envelope {
+                ints: envelope.ints.as_ref().map(|ints| ints.each_ref().map(|each| bound(self, each))),
+                length: bound(self, &envelope.length),
+                reals: envelope.reals.map(|inner| term(self, inner)),
+                level,
+            }
+            .into(),
+            _ => return None,
+        })
     }
 
     /// The leaf that an Int becomes.
@@ -288,17 +362,18 @@ impl Analyzer<'_> {
 
     pub(super) fn leaves(&mut self, bits: &Quantity, count: Quantity, level: u32) -> TermId {
         let peaks = [Quantity::ZERO, Quantity::ONE, bits.max(&Quantity::ONE)];
-        self.terms.opaque(Vec::new(), peaks, Counts { roots: Quantity::ZERO, nodes: count }, Role::Plain, level)
+        self.terms.opaque(Vec::new(), peaks, Counts { roots: Quantity::ZERO, nodes: count }, Role::Computed, level)
     }
 
+    /// A number as a term. For a value with several numbers, any one of them.
     pub(super) fn real(&mut self, value: &Value) -> TermId {
         match value {
             Value::Real(term) => *term,
             Value::Int(int) => self.leaf(int),
             _ => {
-                let heap = self.heap(&[value]);
-                let leaf = heap.ints.map(|[_, bits]| self.leaves(&bits, Quantity::ONE, self.level));
-                self.terms.union(heap.reals.into_iter().chain(leaf).collect(), self.level)
+                let envelope = self.envelope(&[value]);
+                let leaf = envelope.ints.map(|[_, bits]| self.leaves(&bits, Quantity::ONE, self.level));
+                self.terms.choice(envelope.reals.into_iter().chain(leaf).collect(), self.level)
             }
         }
     }
@@ -307,89 +382,9 @@ impl Analyzer<'_> {
         match value {
             Value::Int(int) => int.clone(),
             _ => {
-                let [size, bits] = self.heap(&[value]).ints.unwrap_or([Quantity::ZERO; 2]);
+                let [size, bits] = self.envelope(&[value]).ints.unwrap_or([Quantity::ZERO; 2]);
                 Int::bounded(size, bits, false, self.level)
             }
         }
     }
-
-    /// One of the six figures that a heap keeps.
-    pub(super) fn measure(&self, heap: &Heap, measure: Measure) -> Quantity {
-        match (measure as usize, heap.reals, &heap.ints) {
-            (peak @ ..3, Some(term), _) => self.terms[term].peaks[peak].clone(),
-            (peak @ ..3, None, _) => NO_PEAKS[peak].clone(),
-            (index @ ..5, _, Some(ints)) => ints[index - 3].clone(),
-            (..5, ..) => Quantity::ZERO,
-            _ => heap.length.clone(),
-        }
-    }
-
-    /// The types of a value's fields, if it is to be followed field by field.
-    fn fields_of(&self, ty: &Type, depth: usize) -> Option<Vec<Type>> {
-        match self.program.unifier.shallow(ty) {
-            Type::Compound(Former::Tuple, parts) => Some(parts.to_vec()),
-            Type::Struct(id, _) if depth < MAX_STRUCT_DEPTH && !self.program[*id].is_extern => {
-                Some(self.program[*id].fields.iter().map(|field| field.ty.clone()).collect())
-            }
-            _ => None,
-        }
-    }
-
-    /// Takes a value apart, in a way that depends on its type alone.
-    pub(super) fn split(&mut self, value: &Value, ty: &Type, depth: usize, parts: &mut Vec<(Heap, Type)>) {
-        let Some(fields) = self.fields_of(ty, depth) else {
-            return parts.push((self.heap(&[value]), self.program.unifier.resolve(ty)));
-        };
-        for (index, field) in fields.iter().enumerate() {
-            let value = self.field(value, index, field);
-            self.split(
-                &value,
-                field,
-                depth + usize::from(matches!(self.program.unifier.shallow(ty), Type::Struct(..))),
-                parts,
-            );
-        }
-    }
-
-    /// Puts together a value of type `ty`, asking `part` for each piece that [`Analyzer::split`] would give.
-    pub(super) fn assemble(
-        &mut self,
-        ty: &Type,
-        depth: usize,
-        part: &mut dyn FnMut(&mut Self, &Type) -> Heap,
-    ) -> Value {
-        let ty = self.program.unifier.resolve(ty);
-        if let Some(fields) = self.fields_of(&ty, depth) {
-            let depth = depth + usize::from(matches!(ty, Type::Struct(..)));
-            return Value::parts(fields.iter().map(|field| self.assemble(field, depth, part)));
-        }
-        let heap = part(self, &ty);
-        let level = std::mem::replace(&mut self.level, heap.level);
-        let value = self.pick(&heap, &ty);
-        self.level = level;
-        value
-    }
-
-    /// A heap for a part of type `ty`, with these six figures and a term made by `reals` if it can hold any.
-    pub(super) fn heap_of(
-        &mut self,
-        ty: &Type,
-        figures: [Quantity; 6],
-        level: u32,
-        reals: impl FnOnce(&mut Self, [Quantity; 3]) -> TermId,
-    ) -> Heap {
-        let [height, degree, bits, size, int_bits, length] = figures;
-        let may_hold_ints =
-            ty.contains(&|part| matches!(part, Type::Int | Type::Struct(..) | Type::Generic(_) | Type::Error));
-        let may_hold_reals = self.program.holds_reals(ty) || *ty == Type::Error;
-        Heap {
-            reals: may_hold_reals.then(|| reals(self, [height, degree, bits])),
-            ints: may_hold_ints.then_some([size, int_bits]),
-            length,
-            level,
-        }
-    }
 }
-
-pub(super) const KEPT_MEASURES: [Measure; 6] =
-    [Measure::Height, Measure::Degree, Measure::Bits, Measure::Size, Measure::IntBits, Measure::Length];

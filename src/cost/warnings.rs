@@ -1,9 +1,12 @@
 //! Warnings about code that makes expressions dearer than they need be.
 
+use rustc_hash::FxHashMap;
+
+use super::Analysis;
+use super::ints::Int;
 use super::loops::FEW_ROUNDS;
-use super::terms::{Known, Shape};
-use super::value::{Int, Value};
-use super::{Analysis, Question};
+use super::terms::{Known, Shape, TermId};
+use super::value::Value;
 use crate::check::program::{Node, NodeId, Program, Slot};
 use crate::check::types::{Bound, Type};
 use crate::real::Operator;
@@ -15,18 +18,18 @@ impl Analysis {
     /// The warnings for the analysed file, less those that a `# allow(CODE)` comment silences.
     pub fn warnings(&self, program: &Program) -> Vec<Diagnostic> {
         let mut found: Vec<Diagnostic> =
-            self.rounds_of.keys().flat_map(|&id| self.linear_height(program, id)).collect();
-        found.extend(
-            self.question_nodes(program)
-                .iter()
-                .flat_map(|question| [self.growing_roots(program, question), self.compared_roots(program, question)])
-                .flatten(),
-        );
+            self.notes.rounds_of.keys().flat_map(|&id| self.linear_height(program, id)).collect();
+        found.extend(self.growing_roots(program));
+        found.extend(self.notes.observed.keys().filter_map(|&id| self.compared_roots(program, id)));
         let asks_if_defined = |id: &&NodeId| matches!(&program[**id].node, Node::Call(function, _) if &*program[*function].name == "defined");
         let tested: rustc_hash::FxHashSet<NodeId> =
-            self.observed.keys().filter(asks_if_defined).flat_map(|&id| program.descendants(id)).collect();
+            self.notes.observed.keys().filter(asks_if_defined).flat_map(|&id| program.descendants(id)).collect();
         found.extend(
-            self.observed.keys().filter(|id| !tested.contains(id)).filter_map(|&id| self.zero_division(program, id)),
+            self.notes
+                .observed
+                .keys()
+                .filter(|id| !tested.contains(id))
+                .filter_map(|&id| self.zero_division(program, id)),
         );
         found.sort_by_key(|warning| warning.place.as_ref().map(|place| place.at));
         found.dedup_by_key(|warning| (warning.code, warning.place.as_ref().map(|place| place.at)));
@@ -35,9 +38,10 @@ impl Analysis {
 
     /// A loop that only adds or multiplies into a Real.
     fn linear_height(&self, program: &Program, id: NodeId) -> Vec<Diagnostic> {
-        let (&Node::For(_, _, body), true) =
-            (&program[id].node, self.rounds_of[&id].number().is_none_or(|rounds| rounds >= FEW_ROUNDS))
-        else {
+        let (&Node::For(_, _, body), true) = (
+            &program[id].node,
+            self.terms.resolved(&self.notes.rounds_of[&id]).number().is_none_or(|rounds| rounds >= FEW_ROUNDS),
+        ) else {
             return Vec::new();
         };
         let text = |node: NodeId| program.sources.slice(program[node].at);
@@ -48,7 +52,10 @@ impl Analysis {
                 *ty == Type::Real
                     || op == Arithmetic::Add && Bound::Vector.admits(ty) && ty.contains(&|part| *part == Type::Real)
             };
-            if !is_real(&program.type_of(place)) || mentions(program, body, slot) != Some(own_reads) {
+            if !is_real(&program.type_of(place))
+                || mentions(program, body, slot) != Some(own_reads)
+                || !is_one_place(program, id, place)
+            {
                 return None;
             }
             let (name, symbol) = (text(place), op.symbol());
@@ -77,35 +84,36 @@ impl Analysis {
         program.descendants(body).filter_map(check).collect()
     }
 
-    fn growing_roots(&self, program: &Program, question: &(NodeId, Question)) -> Option<Diagnostic> {
-        let culprit = question
-            .1
-            .operands
-            .iter()
-            .filter_map(|&term| self.terms[term].grown_by)
-            .find(|&by| !program.is_standard(program[by].at.file))?;
-        let keyword = Location {
-            span: Span { end: program[culprit].at.span.start + 3, ..program[culprit].at.span },
-            ..program[culprit].at
+    fn growing_roots(&self, program: &Program) -> Vec<Diagnostic> {
+        let is_own = |by: &NodeId| !program.is_standard(program[*by].at.file);
+        if !self.notes.grown.values().any(is_own) {
+            return Vec::new();
+        }
+        let mut culprits = FxHashMap::<TermId, NodeId>::default();
+        for term in self.terms.reachable(&self.notes.asked.values().flatten().copied().collect::<Vec<_>>(), |_| true) {
+            let inherited = || self.terms[term].operands().iter().find_map(|operand| culprits.get(operand));
+            let culprit = self.notes.grown.get(&term).filter(|by| is_own(by)).or_else(inherited).copied();
+            culprits.extend(culprit.map(|culprit| (term, culprit)));
+        }
+        let warning = |(at, operands): (&Location, &Vec<TermId>)| {
+            let whole = program[*operands.iter().find_map(|operand| culprits.get(operand))?].at;
+            let keyword = Location { span: Span { end: whole.span.start + 3, ..whole.span }, ..whole };
+            let message = "this depends on a new root from every round of a loop, and each doubles its worst case";
+            let hint =
+                "take roots outside the loop, or compare squares; if many roots are equal, `uniquify` merges them";
+            Some(warn("growing-roots", message, *at).labelled(keyword, "this loop adds the roots").hint(hint))
         };
-        Some(
-            warn(
-                "growing-roots",
-                "this depends on a new root from every round of a loop, and each doubles its worst case",
-                program[question.0].at,
-            )
-            .labelled(keyword, "this loop adds the roots")
-            .hint("take roots outside the loop, or compare squares; if many roots are equal, `uniquify` merges them"),
-        )
+        self.notes.asked.iter().filter_map(warning).collect()
     }
 
-    fn compared_roots(&self, program: &Program, (id, question): &(NodeId, Question)) -> Option<Diagnostic> {
-        let (&Node::Compare(_, a, b), &[x, y]) = (&program[*id].node, &question.operands[..]) else { return None };
+    fn compared_roots(&self, program: &Program, id: NodeId) -> Option<Diagnostic> {
+        let Node::Compare(_, a, b) = program[id].node else { return None };
+        let &[x, y] = &self.notes.asked.get(&program[id].at)?[..] else { return None };
         if ![x, y].iter().all(|&term| matches!(self.terms[term].shape, Shape::Known(Known::Root(2, _)))) {
             return None;
         }
         let warning =
-            warn("compared-roots", "two square roots are compared, where their squares would do", program[*id].at)
+            warn("compared-roots", "two square roots are compared, where their squares would do", program[id].at)
                 .hint("compare what is under the roots: the answer is the same, with two roots fewer");
         let radicand = |node: NodeId| match &program[node].node {
             Node::Call(function, arguments) if &*program[*function].name == "sqrt" => {
@@ -134,7 +142,7 @@ impl Analysis {
         else {
             return None;
         };
-        let is_zero = match self.observed.get(&divisor)? {
+        let is_zero = match self.notes.observed.get(&divisor)? {
             Value::Int(Int::Known(n)) => n.bits() == 0,
             Value::Real(term) => {
                 matches!(self.terms[*term].shape, Shape::Known(Known::Binary(Operator::Sub, [a, b])) if a == b)
@@ -158,14 +166,33 @@ fn warn(code: &'static str, message: impl Into<String>, at: Location) -> Diagnos
 /// For `x += t`, `x = x * t` and the like: `x`, the operator, `t`, and how often the statement mentions `x`.
 fn accumulation(program: &Program, statement: NodeId) -> Option<(NodeId, Arithmetic, NodeId, usize)> {
     let Node::Assign(place, op, value) = program[statement].node else { return None };
-    let Node::Local(slot) = program[place].node else { return None };
-    let is_it = |node: NodeId| matches!(program[node].node, Node::Local(other) if other == slot);
+    let is_it = |node: NodeId| {
+        program.root_of(node) == program.root_of(place)
+            && program.sources.slice(program[node].at) == program.sources.slice(program[place].at)
+    };
     let (op, term, mentions) = match (op, &program[value].node) {
         (Some(op), _) => (op, value, 1),
         (None, &Node::Arithmetic(op, a, b)) if is_it(a) || is_it(b) => (op, if is_it(a) { b } else { a }, 2),
         _ => return None,
     };
     matches!(op, Arithmetic::Add | Arithmetic::Mul).then_some((place, op, term, mentions))
+}
+
+/// Whether a place such as `totals[0]` is the same one in every round of a loop.
+fn is_one_place(program: &Program, looped: NodeId, place: NodeId) -> bool {
+    let changes = |slot: Slot| {
+        program.descendants(looped).any(|node| match &program[node].node {
+            Node::Let(binding, _) | Node::For(binding, ..) | Node::Matches(binding, _) => {
+                binding.slots().contains(&slot)
+            }
+            _ => program.places_written(node).into_iter().any(|written| program.root_of(written) == Some(slot)),
+        })
+    };
+    program.descendants(place).all(|part| match program[part].node {
+        Node::Local(slot) => program.root_of(place) == Some(slot) || !changes(slot),
+        Node::Field(..) | Node::Index(..) | Node::Int(_) | Node::Str(_) | Node::Global(_) => true,
+        _ => false,
+    })
 }
 
 /// How often a loop's body mentions a variable, unless the body defines it.

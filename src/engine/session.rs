@@ -1,11 +1,16 @@
 //! A checked program and the machine that runs it.
 
 use super::Error;
-use crate::check::program::ModuleId;
+use crate::check::program::{ModuleId, Slot};
 use crate::check::{Checker, Saved};
+use crate::cost::Given;
 use crate::formats::text::read_script;
+use crate::syntax::deeper;
 use crate::syntax::source::Source;
 use crate::vm::{Host, Machine, Value};
+
+/// Larger values are left to the analyzer's own bounds.
+const MAX_GIVEN_NUMBERS: usize = 20_000;
 
 pub(crate) struct Session {
     pub checker: Checker,
@@ -44,8 +49,27 @@ impl Session {
         if diagnostics.is_empty() { Ok(module) } else { Err(Error::Diagnostics(diagnostics)) }
     }
 
+    /// The top-level variables that hold just numbers by now, for the analyzer to start from.
+    pub fn computed_numbers(&self) -> Vec<(Slot, Given)> {
+        let slots = 0..self.checker.program.globals.len() as Slot;
+        slots
+            .filter_map(|slot| Some((slot, as_given(self.machine.global(slot)?, &mut { MAX_GIVEN_NUMBERS })?)))
+            .collect()
+    }
+
     /// Runs what has not run yet, and gives its last value.
     pub fn run(&mut self, host: &mut dyn Host) -> Result<Value, Error> {
         Ok(self.machine.run(&self.checker.program, host)?)
+    }
+}
+
+fn as_given(value: &Value, room: &mut usize) -> Option<Given> {
+    *room = room.checked_sub(1)?;
+    let mut parts = || value.parts().iter().map(|part| deeper(|| as_given(part, room))).collect::<Option<_>>();
+    match value {
+        Value::Real(x) => Some(Given::Real(x.clone())),
+        Value::List(_) => parts().map(Given::List),
+        _ if value.is_tuple() => parts().map(Given::Record),
+        _ => value.to_big().map(|n| Given::Int(n.into_owned())),
     }
 }

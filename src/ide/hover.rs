@@ -5,7 +5,7 @@ use super::reference::{description, signature};
 use super::{Constants, Document};
 use crate::check::program::{DefinitionId, Meaning, Node, NodeId};
 use crate::check::types::Type;
-use crate::cost::{Figures, Subject, spell_worst_case};
+use crate::cost::{Figures, Question, Subject, WORST_CASE_CAVEAT, spell_worst_case};
 use crate::syntax::source::{Location, Span};
 
 const PLAIN_WORDS: [&str; 4] = ["height", "roots", "largest root degree", "bits in the largest integer"];
@@ -24,7 +24,7 @@ pub(crate) fn hover(document: &mut Document, constants: &Constants, offset: u32)
     let name = name.filter(|(span, _)| {
         span.end > offset || node.is_none_or(|node| document.program()[node].at.span.end <= offset)
     });
-    let question = node.and_then(|node| document.questions(|other| other == node).pop());
+    let signs = about_signs(document, name, node);
     let (program, mut sections) = (document.program(), Vec::new());
     let span = match name {
         Some((span, id)) => {
@@ -38,18 +38,48 @@ pub(crate) fn hover(document: &mut Document, constants: &Constants, offset: u32)
             program[node?].at.span
         }
     };
-    if let Some(question) =
-        question.filter(|question| name.is_none_or(|(span, _)| program[question.node].at.span.start == span.start))
-    {
-        sections.push(format!(
-            "This {} asks about a number with\n{}",
-            question.operation,
-            table(document, &question.figures)
-        ));
-        sections.extend(question.worst_case.map(|cost| format!("Worst case: {}.", spell_worst_case(cost))));
-    }
+    sections.extend(signs);
     sections.extend(name.map(|(_, id)| description(program, id).trim_end().to_owned()).filter(|text| !text.is_empty()));
     Some(Hover { span, markdown: sections.join("\n\n") })
+}
+
+/// The signs that a comparison or a call takes, or that a function does.
+fn about_signs(document: &mut Document, name: Option<(Span, DefinitionId)>, node: Option<NodeId>) -> Vec<String> {
+    let (program, analysis) = document.for_questions();
+    let function =
+        name.and_then(|(_, id)| if let Meaning::Function(id) = program[id].meaning { Some(id) } else { None });
+    analysis.examine(program, function.as_slice());
+    let is_called = |node: NodeId| match program[node].node {
+        Node::Call(called, _) => {
+            name.is_none() || function.is_some_and(|function| program[function].at == program[called].at)
+        }
+        Node::CallValue(..) => name.is_none(),
+        _ => false,
+    };
+    let (subject, questions) = match (node, function) {
+        (Some(node), _) if is_called(node) => ("This call's", analysis.questions_under(program, program[node].at)),
+        (_, Some(function)) => ("In terms of its arguments, its", analysis.questions_of(program, function)),
+        (Some(node), _) if name.is_none() && matches!(program[node].node, Node::Compare(..) | Node::Contains(..)) => {
+            ("", Vec::from_iter(analysis.question_at(program, program[node].at)))
+        }
+        _ => return Vec::new(),
+    };
+    let Some(question) = Question::dearest(&questions) else { return Vec::new() };
+    let program = document.program();
+    let is_here = node.is_some_and(|node| program[node].at == question.at);
+    let heading = match &*question.operation {
+        "call" if is_here || program.is_standard(question.at.file) => {
+            format!("{subject} dearest sign is of a number with")
+        }
+        operation if is_here => format!("This {operation} asks about a number with"),
+        _ => {
+            let (line, file) = (program.line_of(question.at) + 1, &program.sources[question.at.file].name);
+            format!("{subject} dearest sign, at line {line} of {file}, is of a number with")
+        }
+    };
+    let worst_case =
+        question.worst_case.map(|cost| format!("Worst case: {}. {WORST_CASE_CAVEAT}", spell_worst_case(cost)));
+    [format!("{heading}\n{}", table(document, &question.figures))].into_iter().chain(worst_case).collect()
 }
 
 /// The smallest expression with a value that holds the character at `offset`, or else one that ends there.
@@ -102,25 +132,18 @@ fn about_name(
         Meaning::Function(function) => {
             let formulas = document
                 .analysis
-                .figures(&[Subject::Function(function)])
+                .figures(&[Subject::Output(function, 0)])
                 .remove(0)
                 .filter(|_| program.holds_reals(&program[function].result));
             let call = node.filter(|&node| matches!(program[node].node, Node::Call(called, _) if called == function));
-            match call.and_then(|call| walked_polyhedron(program, call)) {
-                Some(walked) => {
-                    let named = document.name_at(program[walked].at.span.start).map(|(_, id)| program[id].at);
-                    sections
-                        .extend(polyhedron(constants, program[walked].at).or_else(|| polyhedron(constants, named?)));
-                }
-                None => {
-                    sections.extend(
-                        formulas.map(|figures| format!("In terms of its arguments:\n{}", table(document, &figures))),
-                    );
-                    let here = call
-                        .map(|call| about_value(document, Subject::Node(call), &program.type_of(call), None))
-                        .unwrap_or_default();
-                    sections.extend((!here.is_empty()).then(|| "This call:".to_owned()).into_iter().chain(here));
-                }
+            sections
+                .extend(formulas.map(|figures| format!("In terms of its arguments:\n{}", table(document, &figures))));
+            let here = call.map(|call| about_value(document, Subject::Node(call), &program.type_of(call), None));
+            let here = here.unwrap_or_default();
+            sections.extend((!here.is_empty()).then(|| "This call:".to_owned()).into_iter().chain(here));
+            if let Some(walked) = call.and_then(|call| walked_polyhedron(program, call)) {
+                let named = document.name_at(program[walked].at.span.start).map(|(_, id)| program[id].at);
+                sections.extend(polyhedron(constants, program[walked].at).or_else(|| polyhedron(constants, named?)));
             }
         }
         Meaning::Field if !is_defined_here => {
@@ -143,21 +166,20 @@ fn about_value(document: &Document, subject: Subject, ty: &Type, evaluated: Opti
     if let Some(figures) = analysis.figures(&[subject]).remove(0).filter(|_| document.program().holds_reals(ty)) {
         sections.push(table(document, &figures));
         let worst_case =
-            figures.sign_cost(analysis.constant(subject, MAX_MODELLED_NODES).as_ref()).filter(|_| *ty == Type::Real);
-        sections.extend(worst_case.map(|cost| format!("Worst case of its sign: {}.", spell_worst_case(cost))));
+            figures.sign_cost(analysis.constant(subject, MAX_MODELLED_NODES).as_slice()).filter(|_| *ty == Type::Real);
+        sections.extend(
+            worst_case.map(|cost| format!("Worst case of its sign: {}. {WORST_CASE_CAVEAT}", spell_worst_case(cost))),
+        );
     }
     sections
 }
 
 fn table(document: &Document, figures: &Figures) -> String {
-    let labels: Vec<String> = (0..PLAIN_WORDS.len()).map(|index| figures.labelled(index, document.program())).collect();
+    let written = document.analysis.write(document.program(), figures);
+    let labels = written.shown();
     let width = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
-    let rows: String =
-        labels.iter().zip(PLAIN_WORDS).map(|(label, word)| format!("{label:width$}   {word}\n")).collect();
-    format!(
-        "```text\n{rows}```{}",
-        figures.reason().map(|reason| format!("\nUnbounded because {reason}.")).unwrap_or_default()
-    )
+    let rows = labels.iter().zip(PLAIN_WORDS).map(|(label, word)| format!("{label:width$}   {word}"));
+    format!("```text\n{}\n```", rows.chain(written.remarks()).collect::<Vec<_>>().join("\n"))
 }
 
 fn polyhedron(constants: &Constants, at: Location) -> Option<String> {

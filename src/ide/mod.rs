@@ -13,9 +13,9 @@ mod tests;
 
 use std::rc::Rc;
 
-use crate::check::program::{DefinitionId, FunctionId, Meaning, ModuleId, NodeId, Program};
+use crate::check::program::{DefinitionId, ModuleId, NodeId, Program};
 use crate::check::{Checker, ReadFile, Saved, requirements};
-use crate::cost::{self, Analysis, QuestionCost};
+use crate::cost::{self, Analysis};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{FileId, Source, Span};
 pub(crate) use constants::{Constants, Purpose};
@@ -34,18 +34,7 @@ impl Document {
     pub fn new(mut checker: Checker, source: Source, read: ReadFile) -> Document {
         let before = checker.save();
         let (module, errors) = checker.add(source, None, read);
-        let (program, file) = (&checker.program, checker.program[module].file);
-        // Hovers show the formulas of the functions that the file uses, too.
-        let used = program.references.iter().filter(|(at, _)| at.file == file).map(|&(_, id)| &program[id]);
-        let functions =
-            used.filter(|definition| definition.at.file != file).filter_map(|definition| match definition.meaning {
-                Meaning::Function(function) => Some(function),
-                _ => None,
-            });
-        let mut functions: Vec<FunctionId> = functions.collect();
-        functions.sort_unstable();
-        functions.dedup();
-        let analysis = cost::analyze(program, module, &functions);
+        let (file, analysis) = (checker.program[module].file, cost::analyze(&checker.program, module, &[]));
         Document { checker, before, module, file, errors, analysis }
     }
 
@@ -74,8 +63,9 @@ impl Document {
         Constants::new(self.program(), self.module, self.errors.is_empty(), purpose)
     }
 
-    pub fn questions(&mut self, is_wanted: impl Fn(NodeId) -> bool) -> Vec<QuestionCost> {
-        self.analysis.questions(&self.checker.program, is_wanted)
+    /// The program, and the analysis for questions that make it work more.
+    pub fn for_questions(&mut self) -> (&Program, &mut Analysis) {
+        (&self.checker.program, &mut self.analysis)
     }
 
     /// This file's names, each with what it means.

@@ -57,7 +57,8 @@ pub(crate) fn cost_hints(document: &Document, range: Span) -> Vec<(u32, String)>
     });
     let (ends, subjects): (Vec<u32>, Vec<Subject>) = values.unzip();
     let hints = ends.into_iter().zip(document.analysis.figures(&subjects)).filter_map(|(end, figures)| {
-        let [height, roots] = figures.map(|figures| [0, 1].map(|index| figures.labelled(index, program)))?;
+        let written = document.analysis.write(program, &figures?);
+        let [height, roots] = [0, 1].map(|index| written.labelled(index));
         let both = format!("{height}, {roots}");
         [both, height].into_iter().find(|hint| hint.chars().count() <= MAX_HINT_LENGTH).map(|hint| (end, hint))
     });

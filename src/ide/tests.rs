@@ -17,6 +17,8 @@ fn hovers_read_well() {
         "fn grow(x: Real, n: Int) -> Real {\n  var y = x\n  for i in 0..n { y = y * y + 1 }\n  §y\n}",
         "var §x = 1 / 3\nwhile x < 5 { x = sqrt(x) + 4 }",
         "let §p = dodecahedron()",
+        "fn left(a: Vec2, b: Vec2) -> Bool { a.x * b.y > a.y * b.x }\nlet is_left = §left((1, sqrt(2)), (sqrt(3), 2))",
+        "fn small(x: Real) -> Bool { x * x §< 2 }\nprint(small(1 / 2), small(sqrt(sqrt(5) + 1)))",
     ];
     let shown = pages.map(|marked| {
         let (mut document, offset) = open(marked);

@@ -43,6 +43,7 @@ pub(crate) use enclosure::Enclosure;
 pub use error::{Error, Undefined};
 pub(crate) use pool::census;
 pub(crate) use portable::Portable;
+pub(crate) use tape::Tape;
 pub(crate) use text::Listing;
 pub(crate) use wide::Wide;
 

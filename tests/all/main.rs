@@ -6,6 +6,7 @@ mod documents;
 mod editor;
 #[cfg(unix)]
 mod files;
+mod formulas;
 mod language_server;
 mod limits;
 mod meshes;
@@ -18,6 +19,7 @@ mod random;
 mod released;
 mod rename;
 mod repl;
+mod stated_costs;
 mod suite;
 mod support;
 mod tightening;

@@ -14,6 +14,13 @@ fn a_piped_session() {
     insta::assert_snapshot!("session", run.out);
 }
 
+#[test]
+fn the_cost_of_a_comparison_or_predicate_is_that_of_its_signs() {
+    let input = "var x = 1 / 3\nwhile x < 5 { x = x + sqrt(x) }\n:cost x > 5\nfn small(x: Real) -> Bool { x * x < 2 }\n\
+        :cost small\n:cost small(x)\n:cost len([x])\n";
+    insta::assert_snapshot!("signs", Desk::new().pipe("repl", input).succeeds());
+}
+
 fn terminal(desk: &Desk) -> PtySession {
     let mut command = std::process::Command::new(BINARY);
     command.env("TERM", "xterm").env("XDG_STATE_HOME", desk.path("")).env_remove("NO_COLOR");
