@@ -63,7 +63,10 @@ impl Context<'_> {
             }
         };
         match definition.map(|id| self.program[id].meaning) {
-            Some(Meaning::Function(function)) => self.call_function(function, given, span),
+            Some(Meaning::Function(function)) => {
+                let function = self.variant_for(function, &mut given);
+                self.call_function(function, given, span)
+            }
             Some(Meaning::Struct(id)) if !self.program[id].is_extern => {
                 let Struct { name, fields, .. } = &self.program[id];
                 let (name, fields) = (name.clone(), fields.clone());
@@ -88,6 +91,18 @@ impl Context<'_> {
                 let function = self.value_of(definition, name);
                 self.call_value(function, given, span)
             }
+        }
+    }
+
+    /// The sum of no items depends on their type, so `sum` has a variant for each kind of item that is no number.
+    fn variant_for(&mut self, function: FunctionId, given: &mut [Given]) -> FunctionId {
+        let is_sum = &*self.program[function].name == "sum" && self.program.is_standard(self.program[function].at.file);
+        let ([items], true) = (given, is_sum) else { return function };
+        let list = self.given(items, None);
+        items.checked = Some(list);
+        match self.type_of(list).parts_of(Former::List) {
+            Some([item]) if item.is_angle() => self.program.standard_function("sum_of_angles"),
+            _ => function,
         }
     }
 

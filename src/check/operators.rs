@@ -15,7 +15,10 @@ impl Context<'_> {
         let (a, b) = (self.expression(left, None), self.expression(right, None));
         match op {
             BinaryOp::Arithmetic(op) => self.arithmetic(op, a, b, span),
-            BinaryOp::Comparison(op) => self.comparison(op, a, b, span),
+            BinaryOp::Comparison(op) => {
+                let (a, b) = (self.beside(a, b), self.beside(b, a));
+                self.comparison(op, a, b, span)
+            }
             BinaryOp::And | BinaryOp::Or => {
                 let (a, b) = (self.convert(a, &Type::Bool), self.convert(b, &Type::Bool));
                 let settled = self.add(Node::Bool(op == BinaryOp::Or), Type::Bool, Span::empty(span.start));
@@ -51,13 +54,24 @@ impl Context<'_> {
         }
     }
 
+    /// Beside an angle, a written `0` is the zero angle.
+    fn beside(&mut self, operand: NodeId, other: NodeId) -> NodeId {
+        let is_zero = matches!(&self.program[operand].node, Node::Int(n) if n.bits() == 0);
+        if !is_zero || !self.type_of(other).is_angle() {
+            return operand;
+        }
+        let zero = Node::Call(self.program.standard_function("zero_angle"), Vec::new());
+        self.add(zero, self.type_of(other), self.span_of(operand))
+    }
+
     pub(super) fn negation(&mut self, operand: ExprId, span: Span) -> NodeId {
         let operand = self.expression(operand, None);
         let ty = self.operand_type(operand, &Type::Real);
-        if !Bound::Number.admits(&ty) && !Bound::Vector.admits(&ty) {
+        if !Bound::Number.admits(&ty) && !Bound::Vector.admits(&ty) && !ty.is_angle() {
             return self.fail(span, Diagnostic::error(format!("{ty} cannot be negated")));
         }
         let zero = self.add(Node::Int(Default::default()), Type::Int, Span::empty(span.start));
+        let zero = self.beside(zero, operand);
         self.add(Node::Arithmetic(Arithmetic::Sub, zero, operand), ty, span)
     }
 
@@ -75,6 +89,7 @@ impl Context<'_> {
         let assumed = |other: Type| match (op, other) {
             (FloorDiv | Remainder, _) => Type::Int,
             (Add | Sub, other @ (Type::Str | Type::Compound(..))) => other,
+            (Add | Sub, other) if other.is_angle() => other,
             _ => Type::Real,
         };
         let left = self.operand_type(a, &assumed(self.type_of(b)));
@@ -91,6 +106,9 @@ impl Context<'_> {
                 (lists[0], lists[1], Some(ty))
             }
             Power => (a, b, None),
+            Add | Sub if left.is_angle() && right.is_angle() => (a, b, Some(left.clone())),
+            Mul if left.is_angle() && right == Type::Int => (a, b, Some(left.clone())),
+            Mul if left == Type::Int && right.is_angle() => (a, b, Some(right.clone())),
             _ if number(&left) && number(&right) => (a, b, Some(scalar(op, &left, &right))),
             Add | Sub if vector(&left) && vector(&right) => (a, b, self.program.unifier.join(&left, &right).ok()),
             Mul | Div if vector(&left) && number(&right) => (a, b, Some(scaled(op, &left, &right))),
@@ -104,6 +122,9 @@ impl Context<'_> {
                 span,
                 match (&left, &right) {
                     (Type::Str, _) | (_, Type::Str) => error.hint("put values into a string with braces: \"x is {x}\""),
+                    _ if left.is_angle() || right.is_angle() => {
+                        error.hint("angles add to angles, as in `a + from_degrees(90)`, and are multiplied by Ints")
+                    }
                     _ if vector(&left) && vector(&right) && op == Mul => error.hint("use `dot` or `cross`"),
                     _ => error,
                 },
@@ -143,7 +164,12 @@ impl Context<'_> {
         }
         let Ok(common) = self.program.unifier.join(&left, &right).map(|ty| self.program.unifier.resolve(&ty)) else {
             let [left, right] = self.program.contrast([&left, &right]);
-            return self.fail(span, Diagnostic::error(format!("{left} cannot be compared with {right}")));
+            let error = Diagnostic::error(format!("{left} cannot be compared with {right}"));
+            let has_angle = [a, b].iter().any(|&operand| self.type_of(operand).is_angle());
+            return self.fail(
+                span,
+                if has_angle { error.hint("make the number an angle, as in `from_degrees(90)`") } else { error },
+            );
         };
         if common.contains(&|part| part.parts_of(Former::Function).is_some()) {
             return self.fail(span, Diagnostic::error("functions cannot be compared"));

@@ -60,6 +60,11 @@ table_id!(StructId, structs, Struct);
 table_id!(DefinitionId, definitions, Definition);
 table_id!(ModuleId, modules, Module);
 
+impl StructId {
+    /// The second struct of the standard library's first module. Operators apply to it.
+    pub const ANGLE: StructId = StructId(1);
+}
+
 /// A variable's place in its function's frame.
 pub(crate) type Slot = u32;
 

@@ -200,6 +200,7 @@ impl Survey<'_> {
     fn judge(&self, demand: &Demand) -> Option<Diagnostic> {
         let lacks_ability = |part: &Type| match part {
             Type::Compound(Former::Function | Former::RunningProduct, _) => true,
+            _ if part.is_angle() => demand.ability == Ability::Key,
             Type::Struct(id, _) => self.program[*id].is_extern,
             Type::Real | Type::Compound(Former::Map, _) => demand.ability == Ability::Key,
             _ => false,

@@ -12,6 +12,7 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
     "products",
     "vectors",
     "polyhedra",
+    "angles",
     "catalogue",
     "curves",
     "walk/surface",

@@ -55,7 +55,7 @@ impl Bound {
     pub const ALL: [(&str, Bound, &str); 4] = [
         ("Number", Bound::Number, "an Int or a Real"),
         ("Vector", Bound::Vector, "a tuple of numbers"),
-        ("Ordered", Bound::Ordered, "a number, a Str, or a tuple or list of such"),
+        ("Ordered", Bound::Ordered, "a number, an Angle, a Str, or a tuple or list of such"),
         ("Sized", Bound::Sized, "a list, a map or a Str"),
     ];
 
@@ -69,6 +69,7 @@ impl Bound {
             }
             (Bound::Number | Bound::Ordered, Type::Int | Type::Real) => true,
             (Bound::Ordered | Bound::Sized, Type::Str) => true,
+            (Bound::Ordered, _) if ty.is_angle() => true,
             (Bound::Vector, Type::Compound(Former::Tuple, parts)) => {
                 !parts.is_empty() && parts.iter().all(|part| Bound::Number.admits(part))
             }
@@ -124,6 +125,10 @@ impl Type {
             Type::Compound(former, parts) if *former == wanted => Some(parts),
             _ => None,
         }
+    }
+
+    pub fn is_angle(&self) -> bool {
+        matches!(self, Type::Struct(StructId::ANGLE, _))
     }
 
     pub fn is_unit(&self) -> bool {

@@ -23,6 +23,7 @@ impl Analyzer<'_> {
     pub(super) fn arithmetic(&mut self, op: Arithmetic, a: &Value, b: &Value, site: CallSite) -> Value {
         match (a, b, self.program.unifier.shallow(site.ty)) {
             (.., Type::Str) => Value::Plain,
+            (.., ty) if ty.is_angle() => self.on_angles(a, b),
             (.., Type::Compound(Former::List, _)) => self.concatenated(a, b),
             (Value::Parts(_, xs), Value::Parts(_, ys), _) => {
                 Value::record(xs.iter().zip(ys.iter()).map(|(x, y)| self.on_numbers(op, x, y, site)))
@@ -31,6 +32,18 @@ impl Analyzer<'_> {
             (_, Value::Parts(_, ys), _) => Value::record(ys.iter().map(|y| self.on_numbers(op, a, y, site))),
             _ => self.on_numbers(op, a, b, site),
         }
+    }
+
+    /// A sum of angles is one product of complex numbers, and a multiple is two for each bit. Negating adds one level.
+    fn on_angles(&mut self, a: &Value, b: &Value) -> Value {
+        let count = [a, b]
+            .into_iter()
+            .find_map(|operand| if let Value::Int(count) = operand { Some(count.bits()) } else { None });
+        let products = count.map_or(Quantity::ONE, |bits| bits.times(&2.into()));
+        let counts = Counts { roots: Quantity::ZERO, nodes: products.times(&6.into()).plus(&3.into()) };
+        let parts = self.envelope(&[a, b]).reals.into_iter().collect();
+        let reals = self.derived(parts, products.times(&2.into()).plus(&Quantity::ONE), counts);
+        Value::record([Envelope { reals: Some(reals), level: self.level, ..Envelope::EMPTY }.into()])
     }
 
     fn on_numbers(&mut self, op: Arithmetic, a: &Value, b: &Value, site: CallSite) -> Value {

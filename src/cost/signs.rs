@@ -87,8 +87,12 @@ impl Analyzer<'_> {
             return;
         }
         if (holds(a, is_real) || holds(b, is_real)) && holds(a, is_number) && holds(b, is_number) {
-            let (operands, name) = (vec![self.real(a), self.real(b)], Rc::from("comparison"));
-            self.ask(at, &name, false, operands);
+            let mut operands = vec![self.real(a), self.real(b)];
+            // An envelope may be an angle, and two of those are compared by a cross product.
+            if holds(a, |value| matches!(value, Value::Envelope(_))) {
+                operands = vec![self.derived(operands, 2, Counts { roots: Quantity::ZERO, nodes: 3.into() })];
+            }
+            self.ask(at, &"comparison".into(), false, operands);
         }
     }
 }

@@ -14,7 +14,7 @@ use super::{Enclosure, Error, Limit, Real, integer, meter};
 
 impl Real {
     /// Integers `low` and `high`, at most 3 apart, with `low <= self * 2^bits <= high`.
-    pub(super) fn scaled_bounds(&self, bits: u64) -> Result<(BigInt, BigInt), Error> {
+    pub(crate) fn scaled_bounds(&self, bits: u64) -> Result<(BigInt, BigInt), Error> {
         if bits >= MAX_PRECISION {
             return Err(Limit::Precision.into());
         }
@@ -159,7 +159,7 @@ impl Real {
 }
 
 /// Writes `scaled / 10^places`.
-pub(super) fn with_point(scaled: &BigInt, places: usize) -> String {
+pub(crate) fn with_point(scaled: &BigInt, places: usize) -> String {
     let mut text = integer::to_decimal(&scaled.abs());
     if places > 0 {
         text.insert_str(0, &"0".repeat((places + 1).saturating_sub(text.len())));

@@ -33,6 +33,7 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 
+pub(crate) use approximate::with_point;
 pub use budget::{Budget, Limit};
 pub use cost::Cost;
 pub(crate) use cost::{Figure, simple_model_log2, write_figure};

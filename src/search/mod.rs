@@ -8,7 +8,7 @@
 //! - `automorphisms.rs` lets one corner of each orbit stand for the others.
 //! - `cycles.rs` lists closed walks, and `bands.rs` the rims of bands of closed geodesics.
 //! - `judge.rs` turns a walk into a verified curve of the right kind, with `weak.rs` and `lengths.rs`.
-//! - `symmetry.rs` finds the isometries, and `classes.rs` sorts curves by them.
+//! - `symmetry.rs` finds the isometries, `classes.rs` sorts curves by them, and `congruence.rs` compares surfaces.
 //! - `shortest.rs` and `listing.rs` put those together, on the threads of `workers.rs`.
 //! - `short.rs` finds short curves without proof that they are shortest, by `tighten/` and `scout.rs`.
 
@@ -16,6 +16,7 @@ mod angle;
 mod automorphisms;
 mod bands;
 mod classes;
+mod congruence;
 mod cycles;
 mod effort;
 mod graph;
@@ -42,6 +43,7 @@ use crate::surface::parameters::longest_edge;
 use crate::surface::topology::Corner;
 use crate::surface::{PortableSurface, Surface};
 use automorphisms::Automorphisms;
+pub(crate) use congruence::{are_isometric, symmetry_count};
 use cycles::MARGIN;
 pub(crate) use effort::{Effort, Progress};
 use judge::Judge;

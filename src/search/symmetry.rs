@@ -14,6 +14,7 @@ use super::judge::Judge;
 use super::metric::Metric;
 use crate::real::{Budget, Enclosure, Error, Limit, Real};
 use crate::surface::curvature::rotation;
+use crate::surface::curve::Leg;
 use crate::surface::scalar::{rotate, turn};
 use crate::surface::verify;
 
@@ -81,9 +82,14 @@ impl Rings {
     }
 
     pub fn image(&self, isometry: &Isometry, run: u32) -> u32 {
+        self.image_in(self, isometry, run)
+    }
+
+    /// The same for an isometry onto another surface.
+    fn image_in(&self, target: &Rings, isometry: &Isometry, run: u32) -> u32 {
         let (vertex, place) = self.places[&run];
         let (anchor, image) = isometry.anchors[&vertex];
-        self.turned(image, isometry.orientation * (place as isize - self.places[&anchor].1 as isize))
+        target.turned(image, isometry.orientation * (place as isize - self.places[&anchor].1 as isize))
     }
 }
 
@@ -100,15 +106,19 @@ impl Isometry {
     }
 }
 
-struct Finder<'a, 'b> {
+/// The runs that determine a surface, and how they meet.
+pub(super) struct Network<'a, 'b> {
     graph: &'a Graph<'a>,
     metric: &'a Metric,
     judge: &'a mut Judge<'b>,
     short: &'a Rings,
     reverses: FxHashMap<u32, u32>,
-    /// Runs proved equal in length, and in the angle to the next run.
-    equal_lengths: UnionFind<u32>,
-    equal_gaps: UnionFind<u32>,
+}
+
+/// Runs proved equal in length, and in the angle to the next run.
+struct Equalities {
+    lengths: UnionFind<u32>,
+    gaps: UnionFind<u32>,
 }
 
 /// All isometries. `short` must hold the runs up to the determining length.
@@ -118,22 +128,13 @@ pub(super) fn isometries(
     judge: &mut Judge,
     short: &Rings,
 ) -> Result<Vec<Isometry>, Error> {
-    let all: Vec<u32> = short.rings.concat();
-    let mut by_legs = FxHashMap::default();
-    for &run in &all {
-        by_legs.insert(judge.legs(graph, run)?, run);
-    }
-    let reverse = |legs: &[_]| {
-        legs.iter().rev().map(|leg: &crate::surface::curve::Leg| leg.reversed(&metric.topology)).collect::<Vec<_>>()
-    };
-    let reverses = by_legs.iter().map(|(legs, &run)| (run, by_legs[&reverse(legs)[..]])).collect();
-    let (equal_lengths, equal_gaps) = (UnionFind::new(graph.len()), UnionFind::new(graph.len()));
-    let mut finder = Finder { graph, metric, judge, short, reverses, equal_lengths, equal_gaps };
+    let (mut network, all) = (Network::new(graph, metric, judge, short)?, short.rings.concat());
+    let mut equal = Equalities { lengths: UnionFind::new(graph.len()), gaps: UnionFind::new(graph.len()) };
     let mut found = Vec::new();
     for (&image, orientation) in all.iter().flat_map(|image| [(image, 1), (image, -1)]) {
         Budget::check()?;
-        if let Some(isometry) = finder.extend(all[0], image, orientation)
-            && finder.is_exact(&isometry, &all)?
+        if let Some(isometry) = network.extend(&network, Enclosure::ONE, [all[0], image], orientation)
+            && network.is_symmetry(&isometry, &all, &mut equal)?
         {
             found.push(isometry);
         }
@@ -141,7 +142,46 @@ pub(super) fn isometries(
     Ok(found)
 }
 
-impl Finder<'_, '_> {
+/// Whether two angles that are under a half turn apart are equal: just when their vectors are parallel.
+fn are_equal_gaps(difference: Enclosure, a: &[Real; 2], b: &[Real; 2]) -> Result<bool, Error> {
+    if difference.abs().upper() > 1.0 {
+        return Err(Limit::Precision.into());
+    }
+    Ok(turn(&[0.into(), 0.into()], a, b)?.is_eq())
+}
+
+impl<'a, 'b> Network<'a, 'b> {
+    pub fn new(
+        graph: &'a Graph,
+        metric: &'a Metric,
+        judge: &'a mut Judge<'b>,
+        short: &'a Rings,
+    ) -> Result<Self, Error> {
+        let mut by_legs = FxHashMap::default();
+        for &run in short.rings.iter().flatten() {
+            by_legs.insert(judge.legs(graph, run)?, run);
+        }
+        let reverse = |legs: &[Leg]| legs.iter().rev().map(|leg| leg.reversed(&metric.topology)).collect::<Vec<_>>();
+        let reverses = by_legs.iter().map(|(legs, &run)| (run, by_legs[&reverse(legs)[..]])).collect();
+        Ok(Network { graph, metric, judge, short, reverses })
+    }
+
+    /// Whether some isometry takes it onto `target`, whose unit of length is `scale` of its own. The two must have equally
+    /// many stops, so that a map which is an isometry near each stop is one to one.
+    pub fn maps_onto(&mut self, target: &mut Network, scale: Enclosure) -> Result<bool, Error> {
+        let (runs, images) = (self.short.rings.concat(), target.short.rings.concat());
+        let candidates = images.iter().filter(|_| runs.len() == images.len());
+        for (&image, orientation) in candidates.flat_map(|image| [(image, 1), (image, -1)]) {
+            Budget::check()?;
+            if let Some(isometry) = self.extend(target, scale, [runs[0], image], orientation)
+                && self.is_isometry_onto(target, &isometry, &runs)?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// The run whose gap is the image of the gap after a run that maps to `image`.
     fn gap_image(&self, image: u32, orientation: isize) -> u32 {
         self.short.turned(image, orientation.min(0))
@@ -154,52 +194,78 @@ impl Finder<'_, '_> {
         self.graph.run(next).departure() + lap - self.graph.run(run).departure()
     }
 
-    /// The only map that takes `first` to `image`, unless the enclosures rule it out.
-    fn extend(&self, first: u32, image: u32, orientation: isize) -> Option<Isometry> {
+    /// The only map onto `target` that takes `first` to `image`, unless the enclosures rule it out.
+    fn extend(
+        &self,
+        target: &Network,
+        scale: Enclosure,
+        [first, image]: [u32; 2],
+        orientation: isize,
+    ) -> Option<Isometry> {
         let (mut isometry, mut pending) =
             (Isometry { anchors: FxHashMap::default(), orientation }, vec![(first, image)]);
         while let Some((run, image)) = pending.pop() {
-            let [vertex, other] = [run, image].map(|run| self.short.places[&run].0);
+            let (vertex, other) = (self.short.places[&run].0, target.short.places[&image].0);
             if isometry.anchors.contains_key(&vertex) {
-                (self.short.image(&isometry, run) == image).then_some(())?;
+                (self.short.image_in(target.short, &isometry, run) == image).then_some(())?;
                 continue;
             }
-            (self.short.rings[vertex].len() == self.short.rings[other].len()).then_some(())?;
+            (self.short.rings[vertex].len() == target.short.rings[other].len()).then_some(())?;
             isometry.anchors.insert(vertex, (run, image));
             for &run in &self.short.rings[vertex] {
-                let image = self.short.image(&isometry, run);
-                let lengths_agree = self.graph.run(run).length().overlaps(self.graph.run(image).length());
-                (lengths_agree && self.gap(run).overlaps(self.gap(self.gap_image(image, orientation)))).then_some(())?;
-                pending.push((self.reverses[&run], self.reverses[&image]));
+                let image = self.short.image_in(target.short, &isometry, run);
+                let lengths_agree = self.graph.run(run).length().overlaps(target.graph.run(image).length() * scale);
+                (lengths_agree && self.gap(run).overlaps(target.gap(target.gap_image(image, orientation))))
+                    .then_some(())?;
+                pending.push((self.reverses[&run], target.reverses[&image]));
             }
         }
         Some(isometry)
     }
 
-    fn is_exact(&mut self, isometry: &Isometry, runs: &[u32]) -> Result<bool, Error> {
+    fn is_symmetry(&mut self, isometry: &Isometry, runs: &[u32], equal: &mut Equalities) -> Result<bool, Error> {
         for &run in runs {
             Budget::check()?;
             let image = self.short.image(isometry, run);
-            if !self.equal_lengths.equiv(run, image) {
+            if !equal.lengths.equiv(run, image) {
                 let (a, b) = (self.judge.legs(self.graph, run)?, self.judge.legs(self.graph, image)?);
                 if self.judge.lengths.compare(&a, &b)?.is_ne() {
                     return Ok(false);
                 }
-                self.equal_lengths.union(run, image);
+                equal.lengths.union(run, image);
             }
             let image = self.gap_image(image, isometry.orientation);
-            if !self.equal_gaps.equiv(run, image) {
-                // Angles that are this close are equal just when their vectors are parallel.
-                if (self.gap(run) - self.gap(image)).abs().upper() > 1.0 {
-                    return Err(Limit::Precision.into());
-                }
-                if turn(&[0.into(), 0.into()], &self.exact_gap(run)?, &self.exact_gap(image)?)?.is_ne() {
+            if !equal.gaps.equiv(run, image) {
+                if !are_equal_gaps(self.gap(run) - self.gap(image), &self.exact_gap(run)?, &self.exact_gap(image)?)? {
                     return Ok(false);
                 }
-                self.equal_gaps.union(run, image);
+                equal.gaps.union(run, image);
             }
         }
         Ok(true)
+    }
+
+    fn is_isometry_onto(&mut self, target: &mut Network, isometry: &Isometry, runs: &[u32]) -> Result<bool, Error> {
+        for &run in runs {
+            Budget::check()?;
+            let image = self.short.image_in(target.short, isometry, run);
+            // Its reverse is as long, and need not be measured too.
+            if run < self.reverses[&run] && self.squared_length(run)?.compare(&target.squared_length(image)?)?.is_ne() {
+                return Ok(false);
+            }
+            let image = target.gap_image(image, isometry.orientation);
+            if !are_equal_gaps(self.gap(run) - target.gap(image), &self.exact_gap(run)?, &target.exact_gap(image)?)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn squared_length(&mut self, run: u32) -> Result<Real, Error> {
+        Ok(match &self.judge.legs(self.graph, run)?[..] {
+            [only] => verify::squared_length(&self.judge.surface, only),
+            legs => Real::sum(legs.iter().map(|leg| leg.length(&self.judge.surface))).pow(2),
+        })
     }
 
     fn exact_gap(&mut self, run: u32) -> Result<[Real; 2], Error> {

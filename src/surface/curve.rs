@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::topology::{Corner, Topology};
-use super::{Geometry, Surface, verify};
+use super::{Geometry, Point, Surface, verify};
 use crate::real::{Enclosure, Error, Real, Wide};
 
 /// The significant digits of a saved length.
@@ -128,6 +128,20 @@ impl Curve {
             Ok([coordinate(0)?, coordinate(1)?, coordinate(2)?])
         };
         self.stations().map(point).collect::<Result<_, _>>().map(Some)
+    }
+
+    /// The same, exactly.
+    pub fn exact_points(&self) -> Option<Vec<Point>> {
+        let (Geometry::Space(points), topology) = (&self.surface.geometry, &self.surface.topology) else { return None };
+        let (at, mut all) = (|corner: Corner| &points[topology.vertex(corner) as usize], Vec::new());
+        for leg in &self.legs {
+            all.push(at(leg.start).clone());
+            for (&side, along) in leg.crossings.iter().zip(verify::exact_parameters(&self.surface, leg)) {
+                let (from, to) = (at(side), at(topology.next(side)));
+                all.push(std::array::from_fn(|axis| &from[axis] + (&to[axis] - &from[axis]) * &along));
+            }
+        }
+        Some(all)
     }
 
     pub fn crossings(&self) -> usize {

@@ -1,12 +1,15 @@
 //! Closed polyhedral surfaces, the curves on them, and the verifier. This folder knows nothing of files or the language.
 
+pub(crate) mod angle;
 pub(crate) mod band;
 pub(crate) mod chart;
 pub(crate) mod curvature;
 pub(crate) mod curve;
+mod degrees;
 pub(crate) mod fault;
 pub(crate) mod flat;
 pub(crate) mod hull;
+pub(crate) mod measures;
 pub(crate) mod mesh;
 mod pairing;
 pub(crate) mod parameters;

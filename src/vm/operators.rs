@@ -43,8 +43,20 @@ pub(super) fn arithmetic(op: Arithmetic, a: Value, b: &Value, origin: NodeId) ->
             Rc::make_mut(&mut a).extend_from_slice(b);
             Ok(Value::List(a))
         }
+        (a @ Value::Object(_), b) | (a, b @ Value::Object(_)) => on_angles(op, &a, b),
         (a, b) => on_numbers(op, &a, b, origin),
     }
+}
+
+/// Two angles are added or subtracted, or one is multiplied by an Int.
+fn on_angles(op: Arithmetic, a: &Value, b: &Value) -> Result<Value, Trap> {
+    let angle = match (a.angle(), b.angle(), a, b) {
+        (Some(a), Some(b), ..) if op == Arithmetic::Add => a.plus(b),
+        (Some(a), Some(b), ..) => a.minus(b),
+        (Some(angle), _, _, Value::Int(count)) | (_, Some(angle), Value::Int(count), _) => angle.times(*count),
+        _ => Err(Limit::Size.into()),
+    };
+    Ok(angle?.into())
 }
 
 #[inline]
@@ -109,6 +121,7 @@ fn order(a: &Value, b: &Value) -> Result<Ordering, Trap> {
         (Value::Int(a), Value::Int(b)) => a.cmp(b),
         (Value::Real(a), Value::Real(b)) => a.compare(b)?,
         (Value::Str(a), Value::Str(b)) => a.cmp(b),
+        (Value::Object(_), _) => a.angle().ok_or_else(Trap::unset)?.compare(b.angle().ok_or_else(Trap::unset)?)?,
         (Value::Record(_) | Value::List(_), _) => {
             for (x, y) in a.parts().iter().zip(b.parts()) {
                 let order = order(x, y)?;
@@ -145,7 +158,7 @@ pub(super) fn equal(a: &Value, b: &Value) -> Result<bool, Trap> {
         (Value::Record(record), _) if record.shape == Shape::RunningProduct => {
             Err(Trap::error("running products cannot be compared; compare their `product_so_far`"))
         }
-        (Value::Object(_), _) => {
+        (Value::Object(_), _) if a.angle().is_none() => {
             Err(Trap::error("polyhedra, curves, legs and costs cannot be compared; compare their fields"))
         }
         (Value::Record(_) | Value::List(_), _) => {

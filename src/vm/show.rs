@@ -39,7 +39,7 @@ impl Printer<'_> {
             Value::Big(n) => crate::real::integer::to_decimal(n),
             Value::Str(text) => format!("{text:?}"),
             Value::Real(x) => meter::question(|| self.briefly(x))?,
-            Value::Object(object) => describe(object)?,
+            Value::Object(object) => describe(object, self.places)?,
             Value::Map(map) if map.is_empty() => "[:]".into(),
             Value::Map(map) => {
                 return self.sequence(["[", "]"], map.iter(), |this, (key, value)| {
@@ -96,8 +96,9 @@ impl Printer<'_> {
     }
 }
 
-fn describe(object: &Object) -> Result<String, Trap> {
+fn describe(object: &Object, places: Option<u32>) -> Result<String, Trap> {
     Ok(match object {
+        Object::Angle(angle) => angle.describe(places)?,
         Object::Cost(cost) => cost.to_string(),
         Object::Polyhedron(polyhedron) => format!("a polyhedron with {}", polyhedron.surface.topology.counts()),
         Object::Curve(curve) => format!(

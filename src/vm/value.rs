@@ -14,6 +14,7 @@ use super::Trap;
 use crate::check::program::{FunctionId, StructId};
 use crate::real::{Cost, Real};
 use crate::surface::Surface;
+use crate::surface::angle::Angle;
 use crate::surface::curve::{Curve, Leg};
 use crate::surface::topology::Corner;
 use crate::syntax::deeper;
@@ -76,6 +77,7 @@ pub(crate) enum Object {
     Polyhedron(Polyhedron),
     Curve(Rc<Curve>),
     Leg(Rc<Surface>, Leg),
+    Angle(Angle),
     Cost(Cost),
 }
 
@@ -203,6 +205,10 @@ impl Value {
         if let Value::Object(object) = self { Some(object) } else { None }
     }
 
+    pub fn angle(&self) -> Option<&Angle> {
+        if let Object::Angle(angle) = self.object()? { Some(angle) } else { None }
+    }
+
     pub fn surface(&self) -> Option<&Rc<Surface>> {
         if let Object::Polyhedron(polyhedron) = self.object()? { Some(&polyhedron.surface) } else { None }
     }
@@ -225,6 +231,7 @@ impl Value {
                 (_, Some(Object::Curve(curve))) => {
                     reals.extend([curve.length()].into_iter().chain(&curve.width).cloned())
                 }
+                (_, Some(Object::Angle(angle))) => reals.extend_from_slice(&angle.vector),
                 (_, Some(Object::Leg(surface, leg))) => reals.push(leg.length(surface)),
                 _ if seen.insert(value.parts().as_ptr() as usize) => pending.extend(value.parts()),
                 _ => {}
@@ -253,6 +260,7 @@ conversions! {
     usize => |n| Value::Int(n as i64);
     BigInt => |n| n.to_i64().map_or_else(|| Value::Big(Rc::new(n)), Value::Int);
     Real => |x| Value::Real(x);
+    Angle => |angle| Object::Angle(angle).into();
     String => |text| Value::Str(Rc::new(text));
     &str => |text| text.to_owned().into();
     Object => |object| Value::Object(Rc::new(object));

@@ -127,6 +127,19 @@ const SAMPLES: &[Sample] = &[
         letters: &[("the bits", "cost(result).bits"), ("`vertex_count`", "result.vertex_count")],
         ..sample("n: Int", "Polyhedron", "load(\"../corner.off\")", &["0"])
     },
+    on_solids("Real", "area(p)", &[]),
+    sample("p: Polyhedron", "Real", "volume(p)", &["hull(lopsided)", "prism(12)", "mesh(ell_points, ell_faces)"]),
+    on_solids("[Angle]", "[curvature(p, vertex) for vertex in 0..p.vertex_count]", &[]),
+    sample(
+        "v: Vec2, n: Int",
+        "[Angle]",
+        "[angle_of(v) * n, -angle_of(v) - angle_of(v)]",
+        &["(sqrt(2), -1 / 3), -31", "(1, 1), 0"],
+    ),
+    sample("v: Vec2", "Vec2", "(angle_of(v).cos, angle_of(v).sin)", &["(sqrt(2), -1 / 3)"]),
+    sample("v: Vec2", "Angle", "sum([angle_of(v)][0..0]) # This is zero_angle.\n", &["(1, 1)"]),
+    sample("c: Curve", "[(Angle, Angle)]", "c.turns", CURVES_GIVEN),
+    sample("c: Curve", "[Vec3]", "c.points", CURVES_GIVEN),
     on_solids("Polyhedron", "to_polygons(p)", &[]),
     on_solids("Polyhedron", "to_lengths(p)", &[]),
     on_solids("Real", "let q = to_lengths(p); tall(max(q.edge_count // 3, q.face_count // 2))", &[]),
@@ -258,7 +271,9 @@ fn every_statement_that_bounds_something_has_a_sample() {
             let Some(statement) = pair[0].strip_prefix("# cost: ") else { continue };
             let name = pair[1].split("fn ").nth(1).unwrap_or(pair[1]).split(['(', '<', ':']).next().unwrap();
             count += 1;
-            if !["nothing", "kept", "asks(x)", "rounds(x)"].contains(&statement) && !words.contains(name) {
+            if !["nothing", "kept", "asks(x)", "rounds(x)", "rounds(angle)"].contains(&statement)
+                && !words.contains(name)
+            {
                 untested.push(name.to_owned());
             }
         }

@@ -131,3 +131,9 @@ pub(crate) fn direction(surface: &Surface, leg: &Leg) -> [Real; 2] {
     let ahead = trace::<Real>(surface, leg).ahead;
     [ahead.re, ahead.im]
 }
+
+/// How far along each crossed side a leg passes, from 0 to 1.
+pub(crate) fn exact_parameters(surface: &Surface, leg: &Leg) -> Vec<Real> {
+    let trace = trace::<Real>(surface, leg);
+    (0..leg.crossings.len()).map(|crossing| trace.parameter(crossing)).collect()
+}

@@ -19,7 +19,7 @@ use super::scalar::settle;
 use crate::real::{Budget, Error, Real, Wide};
 pub(crate) use congruence::{Handedness, are_congruent};
 use leg::{Trace, trace};
-pub(crate) use leg::{direction, exact_length, squared_length};
+pub(crate) use leg::{direction, exact_length, exact_parameters, squared_length};
 pub(crate) use simple::{legs_meet, may_be_simple};
 use turn::Spoke;
 

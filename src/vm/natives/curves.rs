@@ -90,7 +90,7 @@ fn tighten_section(call: &mut Call) -> Result<Value, Trap> {
     Ok(Value::list(search::section(call.surface()?, &plane, &call.host.effort())?.curves))
 }
 
-fn vertex(call: &Call, value: &Value) -> Result<u32, Trap> {
+pub(super) fn vertex(call: &Call, value: &Value) -> Result<u32, Trap> {
     let (vertex, vertices) = (number(value, "a vertex")?, call.surface()?.topology.vertex_count());
     if vertex >= vertices {
         return Err(Trap::error(format!(

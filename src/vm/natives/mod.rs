@@ -1,5 +1,6 @@
 //! The standard library's `extern` functions, and the fields of its `extern` structs.
 
+mod angles;
 mod basics;
 mod curves;
 mod polyhedra;
@@ -31,7 +32,7 @@ pub(super) fn function(name: &str) -> Native {
 }
 
 fn find(name: &str) -> Option<Native> {
-    basics::find(name).or_else(|| polyhedra::find(name)).or_else(|| curves::find(name))
+    basics::find(name).or_else(|| angles::find(name)).or_else(|| polyhedra::find(name)).or_else(|| curves::find(name))
 }
 
 impl Call<'_> {

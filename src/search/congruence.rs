@@ -1,0 +1,75 @@
+//! Whether two surfaces are isometric, and how many isometries one has.
+
+use std::rc::Rc;
+
+use super::graph::Graph;
+use super::judge::Judge;
+use super::symmetry::{self, Network, Rings};
+use super::{Effort, Kind, Terrain};
+use crate::real::{Enclosure, Error, Limit};
+use crate::surface::{Surface, measures};
+
+/// The runs are listed this much further than they are used, to find a length that none of them is in doubt against.
+const SPARE: f64 = 1.001;
+
+/// Mirror images count. There is no count for a flat torus, which slides along itself.
+pub(crate) fn symmetry_count(surface: &Rc<Surface>, effort: &Effort) -> Result<Option<usize>, Error> {
+    let (terrain, _) = Terrain::new(surface, None, effort)?;
+    if !terrain.metric.curved().contains(&true) {
+        return Ok(None);
+    }
+    let length = symmetry::determining_length(&terrain);
+    let graph = Graph::new(&terrain, SPARE * length)?;
+    let rings = Rings::new(&graph, surface.topology.vertex_count(), length, SPARE * length)?;
+    Ok(Some(
+        symmetry::isometries(&graph, &terrain.metric, &mut Judge::new(surface, &terrain, Kind::Any), &rings)?.len(),
+    ))
+}
+
+/// Whether some map takes one to the other and keeps all lengths. Flat vertices and the cuts between faces play no part.
+///
+/// The runs that determine one surface determine any other that has the same ones. So the shorter of the two determining
+/// lengths will do.
+pub(crate) fn are_isometric(surfaces: [&Rc<Surface>; 2], effort: &Effort) -> Result<bool, Error> {
+    let [first, second] = surfaces;
+    let areas = measures::area(first) / measures::area(second);
+    if first.topology.genus() != second.topology.genus() || !areas.tight_enclosure()?.overlaps(Enclosure::ONE) {
+        return Ok(false);
+    }
+    let ((terrain, unit), (other_terrain, other_unit)) =
+        (Terrain::new(first, None, effort)?, Terrain::new(second, None, effort)?);
+    let curved = |terrain: &Terrain| terrain.metric.curved().into_iter().filter(|&is_curved| is_curved).count();
+    if curved(&terrain) != curved(&other_terrain) {
+        return Ok(false);
+    }
+    // Lengths are in the first one's unit.
+    let scale = (other_unit / unit).tight_enclosure()?;
+    let length =
+        symmetry::determining_length(&terrain).min(symmetry::determining_length(&other_terrain) * scale.upper());
+    let (reach, other_reach) = (SPARE * SPARE * length, SPARE * SPARE * length / scale.lower());
+    let (graph, other_graph) = (Graph::new(&terrain, reach)?, Graph::new(&other_terrain, other_reach)?);
+    let lengths = |graph: &Graph, scale: Enclosure| {
+        (0..graph.len() as u32).map(|run| graph.run(run).length() * scale).collect::<Vec<_>>()
+    };
+    let cutoff = clear_of([lengths(&graph, Enclosure::ONE), lengths(&other_graph, scale)].concat(), length);
+    if cutoff > SPARE * length {
+        return Err(Limit::Precision.into());
+    }
+    let rings = Rings::new(&graph, first.topology.vertex_count(), cutoff, reach)?;
+    let other_rings = Rings::new(&other_graph, second.topology.vertex_count(), cutoff / scale.mid(), other_reach)?;
+    let (mut judge, mut other_judge) =
+        (Judge::new(first, &terrain, Kind::Any), Judge::new(second, &other_terrain, Kind::Any));
+    let mut network = Network::new(&graph, &terrain.metric, &mut judge, &rings)?;
+    let mut other = Network::new(&other_graph, &other_terrain.metric, &mut other_judge, &other_rings)?;
+    network.maps_onto(&mut other, scale)
+}
+
+/// A length of at least `least` that is well clear of all of `lengths`, so that rounding cannot put a run on both sides.
+fn clear_of(mut lengths: Vec<Enclosure>, least: f64) -> f64 {
+    const CLEARANCE: f64 = 1.0 + 1e-10;
+    lengths.sort_unstable_by(|a, b| a.lower().total_cmp(&b.lower()));
+    let past = |cutoff: f64, length: &Enclosure| {
+        if length.lower() <= cutoff * CLEARANCE { cutoff.max(length.upper() * CLEARANCE) } else { cutoff }
+    };
+    lengths.iter().fold(least, past)
+}
