@@ -253,16 +253,24 @@ impl Analysis {
     /// Works out the formulas of these functions with a full allowance. The analysis itself spends only a small one on
     /// each, and none on those of other files, since it runs after every edit.
     pub fn examine(&mut self, program: &Program, functions: &[FunctionId]) {
-        let Analysis { root, terms, symbols, notes, memory, top_level, .. } = self;
-        let mut work = Work::default();
-        let mut analyzer = Analyzer::new(program, terms, symbols, notes, memory, &mut work, std::mem::take(top_level));
-        for &function in functions {
-            let known = analyzer.memory.summaries.get(&function).and_then(Option::as_ref);
-            if known.is_none_or(|summary| summary.was_hurried && !analyzer.work.is_spent()) {
-                analyzer.work.begin_thorough();
-                analyzer.summarise(function, program[function].at.file == *root);
+        let root = self.root;
+        self.resume(program, |analyzer| {
+            for &function in functions {
+                let known = analyzer.memory.summaries.get(&function).and_then(Option::as_ref);
+                if known.is_none_or(|summary| summary.was_hurried && !analyzer.work.is_spent()) {
+                    analyzer.work.begin_thorough();
+                    analyzer.summarise(function, program[function].at.file == root);
+                }
             }
-        }
+        })
+    }
+
+    /// Analyses some more, with a new allowance.
+    fn resume<T>(&mut self, program: &Program, more: impl FnOnce(&mut Analyzer) -> T) -> T {
+        let (Analysis { terms, symbols, notes, memory, top_level, .. }, mut work) = (self, Work::default());
+        let mut analyzer = Analyzer::new(program, terms, symbols, notes, memory, &mut work, std::mem::take(top_level));
+        let outcome = more(&mut analyzer);
         *top_level = analyzer.frames.swap_remove(0).slots;
+        outcome
     }
 }

@@ -7,6 +7,7 @@ use super::calls::CallSite;
 use super::interpret::State;
 use super::ints::Int;
 use super::quantity::Quantity;
+use super::signs::Event;
 use super::statement::{Bounds, Formula, Function, Name, Statement};
 use super::symbols::{About, Step};
 use super::terms::{Counts, Peaks, TermId};
@@ -66,6 +67,14 @@ impl Analyzer<'_> {
         let function = &self.program[id];
         if function.result == Type::Never {
             return None;
+        }
+        if matches!(statement, Statement::OnDemand) {
+            self.events.push(Event::Deferred {
+                function: id,
+                arguments: arguments.clone(),
+                at: site.at,
+                path: self.path,
+            });
         }
         let parameters = function.parameters.iter().map(|parameter| (&*parameter.name, &parameter.ty)).collect();
         let has_var_parameter = function.parameters.iter().any(|parameter| parameter.is_mutable);
@@ -136,6 +145,7 @@ impl Analyzer<'_> {
                     self.join_states(first, second)
                 }
             },
+            Statement::OnDemand => Some(vec![self.bounded_result(&Bounds::default(), &native)]),
             Statement::Kept => None,
         }
     }

@@ -27,6 +27,8 @@ pub(super) enum Event {
     Asked { at: Location, operation: Operation, operands: Vec<TermId>, path: PathId },
     /// A call that was not followed takes the signs that its function's summary has.
     Summarised { summary: Rc<Summary>, actual: Rc<Actual>, path: PathId },
+    /// The same for a function that has not been summarised yet.
+    Deferred { function: FunctionId, arguments: Vec<Value>, at: Location, path: PathId },
     /// A call may take any signs at all.
     Unfollowed { at: Location, path: PathId },
     /// A call of a recursion that is being solved. That takes it out of the list again.
@@ -301,7 +303,14 @@ impl<'s> Survey<'s> {
                 }
                 Event::Summarised { summary, actual, path } => {
                     let inner = self.table_of(summary, self.narrowed(wanted, None, *path));
-                    summarised.extend((!inner.is_empty()).then(|| (inner, actual, self.place(None, *path))));
+                    summarised.extend((!inner.is_empty()).then(|| (inner, actual.clone(), self.place(None, *path))));
+                }
+                Event::Deferred { function, arguments, at, path } if self.is_wanted(wanted, *at, *path) => {
+                    self.analysis.examine(self.program, &[*function]);
+                    let Some(summary) = self.analysis.memory.summaries[function].clone() else { continue };
+                    let actual =
+                        self.analysis.resume(self.program, |analyzer| analyzer.actual_inputs(&summary, arguments));
+                    summarised.push((self.table_of(&summary, Wanted::All), actual, self.place(Some(*at), *path)));
                 }
                 Event::Unfollowed { at, path } if self.is_wanted(wanted, *at, *path) => {
                     let figures = Figures { all: [(); 5].map(|()| Quantity::unbounded(UNFOLLOWED)), is_exact: false };
@@ -321,7 +330,7 @@ impl<'s> Survey<'s> {
     }
 
     /// Puts the arguments of each call into the formulas of its function's signs.
-    fn include_summarised(&self, table: &mut Table, calls: &[(Rc<Table>, &Rc<Actual>, Option<Location>)]) {
+    fn include_summarised(&self, table: &mut Table, calls: &[(Rc<Table>, Rc<Actual>, Option<Location>)]) {
         let terms = &self.analysis.terms;
         let inputs = || calls.iter().flat_map(|(_, actual, _)| actual.values());
         let mut counts =

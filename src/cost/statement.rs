@@ -21,6 +21,8 @@ pub(super) enum Statement {
     },
     /// A field whose value is followed as a part of its struct.
     Kept,
+    /// A long function that gives no Real. Its body is analysed only when its signs are asked for.
+    OnDemand,
 }
 
 #[derive(Clone, Copy)]
@@ -154,6 +156,7 @@ impl Reader<'_> {
                     return Some(Statement::Depends { flag, then: block(then)?, otherwise: block(otherwise)? });
                 }
                 (_, Some("kept"), _) => return Some(Statement::Kept),
+                (_, Some("on_demand"), _) => return Some(Statement::OnDemand),
                 (_, Some("nothing"), _) => return Some(Statement::Bounds(Bounds::default())),
                 (.., Some((name, operands)))
                     if let Some(&(_, rule, count)) = RULES.iter().find(|rule| rule.0 == name) =>

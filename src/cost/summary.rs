@@ -9,6 +9,7 @@ use super::calls::{CallSite, Callee};
 use super::interpret::{Frame, State};
 use super::quantity::{Measure, Quantity, Symbol};
 use super::signs::Event;
+use super::statement::Statement;
 use super::symbols::{Input, InputId, Step};
 use super::terms::{Counts, NO_PEAKS, Role, TermId, Terms};
 use super::typed::{Piece, Route};
@@ -61,13 +62,13 @@ impl Analyzer<'_> {
         let outputs = deeper(|| alone.run_on(id, arguments.clone()));
         let (events, Frame { slots: top_level, .. }) = (std::mem::take(&mut alone.events), alone.frames.swap_remove(0));
         self.frames[0].slots = top_level;
-        let summary = Summary { arguments, inputs, outputs, events, first_term, was_hurried: !self.work.may_unroll() };
+        let summary = Summary { arguments, inputs, outputs, events, first_term, was_hurried: self.work.was_hurried() };
         self.memory.summaries.insert(id, Some(summary.into()));
     }
 
     fn run_on(&mut self, id: FunctionId, inputs: Vec<Value>) -> Option<State> {
         let function = &self.program[id];
-        match self.statement_of(id) {
+        match self.statement_of(id).filter(|statement| !matches!(**statement, Statement::OnDemand)) {
             Some(statement) => {
                 self.call_stated(id, &statement, inputs, CallSite { at: function.at, ty: &function.result })
             }
@@ -135,8 +136,7 @@ impl Analyzer<'_> {
 
     /// The outputs of a call, by the function's formulas.
     pub(super) fn apply(&mut self, summary: &Rc<Summary>, arguments: &[Value]) -> Option<State> {
-        let actual: Rc<Actual> =
-            Rc::new(summary.inputs.iter().map(|&input| (input, self.actual(input, arguments))).collect());
+        let actual = self.actual_inputs(summary, arguments);
         if !summary.events.is_empty() {
             self.events.push(Event::Summarised { summary: summary.clone(), actual: actual.clone(), path: self.path });
         }
@@ -158,6 +158,10 @@ impl Analyzer<'_> {
             })
         };
         Some(outputs.iter().map(|output| self.mapped(output, level, &mut instance)).collect())
+    }
+
+    pub(super) fn actual_inputs(&mut self, summary: &Summary, arguments: &[Value]) -> Rc<Actual> {
+        Rc::new(summary.inputs.iter().map(|&input| (input, self.actual(input, arguments))).collect())
     }
 
     /// Bounds on the part of the arguments that an input names.

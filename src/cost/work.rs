@@ -77,6 +77,11 @@ impl Work {
         self.used() < self.allowed(self.is_spent()) / 2
     }
 
+    /// Whether the current task might have gone better as a thorough one.
+    pub fn was_hurried(&self) -> bool {
+        self.task.allowance < STATEMENT_STEPS && !self.may_unroll()
+    }
+
     pub fn may_unroll(&self) -> bool {
         self.used() < self.allowed(self.unrolled >= TOTAL_UNROLLED_STEPS) / 4
     }

@@ -271,7 +271,7 @@ fn every_statement_that_bounds_something_has_a_sample() {
             let Some(statement) = pair[0].strip_prefix("# cost: ") else { continue };
             let name = pair[1].split("fn ").nth(1).unwrap_or(pair[1]).split(['(', '<', ':']).next().unwrap();
             count += 1;
-            if !["nothing", "kept", "asks(x)", "rounds(x)", "rounds(angle)"].contains(&statement)
+            if !["nothing", "kept", "on_demand", "asks(x)", "rounds(x)", "rounds(angle)"].contains(&statement)
                 && !words.contains(name)
             {
                 untested.push(name.to_owned());
