@@ -31,7 +31,11 @@ pub(crate) fn symmetry_count(surface: &Rc<Surface>, effort: &Effort) -> Result<O
 /// The runs that determine one surface determine any other that has the same ones. So the shorter of the two determining
 /// lengths will do.
 pub(crate) fn are_isometric(surfaces: [&Rc<Surface>; 2], effort: &Effort) -> Result<bool, Error> {
-    let [first, second] = surfaces;
+    // If one is the other with its faces cut up, it goes first. Its faces then map into faces, which is easy to prove.
+    let [mut first, mut second] = surfaces;
+    if first.topology.face_count() < second.topology.face_count() {
+        std::mem::swap(&mut first, &mut second);
+    }
     let areas = measures::area(first) / measures::area(second);
     if first.topology.genus() != second.topology.genus() || !areas.tight_enclosure()?.overlaps(Enclosure::ONE) {
         return Ok(false);

@@ -4,6 +4,8 @@
 //! within `r` of a stop, the runs up to length `2r` determine the Voronoi cells of the stops and how they fit together.
 //! So a map of those runs that keeps lengths and angles is an isometry.
 
+use std::rc::Rc;
+
 use petgraph::graph::UnGraph;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
@@ -16,7 +18,7 @@ use crate::real::{Budget, Enclosure, Error, Limit, Real};
 use crate::surface::curvature::rotation;
 use crate::surface::curve::Leg;
 use crate::surface::scalar::{rotate, turn};
-use crate::surface::verify;
+use crate::surface::{chart, verify};
 
 /// A length up to which the runs determine the surface.
 pub(super) fn determining_length(terrain: &Terrain) -> f64 {
@@ -113,6 +115,8 @@ pub(super) struct Network<'a, 'b> {
     judge: &'a mut Judge<'b>,
     short: &'a Rings,
     reverses: FxHashMap<u32, u32>,
+    /// The runs that are an edge or a diagonal of a face.
+    chords: FxHashMap<u32, Leg>,
 }
 
 /// Runs proved equal in length, and in the angle to the next run.
@@ -163,7 +167,11 @@ impl<'a, 'b> Network<'a, 'b> {
         }
         let reverse = |legs: &[Leg]| legs.iter().rev().map(|leg| leg.reversed(&metric.topology)).collect::<Vec<_>>();
         let reverses = by_legs.iter().map(|(legs, &run)| (run, by_legs[&reverse(legs)[..]])).collect();
-        Ok(Network { graph, metric, judge, short, reverses })
+        let chord = |(legs, &run): (&Rc<[Leg]>, &u32)| match &legs[..] {
+            [only] if only.crossings.is_empty() => Some((run, only.clone())),
+            _ => None,
+        };
+        Ok(Network { graph, metric, judge, short, reverses, chords: by_legs.iter().filter_map(chord).collect() })
     }
 
     /// Whether some isometry takes it onto `target`, whose unit of length is `scale` of its own. The two must have equally
@@ -223,7 +231,34 @@ impl<'a, 'b> Network<'a, 'b> {
         Some(isometry)
     }
 
+    /// Whether a map is an isometry, if it takes each face into one face of `target`. A convex polygon is fixed by the
+    /// lengths of its sides and diagonals, so no run across faces need be measured. Those make ties with many roots.
+    fn by_faces_alone(&self, target: &Network, isometry: &Isometry) -> Result<Option<bool>, Error> {
+        let (topology, other) = (&self.metric.topology, &target.metric.topology);
+        let all_chords: usize = topology.faces.iter().map(|face| face.len() * (face.len() - 2)).sum();
+        let image = |run: u32| target.chords.get(&self.short.image_in(target.short, isometry, run));
+        let images: Option<Vec<&Leg>> = self.chords.keys().map(|&run| image(run)).collect();
+        // If each edge of the target is the image of a chord, none cuts through the image of a corner between two chords.
+        let covers_edges = |images: &Vec<&Leg>| {
+            images.iter().filter(|leg| leg.along(other).is_some()).count() == other.corners().len()
+        };
+        let Some(images) = images.filter(|images| images.len() == all_chords && covers_edges(images)) else {
+            return Ok(None);
+        };
+        for (chord, image) in self.chords.values().zip(images) {
+            Budget::check()?;
+            let length = chart::squared_distance::<Real>(&self.judge.surface, [chord.start, chord.end]);
+            if length.compare(&chart::squared_distance(&target.judge.surface, [image.start, image.end]))?.is_ne() {
+                return Ok(Some(false));
+            }
+        }
+        Ok(Some(true))
+    }
+
     fn is_symmetry(&mut self, isometry: &Isometry, runs: &[u32], equal: &mut Equalities) -> Result<bool, Error> {
+        if let Some(verdict) = self.by_faces_alone(self, isometry)? {
+            return Ok(verdict);
+        }
         for &run in runs {
             Budget::check()?;
             let image = self.short.image(isometry, run);
@@ -246,6 +281,9 @@ impl<'a, 'b> Network<'a, 'b> {
     }
 
     fn is_isometry_onto(&mut self, target: &mut Network, isometry: &Isometry, runs: &[u32]) -> Result<bool, Error> {
+        if let Some(verdict) = self.by_faces_alone(target, isometry)? {
+            return Ok(verdict);
+        }
         for &run in runs {
             Budget::check()?;
             let image = self.short.image_in(target.short, isometry, run);
