@@ -4,6 +4,9 @@
 //! the turns. Adding angles multiplies the vectors and adds the enclosures, so it takes no sign.
 
 use std::cmp::Ordering;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
 
 use super::curvature::rotation;
 use super::curve::{Curve, Leg};
@@ -22,15 +25,51 @@ pub(crate) struct Angle {
     /// It is not zero, and its length means nothing.
     pub vector: [Real; 2],
     pub radians: Enclosure,
+    summands: Summands,
+}
+
+/// What an angle is the sum of. It is kept so that the curvatures of all the vertices add up as Gauss and Bonnet say,
+/// where the product of their vectors would be a tie with a root for every face.
+#[derive(Clone)]
+enum Summands {
+    Nothing,
+    Curvatures(Rc<Surface>, Rc<[u32]>),
+    Other,
+}
+
+impl Summands {
+    fn and(&self, other: &Summands) -> Summands {
+        match (self, other) {
+            (Summands::Nothing, only) | (only, Summands::Nothing) => only.clone(),
+            (Summands::Curvatures(surface, some), Summands::Curvatures(same, more))
+                if Rc::ptr_eq(surface, same) && some.len() + more.len() <= surface.topology.vertex_count() as usize =>
+            {
+                Summands::Curvatures(surface.clone(), [&some[..], more].concat().into())
+            }
+            _ => Summands::Other,
+        }
+    }
+
+    /// The surface's Euler characteristic, if these are the curvatures of all its vertices, once each.
+    fn whole_turns(&self) -> Option<i64> {
+        let Summands::Curvatures(surface, vertices) = self else { return None };
+        let count = surface.topology.vertex_count() as usize;
+        let is_whole = vertices.len() == count && vertices.iter().collect::<FxHashSet<_>>().len() == count;
+        is_whole.then(|| 2 - 2 * surface.topology.genus() as i64)
+    }
 }
 
 impl Angle {
     pub fn zero() -> Angle {
-        Angle { vector: [1.into(), 0.into()], radians: Enclosure::ZERO }
+        Angle { vector: [1.into(), 0.into()], radians: Enclosure::ZERO, summands: Summands::Nothing }
     }
 
     pub fn full_turn() -> Angle {
-        Angle { radians: Enclosure::PI + Enclosure::PI, ..Angle::zero() }
+        Angle::full_turns(1)
+    }
+
+    fn full_turns(count: i64) -> Angle {
+        Angle { radians: Enclosure::PI * Enclosure::of_integer(2 * count), summands: Summands::Other, ..Angle::zero() }
     }
 
     /// The angle from the x axis, from 0 up to a full turn. The zero vector has none.
@@ -41,18 +80,18 @@ impl Angle {
         }
         let upper = Angle::above_axis([vector[0].clone(), vector[1].abs()?])?.radians;
         let radians = if height.is_lt() { Angle::full_turn().radians - upper } else { upper };
-        Ok(Some(Angle { vector, radians }))
+        Ok(Some(Angle { vector, radians, summands: Summands::Other }))
     }
 
     /// For a vector that is known to lie in the closed upper half plane.
     fn above_axis(vector: [Real; 2]) -> Result<Angle, Error> {
         let [cosine, sine] = enclosed_direction(&vector)?;
-        Ok(Angle { radians: Enclosure::angle(cosine, sine), vector })
+        Ok(Angle { radians: Enclosure::angle(cosine, sine), vector, summands: Summands::Other })
     }
 
     /// `radians` must hold the angle, and be narrower than a quarter turn.
     fn new(vector: [Real; 2], radians: Enclosure) -> Result<Angle, Error> {
-        let mut angle = Angle { vector, radians };
+        let mut angle = Angle { vector, radians, summands: Summands::Other };
         if radians.radius() > LOOSE_RADIUS && radians.radius() < 0.5 {
             let (quarters, [x, y]) = angle.nearest_quarter();
             let [cosine, sine] = enclosed_direction(&[x, y])?;
@@ -75,11 +114,17 @@ impl Angle {
     }
 
     pub fn plus(&self, other: &Angle) -> Result<Angle, Error> {
-        Angle::new(rotate(self.vector.clone(), other.vector.clone()), self.radians + other.radians)
+        let summands = self.summands.and(&other.summands);
+        if let Some(turns) = summands.whole_turns() {
+            return Ok(Angle::full_turns(turns));
+        }
+        let sum = Angle::new(rotate(self.vector.clone(), other.vector.clone()), self.radians + other.radians)?;
+        Ok(Angle { summands, ..sum })
     }
 
     pub fn negated(&self) -> Angle {
-        Angle { vector: [self.vector[0].clone(), -&self.vector[1]], radians: Enclosure::ZERO - self.radians }
+        let vector = [self.vector[0].clone(), -&self.vector[1]];
+        Angle { vector, radians: Enclosure::ZERO - self.radians, summands: Summands::Other }
     }
 
     pub fn minus(&self, other: &Angle) -> Result<Angle, Error> {
@@ -130,9 +175,10 @@ fn round_vertex(surface: &Surface, vertex: u32) -> Result<Angle, Error> {
 }
 
 /// A full turn, less the angles round a vertex.
-pub(crate) fn curvature(surface: &Surface, vertex: u32) -> Result<Angle, Error> {
+pub(crate) fn curvature(surface: &Rc<Surface>, vertex: u32) -> Result<Angle, Error> {
     let missing = round_vertex(surface, vertex)?.negated();
-    Angle::new(missing.vector, missing.radians + Angle::full_turn().radians)
+    let curvature = Angle::new(missing.vector, missing.radians + Angle::full_turn().radians)?;
+    Ok(Angle { summands: Summands::Curvatures(surface.clone(), [vertex].into()), ..curvature })
 }
 
 /// At the start of each leg, the angles of surface on the curve's left and on its right.
