@@ -40,4 +40,4 @@ mod vm;
 #[doc(hidden)]
 pub use cli::main;
 pub use num_bigint::BigInt;
-pub use real::{Budget, Cost, Error, Limit, Real, Undefined};
+pub use real::{Budget, Cost, Error, Limit, Real, RootsError, Undefined};

@@ -196,6 +196,13 @@ impl Terms {
                 Kind::Big(n) => self.leaf(n.clone()),
                 Kind::Binary(op, ..) => self.binary(*op, *operands[0], *operands[1]),
                 Kind::Root(degree, _) => self.root(*degree, *operands[0]),
+                kind @ (Kind::Cosine(_) | Kind::PolynomialRoot(_)) => {
+                    let parts: Vec<TermId> = operands.iter().map(|&&operand| operand).collect();
+                    let [height, degree, bits] = self.peaks_of(&parts);
+                    let own_degree = u64::from(kind.root_degree().unwrap_or(1)).into();
+                    let peaks = [height.plus(&u64::from(!parts.is_empty()).into()), degree.max(&own_degree), bits];
+                    self.opaque(parts, peaks, Counts { roots: Quantity::ONE, nodes: Quantity::ONE }, Role::Computed, 0)
+                }
             })
         });
         terms[0]

@@ -34,7 +34,7 @@ impl Ball {
         Self { mantissa: n >> excess, exponent: excess as i64, radius }
     }
 
-    fn rounded(mut self, precision: u64) -> Self {
+    pub fn rounded(mut self, precision: u64) -> Self {
         let excess = self.mantissa.bits().saturating_sub(precision);
         if excess > 0 {
             self.exponent += excess as i64;
@@ -55,6 +55,18 @@ impl Ball {
 
     pub fn bits(&self) -> u64 {
         self.mantissa.bits()
+    }
+
+    pub fn exponent(&self) -> i64 {
+        self.exponent
+    }
+
+    pub fn midpoint(self) -> Self {
+        Self { radius: Magnitude::ZERO, ..self }
+    }
+
+    pub fn widened(self, by: Magnitude) -> Self {
+        Self { radius: self.radius + by, ..self }
     }
 
     pub fn radius(&self) -> Magnitude {

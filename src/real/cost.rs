@@ -153,8 +153,8 @@ impl Cost {
             match step.node.kind() {
                 Kind::Small(n) => bits = bits.max((u64::BITS - n.unsigned_abs().leading_zeros()).into()),
                 Kind::Big(n) => bits = bits.max(n.bits()),
-                Kind::Root(d, _) => (roots, degree) = (roots + 1, degree.max(u64::from(*d))),
-                Kind::Binary(..) => {}
+                kind if let Some(d) = kind.root_degree() => (roots, degree) = (roots + 1, degree.max(d.into())),
+                _ => {}
             }
         }
         let (height, nodes) = (heights.iter().copied().max().unwrap_or(0), heights.len() as u64);
@@ -183,11 +183,7 @@ impl Cost {
     /// For several values, `D` is taken over all their roots, and the other figures are those of the dearest value.
     fn count<N: Count>(&self, figure: Figure) -> Result<N, Limit> {
         let tape = Tape::whole(&self.values);
-        let degrees: Vec<u32> = tape
-            .steps
-            .iter()
-            .filter_map(|step| if let Kind::Root(degree, _) = step.node.kind() { Some(*degree) } else { None })
-            .collect();
+        let degrees: Vec<u32> = tape.steps.iter().filter_map(|step| step.node.kind().root_degree()).collect();
         let degree = || degrees.iter().fold(N::of(1), |product, &d| product.scaled(d.into()));
         let complexity = || {
             let each = tape.fold(|step, operands| Budget::check().map(|()| complexity_of(step.node, operands)))?;
@@ -209,6 +205,8 @@ fn complexity_of<N: Count>(node: &Real, operands: &[&N]) -> N {
     match (node.as_leaf(), operands) {
         (Some(n), _) if n.bits() <= 1 => N::of(1),
         (Some(n), _) => N::of((n.magnitude() - 1u32).bits()),
+        // Twice a cosine is an algebraic integer whose conjugates are at most 2.
+        (None, []) => N::of(1),
         (None, _) => operands.iter().fold(N::of(0), |sum, operand| sum.plus(operand)).scaled(2),
     }
 }
@@ -232,8 +230,8 @@ fn recursive_model<N: Count>(tape: &Tape, degrees: &[u32]) -> Result<Vec<Recursi
                 let time = a.time.after(&first).plus(&b.time.after(&second)).plus(&space);
                 Recursive { complexity, roots, space, time }
             }
-            (Kind::Root(degree, _), [a]) => {
-                let d = u64::from(*degree);
+            (kind, _) if let Some(degree) = kind.root_degree() => {
+                let (d, a) = (u64::from(degree), together(operands, degrees));
                 let members = Rc::new(&*a.roots.members | &(BigInt::one() << next_root));
                 next_root += 1usize;
                 let space = Affine { slope: a.space.slope.scaled(2 * d).plus(&N::of(3 * d)), ..a.space.clone() };
@@ -243,12 +241,25 @@ fn recursive_model<N: Count>(tape: &Tape, degrees: &[u32]) -> Result<Vec<Recursi
                 };
                 Recursive { complexity, roots: Roots { members, degree: a.roots.degree.scaled(d) }, space, time }
             }
-            _ => {
-                let flat = Affine::constant(complexity.clone());
-                let roots = Roots { members: Rc::default(), degree: N::of(1) };
-                Recursive { complexity, roots, space: flat.clone(), time: flat }
-            }
+            _ => leaf(complexity),
         })
+    })
+}
+
+fn leaf<N: Count>(complexity: N) -> Recursive<N> {
+    let flat = Affine::constant(complexity.clone());
+    Recursive { complexity, roots: Roots { members: Rc::default(), degree: N::of(1) }, space: flat.clone(), time: flat }
+}
+
+/// A root's operands as one. The paper prices radicals only, so a root of a polynomial is priced as a radical of its degree
+/// that evaluates every coefficient, and a cosine as a radical of 1.
+fn together<N: Count>(operands: &[&Recursive<N>], degrees: &[u32]) -> Recursive<N> {
+    let Some((&first, rest)) = operands.split_first() else { return leaf(N::of(1)) };
+    rest.iter().fold(first.clone(), |all, next| Recursive {
+        complexity: all.complexity.plus(&next.complexity),
+        roots: unite(&all.roots, &next.roots, degrees),
+        space: all.space.plus(&next.space),
+        time: all.time.plus(&next.time),
     })
 }
 

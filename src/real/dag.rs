@@ -1,14 +1,17 @@
 //! The nodes of expressions, and what has been learnt about each.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
+use smallvec::SmallVec;
 
 use super::algebra::Form;
 use super::ball::Ball;
+use super::bracket::Bracket;
+use super::cosine::Cosine;
 use super::enclosure::Enclosure;
 use super::{Real, Undefined};
 
@@ -42,6 +45,24 @@ pub(crate) enum Kind {
     Big(Rc<BigInt>),
     Binary(Operator, Real, Real),
     Root(u32, Real),
+    Cosine(Cosine),
+    PolynomialRoot(Box<PolynomialRoot>),
+}
+
+/// One of the distinct real roots of a polynomial whose coefficients are defined, and whose leading one is not zero.
+pub(crate) struct PolynomialRoot {
+    /// From the constant term up.
+    pub coefficients: Box<[Real]>,
+    /// How many of the roots are smaller.
+    pub index: u32,
+    /// It narrows as the root is evaluated.
+    pub(super) bracket: RefCell<Bracket>,
+}
+
+impl PolynomialRoot {
+    pub(super) fn bracket(&self) -> Bracket {
+        self.bracket.borrow().clone()
+    }
 }
 
 /// A known sign also proves that the value is defined.
@@ -78,11 +99,24 @@ pub(super) struct Notes {
 }
 
 impl Kind {
-    pub fn operands(&self) -> [Option<&Real>; 2] {
+    #[inline]
+    pub fn operands(&self) -> impl DoubleEndedIterator<Item = &Real> {
+        let (first, rest) = match self {
+            Kind::Small(_) | Kind::Big(_) | Kind::Cosine(_) => (None, &[][..]),
+            Kind::Binary(_, a, b) => (Some(a), std::slice::from_ref(b)),
+            Kind::Root(_, a) => (Some(a), &[][..]),
+            Kind::PolynomialRoot(root) => (None, &root.coefficients[..]),
+        };
+        first.into_iter().chain(rest)
+    }
+
+    /// For a root of any kind, the degree of its equation.
+    pub fn root_degree(&self) -> Option<u32> {
         match self {
-            Kind::Small(_) | Kind::Big(_) => [None, None],
-            Kind::Binary(_, a, b) => [Some(a), Some(b)],
-            Kind::Root(_, a) => [Some(a), None],
+            Kind::Small(_) | Kind::Big(_) | Kind::Binary(..) => None,
+            Kind::Root(degree, _) => Some(*degree),
+            Kind::Cosine(cosine) => Some(cosine.degree()),
+            Kind::PolynomialRoot(root) => Some(root.coefficients.len() as u32 - 1),
         }
     }
 
@@ -93,6 +127,8 @@ impl Kind {
             Kind::Big(n) => Ball::of_integer(n, 64).enclosure(),
             Kind::Binary(op, a, b) => op.apply(a.enclosure(), b.enclosure()),
             Kind::Root(degree, a) => a.enclosure().root(*degree),
+            Kind::Cosine(cosine) => cosine.enclosure(),
+            Kind::PolynomialRoot(root) => root.bracket.borrow().ball().enclosure(),
         }
     }
 
@@ -104,6 +140,7 @@ impl Kind {
         match self {
             Kind::Small(n) => Signed(n.cmp(&0)),
             Kind::Big(n) => Signed((**n).cmp(&BigInt::ZERO)),
+            Kind::Cosine(_) | Kind::PolynomialRoot(_) => Open,
             Kind::Root(degree, a) => match a.status() {
                 Signed(Less) if degree % 2 == 0 => Undefined,
                 status => status,
@@ -152,7 +189,8 @@ impl Drop for Node {
                 Rc::strong_count(&a.0).min(Rc::strong_count(&b.0)) <= 1 + usize::from(a.same_node(b))
             }
             Kind::Root(_, a) => Rc::strong_count(&a.0) == 1,
-            Kind::Small(_) | Kind::Big(_) => false,
+            Kind::PolynomialRoot(_) => true,
+            Kind::Small(_) | Kind::Big(_) | Kind::Cosine(_) => false,
         };
         if !is_last_user {
             return;
@@ -160,12 +198,9 @@ impl Drop for Node {
         let mut orphans = Vec::new();
         let mut next = Some(std::mem::replace(&mut self.kind, Kind::Small(0)));
         while let Some(kind) = next {
-            let operands = match kind {
-                Kind::Binary(_, a, b) => [Some(a), Some(b)],
-                Kind::Root(_, a) => [Some(a), None],
-                _ => [None, None],
-            };
-            for mut node in operands.into_iter().flatten().filter_map(|operand| Rc::into_inner(operand.0)) {
+            let operands: SmallVec<[Real; 2]> = kind.operands().cloned().collect();
+            drop(kind);
+            for mut node in operands.into_iter().filter_map(|operand| Rc::into_inner(operand.0)) {
                 orphans.push(std::mem::replace(&mut node.kind, Kind::Small(0)));
             }
             next = orphans.pop();
@@ -254,8 +289,7 @@ impl Real {
     /// The innermost fault of a value whose status is `Undefined`.
     pub(super) fn fault(&self) -> Undefined {
         let mut node = self;
-        while let Some(operand) = node.kind().operands().into_iter().flatten().find(|x| x.status() == Status::Undefined)
-        {
+        while let Some(operand) = node.kind().operands().find(|x| x.status() == Status::Undefined) {
             node = operand;
         }
         Undefined {

@@ -91,6 +91,16 @@ pub(super) fn apply(step: &Step, operands: &[&Ball], precision: u64, effort: &mu
             let products = if *degree == 2 { 2 } else { 8 + 4 * degree.ilog2() };
             (a.root(*degree, precision), f64::from(products) * integer::product_effort(precision, precision))
         }
+        (Kind::PolynomialRoot(root), [_, ..]) => {
+            let mut bracket = root.bracket.borrow_mut();
+            let cost = bracket.refine(operands, precision);
+            (Some(bracket.ball().rounded(precision)), cost)
+        }
+        (Kind::Cosine(cosine), _) if with_cached(step.node, precision, |_| ()).is_none() => {
+            let ball = cosine.ball(precision);
+            keep(step.node, &ball, precision);
+            (Some(ball), f64::from(24 * cosine.parts.ilog2()) * integer::product_effort(precision, precision))
+        }
         _ if is_known_zero(step.node) => (Some(Ball::ZERO), 0.0),
         _ => (with_cached(step.node, precision, Ball::clone), 0.0),
     };
@@ -113,9 +123,13 @@ fn learn(step: &Step, ball: &Ball, precision: u64, is_target: bool) {
         }
     }
     if worth_keeping {
-        pool::note_cached(128 + ball.bits() as usize / 8);
-        node.write_notes(|notes| notes.ball = Some((precision, ball.clone())));
+        keep(node, ball, precision);
     }
+}
+
+fn keep(node: &Real, ball: &Ball, precision: u64) {
+    pool::note_cached(128 + ball.bits() as usize / 8);
+    node.write_notes(|notes| notes.ball = Some((precision, ball.clone())));
 }
 
 /// Marks the step at fault and everything on the tape that is built on it.

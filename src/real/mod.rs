@@ -5,7 +5,9 @@
 mod algebra;
 mod approximate;
 mod ball;
+mod bracket;
 mod budget;
+mod cosine;
 mod cost;
 mod dag;
 mod decide;
@@ -14,6 +16,7 @@ mod enclosure;
 mod error;
 mod evaluate;
 pub(crate) mod integer;
+mod isolate;
 mod magnitude;
 pub(crate) mod meter;
 mod operators;
@@ -35,6 +38,7 @@ use num_bigint::BigInt;
 
 pub(crate) use approximate::with_point;
 pub use budget::{Budget, Limit};
+pub(crate) use cosine::MAX_PARTS;
 pub use cost::Cost;
 pub(crate) use cost::{Figure, simple_model_log2, write_figure};
 pub(crate) use dag::{Kind, Operator};
@@ -42,13 +46,14 @@ pub(crate) use decide::{Method, Proof, impatiently, tally};
 pub(crate) use decimal::Decimal;
 pub(crate) use enclosure::Enclosure;
 pub use error::{Error, Undefined};
+pub use isolate::RootsError;
 pub(crate) use pool::census;
 pub(crate) use portable::Portable;
 pub(crate) use tape::Tape;
 pub(crate) use text::Listing;
 pub(crate) use wide::Wide;
 
-/// An exact real number, built from integers by `+ - * /` and roots.
+/// An exact real number, built from integers by `+ - * /`, radicals and [roots of polynomials](Real::real_roots).
 ///
 /// Building one (the paper's operation O1) takes constant time, evaluates nothing and never fails. A question about
 /// one is answered with a proof or not at all. Dividing by zero, or taking an even root of a negative number, gives an

@@ -11,7 +11,9 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::Real;
-use super::dag::{Kind, Node, Operator};
+use super::bracket::Bracket;
+use super::cosine::Cosine;
+use super::dag::{Kind, Node, Operator, PolynomialRoot};
 
 const NODE_BYTES: usize = 80;
 /// Young nodes are swept once they take this much, which keeps short-lived ones in cache.
@@ -56,6 +58,8 @@ struct Pool {
     operations: Table<Key>,
     small: Table<i64>,
     big: Table<Rc<BigInt>>,
+    cosines: Table<Cosine>,
+    polynomial_roots: Table<Vec<u32>>,
     young_bytes: usize,
     /// What the last full sweep kept, and what has been kept or cached since.
     settled_bytes: usize,
@@ -72,18 +76,26 @@ fn newest<'a>(a: &'a Real, b: &'a Real) -> &'a Real {
     if a.0.slot.get() >= b.0.slot.get() { a } else { b }
 }
 
-/// A node's key and newest operand, unless it is a leaf.
+/// A node's key and newest operand, if it is an operation on one or two.
 #[inline]
 fn key_of(kind: &Kind) -> Option<(Key, &Real)> {
     match kind {
         Kind::Binary(op, a, b) => Some(((a.0.slot.get(), b.0.slot.get(), *op as u8), newest(a, b))),
         Kind::Root(degree, a) => Some(((a.0.slot.get(), *degree, ROOT), a)),
-        Kind::Small(_) | Kind::Big(_) => None,
+        Kind::Small(_) | Kind::Big(_) | Kind::Cosine(_) | Kind::PolynomialRoot(_) => None,
     }
 }
 
+fn key_of_root(coefficients: &[Real], index: u32) -> Vec<u32> {
+    coefficients.iter().map(|coefficient| coefficient.0.slot.get()).chain([index]).collect()
+}
+
 fn bytes_of(kind: &Kind) -> usize {
-    NODE_BYTES + if let Kind::Big(n) = kind { n.bits() as usize / 8 } else { 0 }
+    match kind {
+        Kind::Big(n) => NODE_BYTES + n.bits() as usize / 8,
+        Kind::PolynomialRoot(root) => 3 * NODE_BYTES + 12 * root.coefficients.len(),
+        _ => NODE_BYTES,
+    }
 }
 
 impl Pool {
@@ -126,6 +138,8 @@ impl Pool {
         self.operations.clear(full);
         self.small.clear(full);
         self.big.clear(full);
+        self.cosines.clear(full);
+        self.polynomial_roots.clear(full);
         let mut survivors = Vec::new();
         for node in self.nodes.drain(from..).rev() {
             if let Some((_, newest)) = key_of(node.kind())
@@ -153,30 +167,45 @@ impl Pool {
             (_, Some((key, _))) => drop(self.operations.old.insert(key, slot)),
             (Kind::Small(n), _) => drop(self.small.old.insert(*n, slot)),
             (Kind::Big(n), _) => drop(self.big.old.insert(n.clone(), slot)),
+            (Kind::Cosine(cosine), _) => drop(self.cosines.old.insert(*cosine, slot)),
+            (Kind::PolynomialRoot(root), _) => {
+                self.polynomial_roots.old.insert(key_of_root(&root.coefficients, root.index), slot);
+            }
             _ => {}
         }
         self.nodes.push(node);
     }
 }
 
-pub(super) fn small(n: i64) -> Real {
-    POOL.with_borrow_mut(|pool| match pool.small.get(&n) {
+/// The node that `key` has in one of the pool's tables, which is made if there is none.
+#[inline]
+fn intern<K: Hash + Eq>(table: impl Fn(&mut Pool) -> &mut Table<K>, key: K, kind: impl FnOnce(&K) -> Kind) -> Real {
+    POOL.with_borrow_mut(|pool| match table(pool).get(&key) {
         Some(slot) => pool.nodes[slot as usize].clone(),
         None => {
-            pool.small.young.insert(n, pool.nodes.len() as u32);
-            pool.push(Kind::Small(n))
+            let (kind, slot) = (kind(&key), pool.nodes.len() as u32);
+            table(pool).young.insert(key, slot);
+            pool.push(kind)
         }
     })
 }
 
+pub(super) fn small(n: i64) -> Real {
+    intern(|pool| &mut pool.small, n, |&n| Kind::Small(n))
+}
+
 pub(super) fn big(n: Rc<BigInt>) -> Real {
-    POOL.with_borrow_mut(|pool| match pool.big.get(&n) {
-        Some(slot) => pool.nodes[slot as usize].clone(),
-        None => {
-            pool.big.young.insert(n.clone(), pool.nodes.len() as u32);
-            pool.push(Kind::Big(n))
-        }
-    })
+    intern(|pool| &mut pool.big, n, |n| Kind::Big(n.clone()))
+}
+
+pub(super) fn cosine(cosine: Cosine) -> Real {
+    intern(|pool| &mut pool.cosines, cosine, |&cosine| Kind::Cosine(cosine))
+}
+
+/// `bracket` must isolate the root that `index` names.
+pub(super) fn polynomial_root(coefficients: &[Real], index: u32, bracket: Bracket) -> Real {
+    let root = || PolynomialRoot { coefficients: coefficients.into(), index, bracket: bracket.into() };
+    intern(|pool| &mut pool.polynomial_roots, key_of_root(coefficients, index), |_| Kind::PolynomialRoot(root().into()))
 }
 
 pub(super) fn binary(op: Operator, a: &Real, b: &Real) -> Real {

@@ -2,13 +2,17 @@
 
 use num_bigint::BigInt;
 
+use super::bracket::Bracket;
+use super::cosine::Cosine;
 use super::tape::Tape;
-use super::{Kind, Operator, Real};
+use super::{Kind, Operator, Real, pool};
 
 enum Instruction {
     Leaf(BigInt),
     Binary(Operator, usize, usize),
     Root(u32, usize),
+    Cosine(Cosine),
+    PolynomialRoot { coefficients: Box<[usize]>, index: u32, bracket: Box<Bracket> },
 }
 
 /// A list of values, as the steps that build them.
@@ -25,6 +29,12 @@ impl Portable {
             Kind::Big(n) => Instruction::Leaf((**n).clone()),
             Kind::Binary(op, ..) => Instruction::Binary(*op, step.operand(0), step.operand(1)),
             Kind::Root(degree, _) => Instruction::Root(*degree, step.operand(0)),
+            Kind::Cosine(cosine) => Instruction::Cosine(*cosine),
+            Kind::PolynomialRoot(root) => Instruction::PolynomialRoot {
+                coefficients: step.operands().collect(),
+                index: root.index,
+                bracket: root.bracket().into(),
+            },
         });
         Portable { instructions: instructions.collect(), targets: tape.targets }
     }
@@ -37,6 +47,11 @@ impl Portable {
                 Instruction::Leaf(n) => n.clone().into(),
                 Instruction::Binary(op, a, b) => Real::binary(*op, &nodes[*a], &nodes[*b]),
                 Instruction::Root(degree, a) => nodes[*a].root(*degree),
+                Instruction::Cosine(cosine) => pool::cosine(*cosine),
+                Instruction::PolynomialRoot { coefficients, index, bracket } => {
+                    let coefficients: Vec<Real> = coefficients.iter().map(|&place| nodes[place].clone()).collect();
+                    pool::polynomial_root(&coefficients, *index, (**bracket).clone())
+                }
             });
         }
         self.targets.iter().map(|&target| nodes[target].clone()).collect()

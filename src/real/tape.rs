@@ -2,29 +2,60 @@
 
 use std::rc::Rc;
 
-use super::Real;
+use super::{Kind, Real};
 
 pub(crate) struct Step<'a> {
     pub node: &'a Real,
     /// Places on the tape. There are none for a leaf or for a node at which the tape was cut.
-    operands: [u32; 2],
+    operands: Places,
     /// How often later steps use this one, plus one if it was asked for.
     pub uses: u32,
 }
 
+enum Places {
+    /// Padded with `NONE`.
+    Few([u32; 2]),
+    Many(Box<[u32]>),
+}
+
 const NONE: u32 = u32::MAX;
 
+impl Places {
+    /// Those of a node whose operands have just been placed.
+    #[inline]
+    fn of_operands(node: &Real) -> Places {
+        let place = |operand: &Real| operand.0.mark.get();
+        match node.kind() {
+            Kind::Binary(_, a, b) => Places::Few([place(a), place(b)]),
+            Kind::Root(_, a) => Places::Few([place(a), NONE]),
+            Kind::PolynomialRoot(root) => Places::Many(root.coefficients.iter().map(place).collect()),
+            Kind::Small(_) | Kind::Big(_) | Kind::Cosine(_) => Places::Few([NONE; 2]),
+        }
+    }
+
+    #[inline]
+    fn as_slice(&self) -> &[u32] {
+        match self {
+            Places::Few([NONE, _]) => &[],
+            Places::Few([only, NONE]) => std::slice::from_ref(only),
+            Places::Few(both) => both,
+            Places::Many(all) => all,
+        }
+    }
+}
+
 impl Step<'_> {
-    pub fn operands(&self) -> impl Iterator<Item = usize> + use<> {
-        self.operands.into_iter().take_while(|&place| place != NONE).map(|place| place as usize)
+    #[inline]
+    pub fn operands(&self) -> impl Iterator<Item = usize> {
+        self.operands.as_slice().iter().map(|&place| place as usize)
     }
 
     pub fn operand(&self, which: usize) -> usize {
-        self.operands[which] as usize
+        self.operands.as_slice()[which] as usize
     }
 
     pub fn is_source(&self) -> bool {
-        self.operands[0] == NONE
+        self.operands.as_slice().is_empty()
     }
 
     /// Whether something off the tape, other than the pool, holds this node and so may ask about it again.
@@ -51,16 +82,15 @@ impl<'a> Tape<'a> {
         for target in targets {
             pending.push((target, false));
             while let Some((node, operands_are_placed)) = pending.pop() {
-                let operands = node.kind().operands();
                 if operands_are_placed {
-                    tape.place(node, operands.map(|operand| operand.map_or(NONE, |x| x.0.mark.get())));
+                    tape.place(node, Places::of_operands(node));
                 } else if tape.holds(node) {
                     continue;
                 } else if is_given(node) {
-                    tape.place(node, [NONE; 2]);
+                    tape.place(node, Places::Few([NONE; 2]));
                 } else {
                     pending.push((node, true));
-                    pending.extend(operands.into_iter().rev().flatten().map(|operand| (operand, false)));
+                    node.kind().operands().rev().for_each(|operand| pending.push((operand, false)));
                 }
             }
             let place = target.0.mark.get() as usize;
@@ -75,7 +105,7 @@ impl<'a> Tape<'a> {
         self.steps.get(node.0.mark.get() as usize).is_some_and(|step| step.node.same_node(node))
     }
 
-    fn place(&mut self, node: &'a Real, operands: [u32; 2]) {
+    fn place(&mut self, node: &'a Real, operands: Places) {
         let step = Step { node, operands, uses: 0 };
         step.operands().for_each(|operand| self.steps[operand].uses += 1);
         node.0.mark.set(self.steps.len() as u32);
@@ -111,10 +141,11 @@ impl<T> Values<T> {
     }
 
     pub fn with_operands<R>(&self, step: &Step, compute: impl FnOnce(&[&T]) -> R) -> R {
-        match step.operands {
-            [NONE, _] => compute(&[]),
-            [a, NONE] => compute(&[self.get(a as usize)]),
+        match *step.operands.as_slice() {
+            [] => compute(&[]),
+            [a] => compute(&[self.get(a as usize)]),
             [a, b] => compute(&[self.get(a as usize), self.get(b as usize)]),
+            _ => compute(&step.operands().map(|operand| self.get(operand)).collect::<Vec<_>>()),
         }
     }
 

@@ -213,3 +213,108 @@ fn significant_digits_do_not_depend_on_how_a_value_was_built() {
         }
     }
 }
+
+/// The coefficients of a product, from the constant term up.
+fn polynomial_product(a: &[Real], b: &[Real]) -> Vec<Real> {
+    let coefficient = |k: usize| Real::sum((0..a.len()).filter_map(|i| Some(&a[i] * b.get(k.checked_sub(i)?)?)));
+    (0..a.len() + b.len() - 1).map(coefficient).collect()
+}
+
+fn value_at(polynomial: &[Real], x: &Real) -> Real {
+    polynomial.iter().rev().fold(int(0), |sum, coefficient| sum * x + coefficient)
+}
+
+fn known_root(rng: &mut Rng) -> Real {
+    let fraction = int(rng.i64(-9..10)) / rng.i64(1..5);
+    match rng.u8(..6) {
+        0 | 1 => fraction,
+        2 => fraction + int(rng.i64(2..4)).sqrt(),
+        3 => fraction * int(2).cbrt(),
+        4 => fraction + power_of_ten(-rng.i64(5..40)),
+        _ => fraction + Real::cos_turn(&rng.i64(1..4).into(), &7.into()).unwrap(),
+    }
+}
+
+#[test]
+fn real_roots_are_those_that_a_polynomial_was_built_from() {
+    for mut rng in seeds(150) {
+        let seed = rng.get_seed();
+        let mut known: Vec<Real> = (0..rng.u8(1..5)).map(|_| known_root(&mut rng)).collect();
+        let mut polynomial = vec![int(rng.i64(1..9)) * if rng.bool() { 1 } else { -1 }];
+        for root in &known {
+            for _ in 0..[1, 1, 2, 3][rng.usize(..4)] {
+                polynomial = polynomial_product(&polynomial, &[-root, int(1)]);
+            }
+        }
+        if rng.bool() {
+            // A pair of complex roots, all but on the axis.
+            let (centre, gap) = (known_root(&mut rng), power_of_ten(-rng.i64(0..30)));
+            polynomial = polynomial_product(&polynomial, &[centre.pow(2) + gap, -2 * centre, int(1)]);
+        }
+        polynomial.extend((0..rng.u8(..2)).map(|_| identity(&mut rng)));
+        Budget::default().timeout(Duration::from_secs(60)).run(|| {
+            known.sort_by(|a, b| a.compare(b).unwrap());
+            known.dedup_by(|a, b| a.compare(b).unwrap().is_eq());
+            let found = Real::real_roots(&polynomial).unwrap_or_else(|error| panic!("{seed}: {error}"));
+            assert_eq!(found.len(), known.len(), "{seed}");
+            for (found, known) in found.iter().zip(&known) {
+                let pushed = known + power_of_ten(-90);
+                assert_eq!([known, &pushed].map(|x| found.compare(x)), [Ok(Equal), Ok(Less)], "{seed}");
+            }
+        });
+    }
+}
+
+#[test]
+fn roots_of_random_polynomials_solve_them_and_none_is_missed() {
+    for mut rng in seeds(120) {
+        let seed = rng.get_seed();
+        let mut polynomial: Vec<Real> = (0..rng.u8(3..9)).map(|_| int(rng.i64(-20..21))).collect();
+        polynomial.push(if rng.bool() { int(rng.i64(1..9)) } else { int(3).sqrt() + rng.i64(0..3) });
+        let roots = Real::real_roots(&polynomial).unwrap();
+        for root in &roots {
+            assert!(Portable::new([root]).build()[0].same_node(root), "{seed}");
+            assert_eq!(value_at(&polynomial, root).sign(), Ok(Equal), "{seed}");
+        }
+        // Wherever the sign changes on a grid, a root lies between.
+        let grid: Vec<Real> = (-170..170).map(|step| int(2 * step + 1) / 16).collect();
+        for pair in grid.windows(2) {
+            let [left, right] = [0, 1].map(|end| value_at(&polynomial, &pair[end]).sign().unwrap());
+            let is_between = |root: &Real| root.compare(&pair[0]) == Ok(Greater) && root.compare(&pair[1]) == Ok(Less);
+            assert!(left.is_eq() || left != right.reverse() || roots.iter().any(is_between), "{seed}");
+        }
+    }
+}
+
+#[test]
+fn cosines_agree_with_doubles_and_obey_their_identities() {
+    for mut rng in seeds(300) {
+        let (parts, seed) = (rng.i64(1..200), rng.get_seed());
+        let cos = |steps: i64| Real::cos_turn(&steps.into(), &parts.into()).unwrap();
+        let [a, b] = [(); 2].map(|()| rng.i64(-400..400));
+        let expected = (std::f64::consts::TAU * a as f64 / parts as f64).cos();
+        assert!((cos(a).to_f64().unwrap() - expected).abs() < 1e-11, "{seed}");
+        let corners = (2..=parts).filter(|corners| parts % corners == 0).nth(rng.usize(..2)).unwrap_or(0);
+        let polygon = Real::sum((0..corners).map(|corner| cos(a + corner * parts / corners)));
+        let zero = 2 * cos(a) * cos(b) - cos(a + b) - cos(a - b) + polygon * (cos(b) + int(5).sqrt()) / (cos(a) + 2);
+        let push = power_of_ten(-rng.i64(1..400));
+        assert_eq!([&zero + &push, &zero - &push, zero].map(|x| x.sign()), [Greater, Less, Equal].map(Ok), "{seed}");
+    }
+}
+
+#[test]
+fn the_separation_bound_holds_for_roots_and_cosines() {
+    for mut rng in seeds(100) {
+        let polynomial =
+            [rng.i64(-9..0), rng.i64(-9..10), rng.i64(-9..10), rng.i64(1..9)].map(|n| int(n) / rng.i64(1..4));
+        let x = match rng.bool() {
+            true => Real::real_roots(&polynomial).unwrap().remove(0),
+            false => Real::cos_turn(&1.into(), &rng.i64(7..20).into()).unwrap(),
+        };
+        let denominator = rng.i64(1..1_000_000);
+        let gap = &x * denominator - Real::from((&x * denominator).floor().unwrap());
+        let bits = -gap.log2().unwrap();
+        assert!(bits.is_infinite() || bits <= separation::separation_bits(&gap), "{}", rng.get_seed());
+        assert!(bits.is_infinite() || num_bigint::BigInt::from(bits as i64) <= gap.bit_bound().unwrap());
+    }
+}

@@ -64,6 +64,8 @@ impl fmt::Debug for Real {
 pub(crate) struct Listing {
     pub definitions: Vec<(String, String)>,
     pub values: Vec<String>,
+    /// Whether the text has neither `cos_turn` nor `real_root`.
+    pub is_in_radicals: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -81,7 +83,7 @@ impl Listing {
             }
             _ => false,
         };
-        let mut definitions = Vec::new();
+        let (mut definitions, mut is_in_radicals) = (Vec::new(), true);
         let Ok(values) = Tape::cut(values, is_fraction).fold(|step, operands: &[&(String, Tightness)]| {
             let wrap = |(text, tightness): &(String, Tightness), needed: Tightness| {
                 if *tightness < needed { format!("({text})") } else { text.clone() }
@@ -98,6 +100,15 @@ impl Listing {
                     (format!("{a}{}{b}", op.symbol()), Tightness::Product)
                 }
                 (Kind::Root(degree, _), [a]) => (root_text(&a.0, *degree), Tightness::Atom),
+                (Kind::Cosine(cosine), _) => {
+                    is_in_radicals = false;
+                    return Ok((format!("cos_turn({}, {})", cosine.steps, cosine.parts), Tightness::Atom));
+                }
+                (Kind::PolynomialRoot(root), coefficients) => {
+                    is_in_radicals = false;
+                    let coefficients: Vec<&str> = coefficients.iter().map(|(text, _)| text.as_str()).collect();
+                    (format!("real_root({}, {})", root.index, coefficients.join(", ")), Tightness::Atom)
+                }
                 _ => return Ok::<_, Infallible>(number_text(step.node)),
             };
             if step.uses == 1 && text.len() <= MAX_INLINE_LENGTH {
@@ -107,7 +118,7 @@ impl Listing {
             definitions.push((name.clone(), text));
             Ok((name, Tightness::Atom))
         });
-        Listing { definitions, values: values.into_iter().map(|(text, _)| text).collect() }
+        Listing { definitions, values: values.into_iter().map(|(text, _)| text).collect(), is_in_radicals }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The paper's uniquification: one node for each distinct root value.
 
 use super::tape::Tape;
-use super::{Budget, Error, Kind, Real};
+use super::{Budget, Error, Kind, Real, pool};
 
 /// One root value, with the lowest expression for it so far.
 struct Class {
@@ -31,6 +31,11 @@ impl Real {
             let root = match (step.node.kind(), operands) {
                 (Kind::Binary(op, ..), [(a, _), (b, _)]) => return Ok((Real::binary(*op, a, b), height)),
                 (Kind::Root(degree, _), [(a, _)]) => a.root(*degree),
+                (Kind::Cosine(_), _) => step.node.clone(),
+                (Kind::PolynomialRoot(root), coefficients) => {
+                    let coefficients: Vec<Real> = coefficients.iter().map(|(value, _)| value.clone()).collect();
+                    pool::polynomial_root(&coefficients, root.index, root.bracket())
+                }
                 _ => return Ok::<_, Error>((step.node.clone(), 0)),
             };
             Budget::check()?;

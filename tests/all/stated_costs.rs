@@ -73,6 +73,13 @@ const CURVES_GIVEN: &[&str] =
     &["shortest(hull(lopsided))", "quasigeodesic(dodecahedron())", "closed_geodesics(cube(), 4)[0]"];
 
 const SAMPLES: &[Sample] = &[
+    sample(
+        "xs: [Real]",
+        "[Real]",
+        "real_roots(xs)",
+        &["[sqrt(2), 1 / 3]", "[1, 3, -3, -4, 1, 1]", "[cbrt(2), -tall(9), 0, 1, 0]"],
+    ),
+    sample("k: Int, n: Int", "Real", "cos_turn(k, n)", &["1, 97", "5, 6", "1, 3", "0, 1"]),
     sample("x: Real, n: Int", "[Real]", "[sqrt(x^2), cbrt(x), root(x^2, n), uniquify(x)]", NUMBERS),
     sample("x: Real, n: Int", "Real", "uniquify(x)", NUMBERS),
     Sample { letters: &[("the Int", "abs(ceil(x))")], ..sample("x: Real, n: Int", "Vec2", "approx(x, n)", NUMBERS) },

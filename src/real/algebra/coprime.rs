@@ -54,7 +54,7 @@ impl CoprimeBase {
     }
 
     pub fn is_split(&self, base: Base) -> bool {
-        !base.is_nested() && self.members[base.index()].parts.is_some()
+        base.is_integer() && self.members[base.index()].parts.is_some()
     }
 
     fn push(&mut self, value: BigInt) -> Base {

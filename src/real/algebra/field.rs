@@ -13,10 +13,14 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::coprime::CoprimeBase;
-use super::poly::{Base, Monomial, Poly, Power};
+use super::cyclotomic::{DoubledCosine, Expansion};
+use super::extension::{Extension, RootKey};
+use super::form::Form;
+use super::poly::{Base, Monomial, Poly, Power, exponent_of};
 use super::{Halt, Work};
+use crate::real::cosine::Cosine;
 use crate::real::integer::{self, gcd_effort, multiply, product_effort};
-use crate::real::{Budget, Real};
+use crate::real::{Budget, Real, pool};
 
 /// The most pairs of terms in one product.
 const MAX_PRODUCT_TERMS: usize = 1_000_000;
@@ -40,6 +44,8 @@ pub(super) struct Nested {
     pub value: Real,
     /// The subfield that the radicand lies in, if it is small.
     pub span: Option<Span>,
+    /// If this is the power `θ^d` of a root of a polynomial. Then `value` is `θ` itself.
+    pub extension: Option<Rc<Extension>>,
 }
 
 pub(super) struct Field {
@@ -52,6 +58,14 @@ pub(super) struct Field {
     pub filed_at_split: usize,
     /// Roots that were found inside the field, by radicand and degree.
     pub found_roots: FxHashMap<(Poly, u32), Poly>,
+    /// Adjoined square roots that a tie has shown to lie in the field below them, with their values there.
+    pub dependent_roots: FxHashMap<Power, Poly>,
+    pub polynomial_roots: FxHashMap<RootKey, Form>,
+    pub has_cosines: bool,
+    /// By cosine, and by whether it was asked for in a field of any size.
+    pub expansions: FxHashMap<(Power, bool), Rc<Expansion>>,
+    /// Whether forms are for a reader, who would sooner see a cosine as it was given than in a basis.
+    pub is_for_show: bool,
     inverses: FxHashMap<Poly, Option<Poly>>,
     products: FxHashMap<[Poly; 2], Poly>,
     /// The effort that may still be spent.
@@ -72,6 +86,11 @@ impl Field {
             bases_by_radicand: FxHashMap::default(),
             filed_at_split: 0,
             found_roots: FxHashMap::default(),
+            dependent_roots: FxHashMap::default(),
+            polynomial_roots: FxHashMap::default(),
+            has_cosines: false,
+            expansions: FxHashMap::default(),
+            is_for_show: false,
             inverses: FxHashMap::default(),
             products: FxHashMap::default(),
             allowance: 0.0,
@@ -148,15 +167,39 @@ impl Field {
         let mut pending = Vec::with_capacity(pairs);
         for (left, x) in &a.terms {
             for (right, y) in &b.terms {
-                pending.push(self.multiply_terms(left, right, multiply(x, y), Owed::new())?);
+                self.push_product([left, right], multiply(x, y), Owed::new(), &mut pending)?;
             }
         }
         let terms = self.pay_out(pending)?;
-        self.refreshed(Poly::collect(terms, multiply(&a.denominator, &b.denominator)).reduced())
+        let product = Poly::collect(terms, multiply(&a.denominator, &b.denominator)).reduced();
+        let product = self.with_small_cosines_in_basis(product)?;
+        self.refreshed(product)
+    }
+
+    /// The product of two monomials is one term, or two if both have a cosine.
+    #[inline]
+    fn push_product(
+        &self,
+        factors: [&[Power]; 2],
+        coefficient: BigInt,
+        owed: Owed,
+        terms: &mut Vec<Pending>,
+    ) -> Work<()> {
+        match factors {
+            [[x, a @ ..], [y, b @ ..]] if x.base == Base::COSINE && y.base == Base::COSINE => {
+                let (rest, coefficient, owed) = self.multiply_terms(a, b, coefficient, owed)?;
+                for cosine in DoubledCosine::product(*x, *y)? {
+                    let (monomial, coefficient) = cosine.times(&rest, &coefficient);
+                    terms.push((monomial, coefficient, owed.clone()));
+                }
+            }
+            [a, b] => terms.push(self.multiply_terms(a, b, coefficient, owed)?),
+        }
+        Ok(())
     }
 
     /// Multiplies monomials. A whole power of an integer goes into the coefficient; one of a nested base is owed.
-    fn multiply_terms(&self, a: &Monomial, b: &Monomial, mut coefficient: BigInt, mut owed: Owed) -> Work<Pending> {
+    fn multiply_terms(&self, a: &[Power], b: &[Power], mut coefficient: BigInt, mut owed: Owed) -> Work<Pending> {
         let mut product = Monomial::new();
         let (mut i, mut j) = (0, 0);
         while let (Some(&x), Some(&y)) = (a.get(i), b.get(j)) {
@@ -179,7 +222,8 @@ impl Field {
         Ok((product, coefficient, owed))
     }
 
-    /// Multiplies terms by the radicands that they owe. A radicand holds only earlier bases, so this ends.
+    /// Multiplies terms by the radicands that they owe. A radicand holds only earlier bases, or lower powers of its own
+    /// base, so this ends.
     fn pay_out(&mut self, mut pending: Vec<Pending>) -> Work<Vec<(Monomial, BigInt)>> {
         let mut done = Vec::with_capacity(pending.len());
         while !pending.is_empty() {
@@ -192,7 +236,13 @@ impl Field {
                     *owing.entry((monomial, owed)).or_default() += coefficient
                 }
             }
+            // The highest power of an adjoined root goes first, since it adds to the terms of the lower ones.
+            let highest = owing.keys().filter_map(|(monomial, owed)| self.overflow(monomial, owed)).max();
             for ((monomial, mut owed), coefficient) in owing {
+                if highest.is_some() && self.overflow(&monomial, &owed).is_some_and(|power| Some(power) < highest) {
+                    pending.push((monomial, coefficient, owed));
+                    continue;
+                }
                 let Some(radicand) = owed.pop().map(|base| self.nested[base.index()].radicand.clone()) else {
                     continue;
                 };
@@ -202,11 +252,30 @@ impl Field {
                     return Err(Halt::TooLarge);
                 }
                 for (factor, c) in &radicand.terms {
-                    pending.push(self.multiply_terms(&monomial, factor, multiply(&coefficient, c), owed.clone())?);
+                    self.push_product([&monomial, factor], multiply(&coefficient, c), owed.clone(), &mut pending)?;
                 }
             }
         }
         Ok(done)
+    }
+
+    /// If a term next owes an adjoined root's equation: that base, and the power of the root that the term has besides.
+    fn overflow(&self, monomial: &Monomial, owed: &Owed) -> Option<(Base, u64)> {
+        let base = *owed.last()?;
+        Some((base, exponent_of(monomial, base, self.extension(base)?.degree.into())))
+    }
+
+    /// Whether the powers of `base` are plain radicals, which can have any exponent.
+    pub fn is_radical(&self, base: Base) -> bool {
+        base != Base::COSINE && self.extension(base).is_none()
+    }
+
+    /// Horner's rule.
+    pub fn evaluated(&mut self, polynomial: &[Poly], at: &Poly) -> Work<Poly> {
+        polynomial.iter().rev().try_fold(Poly::integer(0), |sum, coefficient| {
+            let raised = self.mul(&sum, at)?;
+            self.add(&raised, coefficient)
+        })
     }
 
     pub fn pow(&mut self, x: &Poly, exponent: u64) -> Work<Poly> {
@@ -220,18 +289,25 @@ impl Field {
         Ok(power)
     }
 
-    /// Rewrites powers of integers that the coprime base has since split.
+    fn is_stale(&self, power: &Power) -> bool {
+        self.integers.is_split(power.base) || self.dependent_roots.contains_key(power)
+    }
+
+    /// Rewrites powers of integers that the coprime base has since split, and roots since found to be dependent.
     pub fn refreshed(&mut self, poly: Poly) -> Work<Poly> {
-        if !self.integers.has_split() || !poly.powers().any(|power| self.integers.is_split(power.base)) {
+        let may_be_stale = self.integers.has_split() || !self.dependent_roots.is_empty();
+        if !may_be_stale || !poly.powers().any(|power| self.is_stale(power)) {
             return Ok(poly);
         }
         let mut terms = Vec::new();
         for (monomial, coefficient) in poly.terms {
-            let (stale, fresh): (Monomial, Monomial) =
-                monomial.into_iter().partition(|power| self.integers.is_split(power.base));
+            let (stale, fresh): (Monomial, Monomial) = monomial.into_iter().partition(|power| self.is_stale(power));
             let mut term = Poly::term(fresh, coefficient);
             for power in stale {
-                let rewritten = self.integer_power(power.base, power.numerator.into(), power.denominator.into())?;
+                let rewritten = match self.dependent_roots.get(&power) {
+                    Some(value) => value.clone(),
+                    None => self.integer_power(power.base, power.numerator.into(), power.denominator.into())?,
+                };
                 term = self.mul(&term, &rewritten)?;
             }
             terms.extend(term.terms);
@@ -241,37 +317,52 @@ impl Field {
 
     /// A polynomial `y` and a non-zero rational `n` with `x * y = n`, unless `y` would be long.
     ///
-    /// Each round multiplies by the conjugates under one prime step of the last base, which the recurrence of
-    /// Faddeev and LeVerrier gets from traces alone.
+    /// Each round multiplies by the conjugates under the last base.
     pub fn rationalize(&mut self, x: &Poly) -> Work<Option<(Poly, Poly)>> {
         let (mut cofactor, mut norm) = (Poly::integer(1), x.clone());
         for _ in 0..=MAX_CONJUGATIONS {
             let Some((base, denominator)) = norm.top() else {
                 return Ok((!norm.is_zero()).then_some((cofactor, norm)));
             };
-            let conjugates = if let [(monomial, _)] = &norm.terms[..] {
-                let complement = |power: &Power| Power { numerator: power.denominator - power.numerator, ..*power };
-                Poly::term(monomial.iter().map(complement).collect(), BigInt::one())
-            } else {
-                let is_small = norm.terms.len().max(cofactor.terms.len()) <= MAX_INVERSE_TERMS;
-                let Some(prime) = [2, 3, 5, 7].into_iter().find(|&p| is_small && denominator.is_multiple_of(p)) else {
-                    return Ok(None);
-                };
-                let mut conjugates = Poly::integer(1);
-                for k in 1..prime {
-                    let product = self.mul(&norm, &conjugates)?;
-                    let trace = product.part_fixed_by(base, denominator, prime).scaled(&prime.into(), &k.into());
-                    conjugates = self.sub(&product, &trace)?;
+            let conjugates = match &norm.terms[..] {
+                [(monomial, _)] if monomial.iter().all(|power| self.is_radical(power.base)) => {
+                    let complement = |power: &Power| Power { numerator: power.denominator - power.numerator, ..*power };
+                    Some(Poly::term(monomial.iter().map(complement).collect(), BigInt::one()))
                 }
-                conjugates
+                terms if terms.len().max(cofactor.terms.len()) > MAX_INVERSE_TERMS => None,
+                _ if base == Base::COSINE => self.other_cyclotomic_conjugates(&norm)?,
+                _ => match self.extension(base).map(|extension| extension.degree) {
+                    Some(degree) => self.other_conjugates_in_extension(&norm, base, degree)?,
+                    None => self.other_radical_conjugates(&norm, base, denominator)?,
+                },
             };
+            let Some(conjugates) = conjugates else { return Ok(None) };
             norm = self.mul(&norm, &conjugates)?;
+            if base == Base::COSINE {
+                norm = self.with_cosines_in_basis(norm)?;
+            }
             cofactor = self.mul(&cofactor, &conjugates)?;
         }
         Ok(None)
     }
 
+    /// The product of the other conjugates of `x` under one prime step of `base`, which the recurrence of Faddeev and
+    /// LeVerrier gets from traces alone.
+    fn other_radical_conjugates(&mut self, x: &Poly, base: Base, denominator: u64) -> Work<Option<Poly>> {
+        let Some(prime) = [2, 3, 5, 7].into_iter().find(|&prime| denominator.is_multiple_of(prime)) else {
+            return Ok(None);
+        };
+        let mut conjugates = Poly::integer(1);
+        for k in 1..prime {
+            let product = self.mul(x, &conjugates)?;
+            let trace = product.part_fixed_by(base, denominator, prime).scaled(&prime.into(), &k.into());
+            conjugates = self.sub(&product, &trace)?;
+        }
+        Ok(Some(conjugates))
+    }
+
     pub fn inverse(&mut self, x: &Poly) -> Work<Option<Poly>> {
+        let x = &self.refreshed(x.clone())?;
         if let Some(numerator) = x.rational_numerator() {
             return Ok((!x.is_zero()).then(|| Poly::integer(1).scaled(&x.denominator, numerator)));
         }
@@ -289,6 +380,9 @@ impl Field {
     pub fn span(&self, x: &Poly) -> Option<Span> {
         let mut span = Span::new();
         for power in x.powers() {
+            if !self.is_radical(power.base) {
+                return None;
+            }
             let below = if power.base.is_nested() { &self.nested[power.base.index()].span.as_ref()?[..] } else { &[] };
             for &(base, denominator) in below.iter().chain(&[(power.base, power.denominator.into())]) {
                 match span.binary_search_by_key(&base, |entry| entry.0) {
@@ -306,16 +400,27 @@ impl Field {
     /// The polynomial as an expression, so that balls can measure it.
     pub fn value(&self, x: &Poly) -> Real {
         let terms = x.terms.iter().map(|(monomial, coefficient)| {
-            monomial.iter().fold(Real::from(coefficient.clone()), |product, power| {
-                let base = match power.base {
-                    base if base.is_nested() => self.nested[base.index()].value.clone(),
-                    base => self.integers.value(base).clone().into(),
-                };
-                product * base.root(power.denominator).pow(power.numerator.into())
-            })
+            monomial
+                .iter()
+                .fold(Real::from(coefficient.clone()), |product, &power| product * self.value_of_power(power))
         });
         let sum = Real::sum(terms);
         if x.denominator.is_one() { sum } else { sum / Real::from(x.denominator.clone()) }
+    }
+
+    fn value_of_power(&self, Power { base, numerator, denominator }: Power) -> Real {
+        if base == Base::COSINE {
+            return 2 * pool::cosine(Cosine { steps: numerator, parts: denominator });
+        }
+        let value = if base.is_nested() {
+            self.nested[base.index()].value.clone()
+        } else {
+            self.integers.value(base).clone().into()
+        };
+        match self.extension(base) {
+            Some(extension) => value.pow((extension.degree / denominator * numerator).into()),
+            None => value.root(denominator).pow(numerator.into()),
+        }
     }
 }
 

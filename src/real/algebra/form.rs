@@ -29,9 +29,21 @@ impl Form {
     fn new(numerator: Poly, divisor: Option<Poly>) -> Form {
         match divisor {
             _ if numerator.is_zero() => numerator.into(),
-            Some(divisor) if divisor == numerator => Poly::integer(1).into(),
+            Some(divisor) if let Some(ratio) = numerator.ratio_to(&divisor) => ratio.into(),
             divisor => Form { numerator, divisor },
         }
+    }
+
+    pub(super) fn negated(self) -> Form {
+        Form { numerator: self.numerator.negated(), ..self }
+    }
+
+    pub(super) fn negated_if(self, condition: bool) -> Form {
+        if condition { self.negated() } else { self }
+    }
+
+    pub(super) fn scaled(&self, factor: i32) -> Form {
+        Form { numerator: self.numerator.scaled(&factor.into(), &1.into()), divisor: self.divisor.clone() }
     }
 
     fn evident_sign(&self) -> Option<Ordering> {
@@ -61,7 +73,7 @@ impl Field {
             if let Some(sign) = form.evident_sign().filter(|_| step.node.known_sign().is_none()) {
                 step.node.record_sign(sign);
             }
-            let is_root = matches!(step.node.kind(), Kind::Root(..));
+            let is_root = matches!(step.node.kind(), Kind::Root(..) | Kind::PolynomialRoot(_));
             let is_wanted = step.node.same_node(x) || (is_root || step.is_shared()) && form.bytes() <= MAX_CACHED_BYTES;
             if is_wanted && !step.is_source() {
                 self.keep(step.node, &form);
@@ -101,6 +113,8 @@ impl Field {
                 Ordering::Equal => zero(),
                 sign => self.form_root(a, sign, *degree)?,
             },
+            (Kind::Cosine(cosine), _) => self.cosine(*cosine)?.into(),
+            (Kind::PolynomialRoot(root), [_, ..]) => self.polynomial_root(step.node, root, operands)?,
             _ => return Ok(self.cached(step.node).unwrap_or_else(|| Rc::new(zero()))),
         }))
     }
@@ -116,7 +130,7 @@ impl Field {
         }
     }
 
-    fn sum(&mut self, a: &Form, b: &Form, subtract: bool) -> Work<Form> {
+    pub(super) fn sum(&mut self, a: &Form, b: &Form, subtract: bool) -> Work<Form> {
         if a.divisor == b.divisor {
             return Ok(Form::new(self.combine(&a.numerator, &b.numerator, subtract)?, a.divisor.clone()));
         }
@@ -125,7 +139,7 @@ impl Field {
         Ok(Form::new(self.combine(&left, &right, subtract)?, self.divisor_product(a, b)?))
     }
 
-    fn product(&mut self, a: &Form, b: &Form) -> Work<Form> {
+    pub(super) fn product(&mut self, a: &Form, b: &Form) -> Work<Form> {
         for (x, y) in [(a, b), (b, a)] {
             if x.divisor.as_ref() == Some(&y.numerator) {
                 return Ok(Form::new(x.numerator.clone(), y.divisor.clone()));
@@ -134,7 +148,7 @@ impl Field {
         Ok(Form::new(self.mul(&a.numerator, &b.numerator)?, self.divisor_product(a, b)?))
     }
 
-    fn quotient(&mut self, a: &Form, b: &Form) -> Work<Form> {
+    pub(super) fn quotient(&mut self, a: &Form, b: &Form) -> Work<Form> {
         let reciprocal = match self.inverse(&b.numerator)? {
             Some(inverse) => self.times(&inverse, b.divisor.as_ref())?.into(),
             None => {
@@ -146,7 +160,7 @@ impl Field {
         self.product(a, &reciprocal)
     }
 
-    fn form_root(&mut self, x: &Form, sign: Ordering, degree: u32) -> Work<Form> {
+    pub(super) fn form_root(&mut self, x: &Form, sign: Ordering, degree: u32) -> Work<Form> {
         let with_sign = |poly: Poly, sign: Ordering| if sign.is_lt() { poly.negated() } else { poly };
         let Some(divisor) = &x.divisor else {
             return Ok(with_sign(self.root(&with_sign(x.numerator.clone(), sign), degree)?, sign).into());

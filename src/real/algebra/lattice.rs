@@ -67,15 +67,8 @@ impl Field {
         self.spend(effort)?;
         let mut values: Vec<Real> = basis.iter().map(|m| self.value(&Poly::term(m.clone(), BigInt::one()))).collect();
         values.push(self.value(x).root(degree));
-        let mut rows = Vec::new();
-        for (index, value) in values.iter().enumerate() {
-            let mut row = vec![BigInt::zero(); values.len()];
-            row[index] = BigInt::one();
-            row.push(self.measure(value, bits)?);
-            rows.push(row);
-        }
-        reduce(&mut rows);
-        let (coefficients, divisor) = (&rows[0], -&rows[0][basis.len()]);
+        let coefficients = self.integer_relation(&values, bits)?;
+        let divisor = -&coefficients[basis.len()];
         if divisor.is_zero() {
             return Ok(None);
         }
@@ -85,8 +78,21 @@ impl Field {
         Ok(self.sub(&power, x)?.is_zero().then_some(root))
     }
 
+    /// Small integers, one for each value, with which the values add up to nearly zero at this many bits.
+    pub(super) fn integer_relation(&mut self, values: &[Real], bits: u64) -> Work<Vec<BigInt>> {
+        let mut rows = Vec::new();
+        for (index, value) in values.iter().enumerate() {
+            let mut row = vec![BigInt::zero(); values.len()];
+            row[index] = BigInt::one();
+            row.push(self.measure(value, bits)?);
+            rows.push(row);
+        }
+        reduce(&mut rows);
+        Ok(rows.swap_remove(0).into_iter().take(values.len()).collect())
+    }
+
     /// About `value * 2^bits`.
-    fn measure(&mut self, value: &Real, bits: u64) -> Work<BigInt> {
+    pub(super) fn measure(&mut self, value: &Real, bits: u64) -> Work<BigInt> {
         let mut precision = 2 * bits + 64;
         loop {
             if let Some(ball) = self.ball(value, precision)?

@@ -1,6 +1,8 @@
-//! Exact algebra in radicals, which settles the zeros that balls never can.
+//! Exact algebra in radicals, cosines and roots of polynomials, which settles the zeros that balls never can.
 
 mod coprime;
+mod cyclotomic;
+mod extension;
 mod field;
 mod form;
 mod lattice;
@@ -10,6 +12,7 @@ mod tower;
 mod vanish;
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use num_bigint::BigInt;
 
@@ -55,7 +58,10 @@ thread_local! {
 /// Says whether algebra has done all that it can.
 pub(super) fn examine(x: &Real, precision: u64, allowance: &mut f64) -> Result<bool, Limit> {
     SHARED.with_borrow_mut(|Shared { field, is_resuming }| {
-        if !*is_resuming && field.integers.len() + field.nested.len() + field.found_roots.len() > MAX_KEPT_BASES {
+        if !*is_resuming
+            && field.integers.len() + field.nested.len() + field.found_roots.len() + field.polynomial_roots.len()
+                > MAX_KEPT_BASES
+        {
             *field = Field::new();
         }
         (field.allowance, field.precision) = (*allowance, precision);
@@ -78,10 +84,11 @@ pub(super) fn abandon() {
 /// Reads the form of the defined value `x` in a field of its own, so that it does not depend on earlier questions.
 fn read_form<T>(x: &Real, read: impl FnOnce(&mut Field, &Form) -> Work<T>) -> Result<Option<T>, Limit> {
     let mut field = Field::new();
-    field.allowance = DISPLAY_EFFORT;
+    (field.allowance, field.is_for_show) = (DISPLAY_EFFORT, true);
     let result = (|| {
         evaluate(x, 128, &mut MorePrecision)?;
-        let form = field.normalize(x)?;
+        let form = Rc::unwrap_or_clone(field.normalize(x)?);
+        let form = field.simplest(x, form)?;
         read(&mut field, &form)
     })();
     match result {

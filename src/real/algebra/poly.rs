@@ -9,26 +9,34 @@ use smallvec::SmallVec;
 use crate::real::integer::{divide, gcd, multiply};
 
 /// A positive number whose roots the field holds. Nested bases sort after integers, and after those they are made of.
+/// Before them all comes one that stands for cosines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Base(u32);
 
 impl Base {
     const NESTED: u32 = 1 << 31;
 
+    /// Its "power" `r` is `2 cos(2πr)`.
+    pub const COSINE: Base = Base(0);
+
     pub fn integer(index: usize) -> Base {
-        Base(index as u32)
+        Base(index as u32 + 1)
     }
 
     pub fn nested(index: usize) -> Base {
-        Base(index as u32 | Self::NESTED)
+        Base((index as u32 + 1) | Self::NESTED)
     }
 
     pub fn is_nested(self) -> bool {
         self.0 >= Self::NESTED
     }
 
+    pub fn is_integer(self) -> bool {
+        !self.is_nested() && self != Base::COSINE
+    }
+
     pub fn index(self) -> usize {
-        (self.0 & !Self::NESTED) as usize
+        (self.0 & !Self::NESTED) as usize - 1
     }
 }
 
@@ -50,7 +58,15 @@ pub(super) struct Poly {
     pub denominator: BigInt,
 }
 
+/// Coefficients from the constant term up.
+pub(super) type Univariate = Vec<Poly>;
+
 impl Poly {
+    /// `base^(1/degree)`.
+    pub fn root_of(base: Base, degree: u32) -> Poly {
+        Poly::term([Power { base, numerator: 1, denominator: degree }].into_iter().collect(), BigInt::one())
+    }
+
     pub fn integer(n: impl Into<BigInt>) -> Poly {
         Poly::term(Monomial::new(), n.into())
     }
@@ -179,6 +195,27 @@ impl Poly {
             terms.extend(poly.terms.iter().map(|(monomial, c)| (monomial.clone(), multiply(c, factor))));
         }
         Poly::collect(terms, denominator).cancelled(&shared)
+    }
+
+    /// The polynomial as one in `base^(1/degree)`. Its exponents of `base` must be multiples of that.
+    pub fn by_powers_of(&self, base: Base, degree: u64) -> Univariate {
+        let mut groups = vec![Vec::new(); degree as usize];
+        for (monomial, coefficient) in &self.terms {
+            let rest = monomial.iter().filter(|power| power.base != base).copied().collect();
+            groups[exponent_of(monomial, base, degree) as usize].push((rest, coefficient.clone()));
+        }
+        groups.into_iter().map(|terms| Poly::collect(terms, self.denominator.clone()).reduced()).collect()
+    }
+
+    /// The fraction by which `other` must be multiplied to give this, if there is one. Neither is zero.
+    pub fn ratio_to(&self, other: &Poly) -> Option<Poly> {
+        let pairs = || self.terms.iter().zip(&other.terms);
+        let (mine, theirs) = (&self.terms[0].1, &other.terms[0].1);
+        let is_multiple = self.terms.len() == other.terms.len()
+            && pairs().all(|(a, b)| a.0 == b.0)
+            && pairs().skip(1).all(|(a, b)| multiply(&a.1, theirs) == multiply(&b.1, mine));
+        let whole = || Poly::integer(multiply(mine, &other.denominator));
+        is_multiple.then(|| whole().scaled(&BigInt::one(), &multiply(theirs, &self.denominator)))
     }
 
     /// The terms whose exponent of `base`, in units of `1/denominator`, is a multiple of `prime`.

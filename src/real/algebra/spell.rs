@@ -5,8 +5,9 @@ use num_traits::{One, Signed};
 
 use super::field::Field;
 use super::form::Form;
-use super::poly::{Monomial, Poly};
+use super::poly::{Base, Monomial, Poly};
 use super::{Halt, Work};
+use crate::real::Real;
 use crate::real::text::root_text;
 
 /// A longer form tells a reader less than digits do.
@@ -14,6 +15,25 @@ const MAX_LENGTH: usize = 100;
 const MAX_NESTING: usize = 5;
 
 impl Field {
+    /// The form of `x` in plain square roots if it is found to have one, and otherwise with as few cosines as are found.
+    pub(super) fn simplest(&mut self, x: &Real, mut form: Form) -> Work<Form> {
+        if !self.has_cosines && self.polynomial_roots.is_empty() {
+            return Ok(form);
+        }
+        for degree in [1, 2] {
+            let Some(candidate) = self.guess_value(x, degree, std::slice::from_ref(&form.numerator))? else { continue };
+            let difference = self.sum(&form, &candidate.clone().into(), true)?;
+            if self.vanishes(&difference.numerator)? {
+                return Ok(candidate.into());
+            }
+        }
+        let in_basis = self.with_cosines_in_basis(form.numerator.clone())?;
+        if in_basis.terms.len() < form.numerator.terms.len() {
+            form.numerator = in_basis;
+        }
+        Ok(form)
+    }
+
     pub(super) fn spell(&mut self, form: &Form) -> Work<String> {
         let text = self.spell_poly(&form.numerator, MAX_NESTING)?;
         match &form.divisor {
@@ -24,6 +44,11 @@ impl Field {
 
     fn spell_poly(&mut self, x: &Poly, nesting: usize) -> Work<String> {
         let x = self.refreshed(x.clone())?;
+        // The digits of a root of a polynomial say more than the polynomial does.
+        if x.powers().any(|power| self.extension(power.base).is_some()) {
+            return Err(Halt::TooLarge);
+        }
+        let x = with_plain_cosines(x);
         if x.terms.len() > MAX_LENGTH / 8 || x.coefficient_bits().max(x.denominator.bits()) > 4 * MAX_LENGTH as u64 {
             return Err(Halt::TooLarge);
         }
@@ -58,8 +83,10 @@ impl Field {
         })
     }
 
-    /// Puts all factors of one degree under one root sign.
+    /// Puts all radicals of one degree under one root sign.
     fn spell_monomial(&mut self, monomial: &Monomial, nesting: usize) -> Work<String> {
+        let (cosines, monomial): (Monomial, Monomial) =
+            monomial.iter().copied().partition(|power| power.base == Base::COSINE);
         let mut degrees: Vec<u32> = monomial.iter().map(|power| power.denominator).collect();
         degrees.sort_unstable();
         degrees.dedup();
@@ -76,8 +103,23 @@ impl Field {
             }
             roots.push(root_text(&self.spell_poly(&radicand, nesting.checked_sub(1).ok_or(Halt::TooLarge)?)?, degree));
         }
+        roots.extend(cosines.iter().map(|cosine| format!("cos_turn({}, {})", cosine.numerator, cosine.denominator)));
         Ok(roots.join("*"))
     }
+}
+
+/// Takes the factor 2 out of each cosine, and writes it by its supplement if that is simpler, as 3/7 is than 1/14.
+fn with_plain_cosines(mut x: Poly) -> Poly {
+    for (monomial, coefficient) in &mut x.terms {
+        let Some(cosine) = monomial.first_mut().filter(|power| power.base == Base::COSINE) else { continue };
+        *coefficient *= 2;
+        if cosine.denominator % 4 == 2 {
+            cosine.denominator /= 2;
+            cosine.numerator = (cosine.denominator - cosine.numerator) / 2;
+            *coefficient *= -1;
+        }
+    }
+    x.reduced()
 }
 
 fn short(text: String) -> Work<String> {

@@ -1,4 +1,4 @@
-//! Roots of polynomials: found in the field already built where that is cheap, and adjoined to it otherwise.
+//! Radicals: found in the field already built where that is cheap, and adjoined to it otherwise.
 
 use std::rc::Rc;
 
@@ -35,6 +35,7 @@ impl Field {
 
     fn primitive_root(&mut self, x: Poly, degree: u32) -> Work<Poly> {
         if let [(monomial, _)] = &x.terms[..]
+            && monomial.iter().all(|power| self.is_radical(power.base))
             && monomial.iter().all(|power| u64::from(power.denominator) * u64::from(degree) <= MAX_DENOMINATOR)
         {
             return self.monomial_root(monomial, degree);
@@ -75,7 +76,9 @@ impl Field {
             for index in 0..self.nested.len() {
                 self.spend(200.0)?;
                 let fresh = Rc::new(self.refreshed((*self.nested[index].radicand).clone())?);
-                self.bases_by_radicand.entry(fresh.clone()).or_insert(Base::nested(index));
+                if self.is_radical(Base::nested(index)) {
+                    self.bases_by_radicand.entry(fresh.clone()).or_insert(Base::nested(index));
+                }
                 self.nested[index].span = self.span(&fresh);
                 self.nested[index].radicand = fresh;
             }
@@ -87,7 +90,12 @@ impl Field {
         self.spend(1000.0 * radicand.terms.len() as f64)?;
         let (base, radicand) = (Base::nested(self.nested.len()), Rc::new(radicand.clone()));
         self.bases_by_radicand.insert(radicand.clone(), base);
-        self.nested.push(Nested { value: self.value(&radicand), span: self.span(&radicand), radicand });
+        self.nested.push(Nested {
+            value: self.value(&radicand),
+            span: self.span(&radicand),
+            radicand,
+            extension: None,
+        });
         Ok(base)
     }
 
@@ -95,7 +103,7 @@ impl Field {
     fn search_root(&mut self, x: &Poly, degree: u32) -> Work<Option<Poly>> {
         let is_quadratic = |span: &Span| span.iter().all(|(_, denominator)| denominator.is_power_of_two());
         let is_short_surd = x.terms.len() <= MAX_SURD_TERMS
-            && x.powers().all(|power| !power.base.is_nested() && power.denominator == 2);
+            && x.powers().all(|power| power.base.is_integer() && power.denominator == 2);
         let candidate = match self.span(x) {
             Some(span) if degree != 2 || !is_quadratic(&span) => self.root_by_lattice(x, degree, &span)?,
             Some(span) if span.len() <= MAX_DESCENT => self.square_root(x)?,
@@ -113,7 +121,8 @@ impl Field {
     /// Tries `x` itself, then `sqrt(x) = sqrt(x g^2)/g` for each likely radical `g`.
     fn square_root(&mut self, x: &Poly) -> Work<Option<Poly>> {
         let half = |base| Power { base, numerator: 1, denominator: 2 };
-        let recent = (0..self.nested.len()).rev().take(RECENT_ROOTS).map(|index| half(Base::nested(index)));
+        let nested = (0..self.nested.len()).rev().map(Base::nested).filter(|&base| self.is_radical(base));
+        let recent = nested.take(RECENT_ROOTS).map(half);
         let fourth = x.top().filter(|(base, denominator)| !base.is_nested() && *denominator == 2);
         let factors: Vec<_> =
             recent.map(Some).chain(fourth.map(|(base, _)| Some(Power { denominator: 4, ..half(base) }))).collect();

@@ -3,6 +3,9 @@
 //! The last root `y` satisfies `y^n = r`. A polynomial `P(y)` is zero just when `y` is a root of `G = gcd(P, y^n - r)`.
 //! Since `y^n - r` has no repeated root, `y` is a root of exactly one of `G` and its cofactor, and balls tell which.
 //! For `a + b sqrt(r)` this is the test that `a^2 = b^2 r` and the signs oppose.
+//!
+//! An adjoined root of a polynomial is a simple root of its equation, which serves as well. Roots of integers are
+//! independent of each other but not of cosines, so beside those they are eliminated too, until only cosines are left.
 
 use std::cmp::Ordering;
 
@@ -10,8 +13,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::One;
 
-use super::field::{Field, fractional_power};
-use super::poly::{Base, Poly, exponent_of};
+use super::field::Field;
+use super::poly::{Base, Poly, Power, Univariate, exponent_of};
 use super::{Halt, Work};
 use crate::real::Real;
 use crate::real::ball::Ball;
@@ -21,9 +24,6 @@ use crate::real::evaluate::{MorePrecision, evaluate};
 /// The most roots that are eliminated in turn. It bounds the recursion; the work has run out long before.
 const MAX_ELIMINATIONS: usize = 100;
 const MAX_ELIMINATED_DEGREE: u64 = 4096;
-
-/// Coefficients from the constant term up.
-type Univariate = Vec<Poly>;
 
 impl Field {
     pub(super) fn vanishes(&mut self, x: &Poly) -> Work<bool> {
@@ -35,15 +35,25 @@ impl Field {
         if let Some(sign) = x.evident_sign() {
             return Ok(sign.is_eq());
         }
-        let Some((base, denominator)) = x.top().filter(|(base, _)| base.is_nested()) else { return Ok(false) };
+        let has_cosines = || x.powers().any(|power| power.base == Base::COSINE);
+        let (base, denominator) = match x.top() {
+            Some((Base::COSINE, _)) => return Ok(self.with_cosines_in_basis(x)?.is_zero()),
+            Some((base, denominator)) if base.is_nested() || has_cosines() => (base, denominator),
+            _ => return Ok(false),
+        };
         if self.sign_at(&x, self.precision.min(512))?.is_some_and(Ordering::is_ne) {
             return Ok(false);
         }
-        let (polynomial, degree) = in_one_root(&x, base, denominator)?;
         let depth = depth.checked_sub(1).ok_or(Halt::TooLarge)?;
-        let mut defining = vec![Poly::integer(0); degree as usize + 1];
-        defining[0] = (*self.nested[base.index()].radicand).clone().negated();
-        defining[degree as usize] = Poly::integer(1);
+        let extension = self.extension(base).cloned();
+        let (polynomial, degree) = match &extension {
+            Some(extension) => (x.by_powers_of(base, extension.degree.into()), extension.degree),
+            None => in_one_root(&x, base, denominator)?,
+        };
+        let defining = match &extension {
+            Some(extension) => self.deflated_equation(base, extension, &x)?,
+            None => self.radical_equation(base, degree),
+        };
 
         let (mut common, mut rest) = (defining.clone(), self.trimmed(polynomial, depth)?);
         if rest.is_empty() {
@@ -53,12 +63,51 @@ impl Field {
             if rest.len() == 1 {
                 return Ok(false);
             }
+            if extension.is_some() && rest.len() > 2 {
+                rest = self.monic_if_cheap(rest)?;
+            }
             let (_, remainder) = self.pseudo_divide(common, &rest, false)?;
             common = std::mem::replace(&mut rest, self.trimmed(remainder, depth)?);
         }
         let (cofactor, _) = self.pseudo_divide(defining, &common, true)?;
-        let pair = [self.substitute(&cofactor, base, degree)?, self.substitute(&common, base, degree)?];
-        Ok(self.first_nonzero(&pair)?.0 == 0)
+        let root = Poly::root_of(base, degree);
+        let pair = [self.evaluated(&cofactor, &root)?, self.evaluated(&common, &root)?];
+        let is_zero = self.first_nonzero(&pair)?.0 == 0;
+        if is_zero && degree == 2 && base.is_nested() {
+            self.note_dependent_root(base, &common)?;
+        }
+        Ok(is_zero)
+    }
+
+    /// Keeps the value that a linear equation gives the square root of `base`, so that later forms do without it.
+    /// Among radicals alone, `tower.rs` finds most such roots before they are adjoined.
+    fn note_dependent_root(&mut self, base: Base, equation: &[Poly]) -> Work<()> {
+        if let [constant, slope] = equation
+            && (self.has_cosines || !self.polynomial_roots.is_empty())
+            && let Some(inverse) = self.inverse(slope)?
+        {
+            let value = self.mul(constant, &inverse)?.negated();
+            self.dependent_roots.insert(Power { base, numerator: 1, denominator: 2 }, value);
+        }
+        Ok(())
+    }
+
+    fn radical_equation(&self, base: Base, degree: u32) -> Univariate {
+        let mut equation = vec![Poly::integer(0); degree as usize + 1];
+        equation[0] = match base.is_nested() {
+            true => (*self.nested[base.index()].radicand).clone().negated(),
+            false => Poly::integer(-self.integers.value(base)),
+        };
+        equation[degree as usize] = Poly::integer(1);
+        equation
+    }
+
+    /// Without this, the coefficients of a long chain of remainders double in length at each step.
+    fn monic_if_cheap(&mut self, polynomial: Univariate) -> Work<Univariate> {
+        match polynomial.last().map(|leading| self.inverse(leading)).transpose()?.flatten() {
+            Some(inverse) => polynomial.iter().map(|coefficient| self.mul(coefficient, &inverse)).collect(),
+            None => Ok(polynomial),
+        }
     }
 
     /// Drops leading coefficients that are zero. Balls confirm that the one left is not, so that no theorem about
@@ -77,7 +126,7 @@ impl Field {
     }
 
     /// The quotient, if asked for, and the remainder, both up to a power of the divisor's leading coefficient.
-    fn pseudo_divide(
+    pub(super) fn pseudo_divide(
         &mut self,
         mut rest: Univariate,
         divisor: &[Poly],
@@ -103,12 +152,15 @@ impl Field {
         Ok((quotient, rest))
     }
 
-    fn substitute(&mut self, polynomial: &[Poly], base: Base, degree: u64) -> Work<Poly> {
-        let root = Poly::term(fractional_power(base, 1, degree)?.into_iter().collect(), BigInt::one());
-        polynomial.iter().rev().try_fold(Poly::integer(0), |sum, coefficient| {
-            let raised = self.mul(&sum, &root)?;
-            self.add(&raised, coefficient)
-        })
+    pub(super) fn sign_of_nonzero_value(&mut self, value: &Real) -> Work<Ordering> {
+        let mut precision = 128;
+        loop {
+            if let Some(sign) = value.known_sign() {
+                return Ok(sign);
+            }
+            self.ball(value, precision)?;
+            precision *= 2;
+        }
     }
 
     pub(super) fn sign_of_nonzero(&mut self, x: &Poly) -> Work<Ordering> {
@@ -152,7 +204,7 @@ impl Field {
 }
 
 /// `x`, up to a positive factor, as a polynomial in `base^(1/degree)` with the degree as low as can be.
-fn in_one_root(x: &Poly, base: Base, denominator: u64) -> Work<(Univariate, u64)> {
+fn in_one_root(x: &Poly, base: Base, denominator: u64) -> Work<(Univariate, u32)> {
     if denominator > super::field::MAX_DENOMINATOR {
         return Err(Halt::TooLarge);
     }
@@ -168,5 +220,5 @@ fn in_one_root(x: &Poly, base: Base, denominator: u64) -> Work<(Univariate, u64)
         let rest = monomial.iter().filter(|power| power.base != base).copied().collect();
         groups[((exponent - lowest) / step) as usize].push((rest, coefficient.clone()));
     }
-    Ok((groups.into_iter().map(|terms| Poly::collect(terms, BigInt::one())).collect(), degree))
+    Ok((groups.into_iter().map(|terms| Poly::collect(terms, BigInt::one())).collect(), degree as u32))
 }

@@ -105,7 +105,7 @@ fn roles(unknowns: &Unknowns, effort: &mut Effort) -> Work<Vec<Role>> {
         let over = |x: &Ball, by: &Ball| in_range(x.div(by, precision));
         let ball = |unknown: Unknown| &unknowns.node(unknown).ball;
         let shares = match node.definition {
-            Definition::Constant(_) | Definition::Integer(_) => vec![],
+            Definition::Constant(_) | Definition::Integer(_) | Definition::Opaque => vec![],
             Definition::Binary(Operator::Add, a, b) => vec![(a, derivative.clone()), (b, derivative)],
             Definition::Binary(Operator::Sub, a, b) => vec![(a, derivative.clone()), (b, derivative.negated())],
             Definition::Binary(Operator::Mul, a, b) => {

@@ -165,7 +165,7 @@ impl Proof<'_> {
             }
         }
         let highest = goal.powers().filter(|power| power.0 == unknown).map(|power| power.1).max().unwrap_or(0);
-        let value = self.unknowns.expansion(unknown, highest, self.effort)?.expect("the unknown is no root");
+        let value = self.unknowns.expansion(unknown, highest, self.effort)?.ok_or(Stop::GaveUp)?;
         goal.substituted(unknown, &value, self.effort)
     }
 }

@@ -28,6 +28,8 @@ pub(super) enum Definition {
     Integer(BigInt),
     Binary(Operator, Unknown, Unknown),
     Root(u32, Unknown),
+    /// A cosine or a root of a polynomial. Only what holds whatever its value is can be proved here.
+    Opaque,
 }
 
 pub(super) struct Node {
@@ -75,6 +77,7 @@ impl Unknowns {
                     folded.map_or(Definition::Binary(*op, a, b), Definition::Constant)
                 }
                 (Kind::Root(degree, _), &[a]) => Definition::Root(*degree, a),
+                (Kind::Cosine(_) | Kind::PolynomialRoot(_), _) => Definition::Opaque,
                 _ => unreachable!("the tape is cut only at zeros"),
             };
             unknown_at[place] = nodes.len() as Unknown;
@@ -108,7 +111,7 @@ impl Unknowns {
         let (op, a, b) = match self.node(unknown).definition {
             Definition::Constant(constant) => return Ok(Some(constant.into())),
             Definition::Integer(ref n) => return Ok(Some(Polynomial::constant(n.clone()).into())),
-            Definition::Root(..) => return Ok(None),
+            Definition::Root(..) | Definition::Opaque => return Ok(None),
             Definition::Binary(op, a, b) => (op, a, b),
         };
         let left = self.operand(a, exponent);
@@ -213,7 +216,7 @@ fn deepest_first(tape: &Tape) -> Vec<usize> {
         step.operands().for_each(|operand| depths[operand] = depths[operand].max(depths[place] + 1));
     }
     let ease = |place: usize| match tape.steps[place].node.kind() {
-        Kind::Root(..) => 0u8,
+        Kind::Root(..) | Kind::Cosine(_) | Kind::PolynomialRoot(_) => 0u8,
         Kind::Binary(Operator::Add | Operator::Sub, ..) => 1,
         _ => 2,
     };

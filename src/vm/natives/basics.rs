@@ -4,7 +4,7 @@ use std::mem::take;
 use std::rc::Rc;
 
 use super::{Call, Native};
-use crate::real::{Cost, Figure, Limit, integer};
+use crate::real::{Cost, Figure, Limit, MAX_PARTS, Real, RootsError, integer};
 use crate::vm::operators::{traced, within};
 use crate::vm::value::{Key, MAX_ITEMS, MAX_TEXT_BYTES, Map, Object, Shape, Value};
 use crate::vm::{Stop, Trap, interpret};
@@ -16,6 +16,20 @@ pub(super) fn find(name: &str) -> Option<Native> {
         "root" => |call| match call.arguments[1] {
             Value::Int(degree) if let Ok(degree @ 1..) = u32::try_from(degree) => root(call, degree),
             _ => Err(Trap::error(format!("the degree of a root must be from 1 to {}", u32::MAX))),
+        },
+        "real_roots" => |call| {
+            let coefficients: Vec<Real> = call.arguments[0].parts().iter().filter_map(Value::to_real).collect();
+            match Real::real_roots(&coefficients) {
+                Ok(roots) => Ok(Value::list(roots)),
+                Err(RootsError::Number(error)) => Err(error.into()),
+                Err(error) => Err(Trap::error(error.to_string())),
+            }
+        },
+        "cos_turn" => |call| {
+            let [k, n] = [0, 1].map(|index| call.arguments[index].to_big().unwrap_or_default());
+            let fault =
+                || Trap::error(format!("`cos_turn` needs an `n` that in lowest terms is from 1 to {MAX_PARTS}"));
+            Ok(Real::cos_turn(&k, &n).ok_or_else(fault)?.into())
         },
         "sign" => |call| Ok(Value::Int(call.real(0)?.sign()? as i64)),
         "floor" => |call| Ok(call.real(0)?.floor()?.into()),

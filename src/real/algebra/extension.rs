@@ -1,0 +1,272 @@
+//! Roots of polynomials: written in radicals where that is easy, and adjoined to the field otherwise.
+//!
+//! An adjoined root is first scaled to a positive `θ` whose equation of degree `d` is monic with integral coefficients.
+//! It is then a nested base `θ^d`, whose radicand holds the lower powers of `θ` itself. The equation need not be
+//! irreducible: `θ` is a simple root of it, and that is all that `vanish.rs` needs.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{One, Signed, Zero};
+
+use super::field::{Field, Nested, fractional_power};
+use super::form::Form;
+use super::poly::{Base, Monomial, Poly, Univariate};
+use super::{Halt, Work};
+use crate::real::Real;
+use crate::real::bracket::Bracket;
+use crate::real::dag::PolynomialRoot;
+use crate::real::integer::{self, product_effort, remove_factor};
+
+/// A root is guessed to be rational or quadratic from at most this many bits.
+const MAX_GUESSED_BITS: u64 = 1500;
+/// A relation is taken seriously if it is this many bits shorter than one that any number would have.
+const GUESS_MARGIN: u64 = 24;
+/// Inverses are worked out in extensions up to this degree.
+const MAX_INVERTED_DEGREE: u32 = 24;
+
+/// A polynomial's coefficients, and the place of a root among its distinct real ones.
+pub(super) type RootKey = (Vec<Rc<Form>>, u32);
+
+pub(super) struct Extension {
+    pub degree: u32,
+    key: RootKey,
+    /// The order of the derivative whose equation it is.
+    order: u32,
+    /// `θ` is this times the root.
+    scale: Poly,
+}
+
+impl Field {
+    pub(super) fn extension(&self, base: Base) -> Option<&Rc<Extension>> {
+        base.is_nested().then(|| self.nested[base.index()].extension.as_ref())?
+    }
+
+    pub(super) fn polynomial_root(&mut self, node: &Real, root: &PolynomialRoot, forms: &[&Rc<Form>]) -> Work<Form> {
+        let key: RootKey = (forms.iter().map(|&form| form.clone()).collect(), root.index);
+        if let Some(known) = self.polynomial_roots.get(&key) {
+            return Ok(known.clone());
+        }
+        let bracket = root.bracket();
+        let mut equation = Vec::new();
+        for (power, form) in forms[bracket.order as usize..].iter().enumerate() {
+            equation.push(self.product(form, &Poly::integer(Bracket::multiplier(bracket.order, power)).into())?);
+        }
+        let form = match self.in_radicals(node, &bracket, &equation)? {
+            Some(form) => form,
+            None => self.adjoin_root(node, key.clone(), bracket.order, &equation)?,
+        };
+        self.polynomial_roots.insert(key, form.clone());
+        Ok(form)
+    }
+
+    fn in_radicals(&mut self, node: &Real, bracket: &Bracket, equation: &[Form]) -> Work<Option<Form>> {
+        if equation.len() <= 3 {
+            return self.solve_quadratic(equation, bracket.slope).map(Some);
+        }
+        let coefficients = self.without_divisors(equation)?;
+        for degree in [1, 2] {
+            if let Some(candidate) = self.guess_value(node, degree, &coefficients)?
+                && self.is_root_in(&candidate, &coefficients, bracket)?
+            {
+                return Ok(Some(candidate.into()));
+            }
+        }
+        match equation {
+            [constant, middle @ .., leading] if middle.iter().all(|form| form.numerator.is_zero()) => {
+                let (degree, sign) = (middle.len() as u32 + 1, self.sign_of_nonzero_value(node)?);
+                let power = self.quotient(constant, leading)?.negated();
+                let size =
+                    self.form_root(&power.negated_if(sign.is_lt() && degree % 2 == 1), Ordering::Greater, degree)?;
+                Ok(Some(size.negated_if(sign.is_lt())))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The simple root of an equation of degree 1 or 2 at which it has this slope.
+    fn solve_quadratic(&mut self, equation: &[Form], slope: Ordering) -> Work<Form> {
+        let [c, b, a] = equation else { return Ok(self.quotient(&equation[0], &equation[1])?.negated()) };
+        let [twice_a, twice_c] = [a, c].map(|form| form.scaled(2));
+        let (square, product) = (self.product(b, b)?, self.product(&twice_a, &twice_c)?);
+        let discriminant = self.sum(&square, &product, true)?;
+        let derivative = self.form_root(&discriminant, Ordering::Greater, 2)?.negated_if(slope.is_lt());
+        let numerator = self.sum(&derivative, b, true)?;
+        self.quotient(&numerator, &twice_a)
+    }
+
+    /// The equation times its coefficients' divisors.
+    fn without_divisors(&mut self, equation: &[Form]) -> Work<Univariate> {
+        let mut divisors: Vec<&Poly> = Vec::new();
+        for divisor in equation.iter().filter_map(|form| form.divisor.as_ref()) {
+            if !divisors.contains(&divisor) {
+                divisors.push(divisor);
+            }
+        }
+        let mut cleared = |form: &Form| {
+            let mut others = divisors.iter().filter(|&&divisor| Some(divisor) != form.divisor.as_ref());
+            others.try_fold(form.numerator.clone(), |product, divisor| self.mul(&product, divisor))
+        };
+        equation.iter().map(&mut cleared).collect()
+    }
+
+    /// A number of this degree over the rationals that agrees with `node` to many bits. It is sought among those that
+    /// are about as long as the coefficients of `sources`.
+    pub(super) fn guess_value(&mut self, node: &Real, degree: u64, sources: &[Poly]) -> Work<Option<Poly>> {
+        let size = |x: &Poly| x.coefficient_bits() + x.denominator.bits();
+        let coefficient_bits = sources.iter().map(size).max().unwrap_or(0);
+        let bits = ((degree + 1) * (coefficient_bits + 8) + 2 * GUESS_MARGIN).min(MAX_GUESSED_BITS);
+        self.spend(((degree + 1).pow(2) * bits) as f64 * product_effort(bits, bits))?;
+        let powers: Vec<Real> = (0..=degree).map(|power| node.pow(power as i64)).collect();
+        let relation = self.integer_relation(&powers, bits)?;
+        let length = relation.iter().map(BigInt::bits).max().unwrap_or(0);
+        if (degree + 1) * length + GUESS_MARGIN > bits || relation[degree as usize].is_zero() {
+            return Ok(None);
+        }
+        let slope = match &relation[..] {
+            [c, b, a] if (b * b - a * c * 4u32).is_positive() => {
+                (a * self.measure(node, bits)? * 2u32 + (b << bits)).cmp(&BigInt::ZERO)
+            }
+            [_, _] => Ordering::Greater,
+            _ => return Ok(None),
+        };
+        let relation: Vec<Form> = relation.into_iter().map(|n| Poly::integer(n).into()).collect();
+        Ok(Some(self.solve_quadratic(&relation, slope)?.numerator))
+    }
+
+    /// A bracket holds one root, and its ends are none.
+    fn is_root_in(&mut self, candidate: &Poly, equation: &[Poly], bracket: &Bracket) -> Work<bool> {
+        let value = self.evaluated(equation, candidate)?;
+        if !self.vanishes(&value)? {
+            return Ok(false);
+        }
+        integer::check_size(bracket.exponent.unsigned_abs())?;
+        let [above, below] = [bracket.exponent, -bracket.exponent].map(|shift| BigInt::one() << shift.max(0));
+        let mut sides = Vec::new();
+        for end in &bracket.ends {
+            let offset = self.sub(candidate, &Poly::integer(end.clone()).scaled(&above, &below))?;
+            sides.push(self.sign_of_nonzero(&offset)?);
+        }
+        Ok(sides == [Ordering::Greater, Ordering::Less])
+    }
+
+    fn adjoin_root(&mut self, node: &Real, key: RootKey, order: u32, equation: &[Form]) -> Work<Form> {
+        let mut lower = self.without_divisors(equation)?;
+        let leading = lower.pop().ok_or(Halt::TooLarge)?;
+        let mut scale = Poly::integer(1);
+        match self.inverse(&leading)? {
+            Some(inverse) => lower = lower.iter().map(|x| self.mul(x, &inverse)).collect::<Work<_>>()?,
+            None => {
+                // `a x` is a root of the equation whose coefficient of each power `i` is multiplied by `a^(d - 1 - i)`.
+                let last = lower.len() - 1;
+                self.scale_roots(&mut lower[..last], &leading)?;
+                scale = leading;
+            }
+        }
+        let mut whole = least_integral_scale(&lower);
+        if self.sign_of_nonzero(&scale)? != self.sign_of_nonzero_value(node)? {
+            whole = -whole;
+        }
+        self.scale_roots(&mut lower, &Poly::integer(whole.clone()))?;
+        scale = scale.scaled(&whole, &BigInt::one());
+
+        let (base, degree) = (Base::nested(self.nested.len()), lower.len() as u32);
+        let mut terms = Vec::new();
+        for (power, coefficient) in (0..).zip(lower) {
+            let power = fractional_power(base, power, degree.into())?;
+            let with_power = |(monomial, c): (Monomial, BigInt)| (monomial.into_iter().chain(power).collect(), -c);
+            terms.extend(coefficient.terms.into_iter().map(with_power));
+        }
+        self.nested.push(Nested {
+            radicand: Rc::new(Poly::collect(terms, BigInt::one())),
+            value: self.value(&scale) * node,
+            span: None,
+            extension: Some(Rc::new(Extension { degree, key, order, scale: scale.clone() })),
+        });
+        self.quotient(&Poly::root_of(base, degree).into(), &scale.into())
+    }
+
+    /// Multiplies the roots of a monic equation, given without its leading term, by `factor`.
+    fn scale_roots(&mut self, lower: &mut [Poly], factor: &Poly) -> Work<()> {
+        let mut power = Poly::integer(1);
+        for coefficient in lower.iter_mut().rev() {
+            power = self.mul(&power, factor)?;
+            *coefficient = self.mul(coefficient, &power)?;
+        }
+        Ok(())
+    }
+
+    /// The monic equation of an adjoined root.
+    fn equation_of(&self, base: Base, degree: u32) -> Univariate {
+        let lower = self.nested[base.index()].radicand.by_powers_of(base, degree.into());
+        lower.into_iter().map(Poly::negated).chain([Poly::integer(1)]).collect()
+    }
+
+    /// That equation, with those of its other roots divided out that occur in `x`. What is symmetric in the roots then
+    /// vanishes at once.
+    pub(super) fn deflated_equation(&mut self, base: Base, extension: &Extension, x: &Poly) -> Work<Univariate> {
+        let mut equation = self.equation_of(base, extension.degree);
+        let bases: std::collections::BTreeSet<Base> = x.powers().map(|power| power.base).collect();
+        for other_base in bases {
+            let is_sibling = |other: &&Rc<Extension>| {
+                other.key.0 == extension.key.0 && other.key.1 != extension.key.1 && other.order == extension.order
+            };
+            let Some(other) = self.extension(other_base).filter(is_sibling) else { continue };
+            let root = Poly::root_of(other_base, other.degree);
+            let constant = match &other.scale {
+                scale if *scale == extension.scale => root.negated(),
+                scale if scale.clone().negated() == extension.scale => root,
+                _ => continue,
+            };
+            equation = self.pseudo_divide(equation, &[constant, Poly::integer(1)], true)?.0;
+        }
+        Ok(equation)
+    }
+
+    /// The product of the other conjugates of `x` over the bases below `base`, by the recurrence of Faddeev and LeVerrier.
+    pub(super) fn other_conjugates_in_extension(&mut self, x: &Poly, base: Base, degree: u32) -> Work<Option<Poly>> {
+        if degree > MAX_INVERTED_DEGREE {
+            return Ok(None);
+        }
+        let traces = self.power_sums(&self.equation_of(base, degree))?;
+        let mut conjugates = Poly::integer(1);
+        for k in 1..degree {
+            let product = self.mul(x, &conjugates)?;
+            let trace = self.dot(&product.by_powers_of(base, degree.into()), &traces)?;
+            conjugates = self.sub(&product, &trace.scaled(&BigInt::one(), &k.into()))?;
+        }
+        Ok(Some(conjugates))
+    }
+
+    /// The sums of the powers of a monic equation's roots, up to its degree, by Newton's identities.
+    fn power_sums(&mut self, equation: &[Poly]) -> Work<Vec<Poly>> {
+        let degree = equation.len() - 1;
+        let mut sums = vec![Poly::integer(degree)];
+        for k in 1..degree {
+            let earlier = self.dot(&equation[degree - k + 1..degree], &sums[1..])?;
+            sums.push(self.add(&earlier, &equation[degree - k].scaled(&k.into(), &BigInt::one()))?.negated());
+        }
+        Ok(sums)
+    }
+
+    fn dot(&mut self, left: &[Poly], right: &[Poly]) -> Work<Poly> {
+        left.iter().zip(right).try_fold(Poly::integer(0), |sum, (a, b)| {
+            let product = self.mul(a, b)?;
+            self.add(&sum, &product)
+        })
+    }
+}
+
+/// An integer, small in small primes, by which the roots of a monic equation can be multiplied to clear its denominators.
+fn least_integral_scale(lower: &[Poly]) -> BigInt {
+    let mut denominators: Vec<BigInt> = lower.iter().rev().map(|x| x.denominator.clone()).collect();
+    let mut scale = BigInt::one();
+    for prime in [2, 3, 5, 7, 11, 13].map(BigInt::from) {
+        let needs = (1..).zip(&mut denominators).map(|(power, below)| remove_factor(below, &prime).div_ceil(power));
+        let exponent = needs.max().unwrap_or(0);
+        scale *= prime.pow(exponent as u32);
+    }
+    scale * denominators.iter().fold(BigInt::one(), |all, denominator| all.lcm(denominator))
+}

@@ -1,0 +1,128 @@
+//! Cosines of fractions of a turn, as leaves of the DAG.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{One, ToPrimitive};
+
+use super::ball::Ball;
+use super::magnitude::Magnitude;
+use super::{Enclosure, Real, by_squaring, pool};
+
+/// The largest denominator. Up to it, doubles tell the cosines of its multiples apart.
+pub(crate) const MAX_PARTS: u32 = 1 << 24;
+
+/// The cosine of `steps / parts` of a turn. The fraction is in lowest terms and under a half, and the cosine is irrational.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Cosine {
+    pub steps: u32,
+    pub parts: u32,
+}
+
+impl Real {
+    /// The cosine of `k / n` of a turn, unless `n` is not positive or in lowest terms is past [`MAX_PARTS`].
+    pub(crate) fn cos_turn(k: &BigInt, n: &BigInt) -> Option<Real> {
+        if *n < BigInt::one() {
+            return None;
+        }
+        let common = super::integer::gcd(k, n);
+        let parts = (n / &common).to_u32().filter(|&parts| parts <= MAX_PARTS)?;
+        let steps = (k / common).mod_floor(&parts.into()).to_u32()?;
+        Some(match parts {
+            1 => Real::from(1),
+            2 => Real::from(-1),
+            3 => Real::from(-1) / 2,
+            4 => Real::from(0),
+            6 => Real::from(1) / 2,
+            _ => pool::cosine(Cosine { steps: steps.min(parts - steps), parts }),
+        })
+    }
+}
+
+type Complex = [Ball; 2];
+
+impl Cosine {
+    /// The degree of its minimal polynomial.
+    pub fn degree(self) -> u32 {
+        totient(self.parts) / 2
+    }
+
+    pub(super) fn enclosure(self) -> Enclosure {
+        enclose_cosine(self.steps.into(), self.parts.into())
+    }
+
+    /// Newton's method refines a solution `z` of `z^n = 1`. If `|z^n - 1| = ε ≤ 1/2`, some root of unity lies within `4ε/n`
+    /// of `z`. Its real part is this cosine if the two are closer than any two cosines of multiples of `1/n` can be.
+    pub(super) fn ball(self, precision: u64) -> Ball {
+        let (steps, parts) = (i64::from(self.steps), i64::from(self.parts));
+        let (rough, rough_sine) = (self.enclosure(), enclose_cosine(parts - 4 * steps, 4 * parts));
+        let mut z = [rough, rough_sine].map(|part| Ball::of_double(part.mid()));
+        let lost = u64::from(self.parts.ilog2()) + 4;
+        let mut accurate = 48;
+        while accurate < precision {
+            accurate = (2 * accurate - lost).min(precision);
+            let bits = accurate + 2 * lost;
+            let reciprocal = Ball::exact((BigInt::one() << (bits + lost)) / parts, -((bits + lost) as i64));
+            let step = times(&z, &self.excess(&z, bits), bits);
+            z = [0, 1].map(|part| z[part].sub(&step[part].mul(&reciprocal, bits), bits).midpoint());
+        }
+        let [real_miss, imaginary_miss] = self.excess(&z, precision + 2 * lost).map(|part| part.reach());
+        let miss = real_miss + imaginary_miss;
+        let [cosine, _] = z;
+        let ball = cosine.widened(miss.shifted(2).over(Magnitude::new(parts as f64, 0))).rounded(precision);
+        let least_gap = 16.0 / (parts as f64 * parts as f64);
+        let is_this_cosine = miss < Magnitude::two_to(-1) && (ball.enclosure() - rough).abs().upper() < least_gap;
+        if is_this_cosine { ball } else { Ball::of_double(rough.mid()).widened(Magnitude::new(rough.radius(), 0)) }
+    }
+
+    /// `z^n - 1`.
+    fn excess(self, z: &Complex, bits: u64) -> Complex {
+        let power = by_squaring(z.clone(), self.parts.into(), |a, b| times(a, b, bits));
+        let [real, imaginary] = power.expect("a turn has at least one part");
+        [real.sub(&Ball::exact(BigInt::one(), 0), bits), imaginary]
+    }
+}
+
+fn times([a, b]: &Complex, [c, d]: &Complex, bits: u64) -> Complex {
+    [a.mul(c, bits).sub(&b.mul(d, bits), bits), a.mul(d, bits).add(&b.mul(c, bits), bits)]
+}
+
+/// Folds the angle into the first eighth of a turn, where both series alternate with falling terms.
+fn enclose_cosine(steps: i64, parts: i64) -> Enclosure {
+    const TERMS: i64 = 10;
+    let steps = steps.rem_euclid(parts).min((-steps).rem_euclid(parts));
+    if 4 * steps > parts {
+        return -enclose_cosine(parts - 2 * steps, 2 * parts);
+    }
+    let is_sine = 8 * steps > parts;
+    let quarters = if is_sine { parts - 4 * steps } else { 4 * steps };
+    let angle = Enclosure::PI * Enclosure::of_integer(quarters) / Enclosure::of_integer(2 * parts);
+    let tail = Enclosure::around(0.5, 0.5);
+    let series = (0..TERMS).rev().fold(tail, |tail, term| {
+        let power = 2 * term + i64::from(is_sine);
+        Enclosure::ONE - angle * angle / Enclosure::of_integer((power + 1) * (power + 2)) * tail
+    });
+    if is_sine { angle * series } else { series }
+}
+
+/// Each prime factor of `n`, with the greatest power of it that divides `n`.
+pub(super) fn prime_powers(mut n: u32) -> Vec<(u32, u32)> {
+    let (mut factors, mut prime) = (Vec::new(), 2);
+    while n > 1 {
+        if prime > n / prime {
+            prime = n;
+        }
+        let mut power = 1;
+        while n.is_multiple_of(prime) {
+            (n, power) = (n / prime, power * prime);
+        }
+        if power > 1 {
+            factors.push((prime, power));
+        }
+        prime = prime.saturating_add(1);
+    }
+    factors
+}
+
+pub(super) fn totient(n: u32) -> u32 {
+    prime_powers(n).into_iter().map(|(prime, power)| power - power / prime).product()
+}
