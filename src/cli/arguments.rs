@@ -123,7 +123,7 @@ pub(super) enum Command {
     },
     /// Check a saved result exactly.
     Verify {
-        /// A `qgc-curves/1` file, or `-` for standard input.
+        /// A saved `qgc-curves` file, or `-` for standard input.
         file: PathBuf,
         /// Also repeat the searches behind `proved_shortest` and `class_size`, which are otherwise the file's own claims.
         #[arg(long)]
@@ -131,7 +131,7 @@ pub(super) enum Command {
     },
     /// Draw or export a saved result, after checking it.
     Show {
-        /// A `qgc-curves/1` file, or `-` for standard input.
+        /// A saved `qgc-curves` file, or `-` for standard input.
         file: PathBuf,
         /// An .svg, .html, .obj, .csv or .json file. May be given more than once.
         #[arg(short, long, value_name = "FILE", required = true)]

@@ -1,10 +1,11 @@
-//! Exact numbers written as text: literals, names, `+ - * / ^`, `sqrt`, `cbrt` and `root`.
+//! Exact numbers written as text: literals, names, `+ - * / ^`, `sqrt`, `cbrt`, `root`, `real_root` and `cos_turn`.
 
+use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 use super::soup::quoted;
-use crate::real::{Decimal, Operator, Real};
+use crate::real::{Decimal, MAX_PARTS, Operator, Real, RootsError};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::FileId;
 use crate::syntax::tree::{Arithmetic, BinaryOp, ExprId, Expression, StatementKind, Tree};
@@ -89,11 +90,40 @@ impl Reader<'_> {
                         self.value(degree.value)?.as_leaf().and_then(|degree| degree.to_u32()).ok_or_else(unknown)?;
                     Ok(self.value(x.value)?.root(degree))
                 }
+                ("cos_turn", [k, n]) => {
+                    let turns = self.integer(k.value)?.zip(self.integer(n.value)?);
+                    turns.and_then(|(k, n)| Real::cos_turn(&k, &n)).ok_or_else(|| {
+                        Diagnostic::error(format!("`cos_turn` needs two integers, the second from 1 to {MAX_PARTS}"))
+                    })
+                }
+                ("real_root", [index, coefficients @ ..]) => {
+                    let index = self.integer(index.value)?.and_then(|index| index.to_usize()).ok_or_else(unknown)?;
+                    let coefficients =
+                        coefficients.iter().map(|x| self.value(x.value)).collect::<Result<Vec<_>, _>>()?;
+                    real_root(index, &coefficients)
+                }
                 _ => Err(unknown()),
             },
             _ => Err(unknown()),
         })
     }
+
+    fn integer(&self, id: ExprId) -> Result<Option<BigInt>, Diagnostic> {
+        match self.tree[id].0 {
+            Expression::Negate(inner) => Ok(self.value(inner)?.as_leaf().map(|n| -n)),
+            _ => Ok(self.value(id)?.as_leaf()),
+        }
+    }
+}
+
+fn real_root(index: usize, coefficients: &[Real]) -> Result<Real, Diagnostic> {
+    let roots = Real::real_roots(coefficients).map_err(|error| match error {
+        RootsError::Number(error) => error.into(),
+        error => Diagnostic::error(error.to_string()),
+    })?;
+    let missing =
+        || format!("there is no real root {index}: they count from 0, and the polynomial has {}", roots.len());
+    roots.get(index).cloned().ok_or_else(|| Diagnostic::error(missing()))
 }
 
 impl Arithmetic {

@@ -76,7 +76,7 @@ fn false_claims_and_other_formats_are_rejected() {
         ("/curves/0/simple", json!(true), "simple"),
         ("/curves/0/legs", json!([]), "leg"),
         ("/surface/vertices/2/0", json!("1/0"), "undefined"),
-        ("/format", json!("qgc-curves/2"), "qgc-curves/2"),
+        ("/format", json!("qgc-curves/3"), "qgc-curves/3"),
     ] {
         let mut document = doubled_edge("1");
         *document.pointer_mut(place).unwrap() = claim;

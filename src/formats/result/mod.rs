@@ -1,4 +1,4 @@
-//! The result file, `qgc-curves/1`. It stands alone and is exact; reading one verifies it.
+//! The result file, `qgc-curves`. It stands alone and is exact; reading one verifies it.
 
 mod layout;
 mod reading;
@@ -19,7 +19,8 @@ use crate::surface::{ADDED, Geometry, Origin, Surface};
 pub(crate) use layout::to_json;
 pub(crate) use reading::read;
 
-const FORMAT: &str = "qgc-curves/1";
+/// Version 2 adds `real_root` and `cos_turn` to the numbers. A file has the lower version unless it needs them.
+const FORMATS: [&str; 2] = ["qgc-curves/1", "qgc-curves/2"];
 
 /// Curves on one surface, with what is known about them.
 pub(crate) struct Findings {
@@ -114,6 +115,8 @@ struct SurfaceRecord {
     input_faces: Vec<u32>,
     #[serde(deserialize_with = "if_readable", skip_serializing_if = "Vec::is_empty")]
     input_names: Vec<String>,
+    #[serde(skip)]
+    is_in_radicals: bool,
 }
 
 fn if_readable<'de, D: serde::Deserializer<'de>, T: serde::de::DeserializeOwned + Default>(
@@ -182,10 +185,11 @@ pub(crate) fn write(findings: &Findings, on_one_line: bool) -> Result<String, Er
     }
     let corner_of = |vertex| topology.place(topology.first_corner(vertex));
     let among = findings.among.map(|Query { kind, through }| QueryRecord { kind, through: through.map(corner_of) });
+    let surface = record(surface);
     let document = Document {
-        format: FORMAT.into(),
+        format: FORMATS[usize::from(!surface.is_in_radicals)].into(),
         source: findings.source.as_str().into(),
-        surface: record(surface),
+        surface,
         curves,
         among,
     };
@@ -203,7 +207,7 @@ fn record(surface: &Surface) -> SurfaceRecord {
     if matches!(surface.geometry, Geometry::Space(_)) && has_parallel_edges() {
         return record(&surface.to_polygons());
     }
-    let Listing { definitions, values } = Listing::new(surface.coordinates());
+    let Listing { definitions, values, is_in_radicals } = Listing::new(surface.coordinates());
     let mut values = values.into_iter();
     let mut next = || values.next().unwrap_or_default();
     let faces = topology.faces.iter().map(<[u32]>::to_vec).collect();
@@ -222,5 +226,5 @@ fn record(surface: &Surface) -> SurfaceRecord {
     };
     let Origin { vertices, faces, names, .. } = (**origin).clone();
     let input_vertices = vertices.into_iter().map(|number| (number != ADDED).then_some(number)).collect();
-    SurfaceRecord { definitions, input_vertices, input_faces: faces, input_names: names.0, ..shape }
+    SurfaceRecord { definitions, input_vertices, input_faces: faces, input_names: names.0, is_in_radicals, ..shape }
 }

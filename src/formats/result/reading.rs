@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Claims, CurveRecord, Document, FORMAT, Findings, SurfaceRecord, read_numbers};
+use super::{Claims, CurveRecord, Document, FORMATS, Findings, SurfaceRecord, read_numbers};
 use crate::formats::soup::quoted;
 use crate::formats::text::decode;
 use crate::real::{Decimal, Real};
@@ -32,11 +32,14 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Vec<Findings>, Diagnostic> {
         format: Value,
     }
     let text = decode(bytes);
-    let malformed = |error: serde_json::Error| Diagnostic::error(format!("this is not a {FORMAT} document: {error}"));
+    let malformed = |error: serde_json::Error| Diagnostic::error(format!("this is not a qgc-curves document: {error}"));
     for header in serde_json::Deserializer::from_str(&text).into_iter::<Header>() {
         let format = header.map_err(malformed)?.format;
-        if format != FORMAT {
-            return Err(Diagnostic::error(format!("the format is {format}, but this qgc reads \"{FORMAT}\"")));
+        if FORMATS.iter().all(|known| format != *known) {
+            let [first, last] = FORMATS;
+            return Err(Diagnostic::error(format!(
+                "the format is {format}, but this qgc reads \"{first}\" and \"{last}\""
+            )));
         }
     }
     let documents = serde_json::Deserializer::from_str(&text).into_iter();
