@@ -66,6 +66,8 @@ def main(scratch: Path) -> bool:
     proved: list[Path | str] = ["prism(64)", "pyramid(64)", "pentagonal_hexecontahedron", SHARED / "meshes/nonconvex/spot.obj"]
     outcomes += [finds_curve(source, "--shortest") for source in [*proved, SHARED / "meshes/cad/cube_meshed.off"]]
     outcomes += [finds_curve(solid, "--geodesics", "--max-length", "9") for solid in ["cube", "icosahedron", "snub_cube"]]
+    outcomes += [finds_curve(f"J{number}", "--shortest") for number in range(1, 93)]
+    outcomes += [finds_curve(solid) for solid in ["prism(7)", "antiprism(21)", "pyramid(97)"]]
     for name, listed in json.loads((SHARED / "large/loops.json").read_text()).items():
         near = ",".join(map(str, listed["loops"][0]["near"]))
         outcomes.append(finds_curve(SHARED / name, "--short", longest=1.1 * listed["shortest"]))

@@ -11,6 +11,13 @@ from measure import QGC, ROOT, SHARED, best, header, row
 from meshes import sphere
 
 
+def time_each(title: str, solids: list[str], *flags: str) -> None:
+    times = sorted((best(QGC, "find", solid, *flags, times=3).seconds, solid) for solid in solids)
+    header(title, "solid", "s")
+    for name, (seconds, solid) in [("median", times[len(times) // 2]), ("second slowest", times[-2]), ("slowest", times[-1])]:
+        row(name, solid, seconds)
+
+
 def main(scratch: Path) -> None:
     header("task", "s", "MB")
     tasks: list[tuple[str, list[object]]] = [
@@ -26,10 +33,10 @@ def main(scratch: Path) -> None:
         row(name, done.seconds, round(done.megabytes))
 
     solids = re.findall(r"pub fn (\w+)\(\) -> Polyhedron", (ROOT / "stdlib/catalogue.qg").read_text())
-    proofs = sorted((best(QGC, "find", solid, "--shortest", times=3).seconds, solid) for solid in solids)
-    header(f"`--shortest` on the catalogue's {len(solids)} solids", "solid", "s")
-    for name, (seconds, solid) in [("median", proofs[len(proofs) // 2]), ("second slowest", proofs[-2]), ("slowest", proofs[-1])]:
-        row(name, solid, seconds)
+    johnson = [f"J{number}" for number in range(1, 93)]
+    time_each(f"`--shortest` on the {len(solids)} Platonic, Archimedean and Catalan solids", solids, "--shortest")
+    time_each("`find` on the Johnson solids", johnson)
+    time_each("`--shortest` on the Johnson solids", johnson, "--shortest")
 
     header("slowest drawing", "mesh", "s")
     meshes = [path for folder in ["cad", "hulls", "nonconvex"] for path in (SHARED / "meshes" / folder).iterdir()]

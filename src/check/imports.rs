@@ -1,6 +1,7 @@
 //! Finds the files that a program imports, and checks each after those that it needs.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use petgraph::algo::{astar, tarjan_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -20,6 +21,8 @@ struct Pending {
     file: FileId,
     tree: Tree,
     is_standard: bool,
+    /// Whether it may use the part of the standard library that is checked on demand.
+    makes_demand: bool,
     /// The key that each import statement leads to.
     imports: Vec<(Location, String)>,
 }
@@ -44,6 +47,9 @@ impl Checker {
         let mut next = 0;
         while next < graph.node_count() {
             let importer = NodeIndex::new(next);
+            if graph[importer].makes_demand && !self.loaded.contains_key(stdlib::ON_DEMAND) {
+                self.load_on_demand();
+            }
             for (at, path) in self.import_paths(&graph[importer]) {
                 let (key, file_path) = self.locate(&path, graph[importer].file);
                 let allowed = graph[importer].is_standard || !stdlib::is_internal(&key);
@@ -83,11 +89,19 @@ impl Checker {
         (ModuleId(self.program.modules.len() as u32 - 1), diagnostics)
     }
 
+    fn load_on_demand(&mut self) {
+        let no_files = |_: &Path| Err(internal());
+        if let Ok(source) = fetch(stdlib::ON_DEMAND, None, &no_files) {
+            self.load(source, true, None, &no_files);
+        }
+    }
+
     fn parse(&mut self, key: String, source: Source, is_standard: bool, diagnostics: &mut Vec<Diagnostic>) -> Pending {
         let file = self.program.sources.add(source);
         let (tree, faults) = crate::syntax::parse(file, &self.program.sources[file].text);
         diagnostics.extend(faults);
-        Pending { key, file, tree, is_standard, imports: Vec::new() }
+        let makes_demand = !is_standard && stdlib::makes_demand(&self.program.sources[file].text);
+        Pending { key, file, tree, is_standard, makes_demand, imports: Vec::new() }
     }
 
     fn import_paths(&self, pending: &Pending) -> Vec<(Location, String)> {
@@ -128,7 +142,12 @@ impl Checker {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> ModuleId {
         let modules = pending.imports.iter().filter_map(|(at, key)| Some((at.span, *self.loaded.get(key)?))).collect();
-        let inherited = after.map_or(&self.prelude, |module| &self.program[module].scope).clone();
+        let mut inherited = after.map_or(&self.prelude, |module| &self.program[module].scope).clone();
+        if let Some(&module) = self.loaded.get(stdlib::ON_DEMAND).filter(|_| pending.makes_demand) {
+            for (name, &definition) in self.program[module].exports.iter() {
+                Rc::make_mut(&mut inherited).entry(name.clone()).or_insert(definition);
+            }
+        }
         let imports = Imports { modules, inherited, is_standard: pending.is_standard };
         passes::check_module(&mut self.program, pending.file, &pending.tree, &imports, diagnostics)
     }

@@ -93,6 +93,11 @@ impl Checker {
         Checker::with_prelude(stdlib::MODULES[0].1)
     }
 
+    /// The same, with the part that is otherwise checked on demand, for those who list or complete names.
+    pub fn with_every_name() -> Checker {
+        Checker::with_prelude(&format!("{}pub import \"{}\"\n", stdlib::MODULES[0].1, stdlib::ON_DEMAND))
+    }
+
     /// A program that holds only the modules without geometry, and so is ready several times sooner.
     pub fn for_arithmetic() -> Checker {
         Checker::with_prelude(stdlib::ARITHMETIC_PRELUDE)

@@ -1,5 +1,9 @@
 //! The standard library's sources, embedded in the binary.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
 macro_rules! modules {
     ($($name:literal),*) => { &[$((concat!("std/", $name), include_str!(concat!("../../stdlib/", $name, ".qg")))),*] };
 }
@@ -14,6 +18,7 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
     "polyhedra",
     "angles",
     "catalogue",
+    "johnson",
     "curves",
     "walk/surface",
     "walk/plane",
@@ -25,6 +30,20 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
 ];
 
 pub(super) const PRELUDE: &str = "std/prelude";
+
+/// Every program sees this module's names too, but only one that spells some name of it waits for it to be checked.
+pub(super) const ON_DEMAND: &str = "std/johnson";
+
+pub(crate) fn names_on_demand() -> impl Iterator<Item = &'static str> {
+    let lines = MODULES.iter().filter(|(name, _)| *name == ON_DEMAND).flat_map(|(_, text)| text.lines());
+    lines.filter_map(|line| Some(line.strip_prefix("pub fn ")?.split_once('(')?.0))
+}
+
+/// Whether `text` has one of those names as a word, be it in a comment.
+pub(super) fn makes_demand(text: &str) -> bool {
+    static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| names_on_demand().collect());
+    text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').any(|word| NAMES.contains(word))
+}
 
 pub(super) const ARITHMETIC_PRELUDE: &str =
     r#"pub import "std/numbers"; pub import "std/collections"; pub import "std/vectors""#;

@@ -128,7 +128,7 @@ fn dispatch(command: Command, context: &Context) -> Outcome {
         Command::Show { file, output } => find::show(&file, &output),
         Command::Lsp { .. } => crate::lsp::serve().then_some(()).ok_or(Exit::Wrong),
         Command::Doc { name } => {
-            let checker = crate::check::Checker::new();
+            let checker = crate::check::Checker::with_every_name();
             match name {
                 Some(name) => {
                     write_out(&crate::ide::reference::entry(&checker.program, checker.prelude(), &name).map_err(fail)?)

@@ -44,7 +44,7 @@ struct Repl<'a> {
 }
 
 pub(super) fn repl(context: &Context) -> Outcome {
-    let mut repl = Repl { context, session: Session::new(), latest: None, places: None, inputs: 0 };
+    let mut repl = Repl { context, session: Session::with_every_name(), latest: None, places: None, inputs: 0 };
     if std::io::stdin().is_terminal() { repl.converse() } else { repl.read_piped() }
 }
 

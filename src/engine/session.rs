@@ -23,6 +23,11 @@ impl Session {
         Session { checker: Checker::new(), machine: Machine::default() }
     }
 
+    /// The same, for one who completes names.
+    pub fn with_every_name() -> Session {
+        Session { checker: Checker::with_every_name(), machine: Machine::default() }
+    }
+
     /// A session that holds `script`, if that is sound without geometry. It is spared the time to check that part of the
     /// standard library.
     pub fn without_geometry(script: &Source) -> Option<Session> {

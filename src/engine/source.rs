@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::input::{input_name, read_input, read_source};
 use super::{Error, Session};
 use crate::check::program::{Meaning, ModuleId};
+use crate::check::stdlib;
 use crate::check::types::Type;
 use crate::formats::{self, Loading, MeshFormat};
 use crate::real::Real;
@@ -80,12 +81,16 @@ pub(crate) fn vertex(surface: &Surface, label: &str) -> Result<u32, Diagnostic> 
         .ok_or_else(|| Diagnostic::error(format!("the surface has no vertex `{label}`")).hint(hint))
 }
 
-/// `cube` stands for `cube()`, and `prism(5)` for itself.
+/// `cube` stands for `cube()`, `J84` for `johnson(84)`, and `prism(5)` for itself.
 fn catalogue_call(source: &str, session: &Session) -> Result<Source, Diagnostic> {
     if source.contains('(') {
         return Ok(Source::new("<source>", None, source));
     }
-    let (program, name) = (&session.checker.program, source.to_lowercase().replace(['-', ' '], "_"));
+    let name = source.to_lowercase().replace(['-', ' '], "_").replace("bipyramid", "dipyramid");
+    if let Some(Ok(number)) = name.strip_prefix('j').map(str::parse::<u32>) {
+        return Ok(Source::new("<source>", None, &format!("johnson({number})")));
+    }
+    let program = &session.checker.program;
     let makes_polyhedron = |meaning| matches!(meaning, Meaning::Function(f) if matches!(&program[f].result, Type::Struct(_, name) if &**name == "Polyhedron"));
     let names = || {
         session
@@ -94,6 +99,7 @@ fn catalogue_call(source: &str, session: &Session) -> Result<Source, Diagnostic>
             .iter()
             .filter(|(_, id)| makes_polyhedron(program[**id].meaning))
             .map(|(name, _)| &**name)
+            .chain(stdlib::names_on_demand().map(|name| -> &str { name }))
     };
     if names().any(|known| known == name) {
         return Ok(Source::new("<source>", None, &format!("{name}()")));

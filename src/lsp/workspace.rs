@@ -99,7 +99,7 @@ pub(super) fn start(publisher: UnboundedSender<PublishDiagnosticsParams>) -> Sen
             versions,
             checked,
             due,
-            spare: Some(Checker::new()),
+            spare: Some(Checker::with_every_name()),
             revision: 0,
             orders,
             publisher,
@@ -175,7 +175,7 @@ impl Workspace {
 
     /// A checker that holds just the standard library.
     pub fn take_checker(&mut self) -> Checker {
-        self.spare.take().unwrap_or_else(Checker::new)
+        self.spare.take().unwrap_or_else(Checker::with_every_name)
     }
 
     pub fn keep_checker(&mut self, checker: Checker) {

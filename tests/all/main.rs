@@ -7,6 +7,7 @@ mod editor;
 #[cfg(unix)]
 mod files;
 mod formulas;
+mod johnson;
 mod language_server;
 mod limits;
 mod meshes;

@@ -92,7 +92,7 @@ fn number(value: &Value, what: &str) -> Result<u32, Trap> {
 
 #[test]
 fn every_extern_declaration_has_native_code() {
-    let program = crate::check::Checker::new().program;
+    let program = crate::check::Checker::with_every_name().program;
     let functions =
         program.functions.iter().filter(|function| function.body.is_none()).map(|function| function.name.to_string());
     let structs = program.structs.iter().filter(|structure| structure.is_extern);
