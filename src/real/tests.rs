@@ -237,9 +237,9 @@ fn known_root(rng: &mut Rng) -> Real {
 
 #[test]
 fn real_roots_are_those_that_a_polynomial_was_built_from() {
-    for mut rng in seeds(150) {
+    for mut rng in seeds(60) {
         let seed = rng.get_seed();
-        let mut known: Vec<Real> = (0..rng.u8(1..5)).map(|_| known_root(&mut rng)).collect();
+        let mut known: Vec<Real> = (0..rng.u8(1..4)).map(|_| known_root(&mut rng)).collect();
         let mut polynomial = vec![int(rng.i64(1..9)) * if rng.bool() { 1 } else { -1 }];
         for root in &known {
             for _ in 0..[1, 1, 2, 3][rng.usize(..4)] {

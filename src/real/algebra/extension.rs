@@ -13,7 +13,7 @@ use num_traits::{One, Signed, Zero};
 
 use super::field::{Field, Nested, fractional_power};
 use super::form::Form;
-use super::poly::{Base, Monomial, Poly, Univariate};
+use super::poly::{Base, Monomial, Poly, Power, Univariate};
 use super::{Halt, Work};
 use crate::real::Real;
 use crate::real::bracket::Bracket;
@@ -42,6 +42,30 @@ pub(super) struct Extension {
 impl Field {
     pub(super) fn extension(&self, base: Base) -> Option<&Rc<Extension>> {
         base.is_nested().then(|| self.nested[base.index()].extension.as_ref())?
+    }
+
+    pub(super) fn has_only_radicals(&self) -> bool {
+        !self.has_cosines && self.polynomial_roots.is_empty()
+    }
+
+    /// The form of `x` as a rational or quadratic number, if it is guessed and then proved to be one.
+    pub(super) fn recognised(&mut self, x: &Real, form: &Form, sources: &[Poly]) -> Work<Option<Form>> {
+        for degree in [1, 2] {
+            let Some(candidate) = self.guess_value(x, degree, sources)?.map(Form::from) else { continue };
+            let difference = self.sum(form, &candidate, true)?;
+            if self.vanishes(&difference.numerator)? {
+                return Ok(Some(candidate));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A radicand in plain numbers, if its form only hides one. Square roots over an adjoined root may be dependent, so that
+    /// the area of a unit triangle has a long form. Proving it plain here also shows the dependence, while the tie is small.
+    pub(super) fn plain_radicand(&mut self, radicand: &Real, form: &Form) -> Work<Option<Form>> {
+        let is_nested_radical = |power: &Power| power.base.is_nested() && self.is_radical(power.base);
+        let may_hide = !self.polynomial_roots.is_empty() && form.numerator.powers().any(is_nested_radical);
+        if may_hide { self.recognised(radicand, form, &[]) } else { Ok(None) }
     }
 
     pub(super) fn polynomial_root(&mut self, node: &Real, root: &PolynomialRoot, forms: &[&Rc<Form>]) -> Work<Form> {
@@ -114,7 +138,7 @@ impl Field {
 
     /// A number of this degree over the rationals that agrees with `node` to many bits. It is sought among those that
     /// are about as long as the coefficients of `sources`.
-    pub(super) fn guess_value(&mut self, node: &Real, degree: u64, sources: &[Poly]) -> Work<Option<Poly>> {
+    fn guess_value(&mut self, node: &Real, degree: u64, sources: &[Poly]) -> Work<Option<Poly>> {
         let size = |x: &Poly| x.coefficient_bits() + x.denominator.bits();
         let coefficient_bits = sources.iter().map(size).max().unwrap_or(0);
         let bits = ((degree + 1) * (coefficient_bits + 8) + 2 * GUESS_MARGIN).min(MAX_GUESSED_BITS);

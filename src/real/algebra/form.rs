@@ -111,7 +111,10 @@ impl Field {
             (Kind::Root(degree, radicand), [a]) => match radicand.known_sign().ok_or(Halt::Unfinished)? {
                 Ordering::Less if degree % 2 == 0 => return Err(Halt::Unfinished),
                 Ordering::Equal => zero(),
-                sign => self.form_root(a, sign, *degree)?,
+                sign => {
+                    let plain = self.plain_radicand(radicand, a)?;
+                    self.form_root(plain.as_ref().unwrap_or(a), sign, *degree)?
+                }
             },
             (Kind::Cosine(cosine), _) => self.cosine(*cosine)?.into(),
             (Kind::PolynomialRoot(root), [_, ..]) => self.polynomial_root(step.node, root, operands)?,

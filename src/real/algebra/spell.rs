@@ -17,15 +17,11 @@ const MAX_NESTING: usize = 5;
 impl Field {
     /// The form of `x` in plain square roots if it is found to have one, and otherwise with as few cosines as are found.
     pub(super) fn simplest(&mut self, x: &Real, mut form: Form) -> Work<Form> {
-        if !self.has_cosines && self.polynomial_roots.is_empty() {
+        if self.has_only_radicals() {
             return Ok(form);
         }
-        for degree in [1, 2] {
-            let Some(candidate) = self.guess_value(x, degree, std::slice::from_ref(&form.numerator))? else { continue };
-            let difference = self.sum(&form, &candidate.clone().into(), true)?;
-            if self.vanishes(&difference.numerator)? {
-                return Ok(candidate.into());
-            }
+        if let Some(plain) = self.recognised(x, &form, std::slice::from_ref(&form.numerator))? {
+            return Ok(plain);
         }
         let in_basis = self.with_cosines_in_basis(form.numerator.clone())?;
         if in_basis.terms.len() < form.numerator.terms.len() {

@@ -83,7 +83,7 @@ impl Field {
     /// Among radicals alone, `tower.rs` finds most such roots before they are adjoined.
     fn note_dependent_root(&mut self, base: Base, equation: &[Poly]) -> Work<()> {
         if let [constant, slope] = equation
-            && (self.has_cosines || !self.polynomial_roots.is_empty())
+            && !self.has_only_radicals()
             && let Some(inverse) = self.inverse(slope)?
         {
             let value = self.mul(constant, &inverse)?.negated();
