@@ -110,38 +110,17 @@ impl Curve {
 
     /// Each point at which the curve meets a vertex or an edge, as a side and the way along it. The first is not repeated.
     pub fn stations(&self) -> impl Iterator<Item = (Corner, f64)> + '_ {
-        self.legs.iter().zip(&self.measured).flat_map(|(leg, measured)| {
-            let crossings = leg.crossings.iter().zip(&measured.parameters).map(|(&side, along)| (side, along.mid()));
-            std::iter::once((leg.start, 0.0)).chain(crossings)
-        })
+        stations(&self.legs, &self.measured)
     }
 
     /// The stations as points in space, for plotting, if the surface lies in space.
     pub fn points(&self) -> Result<Option<Vec<[f64; 3]>>, Error> {
-        let (Geometry::Space(points), topology) = (&self.surface.geometry, &self.surface.topology) else {
-            return Ok(None);
-        };
-        let point = |(side, along): (Corner, f64)| {
-            let [from, to] = [side, topology.next(side)].map(|corner| &points[topology.vertex(corner) as usize]);
-            let coordinate =
-                |axis: usize| Ok::<_, Error>((1.0 - along) * from[axis].to_f64()? + along * to[axis].to_f64()?);
-            Ok([coordinate(0)?, coordinate(1)?, coordinate(2)?])
-        };
-        self.stations().map(point).collect::<Result<_, _>>().map(Some)
+        points_at(&self.surface, self.stations())
     }
 
     /// The same, exactly.
     pub fn exact_points(&self) -> Option<Vec<Point>> {
-        let (Geometry::Space(points), topology) = (&self.surface.geometry, &self.surface.topology) else { return None };
-        let (at, mut all) = (|corner: Corner| &points[topology.vertex(corner) as usize], Vec::new());
-        for leg in &self.legs {
-            all.push(at(leg.start).clone());
-            for (&side, along) in leg.crossings.iter().zip(verify::exact_parameters(&self.surface, leg)) {
-                let (from, to) = (at(side), at(topology.next(side)));
-                all.push(std::array::from_fn(|axis| &from[axis] + (&to[axis] - &from[axis]) * &along));
-            }
-        }
-        Some(all)
+        exact_points(&self.surface, &self.legs)
     }
 
     pub fn crossings(&self) -> usize {
@@ -157,4 +136,42 @@ impl Curve {
     pub fn vertices(&self) -> impl Iterator<Item = u32> + '_ {
         self.legs.iter().map(|leg| self.surface.topology.vertex(leg.start))
     }
+}
+
+/// The start of each leg, and its crossings.
+pub(super) fn stations<'a>(legs: &'a [Leg], measured: &'a [Measured]) -> impl Iterator<Item = (Corner, f64)> + 'a {
+    legs.iter().zip(measured).flat_map(|(leg, measured)| {
+        let crossings = leg.crossings.iter().zip(&measured.parameters).map(|(&side, along)| (side, along.mid()));
+        std::iter::once((leg.start, 0.0)).chain(crossings)
+    })
+}
+
+pub(super) fn points_at(
+    surface: &Surface,
+    stations: impl Iterator<Item = (Corner, f64)>,
+) -> Result<Option<Vec<[f64; 3]>>, Error> {
+    let (Geometry::Space(points), topology) = (&surface.geometry, &surface.topology) else {
+        return Ok(None);
+    };
+    let point = |(side, along): (Corner, f64)| {
+        let [from, to] = [side, topology.next(side)].map(|corner| &points[topology.vertex(corner) as usize]);
+        let coordinate =
+            |axis: usize| Ok::<_, Error>((1.0 - along) * from[axis].to_f64()? + along * to[axis].to_f64()?);
+        Ok([coordinate(0)?, coordinate(1)?, coordinate(2)?])
+    };
+    stations.map(point).collect::<Result<_, _>>().map(Some)
+}
+
+/// The start of each leg and its crossings, as exact points in space.
+pub(super) fn exact_points(surface: &Surface, legs: &[Leg]) -> Option<Vec<Point>> {
+    let (Geometry::Space(points), topology) = (&surface.geometry, &surface.topology) else { return None };
+    let (at, mut all) = (|corner: Corner| &points[topology.vertex(corner) as usize], Vec::new());
+    for leg in legs {
+        all.push(at(leg.start).clone());
+        for (&side, along) in leg.crossings.iter().zip(verify::exact_parameters(surface, leg)) {
+            let (from, to) = (at(side), at(topology.next(side)));
+            all.push(std::array::from_fn(|axis| &from[axis] + (&to[axis] - &from[axis]) * &along));
+        }
+    }
+    Some(all)
 }

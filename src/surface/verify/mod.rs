@@ -1,4 +1,4 @@
-//! The exact verifier. Every curve passes it before it is shown.
+//! The exact verifier. Every curve and path passes it before it is shown.
 //!
 //! It trusts only the surface's coordinates and the signs of numbers. It lays faces flat with code of its own, and shares
 //! no geometry with the walk or the search.
@@ -6,6 +6,7 @@
 mod congruence;
 mod holonomy;
 mod leg;
+mod path;
 mod plane;
 mod simple;
 mod turn;
@@ -20,8 +21,9 @@ use crate::real::{Budget, Error, Real, Wide};
 pub(crate) use congruence::{Handedness, are_congruent};
 use leg::{Trace, trace};
 pub(crate) use leg::{direction, exact_length, exact_parameters, squared_length};
+pub(crate) use path::verify_path;
 pub(crate) use simple::{legs_meet, may_be_simple};
-use turn::Spoke;
+use turn::{Spoke, Turn};
 
 /// Proves that `legs` are a closed quasigeodesic: each is straight and meets no vertex on its way, each starts where the
 /// last one ended, and each turn leaves at most π on both sides, or at a vertex of negative curvature at least π.
@@ -30,25 +32,10 @@ pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Fai
     if legs.is_empty() {
         return Err(Culprit::Whole.fault("a curve needs at least one leg"));
     }
-    let (mut traces, mut measured) = (Vec::new(), Vec::new());
-    for (index, leg) in legs.iter().enumerate() {
-        Budget::check()?;
-        let reject = |why: String| Culprit::Whole.fault(format!("leg {index} {why}"));
-        if topology.vertex(leg.start) != topology.vertex(legs[(index + legs.len() - 1) % legs.len()].end) {
-            return Err(reject("does not start at the vertex where the one before it ends".into()));
-        }
-        let (trace, straight) = examine(surface, leg)?.map_err(reject)?;
-        traces.push(Trace { gates: Vec::new(), ..trace });
-        measured.push(straight);
-    }
+    let (traces, measured) = follow(surface, &legs, legs.last())?;
     let mut angles = Vec::new();
     for (index, leg) in legs.iter().enumerate() {
-        Budget::check()?;
-        let before = (index + legs.len() - 1) % legs.len();
-        let reverse = legs[before].backwards(topology);
-        let (back, ahead) =
-            (Spoke::new(surface, &reverse, &traces[before].back)?, Spoke::new(surface, leg, &traces[index].ahead)?);
-        let turn = turn::measure(surface, &back, &ahead)?;
+        let turn = turn_between(surface, &legs, &traces, [(index + legs.len() - 1) % legs.len(), index])?;
         if !turn.is_legal() {
             let (vertex, [left, right]) = (surface.label(topology.vertex(leg.start)), turn.degrees);
             let larger = if turn.against_half_turn[0].is_gt() { "left" } else { "right" };
@@ -70,6 +57,38 @@ pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Fai
         width: None,
         length: Default::default(),
     })
+}
+
+/// Proves that each leg is straight, and starts where the one before it ends. `before` is the one before the first.
+fn follow<'a>(
+    surface: &Surface,
+    legs: &'a [Leg],
+    mut before: Option<&'a Leg>,
+) -> Result<(Vec<Trace<Wide>>, Vec<Measured>), Failure> {
+    let (topology, mut traces, mut measured) = (&surface.topology, Vec::new(), Vec::new());
+    for (index, leg) in legs.iter().enumerate() {
+        Budget::check()?;
+        let reject = |why: String| Culprit::Whole.fault(format!("leg {index} {why}"));
+        if before.replace(leg).is_some_and(|before| topology.vertex(leg.start) != topology.vertex(before.end)) {
+            return Err(reject("does not start at the vertex where the one before it ends".into()));
+        }
+        let (trace, straight) = examine(surface, leg)?.map_err(reject)?;
+        traces.push(Trace { gates: Vec::new(), ..trace });
+        measured.push(straight);
+    }
+    Ok((traces, measured))
+}
+
+fn turn_between(
+    surface: &Surface,
+    legs: &[Leg],
+    traces: &[Trace<Wide>],
+    [before, after]: [usize; 2],
+) -> Result<Turn, Error> {
+    Budget::check()?;
+    let reverse = legs[before].backwards(&surface.topology);
+    let back = Spoke::new(surface, &reverse, &traces[before].back)?;
+    turn::measure(surface, &back, &Spoke::new(surface, &legs[after], &traces[after].ahead)?)
 }
 
 /// What there is to measure along one leg, if it is straight.
