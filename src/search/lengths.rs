@@ -45,15 +45,13 @@ impl<'a> Lengths<'a> {
             .map_or_else(|| self.compare(&a.legs, &b.legs), Ok)
     }
 
+    pub fn enclosure(&mut self, leg: &Leg) -> Wide {
+        *self.enclosures.entry(leg.clone()).or_insert_with(|| verify::squared_length::<Wide>(&self.surface, leg).sqrt())
+    }
+
     /// Compares two sums of legs, by their enclosures if those can tell.
     pub fn compare_sums(&mut self, a: &[Leg], b: &[Leg]) -> Result<Ordering, Error> {
-        let mut length = |leg: &Leg| {
-            *self
-                .enclosures
-                .entry(leg.clone())
-                .or_insert_with(|| verify::squared_length::<Wide>(&self.surface, leg).sqrt())
-        };
-        let [x, y] = [a, b].map(|legs| legs.iter().fold(Wide::exact(0.0), |sum, leg| sum + length(leg)));
+        let [x, y] = [a, b].map(|legs| legs.iter().fold(Wide::exact(0.0), |sum, leg| sum + self.enclosure(leg)));
         (x - y).enclosure().sign().map_or_else(|| self.compare(a, b), Ok)
     }
 

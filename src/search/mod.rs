@@ -11,6 +11,7 @@
 //! - `symmetry.rs` finds the isometries, `classes.rs` sorts curves by them, and `congruence.rs` compares surfaces.
 //! - `shortest.rs` and `listing.rs` put those together, on the threads of `workers.rs`.
 //! - `short.rs` finds short curves without proof that they are shortest, by `tighten/` and `scout.rs`.
+//! - `paths/` finds shortest paths, with the same sweep.
 
 mod angle;
 mod automorphisms;
@@ -24,6 +25,7 @@ mod judge;
 mod lengths;
 mod listing;
 mod metric;
+pub(crate) mod paths;
 mod rough;
 mod scout;
 mod short;

@@ -105,6 +105,13 @@ impl Horizon<'_> {
     }
 }
 
+/// Narrow ranges of directions from one corner, as angles from its first side, and how far to follow them.
+pub(super) struct Beams<'a> {
+    pub aims: &'a [Enclosure],
+    pub reach: f64,
+    pub most_crossings: u32,
+}
+
 /// An unfolded corner, within `error` of `at`.
 #[derive(Clone, Copy)]
 struct Point {
@@ -137,6 +144,13 @@ struct Window {
     route_hash: u64,
     /// How far it is of use, once it is far and narrow enough for that to have been asked.
     reach: Option<f64>,
+}
+
+impl Window {
+    fn may_hold(&self, aim: Enclosure) -> bool {
+        self.right.angle().compare(aim) != Some(Ordering::Greater)
+            && self.left.angle().compare(aim) != Some(Ordering::Less)
+    }
 }
 
 pub(super) struct Sweep<'a> {
@@ -209,20 +223,38 @@ impl<'a> Sweep<'a> {
     /// A run's legs, found by following only the windows that may hold it. A phantom's may be missing, or not straight.
     pub fn legs(&mut self, run: &Run, surface: &Surface) -> Result<Option<Vec<Leg>>, Error> {
         let aim = run.departure() - self.metric.offsets[run.start as usize];
-        let may_hold = |window: &Window| {
-            window.right.angle().compare(aim) != Some(Ordering::Greater)
-                && window.left.angle().compare(aim) != Some(Ordering::Less)
-        };
         self.explore(
             run.start,
             Horizon::at(run.length().upper()),
             |end| end == run.end,
-            may_hold,
+            |window| window.may_hold(aim),
             |sweep, other| {
                 let is_it = other.route_hash == run.route_hash;
                 is_it.then(|| sweep.strip.legs(surface, run.end, sweep.stops)).transpose()
             },
         )
+    }
+
+    /// The legs of the runs from `start` that may lie in the beams, if `is_wanted` by their ends and lengths.
+    pub fn legs_in(
+        &mut self,
+        start: Corner,
+        Beams { aims, reach, most_crossings }: Beams,
+        surface: &Surface,
+        is_wanted: impl Fn(Corner, Enclosure) -> bool,
+    ) -> Result<Vec<Leg>, Error> {
+        let follow = |window: &Window| {
+            window.latest.mark.depth <= most_crossings && aims.iter().any(|&aim| window.may_hold(aim))
+        };
+        let mut legs = Vec::new();
+        let keep = |sweep: &mut Self, run: Run| {
+            if is_wanted(run.end, run.length()) {
+                legs.extend(sweep.strip.legs(surface, run.end, sweep.stops)?);
+            }
+            Ok(None::<()>)
+        };
+        self.explore(start, Horizon::at(reach), |_| true, follow, keep)?;
+        Ok(legs)
     }
 
     fn explore<T>(

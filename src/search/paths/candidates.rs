@@ -1,0 +1,60 @@
+//! The legs that may lie on a shortest path, found by sweeping back from its end.
+//!
+//! The windows have left a few narrow directions at each vertex. The sweep lists the true legs in those directions, and
+//! decides exactly where doubles cannot. A leg is kept unless the enclosed distances of its ends prove it a detour.
+
+use std::collections::BTreeMap;
+
+use super::propagation::Reached;
+use super::triangulation::Triangulation;
+use crate::real::{Budget, Enclosure, Error};
+use crate::search::metric::Metric;
+use crate::search::sweep::{Beams, Sweep};
+use crate::surface::Surface;
+use crate::surface::curve::Leg;
+
+/// For each vertex that they lead to, legs among which are all those of all shortest paths from `from` to `targets`.
+pub(super) fn candidates(
+    surface: &Surface,
+    triangulation: &Triangulation,
+    reached: &Reached,
+    from: u32,
+    targets: &[u32],
+) -> Result<BTreeMap<u32, Vec<Leg>>, Error> {
+    let (topology, (metric, unit)) = (&surface.topology, Metric::of(surface)?);
+    let (stops, portable) = (vec![true; topology.vertex_count() as usize], surface.portable());
+    let mut sweep = Sweep::new(&metric, &stops, &portable, false);
+    // The sweep and the windows measure in different units.
+    let scale = (unit / &triangulation.unit).tight_enclosure()?;
+    let most_crossings = if triangulation.is_in_space { topology.face_count() } else { u32::MAX };
+    let (mut legs_into, mut pending) = (BTreeMap::new(), targets.to_vec());
+    while let Some(vertex) = pending.pop() {
+        if vertex == from || legs_into.contains_key(&vertex) {
+            continue;
+        }
+        Budget::check()?;
+        let upper = reached.bounds[vertex as usize].upper;
+        let may_be_tight = |end, length: Enclosure| {
+            (reached.bounds[topology.vertex(end) as usize].lower + (length * scale).lower()).next_down() <= upper
+        };
+        let mut legs = Vec::new();
+        for corner in topology.fan(topology.first_corner(vertex)) {
+            let side = &metric.sides[corner as usize];
+            if may_be_tight(side.next, Enclosure::around(side.length, side.length_error)) {
+                legs.push(Leg { start: corner, crossings: Vec::new(), end: side.next });
+            }
+            let offset = triangulation.offsets[triangulation.side_of[corner as usize] as usize];
+            let here =
+                reached.arrivals(vertex).filter(|arrival| triangulation.corners[arrival.corner as usize] == corner);
+            let aims: Vec<Enclosure> = here.map(|arrival| arrival.angle(triangulation) - offset).collect();
+            let beams = Beams { aims: &aims, reach: (upper / scale.lower()).next_up(), most_crossings };
+            legs.extend(sweep.legs_in(corner, beams, surface, may_be_tight)?);
+        }
+        let mut legs: Vec<Leg> = legs.iter().map(|leg| leg.reversed(topology)).collect();
+        legs.sort_unstable();
+        legs.dedup();
+        pending.extend(legs.iter().map(|leg| topology.vertex(leg.start)));
+        legs_into.insert(vertex, legs);
+    }
+    Ok(legs_into)
+}

@@ -1,0 +1,133 @@
+//! Shortest routes in the graph of candidate legs, with lengths compared exactly.
+//!
+//! Vertices are settled in the order of their estimated distances, and again whenever one before them improves. So only
+//! routes to one vertex are ever compared, and no tie between two vertices is waited on.
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::real::{Budget, Error, Real, Wide};
+use crate::search::automorphisms::Automorphisms;
+use crate::search::lengths::Lengths;
+use crate::surface::curve::Leg;
+use crate::surface::{Surface, verify};
+
+/// What to do about two lengths that are very close.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ties {
+    Decide,
+    /// Lengths within 2^-64 of each other, as a ratio, may count as equal. The result is then as good as shortest.
+    Ignore,
+}
+
+/// A route from the source, as an earlier route and one more leg.
+struct Route {
+    /// The source's own route is the first, and has no leg.
+    last: Option<(usize, Leg)>,
+    length: Wide,
+}
+
+pub(super) struct Network {
+    surface: Rc<Surface>,
+    routes: Vec<Route>,
+    /// For each vertex, a shortest route.
+    best: FxHashMap<u32, usize>,
+    /// For each vertex but the source, the last legs of all its shortest routes.
+    pub last_legs: FxHashMap<u32, Vec<Leg>>,
+}
+
+impl Network {
+    pub fn solve(
+        surface: &Rc<Surface>,
+        from: u32,
+        legs_into: &BTreeMap<u32, Vec<Leg>>,
+        estimate: impl Fn(u32) -> f64,
+        ties: Ties,
+    ) -> Result<Network, Error> {
+        let (topology, automorphisms) = (&surface.topology, Automorphisms::none(&surface.topology));
+        let mut lengths = Lengths::new(surface, &automorphisms);
+        let mut network = Network {
+            surface: surface.clone(),
+            routes: vec![Route { last: None, length: Wide::exact(0.0) }],
+            best: [(from, 0)].into_iter().collect(),
+            last_legs: FxHashMap::default(),
+        };
+        let mut followers = FxHashMap::<u32, Vec<(u64, u32)>>::default();
+        for (&vertex, legs) in legs_into {
+            for leg in legs {
+                followers.entry(topology.vertex(leg.start)).or_default().push((estimate(vertex).to_bits(), vertex));
+            }
+        }
+        let followers_of = |vertex: u32| followers.get(&vertex).into_iter().flatten().copied();
+        let mut unsettled: BTreeSet<(u64, u32)> = followers_of(from).collect();
+        while let Some((_, vertex)) = unsettled.pop_first() {
+            if network.settle(vertex, &legs_into[&vertex], &mut lengths, ties)? {
+                unsettled.extend(followers_of(vertex));
+            }
+        }
+        Ok(network)
+    }
+
+    /// Picks the shortest of the ways into a vertex that are known by now. Says whether its distance has fallen.
+    fn settle(&mut self, vertex: u32, legs: &[Leg], lengths: &mut Lengths, ties: Ties) -> Result<bool, Error> {
+        let (earlier, mut last_legs) = (self.best.get(&vertex).copied(), Vec::new());
+        let mut best = earlier;
+        for leg in legs {
+            Budget::check()?;
+            let Some(&before) = self.best.get(&self.surface.topology.vertex(leg.start)) else { continue };
+            let (route, length) = (self.routes.len(), self.routes[before].length + lengths.enclosure(leg));
+            self.routes.push(Route { last: Some((before, leg.clone())), length });
+            match best.map_or(Ok(Ordering::Less), |best| self.compare([route, best], lengths, ties))? {
+                Ordering::Less => (best, last_legs) = (Some(route), vec![leg.clone()]),
+                Ordering::Equal => last_legs.push(leg.clone()),
+                Ordering::Greater => {}
+            }
+            self.routes.pop_if(|_| best != Some(route));
+        }
+        self.best.extend(best.map(|best| (vertex, best)));
+        self.last_legs.insert(vertex, last_legs);
+        Ok(best != earlier)
+    }
+
+    fn compare(&self, routes: [usize; 2], lengths: &mut Lengths, ties: Ties) -> Result<Ordering, Error> {
+        let [a, b] = routes.map(|route| self.routes[route].length);
+        if let Some(order) = (a - b).enclosure().sign() {
+            return Ok(order);
+        }
+        if ties == Ties::Ignore {
+            let is_close = ((a - b) / a).enclosure().abs().upper() < 1e-20;
+            return if is_close {
+                Ok(Ordering::Equal)
+            } else {
+                (self.length(routes[0]) / self.length(routes[1]) - 1).evident_sign()
+            };
+        }
+        let [a, b] = routes.map(|route| self.legs(route));
+        let shared = a.iter().zip(&b).take_while(|(a, b)| a == b).count();
+        lengths.compare(&a[shared..], &b[shared..])
+    }
+
+    fn legs(&self, route: usize) -> Vec<Leg> {
+        let steps =
+            std::iter::successors(self.routes[route].last.as_ref(), |(before, _)| self.routes[*before].last.as_ref());
+        let mut legs: Vec<Leg> = steps.map(|(_, leg)| leg.clone()).collect();
+        legs.reverse();
+        legs
+    }
+
+    fn length(&self, route: usize) -> Real {
+        Real::sum(self.legs(route).iter().map(|leg| verify::exact_length(&self.surface, leg)))
+    }
+
+    pub fn distance(&self, target: u32) -> Real {
+        self.length(self.best[&target])
+    }
+
+    pub fn distance_digits(&self, target: u32, count: u32) -> Result<String, Error> {
+        let enclosed = self.routes[self.best[&target]].length;
+        enclosed.significant(count).map_or_else(|| self.distance(target).significant(count), Ok)
+    }
+}

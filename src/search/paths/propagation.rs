@@ -1,0 +1,365 @@
+//! Encloses the distance from one vertex to the others, by sending windows across the triangles, nearest first.
+//!
+//! Each stretch of a shortest path stays covered by some window, because rays are dropped only where another path is
+//! proved strictly shorter. Windows that tie all go on. Those on one side cross its triangle together.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use smallvec::SmallVec;
+
+use super::shadow::Shadow;
+use super::triangulation::{Side, SideId, Triangulation, next, previous};
+use super::window::{DOWN, INFLATION, TINY, UNIT_ROUNDOFF, UP, Window, larger, norm, smaller};
+use crate::real::{Budget, Enclosure, Error, Limit};
+use crate::search::angle::angle_of;
+use crate::search::metric::{Vector, times};
+
+/// On glued polygons a shortest path may cross one face many times. Past so many crossings, the search gives up.
+const MAX_EXTRA_CROSSINGS: u32 = 1 << 18;
+
+/// Bounds round a distance.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+/// A direction from which a shortest path may come to a vertex.
+#[derive(Clone, Copy)]
+pub(super) struct Arrival {
+    /// A bound below the length of such a path.
+    lower: f64,
+    pub corner: SideId,
+    /// The way back, from the first side of the corner, and a bound on its error.
+    back: Vector,
+    error: f64,
+}
+
+impl Arrival {
+    /// Round the vertex.
+    pub fn angle(&self, triangulation: &Triangulation) -> Enclosure {
+        let (angle, error) = angle_of(self.back, self.error);
+        triangulation.offsets[self.corner as usize] + Enclosure::around(angle, error)
+    }
+}
+
+/// The best known way to a triangle's apex through one side: where it crosses that side, and a bound above its length.
+#[derive(Clone, Copy)]
+struct Divide {
+    gate: f64,
+    upper: f64,
+}
+
+/// What is to happen once the front has come far enough.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Event {
+    Cross(SideId),
+    Bend(u32),
+}
+
+/// Is shown the windows that enter a triangle, and the distances of the sources that they name.
+pub(super) type Observer<'a> = &'a mut dyn FnMut(SideId, &[Window], &[Bounds]);
+
+/// What the windows have shown.
+pub(super) struct Reached {
+    /// For each vertex. A lower bound holds only if the vertex is no further away than some target.
+    pub bounds: Vec<Bounds>,
+    arrivals: Vec<SmallVec<[Arrival; 1]>>,
+}
+
+impl Reached {
+    /// Each shortest path to `vertex` comes from one of these directions.
+    pub fn arrivals(&self, vertex: u32) -> impl Iterator<Item = &Arrival> {
+        let upper = self.bounds[vertex as usize].upper;
+        self.arrivals[vertex as usize].iter().filter(move |arrival| arrival.lower <= upper)
+    }
+}
+
+struct Front<'a> {
+    triangulation: &'a Triangulation,
+    reached: Reached,
+    /// The distance of each vertex that has sent out windows, as it was known then.
+    sources: Vec<Bounds>,
+    /// For each saddle, the directions that it has sent windows in, each with the lower bound that they took along.
+    lit: Vec<SmallVec<[(f64, Shadow); 1]>>,
+    /// For each side, the windows that wait to enter by it, and a bound below the lengths of their paths.
+    waiting: Vec<(f64, Vec<Window>)>,
+    divides: Vec<Divide>,
+    /// By the bits of a bound below the length, which order like the number.
+    events: BinaryHeap<Reverse<(u64, Event)>>,
+}
+
+/// Goes on until the distances of `targets` are enclosed, or all distances if none is named.
+pub(super) fn propagate(
+    triangulation: &Triangulation,
+    from: u32,
+    targets: &[u32],
+    observer: Observer,
+) -> Result<Reached, Error> {
+    let (vertices, sides) = (triangulation.vertices.len(), triangulation.sides.len());
+    let unreached = Bounds { lower: f64::INFINITY, upper: f64::INFINITY };
+    let mut front = Front {
+        triangulation,
+        reached: Reached { bounds: vec![unreached; vertices], arrivals: vec![SmallVec::new(); vertices] },
+        sources: Vec::new(),
+        lit: vec![SmallVec::new(); vertices],
+        waiting: vec![(f64::INFINITY, Vec::new()); sides],
+        divides: vec![Divide { gate: 0.0, upper: f64::INFINITY }; sides],
+        events: BinaryHeap::new(),
+    };
+    front.reached.bounds[from as usize] = Bounds { lower: 0.0, upper: 0.0 };
+    front.send(from, &[Shadow::ALL]);
+    let (mut open_targets, mut steps) = (targets, 0u32);
+    while let Some(Reverse((bits, event))) = front.events.pop() {
+        let length = f64::from_bits(bits);
+        while let [target, rest @ ..] = open_targets
+            && length > front.upper(*target)
+        {
+            open_targets = rest;
+        }
+        if open_targets.is_empty() && !targets.is_empty() {
+            break;
+        }
+        steps = steps.wrapping_add(1);
+        if steps % 256 == 1 {
+            Budget::check()?;
+        }
+        match event {
+            Event::Cross(side) if length == front.waiting[side as usize].0 => front.cross(side, observer)?,
+            Event::Cross(_) => {}
+            Event::Bend(vertex) => front.bend(vertex),
+        }
+    }
+    Ok(front.reached)
+}
+
+/// One of the two ways out of a triangle, seen so that it starts at the origin of the side that windows enter by.
+struct Exit<'a> {
+    corner: &'a Side,
+    side: &'a Side,
+    /// Bounds above the distances of the origin, the apex, and the other end of the entry.
+    uppers: [f64; 3],
+    /// A bound below the lengths of the paths that have left.
+    least: f64,
+}
+
+impl Exit<'_> {
+    /// The part of `window` that leaves this way, unless a corner of the triangle proves all of it too long.
+    #[inline]
+    fn pass(&mut self, window: &Window, entry: &Side, before: f64) -> Option<Window> {
+        let child = window.turned(self.corner, self.side)?;
+        let ([near, far], [origin, apex, opposite]) = (child.outer, self.uppers);
+        if is_outrun(&child, self.side, before, [origin, apex]) {
+            return None;
+        }
+        // Every ray crosses the segment from the opposite corner to `near`. Were one shortest, it would lead there as soon.
+        let across = norm([entry.length - near * self.corner.angle[0], near * self.corner.angle[1]]);
+        let doubt = entry.length_error + far * (self.corner.angle_error + 2.0 * UNIT_ROUNDOFF) + TINY;
+        if child.is_longer(before, [near, 0.0], opposite + across + doubt) {
+            return None;
+        }
+        self.least = smaller(self.least, before + child.least_length());
+        Some(child)
+    }
+}
+
+/// Whether the way along the side from one of its ends, whose distances are at most `ends`, is shorter to all of a window.
+/// That way loses ground as it goes, so it is enough to compare at the window's far end.
+#[inline]
+fn is_outrun(window: &Window, side: &Side, before: f64, ends: [f64; 2]) -> bool {
+    let [low, high] = window.outer;
+    window.is_longer(before, [high, 0.0], ends[0] + high)
+        || window.is_longer(before, [low, 0.0], ends[1] + (side.length - low).abs() + side.length_error)
+}
+
+/// Sorts windows along their side, and joins those that are one but for rounding.
+fn merge(windows: &mut Vec<Window>, side: &Side) {
+    windows.sort_by(|a, b| a.outer[0].total_cmp(&b.outer[0]));
+    let mut kept = 0;
+    for index in 0..windows.len() {
+        let window = windows[index];
+        let mut overlapping = windows[..kept].iter_mut().rev().take_while(|other| other.outer[1] >= window.outer[0]);
+        if !overlapping.any(|other| other.absorb(&window, side)) {
+            windows[kept] = window;
+            kept += 1;
+        }
+    }
+    windows.truncate(kept);
+}
+
+/// A triangle's far corner, as the windows on one side see it.
+struct Apex {
+    at: Vector,
+    error: f64,
+    /// A bound above its distance from any point of the side.
+    span: f64,
+}
+
+impl Apex {
+    /// Whether some of a window's rays may leave on the origin's side of the apex, and whether some may on the other.
+    #[inline]
+    fn ways(&self, window: &Window) -> [bool; 2] {
+        let ([x, behind], [apex_x, apex_y]) = (window.image, self.at);
+        let size = x.abs() + behind.abs() + self.span + window.error;
+        let doubt =
+            (window.error * self.span + 2.0 * size * (self.error + 4.0 * UNIT_ROUNDOFF * self.span)) * INFLATION;
+        let [first, last] = window.outer.map(|t| (t - x) * apex_y - behind * (apex_x - t));
+        [first <= doubt + TINY, last >= -doubt - TINY]
+    }
+}
+
+impl Front<'_> {
+    fn upper(&self, vertex: u32) -> f64 {
+        self.reached.bounds[vertex as usize].upper
+    }
+
+    /// Notes a path to `vertex` that goes at most `length` beyond a point at most `before` away.
+    fn reach(&mut self, vertex: u32, before: f64, length: f64) {
+        let upper = &mut self.reached.bounds[vertex as usize].upper;
+        *upper = smaller(*upper, (before + length).next_up());
+    }
+
+    fn arrive(&mut self, vertex: u32, arrival: Arrival) {
+        let (bounds, arrivals) =
+            (&mut self.reached.bounds[vertex as usize], &mut self.reached.arrivals[vertex as usize]);
+        if arrival.lower > bounds.upper {
+            return;
+        }
+        bounds.lower = smaller(bounds.lower, arrival.lower);
+        arrivals.retain(|earlier| earlier.lower <= bounds.upper);
+        arrivals.push(arrival);
+        if self.triangulation.vertices[vertex as usize].is_saddle {
+            self.schedule(arrival.lower, Event::Bend(vertex));
+        }
+    }
+
+    fn schedule(&mut self, length: f64, event: Event) {
+        self.events.push(Reverse((larger(length, 0.0).to_bits(), event)));
+    }
+
+    /// Notes that windows have been added at a side, with paths of about `least` or more.
+    fn announce(&mut self, side: SideId, least: f64) {
+        let least = larger(least * DOWN, 0.0);
+        if least < self.waiting[side as usize].0 {
+            self.waiting[side as usize].0 = least;
+            self.schedule(least, Event::Cross(side));
+        }
+    }
+
+    /// Sends windows from a saddle in the directions in which a shortest path to it may go on.
+    fn bend(&mut self, vertex: u32) {
+        let (triangulation, lower) = (self.triangulation, self.reached.bounds[vertex as usize].lower);
+        let (total, lit) = (triangulation.vertices[vertex as usize].total_angle, &mut self.lit[vertex as usize]);
+        let mut shadows = SmallVec::<[Shadow; 2]>::new();
+        for arrival in self.reached.arrivals(vertex) {
+            let shadow = Shadow::behind(arrival.angle(triangulation), total);
+            if !lit.iter().any(|(before, sent)| *before <= arrival.lower && sent.holds(&shadow)) {
+                lit.push((lower, shadow.padded()));
+                shadows.push(shadow.padded());
+            }
+        }
+        if !shadows.is_empty() {
+            self.send(vertex, &shadows);
+        }
+    }
+
+    /// Makes `vertex` a source of paths: along each of its edges, and across its triangles within `shadows`.
+    fn send(&mut self, vertex: u32, shadows: &[Shadow]) {
+        let (triangulation, bounds) = (self.triangulation, self.reached.bounds[vertex as usize]);
+        let source = self.sources.len() as u32;
+        self.sources.push(bounds);
+        for corner in triangulation.fan(triangulation.vertices[vertex as usize].first_side) {
+            let (edge, opposite) = (triangulation.side(corner), triangulation.side(next(corner)));
+            self.reach(opposite.vertex, bounds.upper, edge.length_above());
+            let lower = (bounds.lower + edge.length_below()).next_down();
+            self.arrive(opposite.vertex, Arrival { lower, corner: edge.twin, back: [1.0, 0.0], error: 0.0 });
+            for outer in shadows.iter().flat_map(|shadow| shadow.on_side_opposite(triangulation, corner)) {
+                let (image, error) = triangulation.apex(next(corner));
+                let inner = [0.0, opposite.length_below()];
+                let window = Window { image, error: error + TINY, outer, inner, source, depth: 0 }.mirrored(opposite);
+                self.waiting[opposite.twin as usize].1.push(window);
+                self.announce(opposite.twin, bounds.lower + window.least_length());
+            }
+        }
+    }
+
+    /// Takes the windows that wait at a side across its triangle.
+    fn cross(&mut self, id: SideId, observer: Observer) -> Result<(), Error> {
+        let triangulation = self.triangulation;
+        let [entry, right, left] = [id, next(id), previous(id)].map(|side| triangulation.side(side));
+        let (_, mut windows) = std::mem::replace(&mut self.waiting[id as usize], (f64::INFINITY, Vec::new()));
+        let ends = [entry, right].map(|side| self.upper(side.vertex));
+        windows.retain(|window| !is_outrun(window, entry, self.sources[window.source as usize].lower, ends));
+        self.limit_depth(&mut windows)?;
+        merge(&mut windows, entry);
+        observer(id, &windows, &self.sources);
+
+        let (at, error) = triangulation.apex(id);
+        let apex = Apex { at, error, span: at[0].abs() + at[1] + entry.length + 2.0 * (error + entry.length_error) };
+        self.reach(left.vertex, ends[0], left.length_above());
+        self.reach(left.vertex, ends[1], right.length_above());
+        for window in windows.iter().filter(|window| apex.ways(window) == [true; 2]) {
+            self.meet(id, &apex, window);
+        }
+
+        let (divide, top) = (self.divides[id as usize], self.upper(left.vertex));
+        let mut exits = [
+            Exit { corner: entry, side: left, uppers: [ends[0], top, ends[1]], least: f64::INFINITY },
+            Exit { corner: right, side: right, uppers: [ends[1], top, ends[0]], least: f64::INFINITY },
+        ];
+        for window in &windows {
+            let (before, [low, high]) = (self.sources[window.source as usize].lower, window.outer);
+            let [goes_left, goes_right] = apex.ways(window);
+            // A ray that crosses the best way to the apex is no shortest path, unless it could reach the apex as soon.
+            let is_divided = (goes_left && high > divide.gate || goes_right && low < divide.gate)
+                && window.is_longer(before, apex.at, divide.upper + apex.error);
+            let [left_end, right_start] =
+                if is_divided { [smaller(high, divide.gate), larger(low, divide.gate)] } else { [high, low] };
+            if goes_left && low <= left_end {
+                let child = exits[0].pass(&Window { outer: [low, left_end], ..*window }, entry, before);
+                self.waiting[left.twin as usize].1.extend(child);
+            }
+            if goes_right && right_start <= high {
+                let part = Window { outer: [right_start, high], ..*window }.mirrored(entry);
+                let child = exits[1].pass(&part, entry, before).map(|child| child.mirrored(right));
+                self.waiting[right.twin as usize].1.extend(child);
+            }
+        }
+        exits.iter().for_each(|exit| self.announce(exit.side.twin, exit.least));
+        Ok(())
+    }
+
+    /// Ends windows that wind round a part too thin for doubles to show that they are long.
+    /// In space the chord of a face is the shortest way between its ends, so a shortest path meets no face twice.
+    fn limit_depth(&self, windows: &mut Vec<Window>) -> Result<(), Limit> {
+        let most = self.triangulation.sides.len() as u32;
+        if self.triangulation.is_in_space {
+            windows.retain(|window| window.depth <= most);
+        } else if windows.iter().any(|window| window.depth > most.saturating_add(MAX_EXTRA_CROSSINGS)) {
+            return Err(Limit::Precision);
+        }
+        Ok(())
+    }
+
+    /// Takes note of a window in which the apex may lie.
+    fn meet(&mut self, id: SideId, apex: &Apex, window: &Window) {
+        let (entry, left) = (self.triangulation.side(id), self.triangulation.side(previous(id)));
+        let source = self.sources[window.source as usize];
+        if let Some((gate, length)) = window.way_to(apex.at) {
+            let length = (length + apex.error) * UP;
+            self.reach(left.vertex, source.upper, length);
+            let upper = (source.upper + length).next_up();
+            if upper < self.divides[id as usize].upper {
+                self.divides[id as usize] = Divide { gate, upper };
+            }
+        }
+        let ray = window.ray_to(apex.at);
+        let (length, error) = (norm(ray), (window.error + apex.error + TINY) * INFLATION);
+        let lower = (source.lower + larger((length * DOWN - error) * DOWN, 0.0)).next_down();
+        // The apex's first side runs back to the origin. The ray is seen from the reverse of that side.
+        let back = times(ray, [entry.angle[0], -entry.angle[1]]);
+        let error = (error + length * (entry.angle_error + 4.0 * UNIT_ROUNDOFF)) * INFLATION;
+        self.arrive(left.vertex, Arrival { lower, corner: previous(id), back, error });
+    }
+}
