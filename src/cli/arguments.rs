@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use crate::engine::find::{Question, Restriction, Walk};
+use crate::engine::path::{self, Destination};
 use crate::engine::source::{self, number, plane};
 use crate::formats::Loading;
 use crate::search::Kind;
@@ -30,6 +31,12 @@ Examples:
   qgc find cube --all --simple --max-length 8 --up-to-symmetry -o classes.svg
   qgc find icosahedron --geodesics --simple --max-length 6 --up-to-symmetry -o bands.svg
   qgc find meshes/*.off --json";
+
+const PATH_EXAMPLES: &str = "\
+Examples:
+  qgc path cube --from 0 --to 7 --all -o paths.svg
+  qgc path 'box(30, 12, 12)' --from -15,0,5 --to 15,0,-5
+  qgc path scan.obj --from 120 -o distances.html -o distances.csv";
 
 /// A small language for exact geometry, with certified closed quasigeodesics.
 #[derive(Parser)]
@@ -111,6 +118,9 @@ pub(super) enum Command {
     /// Find a certified closed quasigeodesic.
     #[command(after_help = FIND_EXAMPLES)]
     Find(FindArguments),
+    /// Find a shortest path between two points, or the distance from one to every vertex.
+    #[command(after_help = PATH_EXAMPLES)]
+    Path(PathArguments),
     /// Describe a polyhedron: counts, convexity, the paper's parameters and costs.
     Info {
         /// An OFF, OBJ, STL or PLY file, a catalogue name, or a script that ends in a polyhedron.
@@ -125,7 +135,7 @@ pub(super) enum Command {
     Verify {
         /// A `qgc-curves/1` file, or `-` for standard input.
         file: PathBuf,
-        /// Also repeat the searches behind `proved_shortest` and `class_size`, which are otherwise the file's own claims.
+        /// Also repeat the searches behind `proved_shortest`, `class_size`, `ties` and `distances`, which are otherwise the file's own claims.
         #[arg(long)]
         reprove: bool,
     },
@@ -336,5 +346,39 @@ impl FindArguments {
             let has_uniform_wedges = matches!(self.wedges, Some(Wedges::Uniform));
             Question::Walk(Walk { start: self.start.clone(), parts: self.parts.unwrap_or(2), has_uniform_wedges })
         })
+    }
+}
+
+#[derive(Args)]
+pub(super) struct PathArguments {
+    /// An OFF, OBJ, STL or PLY file, a catalogue name, or a script that ends in a polyhedron.
+    pub source: String,
+    /// A vertex, by its name or its number in the input, or an exact point x,y,z. A point moves to the nearest on the surface.
+    #[arg(long, value_name = "A", allow_hyphen_values = true)]
+    pub from: String,
+    /// The other end, likewise. Without it, the distance to every vertex is given.
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
+    pub to: Option<String>,
+    /// List all the shortest paths that tie.
+    #[arg(long, requires = "to")]
+    pub all: bool,
+    /// Print the exact result as JSON.
+    #[arg(long)]
+    pub json: bool,
+    /// Save to an .svg, .html, .obj, .csv or .json file. May be given more than once.
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Vec<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+impl PathArguments {
+    pub fn question(&self) -> path::Question {
+        let to = match self.to.clone() {
+            Some(to) if self.all => Destination::AllTies(to),
+            Some(to) => Destination::One(to),
+            None => Destination::Everywhere,
+        };
+        path::Question { from: self.from.clone(), to }
     }
 }

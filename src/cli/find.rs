@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use super::arguments::FindArguments;
 use super::terminal::{Console, Exit, Outcome, fail, write_err, write_out};
-use super::{Context, progress, summary};
+use super::{Context, path, progress, summary};
 use crate::engine::find::Answer;
 use crate::engine::input::{input_name, read_input};
 use crate::engine::{self, Session, source};
@@ -26,7 +26,7 @@ pub(super) fn find(arguments: &FindArguments, context: &Context) -> Outcome {
     let (mut console, session) = (Console::aside(context.threads), Box::leak(Box::new(Session::new())));
     let mut answer =
         compute(source, arguments, session, &mut console).map_err(|error| console.stopped(session, error))?;
-    let exit = report_aside(&mut answer, arguments, &mut console);
+    let exit = report_aside(&mut answer, arguments.json, &mut console);
     let findings = &answer.findings;
     console.flush()?;
     context.stop_watchdog();
@@ -47,13 +47,13 @@ pub(super) fn find(arguments: &FindArguments, context: &Context) -> Outcome {
     outcome.and(Err(exit))
 }
 
-fn begin_outputs(paths: &[PathBuf]) -> Outcome<Vec<Output>> {
+pub(super) fn begin_outputs(paths: &[PathBuf]) -> Outcome<Vec<Output>> {
     paths.iter().map(|path| Output::begin(path).map_err(fail)).collect()
 }
 
 /// Says what belongs on standard error: the shortfall, and the remarks if standard output is for JSON.
-fn report_aside(answer: &mut Answer, arguments: &FindArguments, console: &mut Console) -> Exit {
-    answer.remarks.iter().filter(|_| arguments.json).for_each(|remark| console.note(remark));
+pub(super) fn report_aside(answer: &mut Answer, as_json: bool, console: &mut Console) -> Exit {
+    answer.remarks.iter().filter(|_| as_json).for_each(|remark| console.note(remark));
     answer.shortfall.take().map_or(Exit::Success, |shortfall| console.fail(shortfall))
 }
 
@@ -88,7 +88,7 @@ fn find_many(arguments: &FindArguments, context: &Context) -> Outcome {
                 console.say(&summary::segments(&answer.findings).unwrap_or_default());
             }
             let text = describe(&answer, arguments, true)?;
-            Ok((text, report_aside(&mut answer, arguments, &mut console)))
+            Ok((text, report_aside(&mut answer, arguments.json, &mut console)))
         });
         let (text, exit) = described.unwrap_or_else(|error| {
             let message = error.message().map(String::from);
@@ -133,16 +133,23 @@ fn read_results(file: &Path) -> Outcome<Vec<Findings>> {
 pub(super) fn verify(file: &Path, reprove: bool, console: &Console) -> Outcome {
     for mut findings in read_results(file)? {
         let has_claims =
-            findings.claims.iter().any(|claims| claims.class_size.is_some() || claims.proved_shortest == Some(true));
+            findings.claims.iter().any(|claims| claims.class_size.is_some() || claims.proved_shortest == Some(true))
+                || findings.paths.iter().any(|claimed| claimed.is_shortest)
+                || findings.distances.is_some();
         let names_its_range = findings.among.is_some();
         if reprove && has_claims {
             engine::reprove::reprove(&mut findings, &console.effort())
                 .map_err(|error| fail(error.within(input_name(file))))?;
         }
-        let (curves, counts) = (
-            count(findings.curves.len(), "closed quasigeodesic", "closed quasigeodesics"),
-            findings.surface.topology.counts(),
-        );
+        let (verified, counts) = (verified(&findings), findings.surface.topology.counts());
+        let distances = match &findings.distances {
+            Some(distances) => format!(
+                "  distances from vertex {}  {}\n",
+                findings.surface.label(distances.from),
+                if reprove { "proved to 12 significant digits" } else { "only the file's claims" }
+            ),
+            None => String::new(),
+        };
         let note = match findings.among {
             _ if has_claims && !reprove => {
                 "note: what the file claims was not checked; `--reprove` repeats the search for it\n".into()
@@ -156,11 +163,24 @@ pub(super) fn verify(file: &Path, reprove: bool, console: &Console) -> Outcome {
             _ => String::new(),
         };
         write_out(&format!(
-            "verified: {curves} on a surface with {counts}\n{}{note}",
-            summary::rows(&findings).map_err(fail)?
+            "verified: {verified}a surface with {counts}\n{}{}{distances}{note}",
+            summary::rows(&findings).map_err(fail)?,
+            path::rows(&findings).map_err(fail)?
         ))?;
     }
     Ok(())
+}
+
+/// What reading a result has proved, as far as the words "a surface".
+fn verified(findings: &Findings) -> String {
+    let curves = count(findings.curves.len(), "closed quasigeodesic", "closed quasigeodesics");
+    let paths = count(findings.paths.len(), "geodesic path", "geodesic paths");
+    match (findings.curves.is_empty(), findings.paths.is_empty()) {
+        (true, true) if findings.distances.is_some() => String::new(),
+        (_, true) => format!("{curves} on "),
+        (true, false) => format!("{paths} on "),
+        (false, false) => format!("{curves} and {paths} on "),
+    }
 }
 
 pub(super) fn show(file: &Path, paths: &[PathBuf]) -> Outcome {

@@ -5,6 +5,7 @@ mod cost_tables;
 mod costs;
 mod find;
 mod line_editor;
+mod path;
 mod printed;
 mod profile;
 mod progress;
@@ -121,6 +122,7 @@ fn dispatch(command: Command, context: &Context) -> Outcome {
         Command::Fmt { check, files } => script::each_file(&files, |file| script::format(file, check)),
         Command::Cost(arguments) => costs::cost(&arguments, context.limits.stats),
         Command::Find(arguments) => find::find(&arguments, context),
+        Command::Path(arguments) => path::path(&arguments, context),
         Command::Info { source, json, reading } => {
             summary::info(&source, json, &reading, &mut Console::aside(context.threads))
         }

@@ -18,8 +18,8 @@ use crate::surface::fault::count;
 use crate::surface::parameters::Parameters;
 
 /// A summary lists at most this many of a curve's vertices.
-const MAX_LISTED: usize = 24;
-const DIGITS: u32 = 15;
+pub(super) const MAX_LISTED: usize = 24;
+pub(super) const DIGITS: u32 = 15;
 
 /// Lays out rows in columns as wide as their widest cells.
 pub(super) fn table(rows: &[Vec<String>]) -> String {
@@ -39,7 +39,7 @@ pub(super) fn table(rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect()
 }
 
-fn heading(findings: &Findings) -> String {
+pub(super) fn heading(findings: &Findings) -> String {
     let added = findings.surface.origin.vertices.iter().filter(|&&number| number == ADDED).count();
     let note = (added > 0)
         .then(|| format!(", counting {} marked *", count(added, "added flat vertex", "added flat vertices")));

@@ -3,13 +3,14 @@
 //! - `input.rs` reads a file or standard input.
 //! - `session.rs` holds a checked program and the machine that runs it.
 //! - `source.rs` makes a surface of a mesh file, a script or a catalogue name.
-//! - `find.rs` answers a question about curves on that surface.
+//! - `find.rs` answers a question about curves on that surface, and `path.rs` one about shortest paths.
 //! - `reprove.rs` repeats the searches behind a saved result.
 //!
 //! Errors stay typed here. A front end words them, and chooses an exit status.
 
 pub(crate) mod find;
 pub(crate) mod input;
+pub(crate) mod path;
 pub(crate) mod reprove;
 mod session;
 pub(crate) mod source;

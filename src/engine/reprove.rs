@@ -1,6 +1,8 @@
 //! Repeats the searches behind what a saved result claims.
 
-use crate::formats::result::Findings;
+use crate::formats::result::{ClaimedPath, Distances, Findings};
+use crate::real::Decimal;
+use crate::search::paths::{ShortestPaths, distances};
 use crate::search::{self, Effort, Kind, Query};
 use crate::surface::curve::Curve;
 use crate::syntax::diagnostic::Diagnostic;
@@ -10,6 +12,12 @@ use crate::syntax::diagnostic::Diagnostic;
 /// A file may not say which curves its search ranged over. Then the widest range in which its claims hold is taken, and
 /// the findings name that range.
 pub(crate) fn reprove(findings: &mut Findings, effort: &Effort) -> Result<(), Diagnostic> {
+    reprove_paths(findings)?;
+    findings.distances.iter().try_for_each(|stated| reprove_distances(findings, stated))?;
+    if findings.claims.iter().all(|claims| claims.class_size.is_none() && claims.proved_shortest != Some(true)) {
+        findings.are_claims_proved = true;
+        return Ok(());
+    }
     let mut first_fault = None;
     for query in findings.among.map_or_else(|| possible_queries(findings), |query| Ok(vec![query]))? {
         match false_claim(findings, query, effort)? {
@@ -21,6 +29,47 @@ pub(crate) fn reprove(findings: &mut Findings, effort: &Effort) -> Result<(), Di
         }
     }
     Err(Diagnostic::error(first_fault.unwrap_or_default()))
+}
+
+fn reprove_paths(findings: &Findings) -> Result<(), Diagnostic> {
+    let mut claimed: Vec<_> = findings.paths.iter().enumerate().filter(|(_, claimed)| claimed.is_shortest).collect();
+    claimed.sort_by_key(|(_, claimed)| claimed.path.from());
+    for group in claimed.chunk_by(|a, b| a.1.path.from() == b.1.path.from()) {
+        let targets: Vec<u32> = group.iter().map(|(_, claimed)| claimed.path.to()).collect();
+        let shortest = ShortestPaths::new(&findings.surface, group[0].1.path.from(), &targets)?;
+        for (index, ClaimedPath { path, ties, .. }) in group {
+            if !shortest.includes(path) {
+                let distance = shortest.distance(path.to()).significant(15)?;
+                return Err(Diagnostic::error(format!(
+                    "path {index} is claimed to be shortest, but its ends are only {distance} apart"
+                )));
+            }
+            let count = shortest.count(path.to());
+            if let Some(stated) = ties.filter(|&stated| count != stated.into()) {
+                return Err(Diagnostic::error(format!(
+                    "path {index} is claimed to be one of {stated} shortest paths, but their number is {count}"
+                )));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The search gives each distance to half a unit of its twelfth digit, so one as near to that is right to a whole unit.
+fn reprove_distances(findings: &Findings, Distances { from, values }: &Distances) -> Result<(), Diagnostic> {
+    let read = |text: &str| text.parse::<Decimal>().map_err(|fault| Diagnostic::error(format!("a distance {fault}")));
+    for ((stated, actual), vertex) in values.iter().zip(distances(&findings.surface, *from)?).zip(0..) {
+        let Some(stated) = stated.as_ref().filter(|stated| **stated != actual) else { continue };
+        let value = read(&actual)?.to_real();
+        let last_place = if vertex == *from { 0.into() } else { read(&value.significant(12)?)?.last_place() };
+        if (read(stated)?.to_real() - value).abs()?.compare(&(last_place / 2))?.is_gt() {
+            let vertex = findings.surface.label(vertex);
+            return Err(Diagnostic::error(format!(
+                "the distance of vertex {vertex} is {actual}, not the stated {stated}"
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// The queries that all the curves answer to, the widest first.

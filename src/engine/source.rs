@@ -36,14 +36,18 @@ pub(crate) fn plane(text: &str) -> Result<Plane, Diagnostic> {
             ["x", "y", "z"].iter().position(|axis| axis.eq_ignore_ascii_case(name.trim())).ok_or_else(expected)?;
         return Ok(Plane { normal: [0, 1, 2].map(|each| i32::from(each == axis).into()), offset: number(offset)? });
     }
-    // A comma inside brackets belongs to a call, such as `root(2, 5)`.
+    let [a, b, c, d] = split_at_commas(text)[..] else { return Err(expected()) };
+    Ok(Plane { normal: [number(a)?, number(b)?, number(c)?], offset: number(d)? })
+}
+
+/// A comma inside brackets belongs to a call, such as `root(2, 5)`, and does not split.
+pub(super) fn split_at_commas(text: &str) -> Vec<&str> {
     let mut depth = 0;
     let separates = |c: char| {
         depth += i32::from(c == '(') - i32::from(c == ')');
         c == ',' && depth == 0
     };
-    let [a, b, c, d] = text.split(separates).collect::<Vec<_>>()[..] else { return Err(expected()) };
-    Ok(Plane { normal: [number(a)?, number(b)?, number(c)?], offset: number(d)? })
+    text.split(separates).collect()
 }
 
 pub(crate) fn open(

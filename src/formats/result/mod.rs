@@ -1,6 +1,7 @@
 //! The result file, `qgc-curves/1`. It stands alone and is exact; reading one verifies it.
 
 mod layout;
+mod paths;
 mod reading;
 
 use std::rc::Rc;
@@ -12,16 +13,18 @@ use serde_json::Value;
 pub(crate) use super::numbers::read_numbers;
 use crate::real::{Error, Listing};
 use crate::search::{Kind, Query};
-use crate::surface::curve::{Curve, LENGTH_DIGITS, Method};
+use crate::surface::curve::{Curve, LENGTH_DIGITS, Leg, Measured, Method};
 use crate::surface::flat::Side;
-use crate::surface::topology::sides_of;
+use crate::surface::topology::{Topology, sides_of};
 use crate::surface::{ADDED, Geometry, Origin, Surface};
 pub(crate) use layout::to_json;
+pub(crate) use paths::{ClaimedPath, Distances, input_vertices};
+use paths::{DistanceRecord, PathRecord};
 pub(crate) use reading::read;
 
 const FORMAT: &str = "qgc-curves/1";
 
-/// Curves on one surface, with what is known about them.
+/// Curves, paths or distances on one surface, with what is known about them.
 pub(crate) struct Findings {
     /// What the surface was called.
     pub source: String,
@@ -31,6 +34,8 @@ pub(crate) struct Findings {
     pub claims: Vec<Claims>,
     /// The curves that the search ranged over, if that is known.
     pub among: Option<Query>,
+    pub paths: Vec<ClaimedPath>,
+    pub distances: Option<Distances>,
     /// Whether the claims were proved in this run. Otherwise they are only what a file says.
     pub are_claims_proved: bool,
 }
@@ -48,7 +53,16 @@ impl Findings {
     pub fn new(source: impl Into<String>, surface: &Rc<Surface>, curves: Vec<Rc<Curve>>) -> Findings {
         let surface = curves.first().map_or(surface, |curve| &curve.surface).clone();
         let claims = vec![Claims::default(); curves.len()];
-        Findings { source: source.into(), surface, curves, claims, among: None, are_claims_proved: true }
+        Findings {
+            source: source.into(),
+            surface,
+            curves,
+            claims,
+            among: None,
+            paths: Vec::new(),
+            distances: None,
+            are_claims_proved: true,
+        }
     }
 
     pub fn has_classes(&self) -> bool {
@@ -83,6 +97,13 @@ struct Document {
     curves: Vec<CurveRecord>,
     #[serde(default, deserialize_with = "if_readable", skip_serializing_if = "Option::is_none")]
     among: Option<QueryRecord>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    paths: Option<Vec<PathRecord>>,
+    /// One of the corners at the vertex that `distances` are measured from.
+    #[serde(default, deserialize_with = "if_readable", skip_serializing_if = "Option::is_none")]
+    from: Option<Side>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    distances: Option<Vec<DistanceRecord>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -146,7 +167,7 @@ struct LegRecord {
     end: Side,
     #[serde(default, deserialize_with = "if_readable")]
     vertex: Option<u32>,
-    #[serde(default, deserialize_with = "if_readable")]
+    #[serde(default, deserialize_with = "if_readable", skip_serializing_if = "Option::is_none")]
     angles: Option<[f64; 2]>,
     #[serde(default, deserialize_with = "if_readable")]
     parameters: Option<Vec<f64>>,
@@ -157,18 +178,6 @@ pub(crate) fn write(findings: &Findings, on_one_line: bool) -> Result<String, Er
     let (surface, topology) = (&findings.surface, &findings.surface.topology);
     let mut curves = Vec::new();
     for (curve, claims) in findings.curves.iter().zip(&findings.claims) {
-        let legs =
-            curve.legs.iter().zip(&curve.measured).zip(&curve.angles).map(|((leg, measured), angles)| LegRecord {
-                start: topology.place(leg.start),
-                crossings: leg.crossings.iter().map(|&side| topology.place(side)).collect(),
-                end: topology.place(leg.end),
-                vertex: Some(topology.vertex(leg.start)),
-                angles: Some(angles.map(|degrees| (degrees * 1e10).round() / 1e10)),
-                parameters: Some(measured.parameters.iter().map(|parameter| parameter.mid()).collect()),
-            });
-        let fits_doubles = |points: &Vec<[f64; 3]>| {
-            points.as_flattened().iter().all(|x| x.is_finite()) && points.iter().any(|p| *p != points[0])
-        };
         curves.push(CurveRecord {
             length: curve.length_digits(LENGTH_DIGITS)?,
             simple: Some(curve.is_simple),
@@ -176,20 +185,42 @@ pub(crate) fn write(findings: &Findings, on_one_line: bool) -> Result<String, Er
             proved_shortest: claims.proved_shortest,
             class_size: claims.class_size,
             method: curve.method,
-            legs: legs.collect(),
-            points: curve.points()?.filter(fits_doubles),
+            legs: leg_records(topology, &curve.legs, &curve.measured, &curve.angles),
+            points: curve.points()?.filter(|points| fits_doubles(points)),
         });
     }
     let corner_of = |vertex| topology.place(topology.first_corner(vertex));
     let among = findings.among.map(|Query { kind, through }| QueryRecord { kind, through: through.map(corner_of) });
+    let paths: Vec<PathRecord> = findings.paths.iter().map(paths::path_record).collect::<Result<_, _>>()?;
     let document = Document {
         format: FORMAT.into(),
         source: findings.source.as_str().into(),
         surface: record(surface),
+        paths: (curves.is_empty() || !paths.is_empty()).then_some(paths),
         curves,
         among,
+        from: findings.distances.as_ref().map(|distances| corner_of(distances.from)),
+        distances: findings.distances.as_ref().map(|distances| paths::distance_records(surface, distances)),
     };
     Ok(if on_one_line { to_json(&document, 0) } else { to_json(&document, 3) })
+}
+
+/// `angles` are those at the starts of the last legs. The first leg of a path has none.
+fn leg_records(topology: &Topology, legs: &[Leg], measured: &[Measured], angles: &[[f64; 2]]) -> Vec<LegRecord> {
+    let angles = std::iter::repeat_n(None, legs.len() - angles.len()).chain(angles.iter().map(Some));
+    let record = |((leg, measured), angles): ((&Leg, &Measured), Option<&[f64; 2]>)| LegRecord {
+        start: topology.place(leg.start),
+        crossings: leg.crossings.iter().map(|&side| topology.place(side)).collect(),
+        end: topology.place(leg.end),
+        vertex: Some(topology.vertex(leg.start)),
+        angles: angles.map(|angles| angles.map(|degrees| (degrees * 1e10).round() / 1e10)),
+        parameters: Some(measured.parameters.iter().map(|parameter| parameter.mid()).collect()),
+    };
+    legs.iter().zip(measured).zip(angles).map(record).collect()
+}
+
+fn fits_doubles(points: &[[f64; 3]]) -> bool {
+    points.as_flattened().iter().all(|x| x.is_finite()) && points.iter().any(|point| *point != points[0])
 }
 
 fn record(surface: &Surface) -> SurfaceRecord {

@@ -6,10 +6,12 @@ use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Claims, CurveRecord, Document, FORMAT, Findings, SurfaceRecord, read_numbers};
+use super::{
+    Claims, CurveRecord, Document, FORMAT, Findings, LegRecord, SurfaceRecord, leg_records, paths, read_numbers,
+};
 use crate::formats::soup::quoted;
 use crate::formats::text::decode;
-use crate::real::{Decimal, Real};
+use crate::real::{Decimal, Error, Real};
 use crate::search::Query;
 use crate::surface::band::Band;
 use crate::surface::curve::{Curve, LENGTH_DIGITS, Leg};
@@ -24,7 +26,7 @@ const PROMISED_DIGITS: u32 = 20;
 /// How far a figure that is only for plotting may be out, as a part of its range.
 const PLOTTING_ERROR: f64 = 1e-6;
 
-/// Reads each document in `bytes`, rebuilds its surface and verifies each curve.
+/// Reads each document in `bytes`, rebuilds its surface and verifies each curve and path.
 pub(crate) fn read(bytes: &[u8]) -> Result<Vec<Findings>, Diagnostic> {
     #[derive(Deserialize)]
     struct Header {
@@ -45,8 +47,11 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Vec<Findings>, Diagnostic> {
 }
 
 fn rebuild(mut document: Document) -> Result<Findings, Diagnostic> {
-    let (surface, listed) =
+    let (mut surface, listed) =
         rebuild_surface(std::mem::take(&mut document.surface)).map_err(|error| error.within("the surface"))?;
+    if let Some(records) = &document.distances {
+        surface.origin = Origin { welded: paths::welded(records), ..Origin::clone(&surface.origin) }.into();
+    }
     let (surface, mut curves) = (Rc::new(surface), Vec::new());
     let among = document.among.map(|among| {
         let corner = among.through.map(|place| corner_at(&surface, &place).map_err(|error| error.within("`among`")));
@@ -58,7 +63,8 @@ fn rebuild(mut document: Document) -> Result<Findings, Diagnostic> {
     let among = among.transpose()?;
     for (index, record) in document.curves.iter().enumerate() {
         let curve = rebuild_curve(&surface, record).and_then(|curve| {
-            check_plotting_data(&curve, record, &listed)?;
+            let actual = leg_records(&surface.topology, &curve.legs, &curve.measured, &curve.angles);
+            check_plotting_data(&record.legs, &actual, &listed, record.points.as_deref(), || curve.points())?;
             match among {
                 Some(among) if !among.admits(&curve)? => Err(Diagnostic::error(format!(
                     "it is stated to be among {}, but it is not",
@@ -69,11 +75,18 @@ fn rebuild(mut document: Document) -> Result<Findings, Diagnostic> {
         });
         curves.push(curve.map_err(|error| error.within(format!("curve {index}")))?);
     }
+    let path = |(index, record)| {
+        paths::rebuild_path(&surface, record, &listed).map_err(|error| error.within(format!("path {index}")))
+    };
+    let paths = document.paths.iter().flatten().enumerate().map(path).collect::<Result<_, _>>()?;
+    let distances = document.distances.map(|records| paths::rebuild_distances(&surface, document.from, records));
     let claims =
         |record: &CurveRecord| Claims { proved_shortest: record.proved_shortest, class_size: record.class_size };
     Ok(Findings {
         claims: document.curves.iter().map(claims).collect(),
         among,
+        paths,
+        distances: distances.transpose().map_err(|error| error.within("the distances"))?,
         are_claims_proved: false,
         ..Findings::new(document.source.as_str().unwrap_or_default(), &surface, curves)
     })
@@ -124,14 +137,14 @@ fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnos
     Ok((surface, listed))
 }
 
-fn corner_at(surface: &Surface, place: &Side) -> Result<u32, Diagnostic> {
+pub(super) fn corner_at(surface: &Surface, place: &Side) -> Result<u32, Diagnostic> {
     let missing = || Diagnostic::error(format!("it names {place:?}, but the surface has no such face and corner"));
     surface.topology.corner_at(*place).ok_or_else(missing)
 }
 
-fn rebuild_curve(surface: &Rc<Surface>, record: &CurveRecord) -> Result<Curve, Diagnostic> {
+pub(super) fn read_legs(surface: &Surface, records: &[LegRecord]) -> Result<Vec<Leg>, Diagnostic> {
     let mut legs = Vec::new();
-    for (index, leg) in record.legs.iter().enumerate() {
+    for (index, leg) in records.iter().enumerate() {
         let corner = |place| corner_at(surface, place).map_err(|error| error.within(format!("leg {index}")));
         legs.push(Leg {
             start: corner(&leg.start)?,
@@ -139,7 +152,11 @@ fn rebuild_curve(surface: &Rc<Surface>, record: &CurveRecord) -> Result<Curve, D
             end: corner(&leg.end)?,
         });
     }
-    let mut curve = verify(surface, legs)?;
+    Ok(legs)
+}
+
+fn rebuild_curve(surface: &Rc<Surface>, record: &CurveRecord) -> Result<Curve, Diagnostic> {
+    let mut curve = verify(surface, read_legs(surface, &record.legs)?)?;
     curve.method = record.method;
     check_digits("length", &record.length, &curve.length_digits(LENGTH_DIGITS)?, || curve.length().clone())?;
     match record.simple {
@@ -169,7 +186,12 @@ fn width_as_middle(curve: &Curve) -> Result<Real, Diagnostic> {
 }
 
 /// A stated figure must be right to its last digit, and to the promised digits however few it writes.
-fn check_digits(name: &str, stated: &str, actual: &str, exact: impl FnOnce() -> Real) -> Result<(), Diagnostic> {
+pub(super) fn check_digits(
+    name: &str,
+    stated: &str,
+    actual: &str,
+    exact: impl FnOnce() -> Real,
+) -> Result<(), Diagnostic> {
     let value: Decimal = stated.parse().map_err(|fault| Diagnostic::error(format!("its {name} {fault}")))?;
     if stated == actual {
         return Ok(());
@@ -183,30 +205,38 @@ fn check_digits(name: &str, stated: &str, actual: &str, exact: impl FnOnce() -> 
     Ok(())
 }
 
-/// The keys that other programs plot from must describe the curve that was verified. They may be left out.
-fn check_plotting_data(curve: &Curve, record: &CurveRecord, listed: &[u32]) -> Result<(), Diagnostic> {
+/// The keys that other programs plot from must describe the legs that were verified. They may be left out.
+pub(super) fn check_plotting_data(
+    stated_legs: &[LegRecord],
+    actual_legs: &[LegRecord],
+    listed: &[u32],
+    stated_points: Option<&[[f64; 3]]>,
+    actual_points: impl FnOnce() -> Result<Option<Vec<[f64; 3]>>, Error>,
+) -> Result<(), Diagnostic> {
     let agree = |stated: &[f64], actual: &[f64], range: f64| {
         stated.len() == actual.len() && stated.iter().zip(actual).all(|(a, b)| (a - b).abs() <= PLOTTING_ERROR * range)
     };
-    for (index, (leg, vertex)) in record.legs.iter().zip(curve.vertices()).enumerate() {
-        let parameters: Vec<f64> = curve.measured[index].parameters.iter().map(|parameter| parameter.mid()).collect();
+    for (index, (leg, actual)) in stated_legs.iter().zip(actual_legs).enumerate() {
+        let parameters = actual.parameters.as_deref().unwrap_or_default();
         // A leg that doubles back has no surface on one side, and either side may be called that one.
-        let [left, right] = curve.angles[index];
         let fits = |angles: [f64; 2]| {
-            agree(&angles, &[left, right], 360.0)
-                || left * right < PLOTTING_ERROR && agree(&angles, &[right, left], 360.0)
+            actual.angles.is_some_and(|[left, right]| {
+                agree(&angles, &[left, right], 360.0)
+                    || left * right < PLOTTING_ERROR && agree(&angles, &[right, left], 360.0)
+            })
         };
+        let vertex = actual.vertex.and_then(|vertex| listed.get(vertex as usize));
         let checks = [
-            ("vertex", leg.vertex.zip(listed.get(vertex as usize)).is_none_or(|(stated, actual)| stated == *actual)),
+            ("vertex", leg.vertex.zip(vertex).is_none_or(|(stated, actual)| stated == *actual)),
             ("angles", leg.angles.is_none_or(fits)),
-            ("parameters", leg.parameters.as_ref().is_none_or(|stated| agree(stated, &parameters, 1.0))),
+            ("parameters", leg.parameters.as_ref().is_none_or(|stated| agree(stated, parameters, 1.0))),
         ];
         if let Some((key, _)) = checks.iter().find(|check| !check.1) {
             return Err(Diagnostic::error(format!("leg {index}: its `{key}` is not that of the leg")));
         }
     }
-    if let Some(stated) = &record.points
-        && let Some(actual) = curve.points()?
+    if let Some(stated) = stated_points
+        && let Some(actual) = actual_points()?
     {
         let range = actual.as_flattened().iter().fold(0.0, |range, x| x.abs().max(range));
         if !agree(stated.as_flattened(), actual.as_flattened(), range) {

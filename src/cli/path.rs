@@ -1,0 +1,109 @@
+//! The `path` command, and paths and distances in words.
+
+use std::fmt::Write;
+
+use super::Context;
+use super::arguments::PathArguments;
+use super::find::{begin_outputs, report_aside};
+use super::summary::{DIGITS, MAX_LISTED, heading, table};
+use super::terminal::{Console, Outcome, fail, write_out};
+use crate::engine::find::Answer;
+use crate::engine::{self, Session, source};
+use crate::formats::result::{self, Distances, Findings, input_vertices};
+use crate::real::{Budget, Decimal, Error};
+use crate::search::Progress;
+use crate::surface::fault::count;
+use crate::surface::path::Path;
+
+/// The significant digits of a distance that are proved.
+const DISTANCE_DIGITS: u32 = 12;
+
+pub(super) fn path(arguments: &PathArguments, context: &Context) -> Outcome {
+    // Each output is tried now and begun later, so that a run that is killed leaves nothing behind.
+    engine::input::protect(arguments.source.as_ref());
+    begin_outputs(&arguments.output)?;
+    let (mut console, session) = (Console::aside(context.threads), Box::leak(Box::new(Session::new())));
+    let mut answer = compute(arguments, session, &mut console).map_err(|error| console.stopped(session, error))?;
+    let exit = report_aside(&mut answer, arguments.json, &mut console);
+    console.flush()?;
+    context.stop_watchdog();
+    let outcome = Budget::lifted(|| {
+        super::progress::show(Progress::of("writing"));
+        let mut outputs = begin_outputs(&arguments.output)?.into_iter();
+        outputs.try_for_each(|output| output.finish(&answer.findings)).map_err(fail)?;
+        write_out(&describe(&answer, arguments.json).map_err(fail)?)
+    });
+    std::mem::forget(answer);
+    outcome.and(Err(exit))
+}
+
+fn compute(arguments: &PathArguments, session: &mut Session, console: &mut Console) -> Result<Answer, engine::Error> {
+    let surface = source::open(&arguments.source, arguments.reading.exactly()?, session, console)?;
+    engine::path::path(&arguments.source, &surface, &arguments.question(), console)
+}
+
+fn describe(Answer { findings, remarks, .. }: &Answer, as_json: bool) -> Result<String, Error> {
+    if as_json {
+        return Ok(result::write(findings, false)? + "\n");
+    }
+    let mut text = heading(findings);
+    if let Some(distances) = &findings.distances {
+        text += &distance_table(findings, distances)?;
+    }
+    if !findings.paths.is_empty() {
+        let paths = count(findings.paths.len(), "certified path", "certified paths");
+        _ = write!(text, "{paths}\n{}", rows(findings)?);
+    }
+    Ok(remarks.iter().fold(text, |text, remark| format!("{text}note: {remark}\n")))
+}
+
+fn distance_table(findings: &Findings, Distances { from, values }: &Distances) -> Result<String, Error> {
+    let (surface, mut rows) = (&findings.surface, vec![vec!["vertex".to_owned(), "distance".to_owned()]]);
+    for input in input_vertices(surface) {
+        let Some(Ok(value)) = values[input.vertex as usize].as_deref().map(str::parse::<Decimal>) else { continue };
+        let digits = if input.vertex == *from { "0".into() } else { value.to_real().significant(DISTANCE_DIGITS)? };
+        rows.push(vec![surface.origin.names.of(input.number), digits]);
+    }
+    let from = surface.label(*from);
+    Ok(format!("distances from vertex {from}, each proved to {DISTANCE_DIGITS} significant digits\n{}", table(&rows)))
+}
+
+/// A line for each path.
+pub(super) fn rows(findings: &Findings) -> Result<String, Error> {
+    let mut rows = Vec::new();
+    for (index, claimed) in findings.paths.iter().enumerate() {
+        let mut row = vec![format!("length {}", claimed.path.length_digits(DIGITS)?)];
+        row.extend(findings.path_claims_in_words(index));
+        row.push(route(&claimed.path));
+        rows.push(row);
+    }
+    Ok(table(&rows))
+}
+
+/// "from 0 to 7 through 3, across faces 1 4". Faces tell apart the paths that pass the same vertices.
+fn route(path: &Path) -> String {
+    let (surface, topology) = (&path.surface, &path.surface.topology);
+    let listed = |mut names: Vec<String>| {
+        if names.len() > MAX_LISTED {
+            names.splice(MAX_LISTED.., ["…".into()]);
+        }
+        names.join(" ")
+    };
+    let mut text = format!("from {} to {}", surface.label(path.from()), surface.label(path.to()));
+    let passed = path.legs[1..].iter().take(MAX_LISTED + 1).map(|leg| surface.label(topology.vertex(leg.start)));
+    if path.legs.len() > 1 {
+        _ = write!(text, " through {}", listed(passed.collect()));
+    }
+    let across = path.legs.iter().filter(|leg| {
+        let input_face = |side| surface.origin.faces[topology.face(side) as usize];
+        leg.along(topology).is_none_or(|side| input_face(side) == input_face(topology.twin(side)))
+    });
+    let exits = across.flat_map(|leg| leg.crossings.iter().chain([&leg.end]));
+    let mut faces: Vec<u32> = exits.map(|&side| surface.origin.faces[topology.face(side) as usize]).collect();
+    faces.dedup();
+    match faces.len() {
+        0 => format!("{text}, along {}", if path.legs.len() == 1 { "an edge" } else { "edges" }),
+        1 => format!("{text}, across face {}", faces[0]),
+        _ => format!("{text}, across faces {}", listed(faces.iter().map(u32::to_string).collect())),
+    }
+}
