@@ -15,6 +15,7 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
     "angles",
     "catalogue",
     "curves",
+    "paths",
     "walk/surface",
     "walk/plane",
     "walk/unfolding",

@@ -49,14 +49,16 @@ pub(crate) enum Bound {
     Vector,
     Ordered,
     Sized,
+    Site,
 }
 
 impl Bound {
-    pub const ALL: [(&str, Bound, &str); 4] = [
+    pub const ALL: [(&str, Bound, &str); 5] = [
         ("Number", Bound::Number, "an Int or a Real"),
         ("Vector", Bound::Vector, "a tuple of numbers"),
         ("Ordered", Bound::Ordered, "a number, an Angle, a Str, or a tuple or list of such"),
         ("Sized", Bound::Sized, "a list, a map or a Str"),
+        ("Site", Bound::Site, "a vertex's number or a point (x, y, z)"),
     ];
 
     /// `ty` must be resolved.
@@ -70,6 +72,8 @@ impl Bound {
             (Bound::Number | Bound::Ordered, Type::Int | Type::Real) => true,
             (Bound::Ordered | Bound::Sized, Type::Str) => true,
             (Bound::Ordered, _) if ty.is_angle() => true,
+            (Bound::Site, Type::Int) => true,
+            (Bound::Site, Type::Compound(Former::Tuple, parts)) => parts.len() == 3 && Bound::Vector.admits(ty),
             (Bound::Vector, Type::Compound(Former::Tuple, parts)) => {
                 !parts.is_empty() && parts.iter().all(|part| Bound::Number.admits(part))
             }

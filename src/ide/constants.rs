@@ -152,7 +152,9 @@ impl Evaluator<'_> {
         while let Some(body) = bodies.pop() {
             for id in program.descendants(body) {
                 let ty = program.type_of(id);
-                if ty.contains(&|part| *part == Type::Error || is_named(part, "Curve") || is_named(part, "Leg")) {
+                if ty.contains(&|part| {
+                    *part == Type::Error || ["Curve", "Leg", "Path"].iter().any(|name| is_named(part, name))
+                }) {
                     return false;
                 }
                 match &program[id].node {

@@ -6,6 +6,7 @@ use super::Trap;
 use super::operators::within;
 use super::value::{MAX_TEXT_BYTES, Object, Shape, Value};
 use crate::check::program::Program;
+use crate::formats::result::ClaimedPath;
 use crate::real::{Budget, Error, Real, meter};
 use crate::surface::fault::count;
 use crate::syntax::deeper;
@@ -107,6 +108,10 @@ fn describe(object: &Object, places: Option<u32>) -> Result<String, Trap> {
             curve.length_digits(12)?,
             count(curve.legs.len(), "leg", "legs")
         ),
+        Object::Path(ClaimedPath { path, .. }) => {
+            let (length, legs) = (path.length_digits(12)?, count(path.legs.len(), "leg", "legs"));
+            format!("a shortest path of length {length}, with {legs}")
+        }
         Object::Leg(surface, leg) => {
             let [from, to] = [leg.start, leg.end].map(|corner| surface.topology.vertex(corner));
             format!("a leg of length {} from vertex {from} to vertex {to}", leg.length(surface).significant(12)?)

@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 
 use super::Trap;
 use crate::check::program::{FunctionId, StructId};
+use crate::formats::result::ClaimedPath;
 use crate::real::{Cost, Real};
 use crate::surface::Surface;
 use crate::surface::angle::Angle;
@@ -76,6 +77,7 @@ impl Drop for Record {
 pub(crate) enum Object {
     Polyhedron(Polyhedron),
     Curve(Rc<Curve>),
+    Path(ClaimedPath),
     Leg(Rc<Surface>, Leg),
     Angle(Angle),
     Cost(Cost),
@@ -217,6 +219,10 @@ impl Value {
         if let Object::Curve(curve) = self.object()? { Some(curve) } else { None }
     }
 
+    pub fn path(&self) -> Option<&ClaimedPath> {
+        if let Object::Path(path) = self.object()? { Some(path) } else { None }
+    }
+
     /// All the Reals that the value holds. A number by itself counts even if it is an Int.
     pub fn reals(&self) -> Vec<Real> {
         if let Some(number) = self.to_real() {
@@ -231,6 +237,7 @@ impl Value {
                 (_, Some(Object::Curve(curve))) => {
                     reals.extend([curve.length()].into_iter().chain(&curve.width).cloned())
                 }
+                (_, Some(Object::Path(claimed))) => reals.push(claimed.path.length().clone()),
                 (_, Some(Object::Angle(angle))) => reals.extend_from_slice(&angle.vector),
                 (_, Some(Object::Leg(surface, leg))) => reals.push(leg.length(surface)),
                 _ if seen.insert(value.parts().as_ptr() as usize) => pending.extend(value.parts()),

@@ -60,7 +60,7 @@ const fn sample(parameters: &'static str, result: &'static str, body: &'static s
 
 const ONE_CURVE: Letters = &[("`segments`", "result.segments")];
 const CURVES: Letters = &[("`segments`", "most([c.segments for c in result])"), ("the length", "len(result)")];
-/// Of bands, only the degree has a bound that says anything.
+/// Of bands and shortest paths, only the degree has a bound that says anything.
 const BANDS: Letters = &[
     ("added height", "cost(result).height"),
     ("added roots", "cost(result).roots"),
@@ -71,6 +71,8 @@ const NUMBERS: &[&str] = &["sqrt(2) + sqrt(4 / 2) * cbrt(5 / 3), 3", "1 - 1000 *
 const LISTS: &[&str] = &["[sqrt(n) / 3 for n in 2..35]", "[cbrt(2)]", "[sqrt(n) for n in 0..31]"];
 const CURVES_GIVEN: &[&str] =
     &["shortest(hull(lopsided))", "quasigeodesic(dodecahedron())", "closed_geodesics(cube(), 4)[0]"];
+const PATHS_GIVEN: &[&str] =
+    &["shortest_paths(dodecahedron(), 0, 19)[0]", "shortest_paths(mesh(ell_points, ell_faces), 2, 10)[0]"];
 
 const SAMPLES: &[Sample] = &[
     sample("x: Real, n: Int", "[Real]", "[sqrt(x^2), cbrt(x), root(x^2, n), uniquify(x)]", NUMBERS),
@@ -182,6 +184,12 @@ const SAMPLES: &[Sample] = &[
     sample("c: Curve", "[Real]", "[c.length, c.width] + [leg.length for leg in c.legs]", CURVES_GIVEN),
     sample("c: Curve", "[Real]", "[tall(len(c.legs)), tall(len(c.vertices))]", CURVES_GIVEN),
     sample("c: Curve", "[Real]", "[tall(v) for v in c.vertices]", CURVES_GIVEN),
+    on_solids("[Real]", "distances(p, 1)", BANDS),
+    Sample { calls: &["hull(lopsided)"], ..on_solids("Real", "distance(p, 0, (100, 1, 1))", BANDS) },
+    Sample { calls: &["cube()"], ..on_solids("[Path]", "shortest_paths(p, 0, 7)", BANDS) },
+    sample("path: Path", "[Vec3]", "path.points", PATHS_GIVEN),
+    sample("path: Path", "[Real]", "[path.length] + [leg.length for leg in path.legs]", PATHS_GIVEN),
+    sample("path: Path", "[Real]", "[tall(len(path.vertices)), tall(len(path.points))]", PATHS_GIVEN),
 ];
 
 /// A term of a formula, as an expression that gives its true value.

@@ -49,6 +49,6 @@ fn this<'a>(call: &'a Call) -> Result<&'a Angle, Trap> {
     if let Object::Angle(angle) = call.object()? { Ok(angle) } else { Err(Trap::unset()) }
 }
 
-fn not_in_space(consequence: &str) -> Trap {
+pub(super) fn not_in_space(consequence: &str) -> Trap {
     Diagnostic::error(format!("this polyhedron has no coordinates in space, so {consequence}")).into()
 }

@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use super::polyhedra::{array, each, real};
 use super::{Call, Native, number};
-use crate::formats::result::{Claims, Findings};
+use crate::formats::result::{ClaimedPath, Claims, Findings};
 use crate::render::Output;
 use crate::search::{self, Class, Kind, Plane, Query};
 use crate::surface::curve::{Curve, Leg, Method};
 use crate::surface::{Surface, verify};
+use crate::syntax::diagnostic::Diagnostic;
 use crate::vm::Trap;
 use crate::vm::value::{Object, Value};
 
@@ -58,7 +59,7 @@ fn leg<'a>(call: &'a Call) -> Result<(&'a Surface, &'a Leg), Trap> {
     if let Object::Leg(surface, leg) = call.object()? { Ok((surface, leg)) } else { Err(Trap::unset()) }
 }
 
-fn legs_on(surface: &Rc<Surface>, legs: Vec<Leg>) -> Value {
+pub(super) fn legs_on(surface: &Rc<Surface>, legs: Vec<Leg>) -> Value {
     Value::list(legs.into_iter().map(|leg| Object::Leg(surface.clone(), leg)))
 }
 
@@ -126,15 +127,24 @@ fn save(call: &mut Call) -> Result<Value, Trap> {
     let (value, output) = (&call.arguments[0], Output::begin(&call.path(1))?);
     let wrong = || {
         Trap::error(
-            "`save` takes a polyhedron, a curve, or a non-empty list of curves or curve classes on one polyhedron",
+            "`save` takes a polyhedron, a curve, a path, or a non-empty list of curves, curve classes or paths on one polyhedron",
         )
     };
     let items = if matches!(value, Value::List(_)) { value.parts() } else { std::slice::from_ref(value) };
     let curves: Option<Vec<Rc<Curve>>> =
         items.iter().map(|item| item.parts().first().unwrap_or(item).curve().cloned()).collect();
-    let findings = match (value.surface(), curves) {
-        (Some(surface), _) => Findings::new("", surface, Vec::new()),
-        (None, Some(curves)) => {
+    let paths: Option<Vec<ClaimedPath>> = items.iter().map(|item| item.path().cloned()).collect();
+    let findings = match (value.surface(), curves, paths) {
+        (Some(surface), ..) => Findings::new("", surface, Vec::new()),
+        (None, None, Some(paths)) => {
+            let surface = paths.first().ok_or_else(wrong)?.path.surface.clone();
+            if !paths.iter().all(|claimed| Rc::ptr_eq(&claimed.path.surface, &surface)) {
+                let hint = "a path that ends at a point has a `surface` of its own, with a vertex there";
+                return Err(Diagnostic::error("these paths do not lie on one polyhedron").hint(hint).into());
+            }
+            Findings::of_paths("", &surface, paths)
+        }
+        (None, Some(curves), _) => {
             let surface = curves.first().ok_or_else(wrong)?.surface.clone();
             if !curves.iter().all(|curve| Rc::ptr_eq(&curve.surface, &surface)) {
                 return Err(wrong());

@@ -3,6 +3,7 @@
 mod angles;
 mod basics;
 mod curves;
+mod paths;
 mod polyhedra;
 
 use std::path::{Path, PathBuf};
@@ -32,7 +33,7 @@ pub(super) fn function(name: &str) -> Native {
 }
 
 fn find(name: &str) -> Option<Native> {
-    basics::find(name).or_else(|| angles::find(name)).or_else(|| polyhedra::find(name)).or_else(|| curves::find(name))
+    [basics::find, angles::find, polyhedra::find, curves::find, paths::find].into_iter().find_map(|find| find(name))
 }
 
 impl Call<'_> {
