@@ -10,13 +10,10 @@ use super::terminal::{Console, Outcome, fail, write_out};
 use crate::engine::find::Answer;
 use crate::engine::{self, Session, source};
 use crate::formats::result::{self, Distances, Findings, input_vertices};
-use crate::real::{Budget, Decimal, Error};
+use crate::real::{Budget, Error};
 use crate::search::Progress;
 use crate::surface::fault::count;
 use crate::surface::path::Path;
-
-/// The significant digits of a distance that are proved.
-const DISTANCE_DIGITS: u32 = 12;
 
 pub(super) fn path(arguments: &PathArguments, context: &Context) -> Outcome {
     // Each output is tried now and begun later, so that a run that is killed leaves nothing behind.
@@ -57,15 +54,15 @@ fn describe(Answer { findings, remarks, .. }: &Answer, as_json: bool) -> Result<
     Ok(remarks.iter().fold(text, |text, remark| format!("{text}note: {remark}\n")))
 }
 
-fn distance_table(findings: &Findings, Distances { from, values }: &Distances) -> Result<String, Error> {
-    let (surface, mut rows) = (&findings.surface, vec![vec!["vertex".to_owned(), "distance".to_owned()]]);
+fn distance_table(findings: &Findings, distances: &Distances) -> Result<String, Error> {
+    let (surface, values) = (&findings.surface, distances.rounded()?);
+    let mut rows = vec![vec!["vertex".to_owned(), "distance".to_owned()]];
     for input in input_vertices(surface) {
-        let Some(Ok(value)) = values[input.vertex as usize].as_deref().map(str::parse::<Decimal>) else { continue };
-        let digits = if input.vertex == *from { "0".into() } else { value.to_real().significant(DISTANCE_DIGITS)? };
-        rows.push(vec![surface.origin.names.of(input.number), digits]);
+        let value = values[input.vertex as usize].clone().unwrap_or_default();
+        rows.push(vec![surface.origin.names.of(input.number), value]);
     }
-    let from = surface.label(*from);
-    Ok(format!("distances from vertex {from}, each proved to {DISTANCE_DIGITS} significant digits\n{}", table(&rows)))
+    let (from, digits) = (surface.label(distances.from), Distances::DIGITS);
+    Ok(format!("distances from vertex {from}, each proved to {digits} significant digits\n{}", table(&rows)))
 }
 
 /// A line for each path.

@@ -3,7 +3,7 @@
 use petgraph::graphmap::DiGraphMap;
 
 use super::markup::{Spot, extent};
-use super::scene::{Scene, Vector, arrow, between, dot, norm};
+use super::scene::{Scene, Vector, arrow, between, cross, dot, norm};
 use super::viewpoint::{self, Axes};
 
 /// The side of the square of samples that says which face is nearest.
@@ -97,6 +97,28 @@ impl<'a> Camera<'a> {
     /// Visits the samples inside a face, with its depth at each.
     fn cover(&self, face: u32, mut visit: impl FnMut(usize, f64)) {
         let ring: Vec<Vector> = self.scene.face(face).map(|corner| self.project(corner)).collect();
+        Camera::scan(&ring, self.planes[face as usize], |[column, row], depth| visit(row * SAMPLES + column, depth));
+    }
+
+    /// Visits the samples at which a triangle within `face` shows. Its corners are places in the unit square, each with
+    /// a value, and each sample comes with the value between them.
+    pub fn interpolate(
+        &self,
+        face: u32,
+        corners @ [first, second, third]: [Vector; 3],
+        mut visit: impl FnMut([usize; 2], f64),
+    ) {
+        let [a, b, c] = cross(arrow(first, second), arrow(first, third));
+        let plane = [-a / c, -b / c, first[2] + (a * first[0] + b * first[1]) / c];
+        Camera::scan(&corners, plane, |[column, row], value| {
+            if self.nearest[row * SAMPLES + column] == face {
+                visit([column, row], value);
+            }
+        });
+    }
+
+    /// Visits the column and row of each sample inside a convex ring, with the height of `plane` there.
+    fn scan(ring: &[Vector], plane: Vector, mut visit: impl FnMut([usize; 2], f64)) {
         let samples = |low: f64, high: f64| {
             (low * SAMPLES as f64 - 0.5).ceil().max(0.0) as usize
                 ..((high * SAMPLES as f64 - 0.5).ceil().max(0.0) as usize).min(SAMPLES)
@@ -107,7 +129,7 @@ impl<'a> Camera<'a> {
             let sides = ring.iter().zip(ring.iter().cycle().skip(1)).filter(|(a, b)| (a[1] <= y) != (b[1] <= y));
             let [from, to] = extent(sides.map(|(a, b)| [between(*a, *b, (y - a[1]) / (b[1] - a[1]))[0], y]));
             for column in samples(from[0], to[0]) {
-                visit(row * SAMPLES + column, dot(self.planes[face as usize], [middle_of(column), y, 1.0]));
+                visit([column, row], dot(plane, [middle_of(column), y, 1.0]));
             }
         }
     }

@@ -2,12 +2,14 @@
 
 use serde::Serialize;
 
+use super::heat::Heat;
 use super::markup::{curve_colour, escape};
 use super::overlay;
 use super::scene::Scene;
 use super::viewpoint::{self, Axes};
-use crate::formats::result::to_json;
+use crate::formats::result::{Distances, to_json};
 use crate::real::Error;
+use crate::surface::curve::Leg;
 
 /// So many curves are all shown at first, on any surface.
 const HANDFUL: usize = 12;
@@ -18,19 +20,36 @@ struct Data {
     axes: Axes,
     flat: bool,
     /// Three coordinates for each point. In space a point is a vertex; on flat faces it is a corner.
+    /// To show distance, more points follow those.
     points: Vec<f32>,
-    /// The vertex of each point.
+    /// The vertex of each point that is at one.
     vertices: Vec<u32>,
     /// Three points and a face for each triangle.
     triangles: Vec<u32>,
     names: Vec<String>,
     /// The degrees round each vertex.
     angles: Vec<f64>,
+    /// The curves, then the paths.
     curves: Vec<CurveData>,
+    distance: Option<DistanceData>,
+}
+
+#[derive(Serialize)]
+struct DistanceData {
+    caption: String,
+    from: u32,
+    /// The distance of each point, in bands.
+    levels: Vec<f32>,
+    /// The colour of each band, and for some the distance at which it begins.
+    bands: Vec<(String, Option<String>)>,
+    /// What the tip at a vertex calls its distance, and that of each vertex.
+    tip: &'static str,
+    values: Vec<Option<String>>,
 }
 
 #[derive(Serialize)]
 struct CurveData {
+    kind: &'static str,
     caption: String,
     colour: &'static str,
     /// Whether it is shown when the page opens.
@@ -42,26 +61,44 @@ struct CurveData {
     patches: Vec<Vec<f32>>,
     /// A vertex, with the degrees on the left and on the right.
     turns: Vec<(u32, f64, f64)>,
+    /// The vertices at which a path starts and ends.
+    ends: Vec<u32>,
+}
+
+impl Data {
+    fn add_distances(&mut self, scene: &Scene, distances: &Distances) -> Result<(), Error> {
+        let heat = Heat::new(scene, distances.from)?;
+        self.points = heat.points.as_flattened().iter().map(|&x| x as f32).collect();
+        self.triangles = heat.triangles.concat();
+        self.distance = Some(DistanceData {
+            caption: format!("distance from vertex {}", scene.findings.surface.label(heat.from)),
+            from: heat.from,
+            levels: heat.levels.iter().map(|level| ((level * 1e3).round() / 1e3) as f32).collect(),
+            bands: (0..heat.bands).map(|band| (heat.band_colour(band), heat.label(band))).collect(),
+            tip: if scene.findings.are_claims_proved { "distance" } else { "the file claims a distance of" },
+            values: distances.rounded()?,
+        });
+        Ok(())
+    }
 }
 
 pub(super) fn page(scene: &Scene) -> Result<String, Error> {
     let (topology, surface) = (scene.topology, &scene.findings.surface);
     let vertices = || 0..topology.vertex_count();
-    let corners: Vec<u32> = if scene.is_flat {
-        topology.corners().collect()
-    } else {
-        vertices().map(|vertex| topology.first_corner(vertex)).collect()
-    };
-    let point = |corner: u32| if scene.is_flat { corner } else { topology.vertex(corner) };
+    let (corners, point) = (scene.point_corners(), |corner| scene.point_of(corner));
     let fan = |face: u32| {
         let first = topology.faces.corners(face).start;
         topology.faces.corners(face).skip(2).flat_map(move |third| [point(first), point(third - 1), point(third), face])
     };
     let rounded = |degrees: f64| (degrees * 1e6).round() / 1e6;
-    let shows_all = scene.findings.curves.len() <= HANDFUL || overlay::suits(scene);
+    let shows_all = scene.polylines.len() <= HANDFUL || overlay::suits(scene);
     let mut curves = Vec::new();
-    for (index, curve) in scene.findings.curves.iter().enumerate() {
+    for (index, &curve) in scene.polylines.iter().enumerate() {
+        let turn = |(index, leg): (usize, &Leg)| {
+            curve.turn(index).map(|[left, right]| (topology.vertex(leg.start), rounded(left), rounded(right)))
+        };
         curves.push(CurveData {
+            kind: curve.kind(),
             caption: scene.caption(index, 12)?,
             colour: curve_colour(index),
             shown: shows_all || index == 0,
@@ -72,14 +109,11 @@ pub(super) fn page(scene: &Scene) -> Result<String, Error> {
                 .iter()
                 .map(|patch| patch.as_flattened().iter().map(|&x| x as f32).collect())
                 .collect(),
-            turns: curve
-                .vertices()
-                .zip(&curve.angles)
-                .map(|(vertex, [left, right])| (vertex, rounded(*left), rounded(*right)))
-                .collect(),
+            turns: curve.legs().iter().enumerate().filter_map(turn).collect(),
+            ends: curve.path().map_or(Vec::new(), |path| vec![path.from(), path.to()]),
         });
     }
-    let data = Data {
+    let mut data = Data {
         axes: viewpoint::choose(scene),
         flat: scene.is_flat,
         points: corners.iter().flat_map(|&corner| scene.at(corner)).map(|x| x as f32).collect(),
@@ -88,7 +122,11 @@ pub(super) fn page(scene: &Scene) -> Result<String, Error> {
         names: vertices().map(|vertex| surface.label(vertex)).collect(),
         angles: vertices().map(|vertex| rounded(scene.total_angle(vertex))).collect(),
         curves,
+        distance: None,
     };
+    if let Some(distances) = &scene.findings.distances {
+        data.add_distances(scene, distances)?;
+    }
     // With no `<` in it, the data cannot end its element.
     let (title, data) = (escape(&scene.title()), to_json(&data, 0).replace('<', "\\u003c"));
     Ok(format!(

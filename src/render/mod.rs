@@ -3,9 +3,12 @@
 mod camera;
 mod contour;
 mod grid;
+mod heat;
 mod html;
+mod isolines;
 mod markup;
 mod overlay;
+mod polyline;
 mod relief;
 mod scene;
 mod solid;

@@ -17,7 +17,7 @@ const LEGEND_ROW: f64 = 28.0;
 const BADGE_RADIUS: f64 = 10.0;
 
 /// Whether the curves can be told apart in one picture. Classes are for comparing side by side, and curves that meet
-/// on a small solid tend to share whole edges.
+/// on a small solid tend to share whole edges. Paths that tie are best compared on one solid.
 pub(super) fn suits(scene: &Scene) -> bool {
     let curves = &scene.findings.curves;
     let are_apart = || {
@@ -26,7 +26,7 @@ pub(super) fn suits(scene: &Scene) -> bool {
         curves.iter().enumerate().all(|(index, curve)| curve.vertices().all(|vertex| claim(vertex, index)))
     };
     !scene.is_flat
-        && (2..=MAX_CURVES).contains(&curves.len())
+        && (2..=MAX_CURVES).contains(&scene.polylines.len())
         && !scene.findings.has_classes()
         && (!scene.is_coarse() || are_apart())
 }
@@ -34,11 +34,12 @@ pub(super) fn suits(scene: &Scene) -> bool {
 /// Gives the width and height used.
 pub(super) fn draw(canvas: &mut Canvas, solid: &Solid) -> Result<Spot, Error> {
     let [solid_width, solid_height] = solid.camera.filled.map(|share| share * solid.size + 2.0 * MARGIN);
-    let legend_height = LEGEND_ROW * (solid.scene.findings.curves.len() + 1) as f64;
+    let legend_height = LEGEND_ROW * (solid.scene.polylines.len() + 1) as f64;
     let [width, height] = [solid_width.max(LEAST_WIDTH), solid_height.max(legend_height + MARGIN)];
     canvas.at([(width - solid.size) / 2.0, (height - solid.size) / 2.0], |canvas| {
         solid.draw_surface(canvas);
         draw_curves(canvas, solid);
+        draw_ends(canvas, solid);
         draw_numbers(canvas, solid);
     });
     canvas.at([width + 20.0, (height - legend_height) / 2.0], |canvas| draw_legend(canvas, solid.scene))?;
@@ -48,7 +49,7 @@ pub(super) fn draw(canvas: &mut Canvas, solid: &Solid) -> Result<Spot, Error> {
 fn draw_curves(canvas: &mut Canvas, solid: &Solid) {
     // The parts in view go on top of all the hidden parts.
     let mut in_view = Canvas::default();
-    for (index, curve) in solid.scene.findings.curves.iter().enumerate() {
+    for (index, &curve) in solid.scene.polylines.iter().enumerate() {
         solid.draw_band(canvas, index, curve_colour(index));
         let ([hidden, seen], colour) = (solid.split(solid.scene.segments(curve)), curve_colour(index));
         if solid.scene.is_tangle(curve) {
@@ -59,6 +60,14 @@ fn draw_curves(canvas: &mut Canvas, solid: &Solid) {
         }
     }
     canvas.0 += &in_view.0;
+}
+
+fn draw_ends(canvas: &mut Canvas, solid: &Solid) {
+    let paths = solid.scene.findings.paths.iter();
+    let mut ends: Vec<u32> = paths.flat_map(|claimed| [claimed.path.from(), claimed.path.to()]).collect();
+    ends.sort_unstable();
+    ends.dedup();
+    solid.draw_vertices(canvas, &ends);
 }
 
 /// A point of a curve on the page.
@@ -76,7 +85,7 @@ struct Callout {
 fn draw_numbers(canvas: &mut Canvas, solid: &Solid) {
     let mark = |point| Mark { spot: solid.spot(point), is_seen: solid.camera.sees(point) };
     let marks_of = |curve| solid.scene.waypoints(curve, 48).into_iter().map(|waypoint| mark(waypoint.point)).collect();
-    let marks: Vec<Vec<Mark>> = solid.scene.findings.curves.iter().map(|curve| marks_of(curve)).collect();
+    let marks: Vec<Vec<Mark>> = solid.scene.polylines.iter().copied().map(marks_of).collect();
     let mut badges = Vec::new();
     for index in 0..marks.len() {
         let Some(Callout { badge, anchor }) = place_number(solid, &marks, index, &badges) else { continue };
@@ -125,12 +134,12 @@ fn draw_legend(canvas: &mut Canvas, scene: &Scene) -> Result<(), Error> {
     const LENGTHS: f64 = 44.0;
     const REMARKS: f64 = 150.0;
     canvas.plain_text([LENGTHS, LEGEND_ROW / 2.0], "start", 13.0, FAINT, "length");
-    for (index, curve) in scene.findings.curves.iter().enumerate() {
+    for (index, curve) in scene.polylines.iter().enumerate() {
         let y = LEGEND_ROW * (index as f64 + 1.5);
         canvas.stroke(&line([[-6.0, y], [32.0, y]]), curve_colour(index), 3.2);
         draw_badge(canvas, [13.0, y], index);
         canvas.plain_text([LENGTHS, y], "start", 15.0, INK, &curve.length_digits(7)?);
-        if !curve.is_simple {
+        if curve.curve().is_some_and(|curve| !curve.is_simple) {
             canvas.plain_text([REMARKS, y], "start", 12.0, FAINT, "not simple");
         }
     }

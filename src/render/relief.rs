@@ -24,7 +24,7 @@ const CREASE_COSINE: f64 = 0.7;
 /// A corner's normal is blended from at most so many faces, lest the apex of a cone take quadratic time.
 const MAX_BLENDED: usize = 24;
 /// Empty samples round the picture, in which the level curves close.
-const BORDER: usize = 3;
+pub(super) const BORDER: usize = 3;
 
 struct Relief<'a> {
     scene: &'a Scene<'a>,
@@ -35,14 +35,20 @@ struct Relief<'a> {
 
 /// Draws the surface in a square of side `size`.
 pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, camera: &Camera, size: f64) {
-    let normals = (0..scene.topology.face_count()).map(|face| scene.normal(face)).collect();
-    let relief = Relief { scene, camera, normals };
-    for (shade, rings) in contour::rings(&relief.shades(), SHADES).iter().enumerate() {
+    for (shade, rings) in contour::rings(&Relief::new(scene, camera).shades(), SHADES).iter().enumerate() {
         let [red, green, blue] = between(DARKEST, BRIGHTEST, shade as f64 / (SHADES - 1) as f64).map(|x| x as u8);
-        let data: String = rings.iter().filter_map(|ring| ring_data(ring, size)).collect();
-        canvas.path(&data, &format!(r##"fill="#{red:02x}{green:02x}{blue:02x}" transform="scale(0.1)""##));
+        fill_rings(canvas, rings, size, &format!("#{red:02x}{green:02x}{blue:02x}"));
     }
-    canvas.stroke(&relief.outline(size), OUTLINE, if size > 300.0 { 0.9 } else { 0.5 });
+}
+
+pub(super) fn draw_outline(canvas: &mut Canvas, scene: &Scene, camera: &Camera, size: f64) {
+    canvas.stroke(&Relief::new(scene, camera).outline(size), OUTLINE, if size > 300.0 { 0.9 } else { 0.5 });
+}
+
+/// Fills the level curves of a grid of the camera's samples within a border.
+pub(super) fn fill_rings(canvas: &mut Canvas, rings: &[Vec<Spot>], size: f64, colour: &str) {
+    let data: String = rings.iter().filter_map(|ring| ring_data(ring, size)).collect();
+    canvas.path(&data, &format!(r#"fill="{colour}" transform="scale(0.1)""#));
 }
 
 /// A ring as path data in whole tenths of a pixel, each point relative to the last. Specks are left out.
@@ -62,7 +68,11 @@ fn ring_data(ring: &[Spot], size: f64) -> Option<String> {
     Some(data.trim_end().replace(" -", "-") + "z")
 }
 
-impl Relief<'_> {
+impl<'a> Relief<'a> {
+    fn new(scene: &'a Scene, camera: &'a Camera) -> Self {
+        Relief { scene, camera, normals: (0..scene.topology.face_count()).map(|face| scene.normal(face)).collect() }
+    }
+
     /// The shade at each sample, from 1 to `SHADES` on the body and 0 off it.
     fn shades(&self) -> Grid {
         let side = SAMPLES + 2 * BORDER;

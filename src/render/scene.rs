@@ -1,10 +1,10 @@
-//! A surface and its curves in doubles, scaled to fit the unit ball. Flat faces are laid side by side in a plane.
+//! A surface and its curves and paths in doubles, scaled to fit the unit ball. Flat faces are laid side by side in a plane.
 
 use super::markup::extent;
+use super::polyline::Polyline;
 use crate::formats::result::Findings;
 use crate::real::{Error, Real};
 use crate::surface::band::{Band, PatchPoint};
-use crate::surface::curve::Curve;
 use crate::surface::topology::{Corner, Topology};
 use crate::surface::{Geometry, mesh, parameters};
 
@@ -53,7 +53,9 @@ pub(super) struct Scene<'a> {
     pub is_flat: bool,
     /// The surface's own length of one unit here.
     pub unit: f64,
-    /// For each curve, the band that it is the middle of. Most have an empty one.
+    /// The curves, then the paths.
+    pub polylines: Vec<Polyline<'a>>,
+    /// For each of those, the band that it is the middle of. Most have an empty one.
     pub bands: Vec<Ribbon>,
 }
 
@@ -101,6 +103,7 @@ impl<'a> Scene<'a> {
         let radius = corners.iter().map(|&corner| norm(arrow(centre, corner))).fold(0.0, f64::max);
         corners.iter_mut().for_each(|corner| *corner = arrow(centre, *corner).map(|x| x / radius));
         let mut scene = Scene {
+            polylines: Polyline::all(findings),
             bands: Vec::new(),
             findings,
             topology,
@@ -108,13 +111,13 @@ impl<'a> Scene<'a> {
             is_flat: matches!(surface.geometry, Geometry::Flat(_)),
             unit: unit.to_f64()? * radius,
         };
-        scene.bands = findings.curves.iter().map(|curve| scene.ribbon(curve)).collect::<Result<_, _>>()?;
+        scene.bands = scene.polylines.iter().map(|&polyline| scene.ribbon(polyline)).collect::<Result<_, _>>()?;
         Ok(scene)
     }
 
-    fn ribbon(&self, curve: &Curve) -> Result<Ribbon, Error> {
+    fn ribbon(&self, polyline: Polyline) -> Result<Ribbon, Error> {
         let (mut ribbon, position) = (Ribbon::default(), |point: &PatchPoint| self.along(point.side, point.parameter));
-        let band = if curve.width.is_some() { Band::round(curve)? } else { None };
+        let band = polyline.curve().filter(|curve| curve.width.is_some()).map_or(Ok(None), Band::round)?;
         for patch in band.map_or(Ok(Vec::new()), |band| band.patches())? {
             let sides = patch.iter().zip(patch.iter().cycle().skip(1));
             let on_rim = sides.filter(|(a, b)| (a.level - b.level).abs() < 1e-6 && a.level.min(1.0 - a.level) < 1e-6);
@@ -135,6 +138,18 @@ impl<'a> Scene<'a> {
 
     pub fn at(&self, corner: Corner) -> Vector {
         self.corners[corner as usize]
+    }
+
+    /// A corner at each of the surface's points. In space a point is a vertex; on flat faces it is a corner.
+    pub fn point_corners(&self) -> Vec<Corner> {
+        match self.is_flat {
+            true => self.topology.corners().collect(),
+            false => (0..self.topology.vertex_count()).map(|vertex| self.topology.first_corner(vertex)).collect(),
+        }
+    }
+
+    pub fn point_of(&self, corner: Corner) -> u32 {
+        if self.is_flat { corner } else { self.topology.vertex(corner) }
     }
 
     pub fn along(&self, side: Corner, parameter: f64) -> Vector {
@@ -163,9 +178,9 @@ impl<'a> Scene<'a> {
     }
 
     /// A curve's straight pieces, each inside one face.
-    pub fn segments(&self, curve: &Curve) -> Vec<[Vector; 2]> {
+    pub fn segments(&self, polyline: Polyline) -> Vec<[Vector; 2]> {
         let mut segments = Vec::new();
-        for (leg, measured) in curve.legs.iter().zip(&curve.measured) {
+        for (leg, measured) in polyline.legs().iter().zip(polyline.measured()) {
             let mut from = self.at(leg.start);
             for (&side, along) in leg.crossings.iter().zip(&measured.parameters) {
                 segments.push([from, self.along(side, along.mid())]);
@@ -178,23 +193,23 @@ impl<'a> Scene<'a> {
 
     /// How thickly a curve covers the picture: its number of segments, or none if it is short enough to stay a clear
     /// loop, however many small faces it crosses.
-    pub fn clutter(&self, curve: &Curve) -> usize {
-        let segments = self.segments(curve);
+    pub fn clutter(&self, polyline: Polyline) -> usize {
+        let segments = self.segments(polyline);
         let length: f64 = segments.iter().map(|&[from, to]| norm(arrow(from, to))).sum();
         if length > 2.0 * std::f64::consts::TAU { segments.len() } else { 0 }
     }
 
     /// Whether a curve must be drawn thin and without its far side, which would bury the near side.
-    pub fn is_tangle(&self, curve: &Curve) -> bool {
-        self.clutter(curve) > 1500
+    pub fn is_tangle(&self, polyline: Polyline) -> bool {
+        self.clutter(polyline) > 1500
     }
 
     /// So many points, evenly spaced along a curve.
-    pub fn waypoints(&self, curve: &Curve, count: usize) -> Vec<Waypoint> {
-        let segments = self.segments(curve);
+    pub fn waypoints(&self, polyline: Polyline, count: usize) -> Vec<Waypoint> {
+        let segments = self.segments(polyline);
         let length = |[from, to]: [Vector; 2]| norm(arrow(from, to));
         let spacing = segments.iter().copied().map(length).sum::<f64>().max(1e-300) / count as f64;
-        let exits = curve.legs.iter().flat_map(|leg| leg.crossings.iter().chain([&leg.end]));
+        let exits = polyline.legs().iter().flat_map(|leg| leg.crossings.iter().chain([&leg.end]));
         let (mut waypoints, mut walked) = (Vec::new(), 0.0);
         for (segment @ [from, to], &exit) in segments.into_iter().zip(exits) {
             while waypoints.len() < count && waypoints.len() as f64 * spacing <= walked + length(segment) {
@@ -223,30 +238,41 @@ impl<'a> Scene<'a> {
         if source.is_empty() { counts } else { format!("{source}: {counts}") }
     }
 
-    /// What so many of the curves are called.
+    /// What so many of the curves or paths are called.
     pub fn noun(&self, count: usize) -> &'static str {
-        match (self.findings.curves.iter().all(|curve| curve.width.is_some()), count) {
-            (true, 1) => "a band of closed geodesics",
-            (true, _) => "bands of closed geodesics",
-            (false, 1) => "a closed quasigeodesic",
-            (false, _) => "closed quasigeodesics",
+        let [one, many] = match (&self.findings.curves[..], &self.findings.paths[..]) {
+            ([], _) => ["a geodesic path", "geodesic paths"],
+            (curves, []) if curves.iter().all(|curve| curve.width.is_some()) => {
+                ["a band of closed geodesics", "bands of closed geodesics"]
+            }
+            (_, []) => ["a closed quasigeodesic", "closed quasigeodesics"],
+            _ => ["a curve or path", "curves and paths"],
+        };
+        if count == 1 { one } else { many }
+    }
+
+    /// One line about a curve or path.
+    pub fn caption(&self, index: usize, digits: u32) -> Result<String, Error> {
+        Ok([vec![self.measures(index, digits)?], self.claims(index)].concat().join(", "))
+    }
+
+    /// The part of that line which only a search can show.
+    pub fn claims(&self, index: usize) -> Vec<String> {
+        match index.checked_sub(self.findings.curves.len()) {
+            Some(path) => self.findings.path_claims_in_words(path).into_iter().collect(),
+            None => self.findings.claims_in_words(index),
         }
     }
 
-    /// One line about a curve.
-    pub fn caption(&self, index: usize, digits: u32) -> Result<String, Error> {
-        Ok([vec![self.measures(index, digits)?], self.findings.claims_in_words(index)].concat().join(", "))
-    }
-
-    /// The part of that line which the verifier has checked.
+    /// The part which the verifier has checked.
     pub fn measures(&self, index: usize, digits: u32) -> Result<String, Error> {
-        let curve = &self.findings.curves[index];
-        let mut caption = format!(
-            "length {}, {}",
-            curve.length_digits(digits)?,
-            if curve.is_simple { "simple" } else { "not simple" }
-        );
-        if let Some(width) = &curve.width {
+        let (polyline, surface) = (self.polylines[index], &self.findings.surface);
+        let shape = match polyline {
+            Polyline::Closed(curve) => if curve.is_simple { "simple" } else { "not simple" }.into(),
+            Polyline::Open(path) => format!("from {} to {}", surface.label(path.from()), surface.label(path.to())),
+        };
+        let mut caption = format!("length {}, {shape}", polyline.length_digits(digits)?);
+        if let Some(width) = polyline.width() {
             caption += &format!(", width {}", width.significant(digits)?);
         }
         Ok(caption)

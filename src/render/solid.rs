@@ -39,20 +39,17 @@ impl Solid<'_> {
     }
 
     pub fn draw_surface(&self, canvas: &mut Canvas) {
+        self.draw_faces(canvas);
+        self.draw_edges(canvas);
+    }
+
+    pub fn draw_faces(&self, canvas: &mut Canvas) {
         let (scene, topology) = (self.scene, self.scene.topology);
-        let ends = |side| [scene.at(side), scene.along(side, 1.0)];
         if scene.is_flat {
             let faces: String = (0..topology.face_count())
                 .map(|face| outline(scene.face(face).map(|corner| self.spot(corner))))
                 .collect();
-            canvas.shape(&faces, PAPER, "#cdd5e2", 0.6);
-            let boundary: String = topology
-                .corners()
-                .filter(|&side| !scene.is_cut(side))
-                .map(|side| line(ends(side).map(|end| self.spot(end))))
-                .collect();
-            canvas.stroke(&boundary, INK, 1.2);
-            return self.mark_glue(canvas);
+            return canvas.shape(&faces, PAPER, "#cdd5e2", 0.6);
         }
         if scene.is_fine() {
             return relief::draw(canvas, scene, &self.camera, self.size);
@@ -75,7 +72,23 @@ impl Solid<'_> {
                 if has_edges { (edge_width * 100.0).round() / 100.0 } else { 0.5 },
             );
         }
-        if is_coarse {
+    }
+
+    /// The sides of flat polygons, the edges of a coarse solid, or the outline of a fine one.
+    pub fn draw_edges(&self, canvas: &mut Canvas) {
+        let (scene, topology) = (self.scene, self.scene.topology);
+        let ends = |side| [scene.at(side), scene.along(side, 1.0)];
+        if scene.is_flat {
+            let boundary: String = topology
+                .corners()
+                .filter(|&side| !scene.is_cut(side))
+                .map(|side| line(ends(side).map(|end| self.spot(end))))
+                .collect();
+            canvas.stroke(&boundary, INK, 1.2);
+            self.mark_glue(canvas);
+        } else if scene.is_fine() {
+            relief::draw_outline(canvas, scene, &self.camera, self.size);
+        } else if scene.is_coarse() {
             let [hidden, seen] = self.split(topology.edges().filter(|&side| !scene.is_cut(side)).map(ends));
             canvas.dashed(&hidden, FAINT, 0.8);
             canvas.stroke(&seen, INK, 1.1);
@@ -118,10 +131,10 @@ impl Solid<'_> {
 
     pub fn draw_curve(&self, canvas: &mut Canvas, index: usize, with_names: bool) {
         self.draw_band(canvas, index, CURVE);
-        let curve = &self.scene.findings.curves[index];
+        let curve = self.scene.polylines[index];
         let (scene, mut segments) = (self.scene, self.scene.segments(curve));
         // On flat faces, a leg along an edge shows on both of its sides.
-        let along = curve.legs.iter().filter_map(|leg| leg.along(scene.topology)).filter(|_| scene.is_flat);
+        let along = curve.legs().iter().filter_map(|leg| leg.along(scene.topology)).filter(|_| scene.is_flat);
         let sides: Vec<_> = along.flat_map(|side| [side, scene.topology.twin(side)]).collect();
         segments.extend(sides.iter().map(|&side| [scene.at(side), scene.along(side, 1.0)]));
         let width = if scene.is_tangle(curve) {
@@ -138,7 +151,7 @@ impl Solid<'_> {
         }
         canvas.stroke(&seen, CURVE, width);
         let mut stops: Vec<_> = curve
-            .legs
+            .legs()
             .iter()
             .flat_map(|leg| [leg.start, leg.end])
             .chain(sides.iter().flat_map(|&side| [side, scene.topology.next(side)]))
@@ -153,15 +166,33 @@ impl Solid<'_> {
             let radius = if are_few { 3.2 } else { 1.5 };
             canvas.dot([x, y], radius, if is_seen { CURVE } else { "white" }, CURVE);
             if with_names && are_few {
-                let (dx, dy) = (x - self.size / 2.0, y - self.size / 2.0 - 1.0);
-                let away = 15.0 / dx.hypot(dy).max(1e-9);
-                canvas.text(
-                    [x + dx * away, y + dy * away],
-                    14.0,
-                    if is_seen { INK } else { FAINT },
-                    &scene.findings.surface.label(vertex),
-                );
+                self.name(canvas, vertex, point);
             }
         }
+        if let Some(path) = curve.path().filter(|_| with_names && !are_few) {
+            self.draw_vertices(canvas, &[path.from(), path.to()]);
+        }
+    }
+
+    /// Marks and names vertices, wherever they are drawn. A hidden one is hollow.
+    pub fn draw_vertices(&self, canvas: &mut Canvas, vertices: &[u32]) {
+        for &vertex in vertices {
+            let corners = self.scene.topology.fan(self.scene.topology.first_corner(vertex));
+            let mut points: Vec<Vector> = corners.map(|corner| self.scene.at(corner)).collect();
+            points.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+            points.dedup();
+            for point in points {
+                canvas.dot(self.spot(point), 4.0, if self.camera.sees(point) { INK } else { "white" }, INK);
+                self.name(canvas, vertex, point);
+            }
+        }
+    }
+
+    /// Writes a vertex's name beside `point`, away from the middle of the picture.
+    fn name(&self, canvas: &mut Canvas, vertex: u32, point: Vector) {
+        let [x, y] = self.spot(point);
+        let (dx, dy) = (x - self.size / 2.0, y - self.size / 2.0 - 1.0);
+        let (away, colour) = (15.0 / dx.hypot(dy).max(1e-9), if self.camera.sees(point) { INK } else { FAINT });
+        canvas.text([x + dx * away, y + dy * away], 14.0, colour, &self.scene.findings.surface.label(vertex));
     }
 }

@@ -1,8 +1,9 @@
 //! The faces along each leg, unfolded so that the leg is a straight line from left to right.
 
 use super::markup::{CURVE, Canvas, FAINT, INK, PAPER, Spot, extent, line, outline};
+use super::polyline::Polyline;
 use super::scene::{Scene, arrow, cross, dot, norm};
-use crate::surface::curve::{Curve, Leg};
+use crate::surface::curve::Leg;
 use crate::surface::topology::Corner;
 
 /// Further legs are left out, and the picture says so.
@@ -72,11 +73,12 @@ fn arrange(legs: &[Unfolded], scale: f64, width: f64) -> (Vec<Spot>, f64) {
 }
 
 /// Draws the strips in a box of this size, or a taller one if they need it. Gives the height used.
-pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, curve: &Curve, [width, height]: Spot) -> f64 {
-    let legs: Vec<Unfolded> = curve.legs.iter().take(MAX_LEGS).map(|leg| unfold(scene, leg)).collect();
+pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, curve: Polyline, [width, height]: Spot) -> f64 {
+    let legs: Vec<Unfolded> = curve.legs().iter().take(MAX_LEGS).map(|leg| unfold(scene, leg)).collect();
     let widest = legs.iter().map(|leg| leg.bounds[1][0] - leg.bounds[0][0]).fold(1e-300, f64::max);
     let mut scales = (0..60).map(|step| (width - 2.0 * MARGIN[0]) / widest * 0.95f64.powi(step));
-    let target = height.max(50.0 * legs.len() as f64).max(if curve.crossings() > 20 * curve.legs.len() {
+    let crossings: usize = curve.legs().iter().map(|leg| leg.crossings.len()).sum();
+    let target = height.max(50.0 * legs.len() as f64).max(if crossings > 20 * curve.legs().len() {
         85.0 * legs.len() as f64
     } else {
         0.0
@@ -97,26 +99,29 @@ pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, curve: &Curve, [width, he
             }
             let end = leg.length * scale;
             if let Some(half) =
-                curve.width.as_ref().and_then(|width| width.to_f64().ok()).map(|width| width / scene.unit * scale / 2.0)
+                curve.width().and_then(|width| width.to_f64().ok()).map(|width| width / scene.unit * scale / 2.0)
             {
                 let [above, below] = [(-half).max(leg.bounds[0][1] * scale), half.min(leg.bounds[1][1] * scale)];
                 canvas.tint(&outline([[0.0, above], [end, above], [end, below], [0.0, below]]), CURVE);
             }
             canvas.stroke(&line([[0.0; 2], [end, 0.0]]), CURVE, if leg.faces.len() > 60 { 1.2 } else { 2.4 });
-            for (x, corner, outward) in [(0.0, curve.legs[index].start, -1.0), (end, curve.legs[index].end, 1.0)] {
+            for (x, corner, outward) in [(0.0, curve.legs()[index].start, -1.0), (end, curve.legs()[index].end, 1.0)] {
                 let name = scene.findings.surface.label(scene.topology.vertex(corner));
                 canvas.dot([x, 0.0], 3.2, CURVE, CURVE);
                 canvas.text([x + outward * (8.0 + 4.0 * name.chars().count().min(8) as f64), 0.0], 14.0, INK, &name);
             }
-            for (degrees, y) in curve.angles[index].into_iter().zip([-16.0, 16.0]) {
+            for (degrees, y) in curve.turn(index).into_iter().flatten().zip([-16.0, 16.0]) {
                 canvas.text([-22.0, y], 11.0, CURVE, &format!("{}°", (degrees * 100.0).round() / 100.0));
             }
         });
     }
-    let mut note =
-        "Each leg, unfolded. At its start: the surface on the left (above) and on the right (below).".to_owned();
-    if curve.legs.len() > legs.len() {
-        note = note.replace("Each leg", &format!("The first {} of {} legs", legs.len(), curve.legs.len()));
+    let mut note = match curve.turn(legs.len() - 1) {
+        Some(_) => "Each leg, unfolded. At its start: the surface on the left (above) and on the right (below).",
+        None => "The faces along the path, unfolded.",
+    }
+    .to_owned();
+    if curve.legs().len() > legs.len() {
+        note = note.replace("Each leg", &format!("The first {} of {} legs", legs.len(), curve.legs().len()));
     }
     canvas.text([width / 2.0, used.max(height) + 22.0], 12.0, FAINT, &note);
     used.max(height)

@@ -1,10 +1,12 @@
-//! The SVG page: one curve beside its unfolding, a few on one solid, or a contact sheet of many.
+//! The SVG page: one curve beside its unfolding, a few on one solid, a contact sheet of many, or distance as colour.
+//! Paths are drawn as curves are.
 
 use super::camera::Camera;
+use super::heat::Heat;
 use super::markup::{Canvas, FAINT, INK, escape};
 use super::scene::Scene;
 use super::solid::Solid;
-use super::{overlay, strip};
+use super::{isolines, overlay, strip};
 use crate::real::Error;
 
 const MARGIN: f64 = 40.0;
@@ -26,7 +28,10 @@ struct Page {
 pub(super) fn page(scene: &Scene) -> Result<String, Error> {
     let mut canvas = Canvas::default();
     let solid = |size| Solid { scene, camera: Camera::new(scene), size };
-    let Page { width, height, subtitle } = match scene.findings.curves.len() {
+    let Page { width, height, subtitle } = match scene.polylines.len() {
+        0 if let Some(distances) = &scene.findings.distances => {
+            with_distances(&mut canvas, &solid(LARGE_SOLID), &Heat::new(scene, distances.from)?)
+        }
         0 | 1 => with_unfolding(&mut canvas, &solid(SOLID))?,
         _ if overlay::suits(scene) => all_together(&mut canvas, &solid(LARGE_SOLID))?,
         _ => contact_sheet(&mut canvas, &solid(THUMBNAIL))?,
@@ -47,12 +52,13 @@ fn with_unfolding(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
     let scene = solid.scene;
     canvas.at([MARGIN, HEADING], |canvas| {
         solid.draw_surface(canvas);
-        (0..scene.findings.curves.len()).for_each(|index| solid.draw_curve(canvas, index, true));
+        (0..scene.polylines.len()).for_each(|index| solid.draw_curve(canvas, index, true));
     });
-    let Some(curve) = scene.findings.curves.first() else {
+    let Some(&polyline) = scene.polylines.first() else {
         return Ok(Page { width: 2.0 * MARGIN + SOLID, height: HEADING + SOLID + MARGIN, subtitle: String::new() });
     };
-    let used = canvas.at([2.0 * MARGIN + SOLID, HEADING], |canvas| strip::draw(canvas, scene, curve, [STRIPS, SOLID]));
+    let used =
+        canvas.at([2.0 * MARGIN + SOLID, HEADING], |canvas| strip::draw(canvas, scene, polyline, [STRIPS, SOLID]));
     Ok(Page {
         width: 2.5 * MARGIN + SOLID + STRIPS,
         height: HEADING + used + MARGIN,
@@ -60,16 +66,34 @@ fn with_unfolding(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
     })
 }
 
+fn with_distances(canvas: &mut Canvas, solid: &Solid, heat: &Heat) -> Page {
+    let height = solid.camera.filled[1] * solid.size;
+    canvas.at([MARGIN, HEADING - (solid.size - height) / 2.0], |canvas| {
+        solid.draw_faces(canvas);
+        isolines::draw(canvas, heat, &solid.camera, solid.size);
+        solid.draw_edges(canvas);
+        solid.draw_vertices(canvas, &[heat.from]);
+    });
+    let legend_top = HEADING + height + MARGIN;
+    canvas.at([2.0 * MARGIN, legend_top], |canvas| isolines::draw_legend(canvas, heat, solid.size - 2.0 * MARGIN));
+    let subtitle = format!("distance from vertex {}", solid.scene.findings.surface.label(heat.from));
+    Page { width: 2.0 * MARGIN + solid.size, height: legend_top + 1.5 * MARGIN, subtitle }
+}
+
 fn all_together(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
-    let (top, count) = (HEADING - MARGIN / 2.0, solid.scene.findings.curves.len());
+    let (top, count) = (HEADING - MARGIN / 2.0, solid.scene.polylines.len());
     let [width, height] = canvas.at([0.0, top], |canvas| overlay::draw(canvas, solid))?;
-    let subtitle = format!("{count} {}, dashed where hidden", solid.scene.noun(count));
+    let mut subtitle = format!("{count} {}, dashed where hidden", solid.scene.noun(count));
+    let claims = solid.scene.claims(0);
+    if solid.scene.findings.curves.is_empty() && (1..count).all(|index| solid.scene.claims(index) == claims) {
+        subtitle.extend(claims.first().map(|claim| format!("; for each, {claim}")));
+    }
     Ok(Page { width, height: top + height, subtitle })
 }
 
 /// The surface is drawn once, and used in each cell.
 fn contact_sheet(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
-    let curves = &solid.scene.findings.curves;
+    let curves = &solid.scene.polylines;
     let shown = curves.len().min(MAX_THUMBNAILS);
     let columns = ((1.6 * shown as f64).sqrt().round() as usize).clamp(3, 10);
     let cell = [THUMBNAIL + 60.0, THUMBNAIL + 76.0];
@@ -77,8 +101,7 @@ fn contact_sheet(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
     solid.draw_surface(canvas);
     canvas.0 += "</g></defs>\n";
     for index in 0..shown {
-        let (measures, claims) =
-            (solid.scene.measures(index, 6)?, solid.scene.findings.claims_in_words(index).join(", "));
+        let (measures, claims) = (solid.scene.measures(index, 6)?, solid.scene.claims(index).join(", "));
         let (length, rest) = measures.split_once(", ").unwrap_or((&measures, ""));
         canvas.at(
             [30.0 + cell[0] * (index % columns) as f64, HEADING + cell[1] * (index / columns) as f64],

@@ -2,8 +2,10 @@
 
 use std::fmt::Write;
 
+use super::heat::Heat;
+use super::polyline::Polyline;
 use super::scene::{Scene, Vector};
-use crate::formats::result::Findings;
+use crate::formats::result::{Distances, Findings, input_vertices};
 use crate::real::{Error, Real};
 use crate::surface::Geometry;
 use crate::surface::topology::Corner;
@@ -28,7 +30,8 @@ fn coordinates(findings: &Findings, side: Corner, along: f64) -> Result<Vec<Stri
         .collect()
 }
 
-/// The surface, then each curve as an object of polylines. Flat faces are laid side by side.
+/// The surface, then each curve or path as an object of polylines. Flat faces are laid side by side.
+/// Distances become the colours of the vertices, and their first texture coordinates.
 pub(super) fn obj(findings: &Findings) -> Result<String, Error> {
     let (scene, topology, mut text) = (Scene::new(findings)?, &findings.surface.topology, String::from("o surface\n"));
     let laid_out = |point: Vector| {
@@ -41,17 +44,27 @@ pub(super) fn obj(findings: &Findings) -> Result<String, Error> {
             .collect::<Result<_, Error>>()?,
     };
     let (mut written, mut elements) = (0, String::new());
-    for face in 0..topology.face_count() {
-        let numbers =
-            topology.faces.corners(face).map(|corner| 1 + if scene.is_flat { corner } else { topology.vertex(corner) });
-        _ = writeln!(elements, "f {}", numbers.map(|number| number.to_string()).collect::<Vec<_>>().join(" "));
+    if let Some(distances) = &findings.distances {
+        let heat = Heat::new(&scene, distances.from)?;
+        for ((point, &level), corner) in points.iter_mut().zip(&heat.levels).zip(scene.point_corners()) {
+            heat.colour_at(level).iter().for_each(|&part| _ = write!(point, " {:.3}", f64::from(part) / 255.0));
+            // A file gives no distance for the source if that is no vertex of the input.
+            let distance = distances.values[topology.vertex(corner) as usize].as_deref().unwrap_or("0");
+            _ = writeln!(elements, "vt {distance} 0");
+        }
     }
-    for index in 0..=findings.curves.len() {
+    for face in 0..topology.face_count() {
+        let numbers = topology.faces.corners(face).map(|corner| 1 + scene.point_of(corner));
+        let item =
+            |number: u32| if findings.distances.is_some() { format!("{number}/{number}") } else { number.to_string() };
+        _ = writeln!(elements, "f {}", numbers.map(item).collect::<Vec<_>>().join(" "));
+    }
+    for index in 0..=scene.polylines.len() {
         points.iter().for_each(|point| _ = writeln!(text, "v {point}"));
         text += &std::mem::take(&mut elements);
         written += points.len();
-        let Some(curve) = findings.curves.get(index) else { break };
-        _ = writeln!(text, "o curve_{}", index + 1);
+        let Some(&curve) = scene.polylines.get(index) else { break };
+        _ = writeln!(text, "o {}_{}", curve.kind(), index + 1);
         if scene.is_flat {
             points = scene.segments(curve).concat().into_iter().map(laid_out).collect();
             (written + 1..written + points.len())
@@ -60,9 +73,11 @@ pub(super) fn obj(findings: &Findings) -> Result<String, Error> {
         } else {
             points = curve
                 .stations()
+                .into_iter()
                 .map(|(side, along)| Ok(coordinates(findings, side, along)?.join(" ")))
                 .collect::<Result<_, Error>>()?;
-            let numbers = (0..=points.len()).map(|station| (written + 1 + station % points.len()).to_string());
+            let count = points.len() + usize::from(curve.curve().is_some());
+            let numbers = (0..count).map(|station| (written + 1 + station % points.len()).to_string());
             _ = writeln!(elements, "l {}", numbers.collect::<Vec<_>>().join(" "));
         }
     }
@@ -79,15 +94,40 @@ fn text_cell(text: &str) -> String {
     }
 }
 
-/// A row for each point at which a curve meets a vertex or an edge. The first is repeated at the end, to close the curve.
 pub(super) fn csv(findings: &Findings) -> Result<String, Error> {
+    match (&Polyline::all(findings)[..], &findings.distances) {
+        ([], Some(distances)) => distance_rows(findings, distances),
+        (polylines, _) => point_rows(findings, polylines),
+    }
+}
+
+/// A row for each of the input's vertices. On flat faces a vertex has no one position.
+fn distance_rows(findings: &Findings, distances: &Distances) -> Result<String, Error> {
+    let (surface, mut text) = (&findings.surface, String::from("vertex,x,y,z,distance\n"));
+    for input in input_vertices(surface) {
+        let position = match surface.geometry {
+            Geometry::Space(_) => coordinates(findings, surface.topology.first_corner(input.vertex), 0.0)?.join(","),
+            Geometry::Flat(_) => ",,".into(),
+        };
+        let distance = distances.values[input.vertex as usize].as_deref().unwrap_or_default();
+        _ = writeln!(text, "{},{position},{distance}", text_cell(&surface.origin.names.of(input.number)));
+    }
+    Ok(text)
+}
+
+/// A row for each point at which a curve or path meets a vertex or an edge. A curve's first is repeated, to close it.
+fn point_rows(findings: &Findings, polylines: &[Polyline]) -> Result<String, Error> {
     let (surface, topology) = (&findings.surface, &findings.surface.topology);
-    let mut text = String::from("curve,point,kind,x,y,z,face,edge_from,edge_to,parameter\n");
-    for (index, curve) in findings.curves.iter().enumerate() {
-        let kinds =
-            curve.legs.iter().flat_map(|leg| std::iter::once("vertex").chain(leg.crossings.iter().map(|_| "edge")));
-        let rows: Vec<_> = curve.stations().zip(kinds).collect();
-        for (point, &((side, along), kind)) in rows.iter().chain(rows.first()).enumerate() {
+    let heading = polylines.first().map_or("curve", |polyline| polyline.kind());
+    let mut text = format!("{heading},point,kind,x,y,z,face,edge_from,edge_to,parameter\n");
+    for (index, polyline) in polylines.iter().enumerate() {
+        let kinds = polyline
+            .legs()
+            .iter()
+            .flat_map(|leg| std::iter::once("vertex").chain(leg.crossings.iter().map(|_| "edge")));
+        let rows: Vec<_> = polyline.stations().into_iter().zip(kinds.chain(["vertex"])).collect();
+        let closing = rows.first().filter(|_| polyline.curve().is_some());
+        for (point, &((side, along), kind)) in rows.iter().chain(closing).enumerate() {
             let mut position = coordinates(findings, side, along)?;
             position.resize(3, String::new());
             let [from, to] =

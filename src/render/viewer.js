@@ -1,10 +1,12 @@
 // The viewer. It rasterises faces itself with a depth buffer, so it needs no graphics hardware.
 
 /**
- * @typedef {{ caption: string, colour: string, shown: boolean, tangle: boolean, segments: number[],
- *             patches: number[][], turns: [number, number, number][] }} Curve
+ * @typedef {{ kind: string, caption: string, colour: string, shown: boolean, tangle: boolean, segments: number[],
+ *             patches: number[][], turns: [number, number, number][], ends: number[] }} Curve
+ * @typedef {{ caption: string, from: number, levels: number[], bands: [string, string | null][], tip: string,
+ *             values: (string | null)[] }} Distance
  * @typedef {{ axes: number[][], flat: boolean, points: number[], vertices: number[], triangles: number[],
- *             names: string[], angles: number[], curves: Curve[] }} Data
+ *             names: string[], angles: number[], curves: Curve[], distance: Distance | null }} Data
  */
 
 /** @type {Data} */
@@ -18,8 +20,13 @@ const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 const MAX_PASSES = 8;
 /** More curves than this are drawn like a tangle: thin, and without the far sides that would bury the near ones. */
 const MAX_BOLD_CURVES = 24;
+const NO_LEVELS = [0, 0, 0];
 const points = Float32Array.from(data.points);
 const triangles = Uint32Array.from(data.triangles);
+const faceCount = triangles[triangles.length - 1] + 1;
+const levels = Float32Array.from(data.distance?.levels ?? []);
+/** The red, green and blue of each band of distance. */
+const bandColours = (data.distance?.bands ?? []).map(([colour]) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)));
 const projected = new Float32Array(points.length);
 /** Where each vertex is drawn. On flat faces that is at several points. */
 const pointsOfVertex = data.names.map(() => /** @type {number[]} */ ([]));
@@ -42,7 +49,7 @@ function scale() {
 
 /** @returns {number} Roughly how many CSS pixels wide a face is. */
 function typicalFaceSize() {
-  return scale() / density / Math.sqrt(triangles.length / 4);
+  return scale() / density / Math.sqrt(data.distance ? faceCount : triangles.length / 4);
 }
 
 /**
@@ -61,6 +68,17 @@ function project(from, to) {
   }
 }
 
+/**
+ * @param {number} level A distance, in bands.
+ * @param {number} light From 0 to 1.
+ * @returns {number} A pixel.
+ */
+function colourOfDistance(level, light) {
+  const colour = bandColours[Math.max(0, Math.min(bandColours.length - 1, level | 0))];
+  const shade = 0.68 + 0.32 * light;
+  return 0xff000000 | (colour[2] * shade) << 16 | (colour[1] * shade) << 8 | (colour[0] * shade);
+}
+
 /** @param {Uint32Array} pixels */
 function drawFaces(pixels) {
   const { width, height } = canvas;
@@ -77,6 +95,8 @@ function drawFaces(pixels) {
     const slopeX = (uz * vy - uy * vz) / area, slopeY = (ux * vz - uz * vx) / area;
     const light = Math.max(0, (0.35 * slopeX + 0.55 * slopeY + 0.76) / Math.sqrt(slopeX * slopeX + slopeY * slopeY + 1));
     const colour = 0xff000000 | (190 + 62 * light) << 16 | (160 + 85 * light) << 8 | (142 + 98 * light);
+    const [level, levelU, levelV] = data.distance ? [levels[a / 3], levels[b / 3] - levels[a / 3], levels[c / 3] - levels[a / 3]] : NO_LEVELS;
+    const levelX = (levelU * vy - uy * levelV) / area, levelY = (ux * levelV - levelU * vx) / area;
     const lastRow = Math.min(height, Math.ceil(p[c + 1] - 0.5));
     for (let row = Math.max(0, Math.ceil(p[a + 1] - 0.5)); row < lastRow; row++) {
       const dy = row + 0.5 - p[a + 1];
@@ -85,11 +105,12 @@ function drawFaces(pixels) {
       const first = Math.max(0, Math.ceil(Math.min(long, short) - 0.5));
       const end = row * width + Math.min(width, Math.ceil(Math.max(long, short) - 0.5));
       let depth = p[a + 2] + slopeX * (first + 0.5 - p[a]) + slopeY * dy;
-      for (let at = row * width + first; at < end; at++, depth += slopeX) {
+      let here = level + levelX * (first + 0.5 - p[a]) + levelY * dy;
+      for (let at = row * width + first; at < end; at++, depth += slopeX, here += levelX) {
         if (depth > depths[at]) {
           depths[at] = depth;
           faces[at] = triangles[t + 3];
-          pixels[at] = colour;
+          pixels[at] = data.distance ? colourOfDistance(here, light) : colour;
         }
       }
     }
@@ -149,11 +170,11 @@ function trace(curve) {
 }
 
 /**
- * @param {Curve} curve
+ * @param {number[]} vertices
  * @param {number} radius
  */
-function drawStops(curve, radius) {
-  for (const point of new Set(curve.turns.flatMap(([vertex]) => pointsOfVertex[vertex]))) {
+function drawStops(vertices, radius) {
+  for (const point of new Set(vertices.flatMap((vertex) => pointsOfVertex[vertex]))) {
     const [x, y, depth] = projected.subarray(3 * point, 3 * point + 3);
     pen.globalAlpha = isSeen(x, y, depth) ? 1 : 0.35;
     pen.beginPath();
@@ -205,8 +226,10 @@ function drawCurves() {
     pen.strokeStyle = pen.fillStyle = curve.colour;
     pen.lineWidth = (isThin ? 1 : 2.5) * density;
     pen.stroke(seen);
-    drawStops(curve, dotSize * pen.lineWidth);
+    drawStops(curve.turns.map(([vertex]) => vertex), dotSize * pen.lineWidth);
   }
+  pen.fillStyle = "#27303f";
+  drawStops([...shown.flatMap((curve) => curve.ends), ...(data.distance ? [data.distance.from] : [])], 5 * density);
 }
 
 function draw() {
@@ -264,7 +287,7 @@ function zoom(factor) {
  */
 function describe(event) {
   let [nearest, distance] = [-1, 14 * density];
-  for (let i = 0; i < projected.length; i += 3) {
+  for (let i = 0; i < 3 * data.vertices.length; i += 3) {
     const away = Math.hypot(projected[i] - event.offsetX * density, projected[i + 1] - event.offsetY * density);
     if (away < distance && isSeen(projected[i], projected[i + 1], projected[i + 2])) [nearest, distance] = [i / 3, away];
   }
@@ -274,11 +297,12 @@ function describe(event) {
   const degrees = (/** @type {number} */ angle) => `${Number(angle.toFixed(5))}°`;
   const passes = data.curves.flatMap((curve, index) => {
     const turns = curve.shown ? curve.turns.filter((turn) => turn[0] === vertex) : [];
-    return turns.map(([, left, right]) => `curve ${index + 1}: ${degrees(left)} on the left, ${degrees(right)} on the right`);
+    return turns.map(([, left, right]) => `${curve.kind} ${index + 1}: ${degrees(left)} on the left, ${degrees(right)} on the right`);
   });
   tip.textContent = [
     `vertex ${data.names[vertex]}`,
     `curvature ${degrees(360 - data.angles[vertex])}, total angle ${degrees(data.angles[vertex])}`,
+    ...(data.distance?.values[vertex] ? [`${data.distance.tip} ${data.distance.values[vertex]}`] : []),
     ...passes.slice(0, MAX_PASSES),
     ...(passes.length > MAX_PASSES ? [`and ${passes.length - MAX_PASSES} more`] : []),
   ].join("\n");
@@ -349,6 +373,18 @@ function show(isShown) {
   redraw();
 }
 
+/** @param {Distance} distance */
+function addLegend({ caption, bands }) {
+  element("legend").hidden = false;
+  element("measure").textContent = caption;
+  for (const [colour, label] of bands) {
+    const cell = element("scale").appendChild(document.createElement("div"));
+    cell.style.borderTopColor = colour;
+    cell.append(Object.assign(document.createElement("span"), { textContent: label }));
+  }
+}
+
+if (data.distance) addLegend(data.distance);
 const boxes = data.curves.map(addRow);
 element("panel").hidden = data.curves.length === 0;
 element("choices").hidden = data.curves.length === 1;

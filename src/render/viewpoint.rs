@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::markup::extent;
 use super::overlay;
 use super::scene::{Scene, Vector, Waypoint, arrow, between, cross, direction, dot, norm, total};
+use crate::surface::topology::Corner;
 
 /// Right, up, and towards the viewer.
 pub(super) type Axes = [Vector; 3];
@@ -58,14 +59,21 @@ fn loop_axis(segments: impl IntoIterator<Item = [Vector; 2]>) -> Vector {
     spanned.map(|x| x / norm(spanned).max(1e-9))
 }
 
+/// The corners at the vertex that distances are measured from, if there is one.
+fn source_corners(scene: &Scene) -> impl Iterator<Item = Corner> {
+    let topology = scene.topology;
+    scene.findings.distances.iter().flat_map(|distances| topology.fan(topology.first_corner(distances.from)))
+}
+
 /// Shows much of a solid of few faces, and of its curve if it has just one, with no face edge on.
 fn view_of_polyhedron(scene: &Scene) -> Axes {
     let normals: Vec<Vector> = (0..scene.topology.face_count()).map(|face| scene.normal(face)).collect();
     let outward = outward(scene);
-    let curve = scene.findings.curves.first().filter(|_| scene.findings.curves.len() == 1);
-    let stations = curve.iter().flat_map(|curve| curve.stations());
+    let curve = scene.polylines.first().copied().filter(|_| scene.polylines.len() == 1);
+    let stations =
+        curve.iter().flat_map(|curve| curve.stations()).chain(source_corners(scene).map(|corner| (corner, 0.0)));
     let crossed: Vec<Vector> = stations.map(|(side, _)| normals[scene.topology.face(side) as usize]).collect();
-    let axis = loop_axis(curve.iter().flat_map(|curve| scene.segments(curve)));
+    let axis = loop_axis(curve.iter().flat_map(|&curve| scene.segments(curve)));
     best(views(Up::Y, 0.36, 16), |&[_, _, towards]| {
         let facing = |normal: Vector| outward * dot(direction(normal), towards);
         let area: f64 = normals.iter().map(|&normal| dot(normal, towards).abs()).sum();
@@ -87,9 +95,12 @@ struct Loop {
 /// Shows much of a body whose parts may hide each other, and some of every curve, with the curves apart.
 fn view_of_body(scene: &Scene) -> Axes {
     let (cloud, outward) = (cloud(scene), outward(scene));
-    let curves = &scene.findings.curves;
     let as_loop = |curve| Loop { waypoints: scene.waypoints(curve, 64), axis: loop_axis(scene.segments(curve)) };
-    let loops: Vec<Loop> = curves.iter().take(overlay::MAX_CURVES).map(|curve| as_loop(curve)).collect();
+    let mut loops: Vec<Loop> = scene.polylines.iter().copied().take(overlay::MAX_CURVES).map(as_loop).collect();
+    // The source of distances is kept in view like a tiny loop round it.
+    let at_corner = |corner| Waypoint { point: scene.at(corner), normal: scene.normal(scene.topology.face(corner)) };
+    let waypoints: Vec<Waypoint> = source_corners(scene).map(at_corner).collect();
+    loops.extend((!waypoints.is_empty()).then_some(Loop { waypoints, axis: [0.0; 3] }));
     let up = guess_up(scene, &cloud);
     best(views(up, 0.3, 24).chain(views(up, 0.55, 24)), |axes| {
         let towards = axes[2];

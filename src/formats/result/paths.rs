@@ -30,6 +30,21 @@ pub(crate) struct Distances {
     pub values: Vec<Option<String>>,
 }
 
+impl Distances {
+    /// The significant digits that a search proves.
+    pub const DIGITS: u32 = 12;
+
+    /// The values to that many digits.
+    pub fn rounded(&self) -> Result<Vec<Option<String>>, Error> {
+        let round = |text: &Option<String>| match text.as_deref().map(str::parse::<Decimal>) {
+            Some(Ok(value)) if value.to_real().sign()?.is_eq() => Ok(Some("0".into())),
+            Some(Ok(value)) => value.to_real().significant(Distances::DIGITS).map(Some),
+            _ => Ok(None),
+        };
+        self.values.iter().map(round).collect()
+    }
+}
+
 impl Findings {
     /// Paths that all lie on `surface`.
     pub fn of_paths(source: impl Into<String>, surface: &Rc<Surface>, paths: Vec<ClaimedPath>) -> Findings {

@@ -8,10 +8,12 @@
 //! - `triangulation.rs` cuts the faces into triangles and measures them.
 //! - `window.rs` takes one window across a triangle, and `propagation.rs` all of them, with `shadow.rs` at saddles.
 //! - `candidates.rs` lists the legs that may be of use, and `network.rs` picks the shortest routes along them.
+//! - `samples.rs` estimates distances inside the faces, for pictures.
 
 mod candidates;
 mod network;
 mod propagation;
+mod samples;
 mod shadow;
 mod triangulation;
 mod window;
@@ -29,6 +31,7 @@ use crate::surface::path::Path;
 use crate::surface::verify::verify_path;
 use network::{Network, Ties};
 use propagation::{Bounds, Reached, propagate};
+pub(crate) use samples::{Lattice, Samples, sample_distances};
 use triangulation::Triangulation;
 
 /// The most tied paths that are listed between two points, and the most segments that they may have in all.
