@@ -6,7 +6,7 @@ use super::heat::Heat;
 use super::markup::{Canvas, FAINT, INK, escape};
 use super::scene::Scene;
 use super::solid::Solid;
-use super::{isolines, overlay, strip};
+use super::{isolines, overlay, relief, strip};
 use crate::real::Error;
 
 const MARGIN: f64 = 40.0;
@@ -71,7 +71,11 @@ fn with_distances(canvas: &mut Canvas, solid: &Solid, heat: &Heat) -> Page {
     canvas.at([MARGIN, HEADING - (solid.size - height) / 2.0], |canvas| {
         solid.draw_faces(canvas);
         isolines::draw(canvas, heat, &solid.camera, solid.size);
-        solid.draw_edges(canvas);
+        // The colour all but hides the faint edges that give a mesh its shape.
+        match solid.scene.is_flat || solid.scene.is_coarse() {
+            true => solid.draw_edges(canvas),
+            false => relief::draw_outline(canvas, solid.scene, &solid.camera, solid.size),
+        }
         solid.draw_vertices(canvas, &[heat.from]);
     });
     let legend_top = HEADING + height + MARGIN;
@@ -86,7 +90,8 @@ fn all_together(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
     let mut subtitle = format!("{count} {}, dashed where hidden", solid.scene.noun(count));
     let claims = solid.scene.claims(0);
     if solid.scene.findings.curves.is_empty() && (1..count).all(|index| solid.scene.claims(index) == claims) {
-        subtitle.extend(claims.first().map(|claim| format!("; for each, {claim}")));
+        let each = if solid.scene.findings.are_claims_proved { "each" } else { "of each," };
+        subtitle.extend(claims.first().map(|claim| format!("; {each} {claim}")));
     }
     Ok(Page { width, height: top + height, subtitle })
 }
