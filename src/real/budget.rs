@@ -25,6 +25,8 @@ pub enum Limit {
     Size,
     /// The work needs more memory than it may use.
     Memory,
+    /// A surface has a part too thin for the search for shortest paths.
+    Thinness,
 }
 
 impl fmt::Display for Limit {
@@ -35,6 +37,7 @@ impl fmt::Display for Limit {
             Limit::Precision => write!(f, "the precision limit of 2^{} bits was reached", MAX_PRECISION.ilog2()),
             Limit::Size => write!(f, "a number is past the size limit of 2^{} bits", MAX_INTEGER_BITS.ilog2()),
             Limit::Memory => write!(f, "the memory limit was reached"),
+            Limit::Thinness => write!(f, "a part of the surface is too thin to tell the paths round it apart"),
         }
     }
 }

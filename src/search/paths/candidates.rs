@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::propagation::Reached;
+use super::propagation::{Arrival, Reached};
 use super::triangulation::Triangulation;
 use crate::real::{Budget, Enclosure, Error};
 use crate::search::metric::Metric;
@@ -44,10 +44,11 @@ pub(super) fn candidates(
                 legs.push(Leg { start: corner, crossings: Vec::new(), end: side.next });
             }
             let offset = triangulation.offsets[triangulation.side_of[corner as usize] as usize];
-            let here =
-                reached.arrivals(vertex).filter(|arrival| triangulation.corners[arrival.corner as usize] == corner);
-            let aims: Vec<Enclosure> = here.map(|arrival| arrival.angle(triangulation) - offset).collect();
-            let beams = Beams { aims: &aims, reach: (upper / scale.lower()).next_up(), most_crossings };
+            let is_here = |arrival: &&Arrival| triangulation.corners[arrival.corner as usize] == corner;
+            let here = || reached.arrivals(vertex).filter(is_here);
+            let aims: Vec<Enclosure> = here().map(|arrival| arrival.angle(triangulation) - offset).collect();
+            let longest = (upper - here().map(|arrival| arrival.before).fold(upper, f64::min)).next_up();
+            let beams = Beams { aims: &aims, reach: (longest / scale.lower()).next_up(), most_crossings };
             legs.extend(sweep.legs_in(corner, beams, surface, may_be_tight)?);
         }
         let mut legs: Vec<Leg> = legs.iter().map(|leg| leg.reversed(topology)).collect();

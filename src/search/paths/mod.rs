@@ -6,11 +6,13 @@
 //! directions, back from the target, and the lengths of the routes that they form are compared exactly.
 //!
 //! - `triangulation.rs` cuts the faces into triangles and measures them.
-//! - `window.rs` takes one window across a triangle, and `propagation.rs` all of them, with `shadow.rs` at saddles.
+//! - `window.rs` takes one window across a triangle, and `propagation.rs` all of them, with `shadow.rs` at saddles
+//!   and `clusters.rs` where vertices all but coincide.
 //! - `candidates.rs` lists the legs that may be of use, and `network.rs` picks the shortest routes along them.
 //! - `samples.rs` estimates distances inside the faces, for pictures.
 
 mod candidates;
+mod clusters;
 mod network;
 mod propagation;
 mod samples;

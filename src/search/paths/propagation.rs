@@ -4,10 +4,11 @@
 //! proved strictly shorter. Windows that tie all go on. Those on one side cross its triangle together.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use smallvec::SmallVec;
 
+use super::clusters::{Cluster, Clusters};
 use super::shadow::Shadow;
 use super::triangulation::{Side, SideId, Triangulation, next, previous};
 use super::window::{DOWN, INFLATION, TINY, UNIT_ROUNDOFF, UP, Window, larger, norm, smaller};
@@ -17,6 +18,10 @@ use crate::search::metric::{Vector, times};
 
 /// On glued polygons a shortest path may cross one face many times. Past so many crossings, the search gives up.
 const MAX_EXTRA_CROSSINGS: u32 = 1 << 18;
+
+/// So many more windows on one side, or directions at one vertex, than the surface has sides, mean that doubles can no
+/// longer tell them apart.
+const MAX_UNRESOLVED: usize = 1 << 12;
 
 /// Bounds round a distance.
 #[derive(Clone, Copy)]
@@ -30,6 +35,8 @@ pub(super) struct Bounds {
 pub(super) struct Arrival {
     /// A bound below the length of such a path.
     lower: f64,
+    /// A bound below its length where it last bent.
+    pub before: f64,
     pub corner: SideId,
     /// The way back, from the first side of the corner, and a bound on its error.
     back: Vector,
@@ -37,6 +44,10 @@ pub(super) struct Arrival {
 }
 
 impl Arrival {
+    fn from_anywhere(corner: SideId, before: f64) -> Arrival {
+        Arrival { lower: before, before, corner, back: [0.0; 2], error: 1.0 }
+    }
+
     /// Round the vertex.
     pub fn angle(&self, triangulation: &Triangulation) -> Enclosure {
         let (angle, error) = angle_of(self.back, self.error);
@@ -78,7 +89,10 @@ impl Reached {
 
 struct Front<'a> {
     triangulation: &'a Triangulation,
+    clusters: &'a Clusters,
     reached: Reached,
+    /// For each vertex, whether it sends out windows once it is reached.
+    is_relay: Vec<bool>,
     /// The distance of each vertex that has sent out windows, as it was known then.
     sources: Vec<Bounds>,
     /// For each saddle, the directions that it has sent windows in, each with the lower bound that they took along.
@@ -101,6 +115,8 @@ pub(super) fn propagate(
     let unreached = Bounds { lower: f64::INFINITY, upper: f64::INFINITY };
     let mut front = Front {
         triangulation,
+        clusters: &Clusters::of(triangulation),
+        is_relay: triangulation.vertices.iter().map(|vertex| vertex.is_saddle).collect(),
         reached: Reached { bounds: vec![unreached; vertices], arrivals: vec![SmallVec::new(); vertices] },
         sources: Vec::new(),
         lit: vec![SmallVec::new(); vertices],
@@ -126,7 +142,10 @@ pub(super) fn propagate(
             Budget::check()?;
         }
         match event {
-            Event::Cross(side) if length == front.waiting[side as usize].0 => front.cross(side, observer)?,
+            Event::Cross(side) if length == front.waiting[side as usize].0 => match front.cross(side, observer) {
+                Err(Limit::Thinness) if triangulation.is_in_space => return Ok(front.give_up(from)),
+                crossed => crossed?,
+            },
             Event::Cross(_) => {}
             Event::Bend(vertex) => front.bend(vertex),
         }
@@ -220,16 +239,20 @@ impl Front<'_> {
         *upper = smaller(*upper, (before + length).next_up());
     }
 
-    fn arrive(&mut self, vertex: u32, arrival: Arrival) {
+    fn arrive(&mut self, vertex: u32, mut arrival: Arrival) {
         let (bounds, arrivals) =
             (&mut self.reached.bounds[vertex as usize], &mut self.reached.arrivals[vertex as usize]);
+        // Were a bound to fall along a very short leg, two saddles could lower each other's for ever.
+        arrival.lower = larger(arrival.lower, arrival.before);
         if arrival.lower > bounds.upper {
             return;
         }
         bounds.lower = smaller(bounds.lower, arrival.lower);
-        arrivals.retain(|earlier| earlier.lower <= bounds.upper);
+        if arrivals.len().is_power_of_two() {
+            arrivals.retain(|earlier| earlier.lower <= bounds.upper);
+        }
         arrivals.push(arrival);
-        if self.triangulation.vertices[vertex as usize].is_saddle {
+        if self.is_relay[vertex as usize] {
             self.schedule(arrival.lower, Event::Bend(vertex));
         }
     }
@@ -269,23 +292,64 @@ impl Front<'_> {
         let (triangulation, bounds) = (self.triangulation, self.reached.bounds[vertex as usize]);
         let source = self.sources.len() as u32;
         self.sources.push(bounds);
+        if let Some(cluster) = self.clusters.round(vertex) {
+            return self.send_from_cluster(cluster, source);
+        }
         for corner in triangulation.fan(triangulation.vertices[vertex as usize].first_side) {
             let (edge, opposite) = (triangulation.side(corner), triangulation.side(next(corner)));
             self.reach(opposite.vertex, bounds.upper, edge.length_above());
             let lower = (bounds.lower + edge.length_below()).next_down();
-            self.arrive(opposite.vertex, Arrival { lower, corner: edge.twin, back: [1.0, 0.0], error: 0.0 });
+            self.arrive(
+                opposite.vertex,
+                Arrival { lower, before: bounds.lower, corner: edge.twin, back: [1.0, 0.0], error: 0.0 },
+            );
             for outer in shadows.iter().flat_map(|shadow| shadow.on_side_opposite(triangulation, corner)) {
-                let (image, error) = triangulation.apex(next(corner));
-                let inner = [0.0, opposite.length_below()];
-                let window = Window { image, error: error + TINY, outer, inner, source, depth: 0 }.mirrored(opposite);
-                self.waiting[opposite.twin as usize].1.push(window);
-                self.announce(opposite.twin, bounds.lower + window.least_length());
+                self.open_window(corner, outer, source, 0.0);
+            }
+        }
+    }
+
+    /// Starts a window on the side opposite a corner, from a source that lies within `spread` of that corner.
+    fn open_window(&mut self, corner: SideId, outer: [f64; 2], source: u32, spread: f64) {
+        let (opposite, (image, error)) = (self.triangulation.side(next(corner)), self.triangulation.apex(next(corner)));
+        let (inner, error) = ([0.0, opposite.length_below()], (error + spread + TINY) * INFLATION);
+        let window = Window { image, error, outer, inner, source, depth: 0 }.mirrored(opposite);
+        self.waiting[opposite.twin as usize].1.push(window);
+        self.announce(opposite.twin, self.sources[source as usize].lower + window.least_length());
+    }
+
+    /// Covers the paths that go on from any member, in any direction. They reach another member, or leave the triangles
+    /// round the cluster by a side or at a neighbour. The neighbours take the last kind further.
+    fn send_from_cluster(&mut self, &Cluster { ref members, spread }: &Cluster, source: u32) {
+        let (triangulation, clusters) = (self.triangulation, self.clusters);
+        let Bounds { lower: before, upper } = self.sources[source as usize];
+        let upper = (upper + spread).next_up();
+        for &member in members {
+            self.lit[member as usize].push((before, Shadow::ALL));
+            self.reach(member, upper, 0.0);
+            let is_outside = |corner: SideId| !clusters.are_together(member, triangulation.side(corner).vertex);
+            for corner in triangulation.fan(triangulation.vertices[member as usize].first_side) {
+                self.arrive(member, Arrival::from_anywhere(corner, before));
+                let [ahead, behind] = [next(corner), previous(corner)];
+                // Each neighbour's corner in this triangle, its side to the member, and the direction of that side.
+                let neighbours = [(ahead, corner, triangulation.side(ahead).angle), (behind, behind, [1.0, 0.0])];
+                for (at, edge, back) in neighbours.into_iter().filter(|&(at, ..)| is_outside(at)) {
+                    let (neighbour, edge) = (triangulation.side(at), triangulation.side(edge));
+                    let lower = (before + (edge.length_below() - spread).next_down()).next_down();
+                    let error = (spread / edge.length_below() + neighbour.angle_error) * INFLATION;
+                    self.is_relay[neighbour.vertex as usize] = true;
+                    self.reach(neighbour.vertex, upper, edge.length_above());
+                    self.arrive(neighbour.vertex, Arrival { lower, before, corner: at, back, error });
+                }
+                if is_outside(ahead) && is_outside(behind) {
+                    self.open_window(corner, [0.0, triangulation.side(ahead).length_above()], source, spread);
+                }
             }
         }
     }
 
     /// Takes the windows that wait at a side across its triangle.
-    fn cross(&mut self, id: SideId, observer: Observer) -> Result<(), Error> {
+    fn cross(&mut self, id: SideId, observer: Observer) -> Result<(), Limit> {
         let triangulation = self.triangulation;
         let [entry, right, left] = [id, next(id), previous(id)].map(|side| triangulation.side(side));
         let (_, mut windows) = std::mem::replace(&mut self.waiting[id as usize], (f64::INFINITY, Vec::new()));
@@ -293,6 +357,11 @@ impl Front<'_> {
         windows.retain(|window| !is_outrun(window, entry, self.sources[window.source as usize].lower, ends));
         self.limit_depth(&mut windows)?;
         merge(&mut windows, entry);
+        if windows.len().max(self.reached.arrivals[left.vertex as usize].len())
+            > triangulation.sides.len() + MAX_UNRESOLVED
+        {
+            return Err(Limit::Thinness);
+        }
         observer(id, &windows, &self.sources);
 
         let (at, error) = triangulation.apex(id);
@@ -337,9 +406,31 @@ impl Front<'_> {
         if self.triangulation.is_in_space {
             windows.retain(|window| window.depth <= most);
         } else if windows.iter().any(|window| window.depth > most.saturating_add(MAX_EXTRA_CROSSINGS)) {
-            return Err(Limit::Precision);
+            return Err(Limit::Thinness);
         }
         Ok(())
+    }
+
+    /// Keeps only the bounds above, and rules out no direction. The sweep must then try them all, which is slow but ends,
+    /// since in space it need cross no face twice.
+    fn give_up(mut self, from: u32) -> Reached {
+        let triangulation = self.triangulation;
+        let (mut pending, mut is_seen) = (VecDeque::from([from]), vec![false; triangulation.vertices.len()]);
+        while let Some(vertex) = pending.pop_front() {
+            if std::mem::replace(&mut is_seen[vertex as usize], true) {
+                continue;
+            }
+            let corners = || triangulation.fan(triangulation.vertices[vertex as usize].first_side);
+            self.reached.bounds[vertex as usize].lower = 0.0;
+            self.reached.arrivals[vertex as usize] =
+                corners().map(|corner| Arrival::from_anywhere(corner, 0.0)).collect();
+            for corner in corners() {
+                let neighbour = triangulation.side(next(corner)).vertex;
+                self.reach(neighbour, self.upper(vertex), triangulation.side(corner).length_above());
+                pending.push_back(neighbour);
+            }
+        }
+        self.reached
     }
 
     /// Takes note of a window in which the apex may lie.
@@ -360,6 +451,6 @@ impl Front<'_> {
         // The apex's first side runs back to the origin. The ray is seen from the reverse of that side.
         let back = times(ray, [entry.angle[0], -entry.angle[1]]);
         let error = (error + length * (entry.angle_error + 4.0 * UNIT_ROUNDOFF)) * INFLATION;
-        self.arrive(left.vertex, Arrival { lower, corner: previous(id), back, error });
+        self.arrive(left.vertex, Arrival { lower, before: source.lower, corner: previous(id), back, error });
     }
 }
