@@ -68,6 +68,16 @@ pub(super) struct Metric {
 impl Metric {
     /// The metric, and the length that is its unit.
     pub fn of(surface: &Surface) -> Result<(Metric, Real), Error> {
+        let (mut metric, unit) = Metric::without_curvatures(surface)?;
+        for (vertex, &total) in (0..).zip(&metric.totals) {
+            Budget::check()?;
+            metric.curvatures.push(curvature(surface, vertex, total)?);
+        }
+        Ok((metric, unit))
+    }
+
+    /// The same with no `curvatures`, which a sweep does not need. Each flat vertex would cost an exact tie.
+    pub fn without_curvatures(surface: &Surface) -> Result<(Metric, Real), Error> {
         let (topology, unit) = (surface.topology.clone(), longest_edge(surface)?);
         let wide_unit = Wide::of(&unit);
         let (mut sides, mut angles, mut worst) = (Vec::new(), Vec::new(), 0f64);
@@ -89,7 +99,7 @@ impl Metric {
                 twin,
             });
         }
-        let (mut offsets, mut totals, mut curvatures) = (vec![Enclosure::ZERO; sides.len()], Vec::new(), Vec::new());
+        let (mut offsets, mut totals, curvatures) = (vec![Enclosure::ZERO; sides.len()], Vec::new(), Vec::new());
         for vertex in 0..topology.vertex_count() {
             Budget::check()?;
             let mut total = Enclosure::ZERO;
@@ -98,7 +108,6 @@ impl Metric {
                 total = total + angles[corner as usize];
             }
             totals.push(total);
-            curvatures.push(curvature(surface, vertex, total)?);
         }
         // A complex product rounds by under 3 epsilon. The factor 2 covers a vector that has drifted from unit length.
         let turn_error = 2.0 * (worst + 3.0 * f64::EPSILON);

@@ -21,7 +21,7 @@ pub(super) fn candidates(
     from: u32,
     targets: &[u32],
 ) -> Result<BTreeMap<u32, Vec<Leg>>, Error> {
-    let (topology, (metric, unit)) = (&surface.topology, Metric::of(surface)?);
+    let (topology, (metric, unit)) = (&surface.topology, Metric::without_curvatures(surface)?);
     let (stops, portable) = (vec![true; topology.vertex_count() as usize], surface.portable());
     let mut sweep = Sweep::new(&metric, &stops, &portable, false);
     // The sweep and the windows measure in different units.
