@@ -13,7 +13,7 @@ use super::metric::{Metric, NO_TRIANGLE, Vector, times, wedge};
 use super::strip::{Mark, Strip};
 use crate::real::{Budget, Enclosure, Error};
 use crate::surface::curve::Leg;
-use crate::surface::topology::Corner;
+use crate::surface::topology::{Corner, Topology};
 use crate::surface::{PortableSurface, Surface};
 
 /// Covers the roundings made while an error bound is itself computed.
@@ -217,7 +217,7 @@ impl<'a> Sweep<'a> {
         mut found: impl FnMut(Run) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let wanted = |end| horizon.closing.is_none_or(|closing| closing.may_join(start, end));
-        self.explore(start, horizon, wanted, |_| true, |_, run| found(run).map(|()| None::<()>)).map(drop)
+        self.explore(start, horizon, wanted, |_, _| true, |_, run| found(run).map(|()| None::<()>)).map(drop)
     }
 
     /// A run's legs, found by following only the windows that may hold it. A phantom's may be missing, or not straight.
@@ -227,7 +227,7 @@ impl<'a> Sweep<'a> {
             run.start,
             Horizon::at(run.length().upper()),
             |end| end == run.end,
-            |window| window.may_hold(aim),
+            |window, _| window.may_hold(aim),
             |sweep, other| {
                 let is_it = other.route_hash == run.route_hash;
                 is_it.then(|| sweep.strip.legs(surface, run.end, sweep.stops)).transpose()
@@ -236,6 +236,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// The legs of the runs from `start` that may lie in the beams, if `is_wanted` by their ends and lengths.
+    /// Those that go a lap round a vertex may be left out.
     pub fn legs_in(
         &mut self,
         start: Corner,
@@ -243,8 +244,10 @@ impl<'a> Sweep<'a> {
         surface: &Surface,
         is_wanted: impl Fn(Corner, Enclosure) -> bool,
     ) -> Result<Vec<Leg>, Error> {
-        let follow = |window: &Window| {
-            window.latest.mark.depth <= most_crossings && aims.iter().any(|&aim| window.may_hold(aim))
+        let follow = |window: &Window, crossings: &[Corner]| {
+            window.latest.mark.depth <= most_crossings
+                && aims.iter().any(|&aim| window.may_hold(aim))
+                && !ends_in_a_lap(&surface.topology, crossings)
         };
         let mut legs = Vec::new();
         let keep = |sweep: &mut Self, run: Run| {
@@ -262,7 +265,7 @@ impl<'a> Sweep<'a> {
         start: Corner,
         horizon: Horizon,
         wanted: impl Fn(Corner) -> bool,
-        follow: impl Fn(&Window) -> bool,
+        follow: impl Fn(&Window, &[Corner]) -> bool,
         mut hit: impl FnMut(&mut Self, Run) -> Result<Option<T>, Error>,
     ) -> Result<Option<T>, Error> {
         self.strip.begin(start);
@@ -281,7 +284,7 @@ impl<'a> Sweep<'a> {
                 window.reach = Some(closing.reach_at(start, self.metric.offsets[start as usize] + within));
             }
             let mut is_on_right = true;
-            while follow(&window) {
+            while follow(&window, &self.strip.crossings) {
                 if is_on_right && window.includes_right && self.is_stop(&window.latest) {
                     window.includes_right = false;
                     if wanted(window.latest.mark.corner)
@@ -502,6 +505,15 @@ impl<'a> Sweep<'a> {
             route_hash: window.route_hash,
         })
     }
+}
+
+/// Whether the last side has been crossed before, with only sides at one of its ends in between.
+fn ends_in_a_lap(topology: &Topology, crossings: &[Corner]) -> bool {
+    [Topology::previous, Topology::next].into_iter().any(|beside| {
+        let circling =
+            crossings.windows(2).rev().take_while(|pair| pair[1] == beside(topology, topology.twin(pair[0])));
+        circling.map(|pair| &pair[0]).any(|earlier| Some(earlier) == crossings.last())
+    })
 }
 
 /// Whether each ray that crosses a side between its end `near` and the ray `bound` has gone so far that it could not get

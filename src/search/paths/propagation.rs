@@ -159,6 +159,8 @@ struct Exit<'a> {
     side: &'a Side,
     /// Bounds above the distances of the origin, the apex, and the other end of the entry.
     uppers: [f64; 3],
+    /// The number of corners at the origin.
+    degree: u32,
     /// A bound below the lengths of the paths that have left.
     least: f64,
 }
@@ -167,6 +169,10 @@ impl Exit<'_> {
     /// The part of `window` that leaves this way, unless a corner of the triangle proves all of it too long.
     #[inline]
     fn pass(&mut self, window: &Window, entry: &Side, before: f64) -> Option<Window> {
+        // No shortest path goes a whole lap round a vertex. Rays that graze the tip of a needle would go very many.
+        if window.circled[0] > self.degree {
+            return None;
+        }
         let child = window.turned(self.corner, self.side)?;
         let ([near, far], [origin, apex, opposite]) = (child.outer, self.uppers);
         if is_outrun(&child, self.side, before, [origin, apex]) {
@@ -313,7 +319,7 @@ impl Front<'_> {
     fn open_window(&mut self, corner: SideId, outer: [f64; 2], source: u32, spread: f64) {
         let (opposite, (image, error)) = (self.triangulation.side(next(corner)), self.triangulation.apex(next(corner)));
         let (inner, error) = ([0.0, opposite.length_below()], (error + spread + TINY) * INFLATION);
-        let window = Window { image, error, outer, inner, source, depth: 0 }.mirrored(opposite);
+        let window = Window { image, error, outer, inner, source, depth: 0, circled: [0; 2] }.mirrored(opposite);
         self.waiting[opposite.twin as usize].1.push(window);
         self.announce(opposite.twin, self.sources[source as usize].lower + window.least_length());
     }
@@ -373,9 +379,23 @@ impl Front<'_> {
         }
 
         let (divide, top) = (self.divides[id as usize], self.upper(left.vertex));
+        let [left_degree, right_degree] =
+            [entry, right].map(|side| triangulation.vertices[side.vertex as usize].degree);
         let mut exits = [
-            Exit { corner: entry, side: left, uppers: [ends[0], top, ends[1]], least: f64::INFINITY },
-            Exit { corner: right, side: right, uppers: [ends[1], top, ends[0]], least: f64::INFINITY },
+            Exit {
+                corner: entry,
+                side: left,
+                uppers: [ends[0], top, ends[1]],
+                degree: left_degree,
+                least: f64::INFINITY,
+            },
+            Exit {
+                corner: right,
+                side: right,
+                uppers: [ends[1], top, ends[0]],
+                degree: right_degree,
+                least: f64::INFINITY,
+            },
         ];
         for window in &windows {
             let (before, [low, high]) = (self.sources[window.source as usize].lower, window.outer);

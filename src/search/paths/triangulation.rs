@@ -50,6 +50,7 @@ impl Side {
 #[derive(Clone, Copy)]
 pub(super) struct Vertex {
     pub first_side: SideId,
+    pub degree: u32,
     pub total_angle: Enclosure,
     /// Whether its total angle may exceed 2π by more than [`SLIGHT_BEND`], so that shortest paths can bend round it.
     pub is_saddle: bool,
@@ -241,7 +242,7 @@ impl Triangulation {
                 turned.is_none_or(|[_, sine]| sine.enclosure().upper() > SLIGHT_BEND / 2.0)
             }
         };
-        Vertex { first_side, total_angle, is_saddle }
+        Vertex { first_side, degree: fan.len() as u32, total_angle, is_saddle }
     }
 
     #[inline]

@@ -38,6 +38,8 @@ pub(super) struct Window {
     pub source: u32,
     /// The sides that it has crossed.
     pub depth: u32,
+    /// How many corners it has just gone round in a row, at the start of its side and at the end. One of them is 0.
+    pub circled: [u32; 2],
 }
 
 #[inline]
@@ -103,6 +105,7 @@ impl Window {
             error: (self.error + side.length_error + UNIT_ROUNDOFF * x.abs()) * INFLATION,
             outer: [larger(length - self.outer[1] - margin, 0.0), length - self.outer[0] + margin],
             inner: [length - self.inner[1] + margin, length - self.inner[0] - margin],
+            circled: [self.circled[1], self.circled[0]],
             ..*self
         }
     }
@@ -139,6 +142,7 @@ impl Window {
             inner: if has_inner { inner } else { EMPTY },
             source: self.source,
             depth: self.depth + 1,
+            circled: [self.circled[0] + 1, 0],
         })
     }
 
@@ -175,6 +179,7 @@ impl Window {
             inner,
             source: self.source,
             depth: self.depth.min(other.depth),
+            circled: [0, 1].map(|end| self.circled[end].min(other.circled[end])),
         };
         true
     }
