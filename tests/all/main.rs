@@ -11,6 +11,7 @@ mod language_server;
 mod limits;
 mod meshes;
 mod naive;
+mod paths;
 mod pictures;
 #[cfg(unix)]
 mod pipes;

@@ -3,6 +3,10 @@
 
 use std::f64::consts::PI;
 
+use serde_json::Value;
+
+use crate::support::{items, number};
+
 type Point = [f64; 2];
 
 pub struct Solid {
@@ -47,6 +51,14 @@ fn permutations(count: usize) -> Vec<Vec<usize>> {
 }
 
 impl Solid {
+    /// From the `surface` of a result, which must have triangles for faces and decimals for coordinates.
+    pub fn of(surface: &Value) -> Solid {
+        let rows = |key: &str| -> Vec<[f64; 3]> {
+            items(&surface[key]).iter().map(|row| [0, 1, 2].map(|index| number(&row[index]))).collect()
+        };
+        Solid { points: rows("vertices"), faces: rows("faces").iter().map(|face| face.map(|v| v as usize)).collect() }
+    }
+
     fn distance(&self, a: usize, b: usize) -> f64 {
         (0..3).map(|axis| (self.points[a][axis] - self.points[b][axis]).powi(2)).sum::<f64>().sqrt()
     }
@@ -122,6 +134,16 @@ impl Solid {
         }
         legs.retain(|leg| leg.length <= reach);
         legs
+    }
+
+    /// The distance to each vertex, along legs of up to `reach`.
+    pub fn distances(&self, from: usize, reach: f64) -> Vec<f64> {
+        let (legs, mut distances) = (self.legs(reach), vec![f64::INFINITY; self.points.len()]);
+        distances[from] = 0.0;
+        for leg in self.points.iter().flat_map(|_| &legs) {
+            distances[leg.to.0] = distances[leg.to.0].min(distances[leg.from.0] + leg.length);
+        }
+        distances
     }
 
     /// The closed quasigeodesics up to `reach` that repeat no shorter one, once each, by length.

@@ -31,7 +31,7 @@ fn check_against_search(desk: &Desk, flags: &str) -> Value {
 }
 
 /// A bipyramid or a torus of triangles, with its vertices moved far enough to make saddles.
-fn crumpled(rng: &mut Rng, is_torus: bool) -> Desk {
+pub fn crumpled(rng: &mut Rng, is_torus: bool) -> Desk {
     let circle = |k: usize, count: usize| (TAU * k as f64 / count as f64).sin_cos();
     let (mut points, mut faces) = (Vec::new(), Vec::new());
     if is_torus {
@@ -53,19 +53,21 @@ fn crumpled(rng: &mut Rng, is_torus: bool) -> Desk {
     Desk::with("p.qg", format!("mesh({points:?}, {faces:?})"))
 }
 
+/// So many regular polygons with unit sides.
+pub fn gluing(rng: &mut Rng, corners: usize, count: usize) -> Desk {
+    // A chain keeps the polygons connected. The other sides are paired at random, whatever genus that gives.
+    let mut pairs: Vec<_> = (1..count).map(|face| ((face - 1, 1), (face, 0))).collect();
+    let mut free: Vec<_> = (0..count).flat_map(|face| (0..corners).map(move |side| (face, side))).collect();
+    free.retain(|side| pairs.iter().all(|(a, b)| a != side && b != side));
+    rng.shuffle(&mut free);
+    pairs.extend(free.chunks(2).map(|pair| (pair[0], pair[1])));
+    Desk::with("p.qg", format!("glue([regular_polygon({corners}) for k in 0..{count}], {pairs:?})"))
+}
+
 /// Compares the curves up to a multiple of the shortest. Gives how many there are, and how many are weakly simple.
 fn check_against_naive(desk: &Desk, multiple: f64) -> [usize; 2] {
     let shortest = desk.run("find p.qg --shortest --json").json();
-    let rows = |key: &str| {
-        items(&shortest["surface"][key])
-            .iter()
-            .map(|row| [0, 1, 2].map(|index| number(&row[index])))
-            .collect::<Vec<_>>()
-    };
-    let solid = Solid {
-        points: rows("vertices"),
-        faces: rows("faces").iter().map(|face| face.map(|vertex| vertex as usize)).collect(),
-    };
+    let solid = Solid::of(&shortest["surface"]);
     let reach = (multiple * lengths(&shortest)[0]).ceil();
     let curves = solid.curves(reach);
     assert!((curves[0].length - lengths(&shortest)[0]).abs() < 1e-6);
@@ -135,13 +137,7 @@ fn any_gluing_of_unit_polygons_has_curves() {
     for seed in 0..40 {
         let mut rng = Rng::with_seed(seed);
         let (corners, count) = ([3, 4, 6][seed as usize % 3], 2 * rng.usize(1..4));
-        // A chain keeps the polygons connected. The other sides are paired at random, whatever genus that gives.
-        let mut pairs: Vec<_> = (1..count).map(|face| ((face - 1, 1), (face, 0))).collect();
-        let mut free: Vec<_> = (0..count).flat_map(|face| (0..corners).map(move |side| (face, side))).collect();
-        free.retain(|side| pairs.iter().all(|(a, b)| a != side && b != side));
-        rng.shuffle(&mut free);
-        pairs.extend(free.chunks(2).map(|pair| (pair[0], pair[1])));
-        let desk = Desk::with("p.qg", format!("glue([regular_polygon({corners}) for k in 0..{count}], {pairs:?})"));
+        let desk = gluing(&mut rng, corners, count);
         check_against_search(&desk, "--walk");
         check_against_search(&desk, "--short");
     }

@@ -43,7 +43,7 @@ macro_rules! files {
     )*};
 }
 
-files!(bands, catalogue, curves, errors, generics, invariance, language, numbers, optionals, polyhedra);
+files!(bands, catalogue, curves, errors, generics, invariance, language, numbers, optionals, paths, polyhedra);
 
 #[test]
 fn the_runner_notices_each_kind_of_mismatch() {

@@ -131,6 +131,19 @@ test("of hundreds of curves the first is shown, and all can be", () =>
     assert.match(await tipsOfAllVertices(page), /and \d+ more/);
   }));
 
+test("paths that tie are all shown, each in its colour", () =>
+  viewing(["path", "cube", "--from", "0", "--to", "7", "--all"], async (page, picture) => {
+    await picture();
+    assert.deepEqual(await curvesDrawn(page), [1, 2, 3, 4, 5, 6]);
+  }));
+
+test("distances come with a legend, and each vertex gives its own", () =>
+  viewing(["path", "cube", "--from", "0"], async (page, picture) => {
+    await picture();
+    assert.match(await page.locator("#legend").innerText(), /distance from vertex 0\s+0\s+0\.5\s+1\s+1\.5\s+2/);
+    assert.match(await tipsOfAllVertices(page), /distance 1\.41421356237/);
+  }));
+
 test("names from a file stay text", async () => {
   const hostile = "</script><img src=x onerror=alert(1)>";
   const saved = join(scratch(), "curves.json");
