@@ -28,13 +28,32 @@ def report(name: str, is_right: bool, detail: str) -> bool:
     return is_right
 
 
+def check(result: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([sys.executable, SHARED / "check_curves.py", "-"], input=result, capture_output=True, text=True, check=False)
+
+
 def finds_curve(source: Path | str, *flags: str, longest: float = math.inf) -> bool:
     found = run(QGC, "find", source, *flags, "--json", limit=30)
-    checked = subprocess.run([sys.executable, SHARED / "check_curves.py", "-"], input=found.out, capture_output=True, text=True, check=False)
+    checked = check(found.out)
     is_right = found.code == 0 and checked.returncode == 0
     is_right = is_right and float(json.loads(found.out)["curves"][0]["length"]) <= longest
     detail = f"{found.seconds:.2f} s, {found.megabytes:.0f} MB" if is_right else found.err + checked.stdout + checked.stderr
     return report(" ".join([Path(source).name, *flags[:1]]), is_right, detail)
+
+
+def finds_paths(source: Path | str, start: str) -> bool:
+    """From `start` to the farthest vertex, all that tie. Their length must be the distance that was given for it."""
+    name, measured = f"{Path(source).name} path", run(QGC, "path", source, "--from", start, "--json", limit=30)
+    if measured.code != 0:
+        return report(name, False, measured.err)
+    farthest = max(json.loads(measured.out)["distances"], key=lambda entry: float(entry["distance"]))
+    found = run(QGC, "path", source, "--from", start, "--to", farthest["vertex"], "--all", "--json", limit=30)
+    checked = check(found.out)
+    if found.code != 0 or checked.returncode != 0:
+        return report(name, False, found.err + checked.stdout + checked.stderr)
+    lengths = [float(path["length"]) for path in json.loads(found.out)["paths"]]
+    is_right = all(math.isclose(length, float(farthest["distance"]), rel_tol=1e-11) for length in lengths)
+    return report(name, is_right, f"{len(lengths)} of length {lengths[0]:.6g}, {measured.seconds + found.seconds:.2f} s")
 
 
 def refuses(name: str, cause: str) -> bool:
@@ -63,6 +82,8 @@ def main(scratch: Path) -> bool:
     sources += sorted(SHARED.glob("faults/slow/*"))
     outcomes = [finds_curve(source) for source in sources] + [refuses(*refusal) for refusal in REFUSALS.items()]
     outcomes += [finds_curve(source, "--short") for source in sources]
+    # A surface that is glued from polygons has no points in space.
+    outcomes += [finds_paths(source, "0" if Path(source).name == "thin_triangle.qg" else "1,1,1") for source in sources]
     proved: list[Path | str] = ["prism(64)", "pyramid(64)", "pentagonal_hexecontahedron", SHARED / "meshes/nonconvex/spot.obj"]
     outcomes += [finds_curve(source, "--shortest") for source in [*proved, SHARED / "meshes/cad/cube_meshed.off"]]
     outcomes += [finds_curve(solid, "--geodesics", "--max-length", "9") for solid in ["cube", "icosahedron", "snub_cube"]]
