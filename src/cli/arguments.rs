@@ -133,7 +133,7 @@ pub(super) enum Command {
     },
     /// Check a saved result exactly.
     Verify {
-        /// A `qgc-curves/1` file, or `-` for standard input.
+        /// A saved `qgc-curves` file, or `-` for standard input.
         file: PathBuf,
         /// Also repeat the searches behind `proved_shortest`, `class_size`, `ties` and `distances`, which are otherwise the file's own claims.
         #[arg(long)]
@@ -141,7 +141,7 @@ pub(super) enum Command {
     },
     /// Draw or export a saved result, after checking it.
     Show {
-        /// A `qgc-curves/1` file, or `-` for standard input.
+        /// A saved `qgc-curves` file, or `-` for standard input.
         file: PathBuf,
         /// An .svg, .html, .obj, .csv or .json file. May be given more than once.
         #[arg(short, long, value_name = "FILE", required = true)]

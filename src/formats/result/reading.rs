@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::{
-    Claims, CurveRecord, Document, FORMAT, Findings, LegRecord, SurfaceRecord, leg_records, paths, read_numbers,
+    Claims, CurveRecord, Document, FORMATS, Findings, LegRecord, SurfaceRecord, leg_records, paths, read_numbers,
 };
 use crate::formats::soup::quoted;
 use crate::formats::text::decode;
@@ -34,11 +34,14 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Vec<Findings>, Diagnostic> {
         format: Value,
     }
     let text = decode(bytes);
-    let malformed = |error: serde_json::Error| Diagnostic::error(format!("this is not a {FORMAT} document: {error}"));
+    let malformed = |error: serde_json::Error| Diagnostic::error(format!("this is not a qgc-curves document: {error}"));
     for header in serde_json::Deserializer::from_str(&text).into_iter::<Header>() {
         let format = header.map_err(malformed)?.format;
-        if format != FORMAT {
-            return Err(Diagnostic::error(format!("the format is {format}, but this qgc reads \"{FORMAT}\"")));
+        if FORMATS.iter().all(|known| format != *known) {
+            let [first, last] = FORMATS;
+            return Err(Diagnostic::error(format!(
+                "the format is {format}, but this qgc reads \"{first}\" and \"{last}\""
+            )));
         }
     }
     let documents = serde_json::Deserializer::from_str(&text).into_iter();
