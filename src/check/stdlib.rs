@@ -20,6 +20,7 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
     "catalogue",
     "johnson",
     "curves",
+    "paths",
     "walk/surface",
     "walk/plane",
     "walk/unfolding",
