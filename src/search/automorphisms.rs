@@ -97,23 +97,61 @@ fn images(topology: &Topology, shapes: &[Shape]) -> Result<Vec<Vec<Corner>>, Lim
     let mut found = Vec::new();
     for &target in rarest[1..].iter().take(MAX_WORK / shapes.len()) {
         Budget::check()?;
-        found.extend(propagate(topology, shapes, rarest[0], target));
+        found.extend(propagate(topology, shapes, rarest[0], target, false));
     }
     Ok(found)
 }
 
-fn propagate(topology: &Topology, shapes: &[Shape], from: Corner, to: Corner) -> Option<Vec<Corner>> {
+fn propagate(topology: &Topology, shapes: &[Shape], from: Corner, to: Corner, is_mirror: bool) -> Option<Vec<Corner>> {
     let (mut image, mut pending) = (vec![Corner::MAX; shapes.len()], vec![(from, to)]);
     while let Some((from, to)) = pending.pop() {
-        if image[from as usize] == Corner::MAX && shapes[from as usize] == shapes[to as usize] {
+        let (corner, onward) =
+            if is_mirror { (topology.next(to), topology.previous(to)) } else { (to, topology.next(to)) };
+        let shape = [shapes[to as usize][0], shapes[corner as usize][1]];
+        if image[from as usize] == Corner::MAX && shapes[from as usize] == shape {
             image[from as usize] = to;
-            pending.extend([(topology.twin(from), topology.twin(to)), (topology.next(from), topology.next(to))]);
+            pending.extend([(topology.twin(from), topology.twin(to)), (topology.next(from), onward)]);
         } else if image[from as usize] != to {
             return None;
         }
     }
     // The surface is connected, so a map that commutes with both steps is onto, and therefore a permutation.
     Some(image)
+}
+
+/// A symmetry that may reverse the surface's orientation. If it does, it takes each side's start to its image's end.
+pub(super) struct SideMap {
+    pub sides: Vec<Corner>,
+    pub is_mirror: bool,
+}
+
+impl SideMap {
+    pub fn corner(&self, topology: &Topology, corner: Corner) -> Corner {
+        let side = self.sides[corner as usize];
+        if self.is_mirror { topology.next(side) } else { side }
+    }
+}
+
+/// The symmetries other than the identity that fix a vertex, mirrors included.
+pub(super) fn stabilizer(surface: &Surface, vertex: u32) -> Result<Vec<SideMap>, Error> {
+    let (topology, first) = (&surface.topology, surface.topology.first_corner(vertex));
+    let with_shapes = |shapes: Vec<Shape>| {
+        let mut found = Vec::new();
+        for corner in topology.fan(first).take(MAX_WORK / shapes.len()) {
+            Budget::check()?;
+            let rotation = propagate(topology, &shapes, first, corner, false).filter(|_| corner != first);
+            let mirror = propagate(topology, &shapes, first, topology.previous(corner), true);
+            found.extend(rotation.map(|sides| SideMap { sides, is_mirror: false }));
+            found.extend(mirror.map(|sides| SideMap { sides, is_mirror: true }));
+        }
+        Ok::<_, Error>(found)
+    };
+    let mut lengths = LengthClasses::by_enclosures(surface);
+    if with_shapes(lengths.shapes(topology))?.is_empty() {
+        return Ok(Vec::new());
+    }
+    lengths.prove(surface)?;
+    with_shapes(lengths.shapes(topology))
 }
 
 /// The distances that make up shapes, in classes.

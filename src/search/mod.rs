@@ -12,6 +12,7 @@
 //! - `shortest.rs` and `listing.rs` put those together, on the threads of `workers.rs`.
 //! - `short.rs` finds short curves without proof that they are shortest, by `tighten/` and `scout.rs`.
 //! - `paths/` finds shortest paths, with the same sweep.
+//! - `unfolding/` builds cut loci, unfoldings and farthest points on those paths.
 
 mod angle;
 mod automorphisms;
@@ -34,6 +35,7 @@ mod strip;
 mod sweep;
 mod symmetry;
 mod tighten;
+pub(crate) mod unfolding;
 mod weak;
 pub(crate) mod workers;
 

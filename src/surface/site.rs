@@ -68,7 +68,6 @@ fn note(given: &Point, taken: &Point, squared_distance: &Real, count: usize) -> 
     if is_on_surface && count == 1 {
         return Ok(None);
     }
-    let in_words = |point: &Point| Ok::<_, Error>(point.iter().map(brief).collect::<Result<Vec<_>, _>>()?.join(", "));
     let given = in_words(given)?;
     if is_on_surface {
         return Ok(Some(format!("the surface passes through ({given}) {count} times, and the first was taken")));
@@ -76,6 +75,11 @@ fn note(given: &Point, taken: &Point, squared_distance: &Real, count: usize) -> 
     let which = if count == 1 { "the nearest point".into() } else { format!("the first of {count} nearest points") };
     let (distance, taken) = (brief(&squared_distance.sqrt())?, in_words(taken)?);
     Ok(Some(format!("({given}) is {distance} off the surface, and was moved to {which} on it, ({taken})")))
+}
+
+/// A point's coordinates, rounded and separated by commas.
+pub(crate) fn in_words(point: &Point) -> Result<String, Error> {
+    Ok(point.iter().map(brief).collect::<Result<Vec<_>, _>>()?.join(", "))
 }
 
 /// A rounded number without trailing zeros.
@@ -96,11 +100,17 @@ pub(crate) fn insert(surface: &Rc<Surface>, position: Position) -> Result<(Rc<Su
     Ok((Rc::new(finer), surface.topology.vertex_count()))
 }
 
+/// What a side becomes when a vertex is inserted in `face`.
+pub(crate) fn side_after_fan(topology: &Topology, face: u32, side: Corner) -> Corner {
+    let sides = topology.faces.corners(face);
+    side + 2 * (side.clamp(sides.start, sides.end) - sides.start)
+}
+
 /// Replaces a face by a triangle on each of its sides, with `point` for their apex. Later faces move up.
 fn with_fan(surface: &Surface, face: u32, point: &[Real]) -> Result<Surface, Error> {
     let (old, sides) = (&surface.topology, surface.topology.faces.corners(face));
     let apex = old.vertex_count();
-    let moved = |side: Corner| side + 2 * (side.clamp(sides.start, sides.end) - sides.start);
+    let moved = |side: Corner| side_after_fan(old, face, side);
     let (mut faces, mut twins, mut origin) = (Faces::default(), Vec::new(), Origin::clone(&surface.origin));
     for other in 0..old.face_count() {
         if other != face {

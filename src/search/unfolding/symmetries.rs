@@ -1,0 +1,96 @@
+//! The symmetries that fix the source, as they move its rays and wedges.
+//!
+//! A tie between long strips of faces is dear to prove by algebra, and on a symmetric surface most ties have a symmetry
+//! for their cause. Missing one costs time, and never an answer.
+
+use std::cell::OnceCell;
+
+use petgraph::unionfind::UnionFind;
+
+use super::layout::Wedges;
+use crate::real::Error;
+use crate::search::automorphisms::{SideMap, stabilizer};
+
+/// A ray or a wedge, numbered together round the source: ray `r` is `2r`, and wedge `w` is `2w + 1`.
+pub(super) type Spoke = usize;
+
+struct Symmetry {
+    map: SideMap,
+    /// Where spoke 0 goes, and how many there are.
+    shift: Spoke,
+    count: usize,
+}
+
+impl Symmetry {
+    fn spoke(&self, spoke: Spoke) -> Spoke {
+        (self.shift + if self.map.is_mirror { self.count - spoke } else { spoke }) % self.count
+    }
+
+    fn wedge(&self, wedge: usize) -> usize {
+        self.spoke(2 * wedge + 1) / 2
+    }
+
+    /// Whether it takes one set of spokes onto another, which is in order.
+    fn takes(&self, from: &[Spoke], onto: &[Spoke]) -> bool {
+        from.len() == onto.len() && from.iter().all(|&spoke| onto.binary_search(&self.spoke(spoke)).is_ok())
+    }
+}
+
+struct Found {
+    symmetries: Vec<Symmetry>,
+    /// A number for each wedge that is the same throughout its orbit under the symmetries of its region.
+    orbits: Vec<usize>,
+}
+
+/// They are looked for when the first tie is met.
+#[derive(Default)]
+pub(super) struct Symmetries(OnceCell<Found>);
+
+impl Symmetries {
+    fn found(&self, wedges: &Wedges) -> Result<&Found, Error> {
+        if let Some(found) = self.0.get() {
+            return Ok(found);
+        }
+        let (rays, topology) = (&wedges.rays, &wedges.surface.topology);
+        // The cut locus is a tree, so it has a leaf: a vertex with just one ray. That ray's image settles all the others.
+        let leaf = (0..rays.len()).find(|&ray| rays.all[ray].previous == ray).unwrap_or(0);
+        let (count, mut symmetries) = (2 * rays.len(), Vec::new());
+        for map in stabilizer(&wedges.surface, topology.vertex(rays.fan[0]))? {
+            let vertex = topology.vertex(map.corner(topology, rays.all[leaf].end()));
+            let Some(image) = rays.all.iter().position(|ray| ray.vertex == vertex) else { continue };
+            let shift = (2 * image + if map.is_mirror { 2 * leaf } else { count - 2 * leaf }) % count;
+            symmetries.push(Symmetry { map, shift, count });
+        }
+        let mut orbits = UnionFind::new(rays.len());
+        for (symmetry, wedge) in symmetries.iter().flat_map(|each| (0..rays.len()).map(move |wedge| (each, wedge))) {
+            if rays.region_of[symmetry.wedge(wedge)] == rays.region_of[wedge] {
+                orbits.union(wedge, symmetry.wedge(wedge));
+            }
+        }
+        Ok(self.0.get_or_init(|| Found { symmetries, orbits: orbits.into_labeling() }))
+    }
+
+    /// Whether symmetry shows that four images in one region, of which three are not on a line, lie on a circle.
+    ///
+    /// The symmetries of a region are isometries of its plane. They have a common fixed point, from which all of one orbit
+    /// is equally far. And two points with their mirror images are the corners of an isosceles trapezoid.
+    pub fn prove_cocircular(&self, wedges: &Wedges, four: [usize; 4]) -> Result<bool, Error> {
+        let Found { symmetries, orbits } = self.found(wedges)?;
+        let swaps_in_pairs = |symmetry: &Symmetry| {
+            four.iter().all(|&wedge| symmetry.wedge(wedge) != wedge && four.contains(&symmetry.wedge(wedge)))
+        };
+        Ok(four.iter().all(|&wedge| orbits[wedge] == orbits[four[0]])
+            || symmetries.iter().any(|symmetry| symmetry.map.is_mirror && swaps_in_pairs(symmetry)))
+    }
+
+    /// Whether some symmetry takes the point whose shortest paths begin in one set of spokes to that of another.
+    pub fn relate(&self, wedges: &Wedges, from: &[Spoke], onto: &[Spoke]) -> Result<bool, Error> {
+        Ok(self.found(wedges)?.symmetries.iter().any(|symmetry| symmetry.takes(from, onto)))
+    }
+
+    /// The symmetries that fix the point whose shortest paths begin in these spokes.
+    pub fn fixing(&self, wedges: &Wedges, spokes: &[Spoke]) -> Result<Vec<&SideMap>, Error> {
+        let fixing = self.found(wedges)?.symmetries.iter().filter(|symmetry| symmetry.takes(spokes, spokes));
+        Ok(fixing.map(|symmetry| &symmetry.map).collect())
+    }
+}
