@@ -10,6 +10,7 @@ use crate::engine::path::{self, Destination};
 use crate::engine::source::{self, number, plane};
 use crate::formats::Loading;
 use crate::search::Kind;
+use crate::search::unfolding::Cut;
 use crate::syntax::diagnostic::Diagnostic;
 
 const EXAMPLES: &str = "\
@@ -37,6 +38,12 @@ Examples:
   qgc path cube --from 0 --to 7 --all -o paths.svg
   qgc path 'box(30, 12, 12)' --from -15,0,5 --to 15,0,-5
   qgc path scan.obj --from 120 -o distances.html -o distances.csv";
+
+const UNFOLD_EXAMPLES: &str = "\
+Examples:
+  qgc unfold dodecahedron --from 0 --star -o net.svg
+  qgc unfold 'box(1, 1, 2)' --from 0,0,1 -o locus.html
+  qgc unfold scan.obj --hull --from 0,0,100 --json";
 
 /// A small language for exact geometry, with certified closed quasigeodesics.
 #[derive(Parser)]
@@ -121,6 +128,9 @@ pub(super) enum Command {
     /// Find a shortest path between two points, or the distance from one to every vertex.
     #[command(after_help = PATH_EXAMPLES)]
     Path(PathArguments),
+    /// Cut a convex surface open along a point's cut locus or shortest paths, and lay it flat as a net.
+    #[command(after_help = UNFOLD_EXAMPLES)]
+    Unfold(UnfoldArguments),
     /// Describe a polyhedron: counts, convexity, the paper's parameters and costs.
     Info {
         /// An OFF, OBJ, STL or PLY file, a catalogue name, or a script that ends in a polyhedron.
@@ -135,7 +145,7 @@ pub(super) enum Command {
     Verify {
         /// A saved `qgc-curves` file, or `-` for standard input.
         file: PathBuf,
-        /// Also repeat the searches behind `proved_shortest`, `class_size`, `ties` and `distances`, which are otherwise the file's own claims.
+        /// Also repeat the searches behind `proved_shortest`, `class_size`, `ties`, `farthest` and `distances`, which are otherwise the file's own claims.
         #[arg(long)]
         reprove: bool,
     },
@@ -362,6 +372,9 @@ pub(super) struct PathArguments {
     /// List all the shortest paths that tie.
     #[arg(long, requires = "to")]
     pub all: bool,
+    /// On a convex surface, find a shortest path to each point that is farthest from A.
+    #[arg(long, conflicts_with_all = ["to", "all"])]
+    pub farthest: bool,
     /// Print the exact result as JSON.
     #[arg(long)]
     pub json: bool,
@@ -377,8 +390,35 @@ impl PathArguments {
         let to = match self.to.clone() {
             Some(to) if self.all => Destination::AllTies(to),
             Some(to) => Destination::One(to),
+            None if self.farthest => Destination::Farthest,
             None => Destination::Everywhere,
         };
         path::Question { from: self.from.clone(), to }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct UnfoldArguments {
+    /// An OFF, OBJ, STL or PLY file, a catalogue name, or a script that ends in a polyhedron.
+    pub source: String,
+    /// A vertex, by its name or its number in the input, or an exact point x,y,z. A point moves to the nearest on the surface.
+    #[arg(long, value_name = "A", allow_hyphen_values = true)]
+    pub from: String,
+    /// Cut along a shortest path to each curved vertex, and not along the cut locus.
+    #[arg(long)]
+    pub star: bool,
+    /// Print the result as JSON.
+    #[arg(long)]
+    pub json: bool,
+    /// Save to an .svg net to print, or an .html, .obj, .csv or .json file. May be given more than once.
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Vec<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+impl UnfoldArguments {
+    pub fn cut(&self) -> Cut {
+        if self.star { Cut::Star } else { Cut::Source }
     }
 }

@@ -135,6 +135,7 @@ pub(super) fn verify(file: &Path, reprove: bool, console: &Console) -> Outcome {
         let has_claims =
             findings.claims.iter().any(|claims| claims.class_size.is_some() || claims.proved_shortest == Some(true))
                 || findings.paths.iter().any(|claimed| claimed.is_shortest)
+                || findings.are_ends_farthest
                 || findings.distances.is_some();
         let names_its_range = findings.among.is_some();
         if reprove && has_claims {
@@ -150,6 +151,14 @@ pub(super) fn verify(file: &Path, reprove: bool, console: &Console) -> Outcome {
             ),
             None => String::new(),
         };
+        let farthest = match (findings.are_ends_farthest, reprove) {
+            (false, _) => "",
+            (true, true) => "  the paths are proved to end at all the farthest points\n",
+            (true, false) => "  the file claims that the paths end at all the farthest points\n",
+        };
+        let unfolding =
+            findings.unfolding.as_ref().map(|net| format!("  {} was computed again, and agrees\n", net.name()));
+        let unfolding = unfolding.unwrap_or_default();
         let note = match findings.among {
             _ if has_claims && !reprove => {
                 "note: what the file claims was not checked; `--reprove` repeats the search for it\n".into()
@@ -163,7 +172,7 @@ pub(super) fn verify(file: &Path, reprove: bool, console: &Console) -> Outcome {
             _ => String::new(),
         };
         write_out(&format!(
-            "verified: {verified}a surface with {counts}\n{}{}{distances}{note}",
+            "verified: {verified}a surface with {counts}\n{}{}{distances}{farthest}{unfolding}{note}",
             summary::rows(&findings).map_err(fail)?,
             path::rows(&findings).map_err(fail)?
         ))?;

@@ -13,6 +13,7 @@ mod repl;
 mod script;
 mod summary;
 mod terminal;
+mod unfold;
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -123,6 +124,7 @@ fn dispatch(command: Command, context: &Context) -> Outcome {
         Command::Cost(arguments) => costs::cost(&arguments, context.limits.stats),
         Command::Find(arguments) => find::find(&arguments, context),
         Command::Path(arguments) => path::path(&arguments, context),
+        Command::Unfold(arguments) => path::unfold(&arguments, context),
         Command::Info { source, json, reading } => {
             summary::info(&source, json, &reading, &mut Console::aside(context.threads))
         }

@@ -1,12 +1,13 @@
-//! The `path` command, and paths and distances in words.
+//! The `path` and `unfold` commands, and paths and distances in words.
 
 use std::fmt::Write;
+use std::path::PathBuf;
 
-use super::Context;
-use super::arguments::PathArguments;
+use super::arguments::{PathArguments, UnfoldArguments};
 use super::find::{begin_outputs, report_aside};
 use super::summary::{DIGITS, MAX_LISTED, heading, table};
 use super::terminal::{Console, Outcome, fail, write_out};
+use super::{Context, unfold};
 use crate::engine::find::Answer;
 use crate::engine::{self, Session, source};
 use crate::formats::result::{self, Distances, Findings, input_vertices};
@@ -16,27 +17,59 @@ use crate::surface::fault::count;
 use crate::surface::path::Path;
 
 pub(super) fn path(arguments: &PathArguments, context: &Context) -> Outcome {
+    let PathArguments { source, output, json, reading, .. } = arguments;
+    answer(source, output, *json, context, |session, console| {
+        let surface = source::open(source, reading.exactly()?, session, console)?;
+        engine::path::path(source, &surface, &arguments.question(), console)
+    })
+}
+
+pub(super) fn unfold(arguments: &UnfoldArguments, context: &Context) -> Outcome {
+    let UnfoldArguments { source, from, output, json, reading, .. } = arguments;
+    answer(source, output, *json, context, |session, console| {
+        let surface = source::open(source, reading.exactly()?, session, console)?;
+        let mut answer = engine::unfold::unfold(source, &surface, from, arguments.cut(), console)?;
+        if let Some(unfolding) = answer.findings.unfolding.as_deref().filter(|_| *json || !output.is_empty()) {
+            // The sketch may need exact numbers, so it is made while the budget still holds.
+            if unfolding.sketch()?.lacks_arcs() {
+                let loss = "the outline is whole, but some creases and some of the cut locus on the faces are missing";
+                answer.remarks.push(format!("a face is too thin for doubles: {loss}"));
+            }
+            let is_json = |path: &PathBuf| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("json"));
+            if (*json || output.iter().any(is_json)) && !result::has_exact_forms(unfolding) {
+                answer
+                    .remarks
+                    .push("the net is past the limit on exact forms, so its coordinates are only doubles".into());
+            }
+        }
+        Ok(answer)
+    })
+}
+
+/// Computes an answer under the budget, then saves and prints it.
+fn answer(
+    source: &str,
+    output: &[PathBuf],
+    as_json: bool,
+    context: &Context,
+    compute: impl FnOnce(&mut Session, &mut Console) -> Result<Answer, engine::Error>,
+) -> Outcome {
     // Each output is tried now and begun later, so that a run that is killed leaves nothing behind.
-    engine::input::protect(arguments.source.as_ref());
-    begin_outputs(&arguments.output)?;
+    engine::input::protect(source.as_ref());
+    begin_outputs(output)?;
     let (mut console, session) = (Console::aside(context.threads), Box::leak(Box::new(Session::new())));
-    let mut answer = compute(arguments, session, &mut console).map_err(|error| console.stopped(session, error))?;
-    let exit = report_aside(&mut answer, arguments.json, &mut console);
+    let mut answer = compute(session, &mut console).map_err(|error| console.stopped(session, error))?;
+    let exit = report_aside(&mut answer, as_json, &mut console);
     console.flush()?;
     context.stop_watchdog();
     let outcome = Budget::lifted(|| {
         super::progress::show(Progress::of("writing"));
-        let mut outputs = begin_outputs(&arguments.output)?.into_iter();
+        let mut outputs = begin_outputs(output)?.into_iter();
         outputs.try_for_each(|output| output.finish(&answer.findings)).map_err(fail)?;
-        write_out(&describe(&answer, arguments.json).map_err(fail)?)
+        write_out(&describe(&answer, as_json).map_err(fail)?)
     });
     std::mem::forget(answer);
     outcome.and(Err(exit))
-}
-
-fn compute(arguments: &PathArguments, session: &mut Session, console: &mut Console) -> Result<Answer, engine::Error> {
-    let surface = source::open(&arguments.source, arguments.reading.exactly()?, session, console)?;
-    engine::path::path(&arguments.source, &surface, &arguments.question(), console)
 }
 
 fn describe(Answer { findings, remarks, .. }: &Answer, as_json: bool) -> Result<String, Error> {
@@ -47,7 +80,11 @@ fn describe(Answer { findings, remarks, .. }: &Answer, as_json: bool) -> Result<
     if let Some(distances) = &findings.distances {
         text += &distance_table(findings, distances)?;
     }
-    if !findings.paths.is_empty() {
+    if let Some(unfolding) = &findings.unfolding {
+        text += &unfold::summary(unfolding)?;
+    } else if findings.are_ends_farthest {
+        _ = write!(text, "{}{}", unfold::farthest_points(findings)?, rows(findings)?);
+    } else if !findings.paths.is_empty() {
         let paths = count(findings.paths.len(), "certified path", "certified paths");
         _ = write!(text, "{paths}\n{}", rows(findings)?);
     }

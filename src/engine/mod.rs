@@ -4,6 +4,7 @@
 //! - `session.rs` holds a checked program and the machine that runs it.
 //! - `source.rs` makes a surface of a mesh file, a script or a catalogue name.
 //! - `find.rs` answers a question about curves on that surface, and `path.rs` one about shortest paths.
+//! - `unfold.rs` unfolds it.
 //! - `reprove.rs` repeats the searches behind a saved result.
 //!
 //! Errors stay typed here. A front end words them, and chooses an exit status.
@@ -14,6 +15,7 @@ pub(crate) mod path;
 pub(crate) mod reprove;
 mod session;
 pub(crate) mod source;
+pub(crate) mod unfold;
 
 pub(crate) use session::Session;
 

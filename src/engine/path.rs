@@ -8,6 +8,7 @@ use super::source::{number, split_at_commas, vertex};
 use crate::formats::result::{ClaimedPath, Distances, Findings};
 use crate::search::Progress;
 use crate::search::paths::{self, MAX_PATHS, ShortestPaths};
+use crate::search::unfolding;
 use crate::surface::Surface;
 use crate::surface::site::{self, Placed, Site};
 use crate::syntax::diagnostic::{Diagnostic, Severity};
@@ -25,6 +26,8 @@ pub(crate) enum Destination {
     /// One shortest path.
     One(String),
     AllTies(String),
+    /// A shortest path to each farthest point of a convex surface.
+    Farthest,
 }
 
 /// Answers a question about the surface that was opened from `source`.
@@ -36,7 +39,7 @@ pub(crate) fn path(
 ) -> Result<Answer, Error> {
     let (from, to) = (question.from.as_str(), &question.to);
     let ends = match to {
-        Destination::Everywhere => vec![from],
+        Destination::Everywhere | Destination::Farthest => vec![from],
         Destination::One(to) | Destination::AllTies(to) => vec![from, to],
     };
     let placed = resolve(source, surface, &ends, host)?;
@@ -45,6 +48,7 @@ pub(crate) fn path(
         Destination::Everywhere => everywhere(source, &placed),
         Destination::One(_) => between(source, &placed, false),
         Destination::AllTies(_) => between(source, &placed, true),
+        Destination::Farthest => farthest(source, &placed),
     };
     Ok(answer.map_err(|error| error.within(source))?)
 }
@@ -101,4 +105,11 @@ fn between(source: &str, Placed { surface, vertices, .. }: &Placed, lists_ties: 
     let ties = u64::try_from(count).ok();
     let claimed = paths.into_iter().map(|path| ClaimedPath { path: Rc::new(path), is_shortest: true, ties });
     Ok(Answer { findings: Findings::of_paths(source, surface, claimed.collect()), remarks, shortfall })
+}
+
+fn farthest(source: &str, Placed { surface, vertices, .. }: &Placed) -> Result<Answer, Diagnostic> {
+    let paths: Vec<ClaimedPath> = unfolding::farthest(surface, vertices[0])?.into_iter().map(Into::into).collect();
+    let refined = paths[0].path.surface.clone();
+    let findings = Findings { are_ends_farthest: true, ..Findings::of_paths(source, &refined, paths) };
+    Ok(Answer { findings, remarks: Vec::new(), shortfall: None })
 }

@@ -1,10 +1,14 @@
 //! Repeats the searches behind what a saved result claims.
 
+use std::collections::BTreeSet;
+
 use crate::formats::result::{ClaimedPath, Distances, Findings};
 use crate::real::Decimal;
 use crate::search::paths::{ShortestPaths, distances};
+use crate::search::unfolding;
 use crate::search::{self, Effort, Kind, Query};
 use crate::surface::curve::Curve;
+use crate::surface::fault::count;
 use crate::syntax::diagnostic::Diagnostic;
 
 /// Proves every claim again, or fails on the first that is false.
@@ -13,6 +17,9 @@ use crate::syntax::diagnostic::Diagnostic;
 /// the findings name that range.
 pub(crate) fn reprove(findings: &mut Findings, effort: &Effort) -> Result<(), Diagnostic> {
     reprove_paths(findings)?;
+    if findings.are_ends_farthest {
+        reprove_farthest(findings)?;
+    }
     findings.distances.iter().try_for_each(|stated| reprove_distances(findings, stated))?;
     if findings.claims.iter().all(|claims| claims.class_size.is_none() && claims.proved_shortest != Some(true)) {
         findings.are_claims_proved = true;
@@ -51,6 +58,21 @@ fn reprove_paths(findings: &Findings) -> Result<(), Diagnostic> {
                 )));
             }
         }
+    }
+    Ok(())
+}
+
+fn reprove_farthest(findings: &Findings) -> Result<(), Diagnostic> {
+    let paths = || findings.paths.iter().map(|claimed| &claimed.path);
+    let from = paths().next().map(|path| path.from()).filter(|&from| paths().all(|path| path.from() == from));
+    let from = from.ok_or_else(|| Diagnostic::error("`farthest` needs one or more paths, all from one vertex"))?;
+    let actual = unfolding::farthest(&findings.surface, from)?;
+    // A farthest point that is no vertex of the file's surface has a number past all of those.
+    if actual.iter().map(|tied| tied.path.to()).collect::<BTreeSet<_>>() != paths().map(|path| path.to()).collect() {
+        let (points, distance) = (count(actual.len(), "point", "points"), actual[0].path.length_digits(15)?);
+        return Err(Diagnostic::error(format!(
+            "the paths are claimed to end at the farthest points, but their ends are not the {points} at distance {distance}"
+        )));
     }
     Ok(())
 }

@@ -3,13 +3,15 @@
 use serde::Serialize;
 
 use super::heat::Heat;
-use super::markup::{curve_colour, escape};
+use super::markup::{CURVE, SOURCE, curve_colour, escape};
 use super::overlay;
-use super::scene::Scene;
+use super::scene::{Scene, Vector};
 use super::viewpoint::{self, Axes};
 use crate::formats::result::{Distances, to_json};
 use crate::real::Error;
+use crate::search::unfolding::{Cut, Unfolding};
 use crate::surface::curve::Leg;
+use crate::surface::fault::count;
 
 /// So many curves are all shown at first, on any surface.
 const HANDFUL: usize = 12;
@@ -32,6 +34,8 @@ struct Data {
     /// The curves, then the paths.
     curves: Vec<CurveData>,
     distance: Option<DistanceData>,
+    /// Three coordinates for each point that is farthest from the source of an unfolding.
+    farthest: Vec<f32>,
 }
 
 #[derive(Serialize)]
@@ -82,15 +86,12 @@ impl Data {
     }
 }
 
-pub(super) fn page(scene: &Scene) -> Result<String, Error> {
-    let (topology, surface) = (scene.topology, &scene.findings.surface);
-    let vertices = || 0..topology.vertex_count();
-    let (corners, point) = (scene.point_corners(), |corner| scene.point_of(corner));
-    let fan = |face: u32| {
-        let first = topology.faces.corners(face).start;
-        topology.faces.corners(face).skip(2).flat_map(move |third| [point(first), point(third - 1), point(third), face])
-    };
-    let rounded = |degrees: f64| (degrees * 1e6).round() / 1e6;
+fn rounded(degrees: f64) -> f64 {
+    (degrees * 1e6).round() / 1e6
+}
+
+fn curves(scene: &Scene) -> Result<Vec<CurveData>, Error> {
+    let topology = scene.topology;
     let shows_all = scene.polylines.len() <= HANDFUL || overlay::suits(scene);
     let mut curves = Vec::new();
     for (index, &curve) in scene.polylines.iter().enumerate() {
@@ -113,6 +114,41 @@ pub(super) fn page(scene: &Scene) -> Result<String, Error> {
             ends: curve.path().map_or(Vec::new(), |path| vec![path.from(), path.to()]),
         });
     }
+    Ok(curves)
+}
+
+/// The cut locus as one line of the list, and the paths that are cut along as another.
+fn cuts(scene: &Scene, unfolding: &Unfolding) -> Vec<CurveData> {
+    let entry = |caption: String, colour, segments: &[[Vector; 2]]| CurveData {
+        kind: "cut",
+        caption,
+        colour,
+        shown: true,
+        tangle: !scene.is_coarse(),
+        segments: segments.as_flattened().as_flattened().iter().map(|&x| x as f32).collect(),
+        patches: Vec::new(),
+        turns: Vec::new(),
+        ends: vec![unfolding.source()],
+    };
+    let source = scene.findings.surface.label(unfolding.source());
+    let locus = format!("the cut locus of vertex {source}, with a diamond at each farthest point");
+    let mut entries = vec![entry(locus, CURVE, &scene.cut_locus)];
+    if unfolding.cut == Cut::Star || unfolding.is_source_curved() {
+        let segments: Vec<_> = scene.polylines.iter().flat_map(|&path| scene.segments(path)).collect();
+        let paths = count(scene.polylines.len(), "path", "paths");
+        entries.push(entry(format!("the {paths} that the {} cuts along", unfolding.cut.name()), SOURCE, &segments));
+    }
+    entries
+}
+
+pub(super) fn page(scene: &Scene) -> Result<String, Error> {
+    let (topology, surface) = (scene.topology, &scene.findings.surface);
+    let vertices = || 0..topology.vertex_count();
+    let (corners, point) = (scene.point_corners(), |corner| scene.point_of(corner));
+    let fan = |face: u32| {
+        let first = topology.faces.corners(face).start;
+        topology.faces.corners(face).skip(2).flat_map(move |third| [point(first), point(third - 1), point(third), face])
+    };
     let mut data = Data {
         axes: viewpoint::choose(scene),
         flat: scene.is_flat,
@@ -121,8 +157,9 @@ pub(super) fn page(scene: &Scene) -> Result<String, Error> {
         triangles: (0..topology.face_count()).flat_map(fan).collect(),
         names: vertices().map(|vertex| surface.label(vertex)).collect(),
         angles: vertices().map(|vertex| rounded(scene.total_angle(vertex))).collect(),
-        curves,
+        curves: scene.findings.unfolding.as_ref().map_or_else(|| curves(scene), |net| Ok(cuts(scene, net)))?,
         distance: None,
+        farthest: scene.farthest.as_flattened().iter().map(|&x| x as f32).collect(),
     };
     if let Some(distances) = &scene.findings.distances {
         data.add_distances(scene, distances)?;

@@ -9,6 +9,7 @@ pub(super) const INK: &str = "#27303f";
 pub(super) const FAINT: &str = "#8a94a6";
 pub(super) const PAPER: &str = "#e9eef6";
 pub(super) const CURVE: &str = "#d1342b";
+pub(super) const SOURCE: &str = "#12873f";
 /// Colours for curves that share a picture. They stand out from the surface, and the first ones most from each other.
 const CURVES: [&str; 12] = [
     CURVE, "#1560d4", "#12873f", "#e88400", "#8a35c9", "#009fb0", "#e0409a", "#7a4a1d", "#1c2340", "#7fa300",

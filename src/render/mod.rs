@@ -7,6 +7,7 @@ mod heat;
 mod html;
 mod isolines;
 mod markup;
+mod net;
 mod overlay;
 mod polyline;
 mod relief;
@@ -28,10 +29,15 @@ use scene::Scene;
 type Form = fn(&Findings) -> Result<String, Error>;
 
 const FORMS: [(&str, Form); 5] = [
-    ("svg", |findings| svg::page(&Scene::new(findings)?)),
+    ("svg", |findings| match &findings.unfolding {
+        Some(unfolding) => net::page(&Scene::new(findings)?, unfolding),
+        None => svg::page(&Scene::new(findings)?),
+    }),
     ("html", |findings| html::page(&Scene::new(findings)?)),
-    ("obj", tables::obj),
-    ("csv", tables::csv),
+    ("obj", |findings| {
+        findings.unfolding.as_ref().map_or_else(|| tables::obj(findings), |net| net::obj(findings, net))
+    }),
+    ("csv", |findings| findings.unfolding.as_deref().map_or_else(|| tables::csv(findings), net::csv)),
     ("json", |findings| Ok(result::write(findings, false)? + "\n")),
 ];
 

@@ -4,6 +4,7 @@ use super::markup::extent;
 use super::polyline::Polyline;
 use crate::formats::result::Findings;
 use crate::real::{Error, Real};
+use crate::search::unfolding::FacePoint;
 use crate::surface::band::{Band, PatchPoint};
 use crate::surface::topology::{Corner, Topology};
 use crate::surface::{Geometry, mesh, parameters};
@@ -57,6 +58,9 @@ pub(super) struct Scene<'a> {
     pub polylines: Vec<Polyline<'a>>,
     /// For each of those, the band that it is the middle of. Most have an empty one.
     pub bands: Vec<Ribbon>,
+    /// For an unfolding, the straight pieces of the cut locus, each inside one face, and the farthest points.
+    pub cut_locus: Vec<[Vector; 2]>,
+    pub farthest: Vec<Vector>,
 }
 
 /// A band of closed geodesics, as it lies on the faces.
@@ -105,6 +109,8 @@ impl<'a> Scene<'a> {
         let mut scene = Scene {
             polylines: Polyline::all(findings),
             bands: Vec::new(),
+            cut_locus: Vec::new(),
+            farthest: Vec::new(),
             findings,
             topology,
             corners,
@@ -112,6 +118,13 @@ impl<'a> Scene<'a> {
             unit: unit.to_f64()? * radius,
         };
         scene.bands = scene.polylines.iter().map(|&polyline| scene.ribbon(polyline)).collect::<Result<_, _>>()?;
+        if let Some(unfolding) = &findings.unfolding {
+            let sketch = unfolding.sketch()?;
+            let pieces = sketch.arcs.iter().flat_map(|arc| &arc.on_faces);
+            scene.cut_locus = pieces.map(|piece| piece.map(|end| scene.in_face(end))).collect();
+            let farthest = unfolding.farthest_nodes().iter().filter_map(|&node| sketch.nodes[node].on_face);
+            scene.farthest = farthest.map(|point| scene.in_face(point)).collect();
+        }
         Ok(scene)
     }
 
@@ -150,6 +163,10 @@ impl<'a> Scene<'a> {
 
     pub fn point_of(&self, corner: Corner) -> u32 {
         if self.is_flat { corner } else { self.topology.vertex(corner) }
+    }
+
+    pub fn in_face(&self, point: FacePoint) -> Vector {
+        point.among(|corner| self.at(corner))
     }
 
     pub fn along(&self, side: Corner, parameter: f64) -> Vector {

@@ -85,7 +85,7 @@ pub(super) fn obj(findings: &Findings) -> Result<String, Error> {
 }
 
 /// A cell that a spreadsheet will take as text, never as a formula.
-fn text_cell(text: &str) -> String {
+pub(super) fn text_cell(text: &str) -> String {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     if guard.is_empty() && text.chars().all(|c| c.is_alphanumeric() || c == '_') {
         text.into()

@@ -6,7 +6,7 @@
  * @typedef {{ caption: string, from: number, levels: number[], bands: [string, string | null][], tip: string,
  *             values: (string | null)[] }} Distance
  * @typedef {{ axes: number[][], flat: boolean, points: number[], vertices: number[], triangles: number[],
- *             names: string[], angles: number[], curves: Curve[], distance: Distance | null }} Data
+ *             names: string[], angles: number[], curves: Curve[], distance: Distance | null, farthest: number[] }} Data
  */
 
 /** @type {Data} */
@@ -157,7 +157,8 @@ function trace(curve) {
   for (let i = 0; i < ends.length; i += 6) {
     const [x, y, z, dx, dy, dz] = [ends[i], ends[i + 1], ends[i + 2], ends[i + 3] - ends[i], ends[i + 4] - ends[i + 1], ends[i + 5] - ends[i + 2]];
     const steps = Math.min(400, Math.ceil(Math.hypot(dx, dy) / 4) || 1);
-    if (data.flat) last = null;
+    const joins = i > 0 && Math.hypot(x - ends[i - 3], y - ends[i - 2]) < 0.5;
+    if (!joins) last = null;
     for (let step = 0; step < steps; step++) {
       const middle = (step + 0.5) / steps;
       const path = isSeen(x + dx * middle, y + dy * middle, z + dz * middle) ? seen : hidden;
@@ -232,6 +233,21 @@ function drawCurves() {
   drawStops([...shown.flatMap((curve) => curve.ends), ...(data.distance ? [data.distance.from] : [])], 5 * density);
 }
 
+function drawFarthest() {
+  const marks = new Float32Array(data.farthest.length);
+  project(data.farthest, marks);
+  const radius = 8 * density;
+  pen.fillStyle = "#e88400";
+  for (let i = 0; i < marks.length; i += 3) {
+    const [x, y, depth] = marks.subarray(i, i + 3);
+    pen.globalAlpha = isSeen(x, y, depth) ? 1 : 0.35;
+    pen.beginPath();
+    for (const [dx, dy] of [[1, 0], [0, 1], [-1, 0], [0, -1]]) pen.lineTo(x + dx * radius, y + dy * radius);
+    pen.fill();
+  }
+  pen.globalAlpha = 1;
+}
+
 function draw() {
   isScheduled = false;
   const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((size) => Math.max(1, Math.round(size * density)));
@@ -249,6 +265,7 @@ function draw() {
   drawEdges(pixels);
   pen.putImageData(image, 0, 0);
   drawCurves();
+  drawFarthest();
 }
 
 function redraw() {

@@ -24,6 +24,8 @@ enum Up {
 pub(super) fn choose(scene: &Scene) -> Axes {
     if scene.is_flat {
         [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
+    } else if let Some(&point) = scene.farthest.first() {
+        view_facing(point)
     } else if scene.is_coarse() && !overlay::suits(scene) {
         view_of_polyhedron(scene)
     } else {
@@ -47,8 +49,14 @@ fn best(views: impl Iterator<Item = Axes>, score: impl Fn(&Axes) -> f64) -> Axes
     scored.reduce(|best, other| if other.0 > 1.05 * best.0 { other } else { best }).unwrap_or_default().1
 }
 
+/// Looks at a point of a convex solid from a little to one side, so that the lines which meet there stay apart.
+fn view_facing(point: Vector) -> Axes {
+    let all = [0.36, -0.36, 0.8, -0.8].into_iter().flat_map(|above| views(Up::Y, above, 16));
+    best(all, |&[_, _, towards]| 1.0 - (dot(direction(point), towards) - 0.9).abs())
+}
+
 /// 1 if the faces' normals point out of the body, and -1 if into it.
-fn outward(scene: &Scene) -> f64 {
+pub(super) fn outward(scene: &Scene) -> f64 {
     let cone = |face| dot(scene.normal(face), scene.face(face).next().unwrap_or_default());
     (0..scene.topology.face_count()).map(cone).sum::<f64>().signum()
 }

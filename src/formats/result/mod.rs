@@ -3,6 +3,7 @@
 mod layout;
 mod paths;
 mod reading;
+mod unfolding;
 
 use std::rc::Rc;
 
@@ -12,6 +13,7 @@ use serde_json::Value;
 
 pub(crate) use super::numbers::read_numbers;
 use crate::real::{Error, Listing};
+use crate::search::unfolding::Unfolding;
 use crate::search::{Kind, Query};
 use crate::surface::curve::{Curve, LENGTH_DIGITS, Leg, Measured, Method};
 use crate::surface::flat::Side;
@@ -21,6 +23,8 @@ pub(crate) use layout::to_json;
 pub(crate) use paths::{ClaimedPath, Distances, input_vertices};
 use paths::{DistanceRecord, PathRecord};
 pub(crate) use reading::read;
+use unfolding::UnfoldingRecord;
+pub(crate) use unfolding::{Figures, has_exact_forms};
 
 /// Version 2 adds `real_root` and `cos_turn` to the numbers. A file has the lower version unless it needs them.
 const FORMATS: [&str; 2] = ["qgc-curves/1", "qgc-curves/2"];
@@ -36,7 +40,10 @@ pub(crate) struct Findings {
     /// The curves that the search ranged over, if that is known.
     pub among: Option<Query>,
     pub paths: Vec<ClaimedPath>,
+    /// The claim that the paths have one start, and end at all the points that are farthest from it.
+    pub are_ends_farthest: bool,
     pub distances: Option<Distances>,
+    pub unfolding: Option<Rc<Unfolding>>,
     /// Whether the claims were proved in this run. Otherwise they are only what a file says.
     pub are_claims_proved: bool,
 }
@@ -61,7 +68,9 @@ impl Findings {
             claims,
             among: None,
             paths: Vec::new(),
+            are_ends_farthest: false,
             distances: None,
+            unfolding: None,
             are_claims_proved: true,
         }
     }
@@ -100,11 +109,17 @@ struct Document {
     among: Option<QueryRecord>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     paths: Option<Vec<PathRecord>>,
+    #[serde(default, deserialize_with = "if_readable", skip_serializing_if = "std::ops::Not::not")]
+    farthest: bool,
     /// One of the corners at the vertex that `distances` are measured from.
     #[serde(default, deserialize_with = "if_readable", skip_serializing_if = "Option::is_none")]
     from: Option<Side>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     distances: Option<Vec<DistanceRecord>>,
+    #[serde(default, deserialize_with = "if_readable", skip_serializing_if = "Option::is_none")]
+    outline: Option<Vec<[f64; 2]>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unfolding: Option<UnfoldingRecord>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -196,6 +211,7 @@ pub(crate) fn write(findings: &Findings, on_one_line: bool) -> Result<String, Er
     let among = findings.among.map(|Query { kind, through }| QueryRecord { kind, through: through.map(corner_of) });
     let paths: Vec<PathRecord> = findings.paths.iter().map(paths::path_record).collect::<Result<_, _>>()?;
     let surface_record = record(surface);
+    let (outline, unfolding) = findings.unfolding.as_deref().map(unfolding::records).transpose()?.unzip();
     let document = Document {
         format: FORMATS[usize::from(!surface_record.is_in_radicals)].into(),
         source: findings.source.as_str().into(),
@@ -203,6 +219,9 @@ pub(crate) fn write(findings: &Findings, on_one_line: bool) -> Result<String, Er
         paths: (curves.is_empty() || !paths.is_empty()).then_some(paths),
         curves,
         among,
+        farthest: findings.are_ends_farthest,
+        outline,
+        unfolding,
         from: findings.distances.as_ref().map(|distances| corner_of(distances.from)),
         distances: findings.distances.as_ref().map(|distances| paths::distance_records(surface, distances)),
     };

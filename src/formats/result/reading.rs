@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::{
     Claims, CurveRecord, Document, FORMATS, Findings, LegRecord, SurfaceRecord, leg_records, paths, read_numbers,
+    unfolding,
 };
 use crate::formats::soup::quoted;
 use crate::formats::text::decode;
@@ -83,6 +84,7 @@ fn rebuild(mut document: Document) -> Result<Findings, Diagnostic> {
     };
     let paths = document.paths.iter().flatten().enumerate().map(path).collect::<Result<_, _>>()?;
     let distances = document.distances.map(|records| paths::rebuild_distances(&surface, document.from, records));
+    let unfolding = document.unfolding.map(|record| unfolding::rebuild(&surface, document.outline, record));
     let claims =
         |record: &CurveRecord| Claims { proved_shortest: record.proved_shortest, class_size: record.class_size };
     Ok(Findings {
@@ -90,6 +92,8 @@ fn rebuild(mut document: Document) -> Result<Findings, Diagnostic> {
         among,
         paths,
         distances: distances.transpose().map_err(|error| error.within("the distances"))?,
+        are_ends_farthest: document.farthest,
+        unfolding: unfolding.transpose().map_err(|error| error.within("the unfolding"))?.map(Rc::new),
         are_claims_proved: false,
         ..Findings::new(document.source.as_str().unwrap_or_default(), &surface, curves)
     })
