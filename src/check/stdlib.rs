@@ -21,6 +21,7 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
     "johnson",
     "curves",
     "paths",
+    "unfolding",
     "walk/surface",
     "walk/plane",
     "walk/unfolding",

@@ -153,7 +153,8 @@ impl Evaluator<'_> {
             for id in program.descendants(body) {
                 let ty = program.type_of(id);
                 if ty.contains(&|part| {
-                    *part == Type::Error || ["Curve", "Leg", "Path"].iter().any(|name| is_named(part, name))
+                    *part == Type::Error
+                        || ["Curve", "Leg", "Path", "Unfolding"].iter().any(|name| is_named(part, name))
                 }) {
                     return false;
                 }

@@ -112,6 +112,7 @@ fn describe(object: &Object, places: Option<u32>) -> Result<String, Trap> {
             let (length, legs) = (path.length_digits(12)?, count(path.legs.len(), "leg", "legs"));
             format!("a shortest path of length {length}, with {legs}")
         }
+        Object::Unfolding(unfolding) => format!("{}, with {} sides", unfolding.name(), unfolding.sides()),
         Object::Leg(surface, leg) => {
             let [from, to] = [leg.start, leg.end].map(|corner| surface.topology.vertex(corner));
             format!("a leg of length {} from vertex {from} to vertex {to}", leg.length(surface).significant(12)?)

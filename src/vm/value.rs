@@ -14,6 +14,7 @@ use super::Trap;
 use crate::check::program::{FunctionId, StructId};
 use crate::formats::result::ClaimedPath;
 use crate::real::{Cost, Real};
+use crate::search::unfolding::Unfolding;
 use crate::surface::Surface;
 use crate::surface::angle::Angle;
 use crate::surface::curve::{Curve, Leg};
@@ -78,6 +79,7 @@ pub(crate) enum Object {
     Polyhedron(Polyhedron),
     Curve(Rc<Curve>),
     Path(ClaimedPath),
+    Unfolding(Rc<Unfolding>),
     Leg(Rc<Surface>, Leg),
     Angle(Angle),
     Cost(Cost),
@@ -223,6 +225,10 @@ impl Value {
         if let Object::Path(path) = self.object()? { Some(path) } else { None }
     }
 
+    pub fn unfolding(&self) -> Option<&Rc<Unfolding>> {
+        if let Object::Unfolding(unfolding) = self.object()? { Some(unfolding) } else { None }
+    }
+
     /// All the Reals that the value holds. A number by itself counts even if it is an Int.
     pub fn reals(&self) -> Vec<Real> {
         if let Some(number) = self.to_real() {
@@ -238,6 +244,7 @@ impl Value {
                     reals.extend([curve.length()].into_iter().chain(&curve.width).cloned())
                 }
                 (_, Some(Object::Path(claimed))) => reals.push(claimed.path.length().clone()),
+                (_, Some(Object::Unfolding(unfolding))) => reals.extend(unfolding.reals()),
                 (_, Some(Object::Angle(angle))) => reals.extend_from_slice(&angle.vector),
                 (_, Some(Object::Leg(surface, leg))) => reals.push(leg.length(surface)),
                 _ if seen.insert(value.parts().as_ptr() as usize) => pending.extend(value.parts()),

@@ -74,6 +74,8 @@ const CURVES_GIVEN: &[&str] =
 const PATHS_GIVEN: &[&str] =
     &["shortest_paths(dodecahedron(), 0, 19)[0]", "shortest_paths(mesh(ell_points, ell_faces), 2, 10)[0]"];
 
+const NETS_GIVEN: &[&str] = &["source_unfolding(hull(lopsided), 0)", "star_unfolding(glue([triangle], folds), 1)"];
+
 const SAMPLES: &[Sample] = &[
     sample(
         "xs: [Real]",
@@ -194,6 +196,20 @@ const SAMPLES: &[Sample] = &[
     on_solids("[Real]", "distances(p, 1)", BANDS),
     Sample { calls: &["hull(lopsided)"], ..on_solids("Real", "distance(p, 0, (100, 1, 1))", BANDS) },
     Sample { calls: &["cube()"], ..on_solids("[Path]", "shortest_paths(p, 0, 7)", BANDS) },
+    Sample { calls: &["box(1, 1, 2)"], ..on_solids("[Path]", "farthest(p, 0)", BANDS) },
+    Sample {
+        calls: &["hull(lopsided)"],
+        ..on_solids("[Unfolding]", "[source_unfolding(p, 0), star_unfolding(p, 1)]", BANDS)
+    },
+    sample("net: Unfolding", "([Vec2], [(Vec2, Vec2)], Real)", "(net.outline, net.cut_locus, net.area)", NETS_GIVEN),
+    sample(
+        "net: Unfolding",
+        "[Real]",
+        "[tall(len(net.outline)), tall(len(net.vertices)), tall(len(net.gluing))]",
+        NETS_GIVEN,
+    ),
+    sample("net: Unfolding", "[Real]", "[tall(side) for (_, side) in net.gluing]", NETS_GIVEN),
+    sample("net: Unfolding", "[Real]", "[tall(v ?? 0) for v in net.vertices]", NETS_GIVEN),
     sample("path: Path", "[Vec3]", "path.points", PATHS_GIVEN),
     sample("path: Path", "[Real]", "[path.length] + [leg.length for leg in path.legs]", PATHS_GIVEN),
     sample("path: Path", "[Real]", "[tall(len(path.vertices)), tall(len(path.points))]", PATHS_GIVEN),

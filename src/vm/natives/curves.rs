@@ -125,9 +125,12 @@ fn save(call: &mut Call) -> Result<Value, Trap> {
         return Ok(Value::Unit);
     }
     let (value, output) = (&call.arguments[0], Output::begin(&call.path(1))?);
+    if let Some(unfolding) = value.unfolding() {
+        return Ok(output.finish(&Findings::of_unfolding("", unfolding.clone())?)?.into());
+    }
     let wrong = || {
         Trap::error(
-            "`save` takes a polyhedron, a curve, a path, or a non-empty list of curves, curve classes or paths on one polyhedron",
+            "`save` takes a polyhedron, a curve, a path, an unfolding, or a non-empty list of curves, curve classes or paths on one polyhedron",
         )
     };
     let items = if matches!(value, Value::List(_)) { value.parts() } else { std::slice::from_ref(value) };

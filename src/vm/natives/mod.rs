@@ -5,6 +5,7 @@ mod basics;
 mod curves;
 mod paths;
 mod polyhedra;
+mod unfolding;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -33,7 +34,9 @@ pub(super) fn function(name: &str) -> Native {
 }
 
 fn find(name: &str) -> Option<Native> {
-    [basics::find, angles::find, polyhedra::find, curves::find, paths::find].into_iter().find_map(|find| find(name))
+    [basics::find, angles::find, polyhedra::find, curves::find, paths::find, unfolding::find]
+        .into_iter()
+        .find_map(|find| find(name))
 }
 
 impl Call<'_> {
