@@ -25,4 +25,5 @@ mod stated_costs;
 mod suite;
 mod support;
 mod tightening;
+mod unfolding;
 mod verifier;

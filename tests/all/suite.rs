@@ -43,7 +43,9 @@ macro_rules! files {
     )*};
 }
 
-files!(bands, catalogue, curves, errors, generics, invariance, language, numbers, optionals, paths, polyhedra);
+files!(
+    bands, catalogue, curves, errors, generics, invariance, language, numbers, optionals, paths, polyhedra, unfolding
+);
 
 #[test]
 fn the_runner_notices_each_kind_of_mismatch() {
