@@ -318,3 +318,27 @@ fn the_separation_bound_holds_for_roots_and_cosines() {
         assert!(bits.is_infinite() || num_bigint::BigInt::from(bits as i64) <= gap.bit_bound().unwrap());
     }
 }
+
+#[test]
+fn a_root_that_a_tie_shows_to_be_dependent_keeps_its_value() {
+    for mut rng in seeds(40) {
+        let seed = rng.get_seed();
+        let x = match rng.bool() {
+            true => Real::real_roots(&[-rng.i64(1..9), -1, 0, 0, 0, rng.i64(1..5)].map(int)).unwrap().pop().unwrap(),
+            false => Real::cos_turn(&1.into(), &[7, 9, 11][rng.usize(..3)].into()).unwrap(),
+        };
+        let plain = (&x * &x / rng.i64(2..9) + &x / rng.i64(2..9) + 1) / rng.i64(2..9);
+        let hidden = (&plain * &plain).sqrt();
+        let outer = (&hidden + rng.i64(1..5)).sqrt();
+        Budget::default().timeout(Duration::from_secs(60)).run(|| {
+            assert_eq!((&outer * &hidden).compare(&(&outer * &plain)), Ok(Equal), "{seed}");
+            assert_eq!(hidden.compare(&plain), Ok(Equal), "{seed}");
+            // Algebra alone must settle these, and must not take them for zero.
+            for (factor, sign) in [(1, Equal), (2, Greater)] {
+                let cube = outer.pow(6) * (int(factor - 1) / power_of_ten(200) + 1) - (&outer * &outer - &hidden + &plain).pow(3);
+                assert_eq!(algebra::examine(&cube, 128, &mut 1e10), Ok(true), "{seed}");
+                assert_eq!((cube.known_sign() == Some(Equal), cube.sign()), (sign.is_eq(), Ok(sign)), "{seed}");
+            }
+        });
+    }
+}

@@ -177,7 +177,7 @@ impl Field {
     }
 
     fn adjoin_root(&mut self, node: &Real, key: RootKey, order: u32, equation: &[Form]) -> Work<Form> {
-        let mut lower = self.without_divisors(equation)?;
+        let mut lower = self.without_divisors(equation)?.into_iter().map(|x| self.refreshed(x)).collect::<Work<Vec<_>>>()?;
         let leading = lower.pop().ok_or(Halt::TooLarge)?;
         let mut scale = Poly::integer(1);
         match self.inverse(&leading)? {
@@ -194,6 +194,9 @@ impl Field {
             whole = -whole;
         }
         self.scale_roots(&mut lower, &Poly::integer(whole.clone()))?;
+        if lower.iter().any(|coefficient| !coefficient.denominator.is_one()) {
+            return Err(Halt::TooLarge);
+        }
         scale = scale.scaled(&whole, &BigInt::one());
 
         let (base, degree) = (Base::nested(self.nested.len()), lower.len() as u32);

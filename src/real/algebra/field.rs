@@ -4,6 +4,7 @@
 //! that comes out empty is zero. Independence only decides how often a zero comes out empty.
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
@@ -20,7 +21,7 @@ use super::poly::{Base, Monomial, Poly, Power, exponent_of};
 use super::{Halt, Work};
 use crate::real::cosine::Cosine;
 use crate::real::integer::{self, gcd_effort, multiply, product_effort};
-use crate::real::{Budget, Real, pool};
+use crate::real::{Budget, Real, balanced, pool};
 
 /// The most pairs of terms in one product.
 const MAX_PRODUCT_TERMS: usize = 1_000_000;
@@ -40,6 +41,7 @@ pub(super) type Span = SmallVec<[(Base, u64); 6]>;
 
 /// A positive polynomial, with no rational content, whose roots have been adjoined.
 pub(super) struct Nested {
+    /// Its denominator is 1, which products rely on.
     pub radicand: Rc<Poly>,
     pub value: Real,
     /// The subfield that the radicand lies in, if it is small.
@@ -299,20 +301,26 @@ impl Field {
         if !may_be_stale || !poly.powers().any(|power| self.is_stale(power)) {
             return Ok(poly);
         }
-        let mut terms = Vec::new();
+        // Terms with the same stale powers are multiplied out together.
+        let mut groups = BTreeMap::<Monomial, Vec<(Monomial, BigInt)>>::new();
         for (monomial, coefficient) in poly.terms {
-            let (stale, fresh): (Monomial, Monomial) = monomial.into_iter().partition(|power| self.is_stale(power));
-            let mut term = Poly::term(fresh, coefficient);
+            let (stale, fresh) = monomial.into_iter().partition(|power| self.is_stale(power));
+            groups.entry(stale).or_default().push((fresh, coefficient));
+        }
+        let mut products = Vec::new();
+        for (stale, terms) in groups {
+            let mut product = Poly::collect(terms, BigInt::one());
             for power in stale {
                 let rewritten = match self.dependent_roots.get(&power) {
                     Some(value) => value.clone(),
                     None => self.integer_power(power.base, power.numerator.into(), power.denominator.into())?,
                 };
-                term = self.mul(&term, &rewritten)?;
+                product = self.mul(&product, &rewritten)?;
             }
-            terms.extend(term.terms);
+            products.push(product);
         }
-        self.refreshed(Poly::collect(terms, poly.denominator).reduced())
+        let sum = balanced(products, |a, b| self.add(&a, &b))?.unwrap_or_else(|| Poly::integer(0));
+        self.refreshed(sum.scaled(&BigInt::one(), &poly.denominator))
     }
 
     /// A polynomial `y` and a non-zero rational `n` with `x * y = n`, unless `y` would be long.

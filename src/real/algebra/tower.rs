@@ -76,6 +76,9 @@ impl Field {
             for index in 0..self.nested.len() {
                 self.spend(200.0)?;
                 let fresh = Rc::new(self.refreshed((*self.nested[index].radicand).clone())?);
+                if !fresh.denominator.is_one() {
+                    continue;
+                }
                 if self.is_radical(Base::nested(index)) {
                     self.bases_by_radicand.entry(fresh.clone()).or_insert(Base::nested(index));
                 }
