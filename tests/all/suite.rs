@@ -33,7 +33,14 @@ fn faults(case: &str) -> Option<String> {
 }
 
 macro_rules! files {
-    ($($name:ident),*) => {$(
+    ($($name:ident),*) => {
+        #[test]
+        fn every_file_is_run() {
+            let on_disk = crate::support::files("tests/suite", "qg");
+            let names: Vec<_> = on_disk.iter().map(|file| file.file_stem().unwrap().to_str().unwrap()).collect();
+            assert_eq!(names, [$(stringify!($name)),*]);
+        }
+    $(
         #[test]
         fn $name() {
             let text = std::fs::read_to_string(root().join(concat!("tests/suite/", stringify!($name), ".qg"))).unwrap();
@@ -44,7 +51,24 @@ macro_rules! files {
 }
 
 files!(
-    bands, catalogue, curves, errors, generics, invariance, language, numbers, optionals, paths, polyhedra, unfolding
+    angles,
+    bands,
+    catalogue,
+    curves,
+    errors,
+    folded_triangle,
+    generics,
+    invariance,
+    johnson,
+    language,
+    lists,
+    numbers,
+    optionals,
+    paths,
+    polyhedra,
+    polynomial_roots,
+    running_products,
+    unfolding
 );
 
 #[test]
