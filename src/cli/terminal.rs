@@ -142,7 +142,9 @@ pub(super) fn render(sources: &Sources, diagnostic: &Diagnostic) -> String {
         plain.as_deref().unwrap_or(&drawn).lines().for_each(|line| text.extend([line.trim_end(), "\n"]));
     }
     diagnostic.trace.iter().for_each(|call| text += &format!("  {} at {}\n", call.text, place(sources, call.at)));
-    text.extend(diagnostic.hint.iter().map(|hint| format!("  help: {hint}\n")));
+    // Each line of a hint is a hint of its own, unless it is indented under one.
+    let help = |line: &str| if line.starts_with(' ') { format!("    {line}\n") } else { format!("  help: {line}\n") };
+    text.extend(diagnostic.hint.iter().flat_map(|hint| hint.lines()).map(help));
     text
 }
 
@@ -156,12 +158,18 @@ pub(super) struct Console {
     prints_aside: bool,
     closed: Option<Exit>,
     threads: usize,
+    /// What the script was given on the command line.
+    arguments: Vec<String>,
 }
 
 impl Console {
     pub fn new(threads: usize) -> Console {
         let gathers_lines = !std::io::stdout().is_terminal();
-        Console { gathers_lines, held: None, prints_aside: false, closed: None, threads }
+        Console { gathers_lines, held: None, prints_aside: false, closed: None, threads, arguments: Vec::new() }
+    }
+
+    pub fn with_arguments(self, arguments: Vec<String>) -> Console {
+        Console { arguments, ..self }
     }
 
     /// A console for a command whose own results go to standard output.
@@ -217,6 +225,10 @@ impl Host for Console {
             self.closed = write_out(&format!("{line}\n")).err();
         }
         self.closed.is_none()
+    }
+
+    fn arguments(&self) -> &[String] {
+        &self.arguments
     }
 
     fn note(&mut self, note: &str) {

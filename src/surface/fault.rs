@@ -34,9 +34,11 @@ impl Culprit {
 }
 
 impl Failure {
+    /// A further hint goes on a line of its own.
     pub fn hint(mut self, hint: impl Into<String>) -> Failure {
         if let Failure::Fault(fault) = &mut self {
-            fault.hint = Some(hint.into());
+            let earlier = fault.hint.take().map(|earlier| earlier + "\n").unwrap_or_default();
+            fault.hint = Some(earlier + &hint.into());
         }
         self
     }

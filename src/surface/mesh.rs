@@ -4,33 +4,16 @@ use rustc_hash::FxHashMap;
 
 use super::fault::{Culprit, Failure, count};
 use super::pairing::{Body, Sheet};
-use super::scalar::{collinear, height};
+use super::scalar::{arrow, collinear, cross, dot, is_planar};
 use super::topology::Faces;
-use super::{FlatPoint, Geometry, Names, Origin, Point, Surface, polygon, repair};
+use super::{FlatPoint, Geometry, Origin, Point, Surface, joining, polygon};
 use crate::real::{Budget, Error, Real};
 
+pub(crate) use super::joining::{Options, Trust, with_hull_hint};
 pub(crate) use super::repair::bounding_box;
 
-/// How far a description is trusted.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) enum Trust {
-    /// A file: rounded numbers, in canonical form. All that can be mended is.
-    #[default]
-    File,
-    /// A program: exact numbers. A bent face is a mistake.
-    Program,
-    /// A saved result: nothing may be changed.
-    Result,
-}
-
-#[derive(Default)]
-pub(crate) struct Options {
-    pub trust: Trust,
-    /// The widest gap to close, in place of 10^-12 of the model's size.
-    pub weld: Option<Real>,
-    pub part: Option<u32>,
-    pub names: Names,
-}
+const STAR_FACES: &str = "a star polygon covers its middle twice, so it is no face to walk on; \
+    cut the faces where their sides cross, and keep those that can be seen from outside";
 
 /// Builds a surface. What had to be mended on the way is said in `notes`.
 pub(crate) fn mesh(
@@ -53,29 +36,7 @@ pub(crate) fn mesh(
         }
     }
     require_defined(points.as_flattened())?;
-    let unwelded = || (0..points.len() as u32).collect::<Vec<_>>();
-    let (body, targets) = match options.trust {
-        Trust::Result => (written.body(&written.pair(), None, &options.names)?, unwelded()),
-        trust => {
-            let targets = repair::first_equal(points, trust == Trust::File)?;
-            let changes_something = targets != unwelded();
-            // Welding may join what only touches. Then the faces as written may still be a surface.
-            join(points, &written, targets, &options, notes).or_else(|failure| {
-                let has_empty_side = |face| {
-                    super::topology::sides_of(face).any(|(a, b)| {
-                        super::scalar::lexicographic(&points[a as usize], &points[b as usize])
-                            .is_ok_and(|order| order.is_eq())
-                    })
-                };
-                let retry = changes_something && !written.faces.iter().any(has_empty_side);
-                retry
-                    .then(|| written.body(&written.pair(), options.part, &options.names).ok())
-                    .flatten()
-                    .map(|body| (body, unwelded()))
-                    .ok_or(failure)
-            })?
-        }
-    };
+    let (body, targets) = joining::join(points, &written, &options, notes)?;
     let Body { mut topology, vertices, mut faces, reversed } = body;
     match reversed.iter().filter(|&&reversed| reversed).count() {
         0 => {}
@@ -84,8 +45,12 @@ pub(crate) fn mesh(
         }
         turned => notes.push(format!("turned {} over, to make the winding consistent", count(turned, "face", "faces"))),
     }
+    let all_points = points;
     let points: Vec<Point> = vertices.iter().map(|&vertex| points[vertex as usize].clone()).collect();
-    let mut pieces = cut_faces(&points, &topology.faces, &faces, options.trust, notes)?;
+    let mut pieces = match cut_faces(&points, &topology.faces, &faces, options.trust, notes) {
+        Err(failure) if options.trust == Trust::File => return Err(with_hull_hint(failure, all_points)?),
+        pieces => pieces?,
+    };
     if !pieces.is_empty() {
         let (finer, sources) = topology.triangulated(|face| pieces.remove(&face));
         let source_of = |face| faces[topology.face(sources[finer.faces.corners(face).start as usize]) as usize];
@@ -98,59 +63,6 @@ pub(crate) fn mesh(
 
 pub(super) fn require_defined(numbers: &[Real]) -> Result<(), Error> {
     numbers.iter().filter(|x| !x.is_known_defined()).try_for_each(|x| x.sign().map(drop))
-}
-
-/// Welds, mends and joins the faces. Also gives the vertex that each input vertex became.
-fn join(
-    points: &[Point],
-    written: &Sheet,
-    mut targets: Vec<u32>,
-    options: &Options,
-    notes: &mut Vec<String>,
-) -> Result<(Body, Vec<u32>), Failure> {
-    let mut found = Vec::new();
-    match (0..).zip(&targets).filter(|(vertex, target)| vertex != *target).count() {
-        0 => {}
-        repeated => found.push(format!("welded {}", count(repeated, "repeated vertex", "repeated vertices"))),
-    }
-    let mut sheet = written.welded(&targets);
-    let mut pairing = sheet.pair();
-    let boundary = sheet.boundary(&pairing);
-    if options.trust == Trust::File && !boundary.is_empty() {
-        let merged: FxHashMap<u32, u32> =
-            repair::close_gaps(points, &boundary, options.weld.as_ref())?.into_iter().collect();
-        if !merged.is_empty() {
-            let width = if options.weld.is_some() { "the weld distance" } else { "10^-12 of the model's size" };
-            found.push(format!("closed gaps within {width}, by moving {}", count(merged.len(), "vertex", "vertices")));
-            targets.iter_mut().for_each(|target| *target = merged.get(target).copied().unwrap_or(*target));
-            sheet = written.welded(&targets);
-            pairing = sheet.pair();
-        }
-    }
-    let slivers = sheet.slivers(points)?;
-    let first_sliver = slivers.first().map(|&face| sheet.numbers[face as usize]);
-    let was_sound = first_sliver.is_some() && sheet.body(&pairing, options.part, &options.names).is_ok();
-    if first_sliver.is_some() {
-        sheet = sheet.without(&slivers, points)?;
-        pairing = sheet.pair();
-    }
-    match written.faces.iter().filter(|face| face.len() >= 3).count() - sheet.faces.len() {
-        0 => {}
-        dropped => found.push(format!("removed {} of zero area", count(dropped, "face", "faces"))),
-    }
-    let body =
-        sheet.body(&pairing, options.part, &options.names).map_err(|failure| match (first_sliver, &failure) {
-            (Some(face), _) if was_sound => Culprit::Face(face)
-                .fault(format!("face {face} has zero area, and the surface does not close without it")),
-            (_, Failure::Fault(fault))
-                if options.trust == Trust::File && fault.hint.is_none() && !boundary.is_empty() =>
-            {
-                failure.hint("`--weld DISTANCE` closes narrow gaps, and `--hull` takes the convex hull of the points")
-            }
-            _ => failure,
-        })?;
-    notes.append(&mut found);
-    Ok((body, targets))
 }
 
 /// The triangles that replace each face that is bent or not convex.
@@ -169,8 +81,19 @@ fn cut_faces(
         Budget::check()?;
         let corners: Vec<&Point> = face.iter().map(|&vertex| &points[vertex as usize]).collect();
         let fault = |what: &str| Culprit::Face(number).fault(format!("face {number} {what}"));
-        let shadow = shadow(&corners)?.ok_or_else(|| fault("has zero area, or crosses itself"))?;
-        let is_planar = is_planar(&corners)?;
+        let (shadow, is_planar) = (shadow(&corners)?, is_planar(&corners)?);
+        let crosses_itself = |what: &str| match trust {
+            Trust::File if !is_planar && is_clearly_bent(&corners)? => {
+                twisted_pieces(&corners)?.ok_or_else(|| fault(what))
+            }
+            _ if corners.len() > 4 => Err(fault(what).hint(STAR_FACES)),
+            _ => Err(fault(what)),
+        };
+        let Some(shadow) = shadow else {
+            bent += 1;
+            pieces.insert(index, crosses_itself("has zero area, or crosses itself")?);
+            continue;
+        };
         if !is_planar && trust != Trust::File {
             return Err(fault("is not planar").hint("split it into triangles"));
         }
@@ -181,7 +104,7 @@ fn cut_faces(
             return Err(fault("is not convex"));
         }
         bent += usize::from(!is_planar);
-        pieces.insert(index, polygon::triangulate(&shadow)?.ok_or_else(|| fault("crosses itself"))?);
+        pieces.insert(index, polygon::triangulate(&shadow)?.map_or_else(|| crosses_itself("crosses itself"), Ok)?);
     }
     for (number, kind) in [(bent, "bent"), (pieces.len() - bent, "non-convex")] {
         if number > 0 && trust == Trust::File {
@@ -194,19 +117,40 @@ fn cut_faces(
     Ok(pieces)
 }
 
-fn is_planar(corners: &[&Point]) -> Result<bool, Error> {
-    let mut rest = corners[2..].iter();
-    while let Some(third) = rest.next() {
-        if !collinear(corners[0], corners[1], third)? {
-            for other in rest {
-                if height(corners[0], corners[1], third, other)?.is_ne() {
-                    return Ok(false);
-                }
+/// Whether a face is bent by more than rounding would bend a flat one: by a thousandth of its width.
+fn is_clearly_bent(corners: &[&Point]) -> Result<bool, Error> {
+    let offsets: Vec<Point> = corners.iter().map(|corner| arrow(corners[0], corner)).collect();
+    // Doubles only choose the triangle whose plane the others are measured from.
+    let longest = |vectors: Vec<Point>| {
+        let size = |vector: &Point| dot(vector, vector).enclosure().mid();
+        vectors.into_iter().max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or_else(|| offsets[0].clone())
+    };
+    let base = longest(offsets.clone());
+    let normal = longest(offsets.iter().map(|offset| cross(&base, offset)).collect());
+    let allowed = dot(&normal, &normal) * dot(&base, &base) / 1_000_000;
+    offsets
+        .iter()
+        .try_fold(false, |is_bent, offset| Ok(is_bent || dot(&normal, offset).pow(2).compare(&allowed)?.is_gt()))
+}
+
+/// Triangles for a face that is so twisted that its shadow crosses itself. Each cuts off a corner by a shortest diagonal.
+fn twisted_pieces(corners: &[&Point]) -> Result<Option<Vec<[usize; 3]>>, Error> {
+    let (mut ring, mut pieces): (Vec<usize>, _) = ((0..corners.len()).collect(), Vec::new());
+    while ring.len() > 2 {
+        Budget::check()?;
+        let mut ears = Vec::new();
+        for place in 0..ring.len() {
+            let ear = [0, 1, 2].map(|step| ring[(place + step) % ring.len()]);
+            if !collinear(corners[ear[0]], corners[ear[1]], corners[ear[2]])? {
+                let diagonal = arrow::<Real, 3>(corners[ear[0]], corners[ear[2]]);
+                ears.push((dot(&diagonal, &diagonal).enclosure().mid(), ear));
             }
-            break;
         }
+        let Some((_, ear)) = ears.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) else { return Ok(None) };
+        ring.retain(|&corner| corner != ear[1]);
+        pieces.push(ear);
     }
-    Ok(true)
+    Ok(Some(pieces))
 }
 
 /// The face as seen along the axis that shows most of it, from the side where it runs counterclockwise.

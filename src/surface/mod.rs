@@ -2,6 +2,7 @@
 
 pub(crate) mod angle;
 pub(crate) mod band;
+mod bodies;
 pub(crate) mod chart;
 pub(crate) mod curvature;
 pub(crate) mod curve;
@@ -9,6 +10,8 @@ mod degrees;
 pub(crate) mod fault;
 pub(crate) mod flat;
 pub(crate) mod hull;
+mod joining;
+mod junctions;
 pub(crate) mod measures;
 pub(crate) mod mesh;
 mod nearest;

@@ -6,7 +6,7 @@ use super::Names;
 use super::fault::{Culprit, Failure, count};
 use super::topology::{Corner, Faces, Topology, sides_of};
 
-const UNPAIRED: Corner = Corner::MAX;
+pub(super) const UNPAIRED: Corner = Corner::MAX;
 
 /// Faces, with the input's number for each.
 #[derive(Clone, Default)]
@@ -16,10 +16,13 @@ pub(super) struct Sheet {
 }
 
 /// Which sides share their two vertices, whichever way each runs.
+#[derive(Clone, Default)]
 pub(super) struct Pairing {
-    mates: Vec<Corner>,
-    /// A side of an edge that already has two.
-    crowded: Option<Corner>,
+    pub mates: Vec<Corner>,
+    /// Sides of edges that already have two.
+    pub crowded: Vec<Corner>,
+    /// Whether those are crowded by their own bodies, and so are no fault of the others.
+    pub is_by_bodies: bool,
 }
 
 /// One body, ready to be given its geometry.
@@ -34,7 +37,7 @@ pub(super) struct Body {
 
 impl Sheet {
     pub fn pair(&self) -> Pairing {
-        let mut pairing = Pairing { mates: vec![UNPAIRED; self.faces.vertices.len()], crowded: None };
+        let mut pairing = Pairing { mates: vec![UNPAIRED; self.faces.vertices.len()], ..Pairing::default() };
         let mut first_sides = FxHashMap::with_capacity_and_hasher(self.faces.vertices.len() / 2, Default::default());
         for (side, (a, b)) in (0..).zip(self.faces.iter().flat_map(sides_of)) {
             match *first_sides.entry((a.min(b), a.max(b))).or_insert(side) {
@@ -42,7 +45,10 @@ impl Sheet {
                 first if pairing.mates[first as usize] == UNPAIRED => {
                     (pairing.mates[first as usize], pairing.mates[side as usize]) = (side, first);
                 }
-                first => (pairing.mates[side as usize], pairing.crowded) = (first, pairing.crowded.or(Some(side))),
+                first => {
+                    pairing.mates[side as usize] = first;
+                    pairing.crowded.push(side);
+                }
             }
         }
         pairing
@@ -69,15 +75,16 @@ impl Sheet {
         if self.numbers.is_empty() {
             return Err(Culprit::Whole.fault("there are no faces"));
         }
-        if let Some((culprit, edge)) = pairing.crowded.map(blame) {
+        let Orientation { bodies, reversed, twisted, body_count } = self.orient(pairing, &owners);
+        let is_chosen = |side: &Corner| part.is_none_or(|part| bodies[owners[*side as usize] as usize] == part);
+        let crowded = pairing.crowded.iter().copied().find(|side| !pairing.is_by_bodies || is_chosen(side));
+        if let Some((culprit, edge)) = crowded.map(blame) {
             return Err(culprit.fault(format!("the surface is not a manifold: {edge} lies in more than two faces")));
         }
-        let Orientation { bodies, reversed, twisted, body_count } = self.orient(pairing, &owners);
         if part.is_some_and(|part| part >= body_count) {
             let bodies = count(body_count as usize, "body", "bodies");
             return Err(Culprit::Whole.fault(format!("there is no such part: the mesh has {bodies}, numbered from 0")));
         }
-        let is_chosen = |side: &Corner| part.is_none_or(|part| bodies[owners[*side as usize] as usize] == part);
         let mut open =
             (0..owners.len() as Corner).filter(is_chosen).filter(|&side| pairing.mates[side as usize] == UNPAIRED);
         if let Some((culprit, edge)) = open.next().map(blame) {
@@ -92,23 +99,21 @@ impl Sheet {
         let chosen: Vec<u32> =
             (0..self.faces.len() as u32).filter(|&face| is_chosen(&self.faces.corners(face).start)).collect();
         let body = self.extract(&chosen, &reversed, pairing);
-        let offer = format!("choose one with `--part N` or `load(path, part: N)`, for N from 0 to {}", body_count - 1);
         let is_several = part.is_none() && body_count > 1;
         if let Some(corner) = body.topology.pinch() {
             let vertex = body.vertices[body.topology.vertex(corner) as usize];
-            let fault = Culprit::Vertex(vertex)
-                .fault(format!("the surface is not a manifold: it is pinched at vertex {}", names.of(vertex)));
-            return Err(if is_several { fault.hint(format!("it has {body_count} bodies; {offer}")) } else { fault });
+            let message = format!("the surface is not a manifold: it is pinched at vertex {}", names.of(vertex));
+            return Err(Culprit::Vertex(vertex).fault(message));
         }
         if let Some(face) = bodies.iter().position(|&body| body == 1).filter(|_| is_several) {
             let message =
                 format!("the mesh has {body_count} separate bodies; the second begins at face {}", self.numbers[face]);
-            return Err(Culprit::Face(self.numbers[face]).fault(message).hint(offer));
+            return Err(Culprit::Face(self.numbers[face]).fault(message));
         }
         Ok(body)
     }
 
-    fn orient(&self, pairing: &Pairing, owners: &[u32]) -> Orientation {
+    pub fn orient(&self, pairing: &Pairing, owners: &[u32]) -> Orientation {
         let faces = self.faces.len();
         let mut found = Orientation {
             bodies: vec![u32::MAX; faces],
@@ -175,11 +180,11 @@ impl Sheet {
     }
 }
 
-struct Orientation {
+pub(super) struct Orientation {
     /// The body of each face, numbered in the order of their first faces.
-    bodies: Vec<u32>,
-    body_count: u32,
+    pub bodies: Vec<u32>,
+    pub body_count: u32,
     reversed: Vec<bool>,
     /// Sides across which no orientation is consistent.
-    twisted: Vec<Corner>,
+    pub twisted: Vec<Corner>,
 }

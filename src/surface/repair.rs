@@ -1,4 +1,4 @@
-//! Mends what files get wrong before their faces are joined: repeated points, hairline gaps and faces without area.
+//! Mends what files get wrong before their faces are joined: repeated points and faces, hairline gaps and faces without area.
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -100,6 +100,24 @@ impl Sheet {
             }
             if ring.len() >= 3 {
                 sheet.faces.push(ring.iter().copied());
+                sheet.numbers.push(number);
+            }
+        }
+        sheet
+    }
+
+    /// Keeps the first of the faces that have one cycle of vertices, or with `either_way`, one cycle or its reverse.
+    pub(super) fn without_repeats(&self, either_way: bool) -> Sheet {
+        let from_least = |mut ring: Vec<u32>| {
+            let least = (0..ring.len()).min_by_key(|&corner| ring[corner]).unwrap_or(0);
+            ring.rotate_left(least);
+            ring
+        };
+        let (mut sheet, mut seen) = (Sheet::default(), FxHashSet::default());
+        for (face, &number) in self.faces.iter().zip(&self.numbers) {
+            let is_reverse = either_way && seen.contains(&from_least(face.iter().rev().copied().collect()));
+            if !is_reverse && seen.insert(from_least(face.to_vec())) {
+                sheet.faces.push(face.iter().copied());
                 sheet.numbers.push(number);
             }
         }

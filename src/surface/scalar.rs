@@ -165,6 +165,22 @@ pub(crate) fn lexicographic(a: &[Real], b: &[Real]) -> Result<Ordering, Error> {
     Ok(Ordering::Equal)
 }
 
+/// The first two points must differ.
+pub(super) fn is_planar(corners: &[&[Real; 3]]) -> Result<bool, Error> {
+    let mut rest = corners[2..].iter();
+    while let Some(third) = rest.next() {
+        if !collinear(corners[0], corners[1], third)? {
+            for other in rest {
+                if height(corners[0], corners[1], third, other)?.is_ne() {
+                    return Ok(false);
+                }
+            }
+            break;
+        }
+    }
+    Ok(true)
+}
+
 /// A stable merge sort whose comparisons may fail.
 pub(crate) fn try_sort<T, E>(
     items: Vec<T>,

@@ -1,0 +1,262 @@
+//! Makes one closed body of the faces of a description, mending no more than it must, or says what would help.
+//!
+//! The faces are read in up to three ways, and the first that gives a body is taken: with equal points welded; as they are
+//! written, since welding may join what only touches; and with repeated faces and T-junctions mended and bodies parted.
+
+use rustc_hash::FxHashMap;
+
+use super::bodies::Condition;
+use super::fault::{Culprit, Failure, count};
+use super::pairing::{Body, Pairing, Sheet, UNPAIRED};
+use super::repair::{self, bounding_box};
+use super::scalar::{arrow, dot, is_planar, lexicographic};
+use super::topology::sides_of;
+use super::{Names, Point};
+use crate::real::{Error, Real};
+
+/// The most bodies that a refusal lists. Closed ones come first.
+const MAX_LISTED_BODIES: usize = 8;
+
+/// How far a description is trusted.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Trust {
+    /// A file: rounded numbers. All that can be mended is.
+    #[default]
+    File,
+    /// A program: exact numbers. A bent face is a mistake.
+    Program,
+    /// A saved result: nothing may be changed.
+    Result,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Options {
+    pub trust: Trust,
+    /// Whether a file's equal coordinates may be different expressions.
+    pub has_computed_points: bool,
+    /// The widest gap to close, in place of 10^-12 of the model's size.
+    pub weld: Option<Real>,
+    pub part: Option<u32>,
+    pub names: Names,
+}
+
+/// One way to read the faces.
+#[derive(Clone)]
+struct Reading {
+    sheet: Sheet,
+    pairing: Pairing,
+    /// The vertex that each input vertex became.
+    targets: Vec<u32>,
+    notes: Vec<String>,
+}
+
+impl Reading {
+    fn new(sheet: Sheet, targets: Vec<u32>, notes: Vec<String>) -> Reading {
+        Reading { pairing: sheet.pair(), sheet, targets, notes }
+    }
+
+    fn set_sheet(&mut self, sheet: Sheet) {
+        (self.pairing, self.sheet) = (sheet.pair(), sheet);
+    }
+
+    fn body(&self, options: &Options) -> Result<Body, Failure> {
+        self.sheet.body(&self.pairing, options.part, &options.names)
+    }
+}
+
+/// The body, and the vertex that each input vertex became.
+pub(super) fn join(
+    points: &[Point],
+    written: &Sheet,
+    options: &Options,
+    notes: &mut Vec<String>,
+) -> Result<(Body, Vec<u32>), Failure> {
+    let unwelded: Vec<u32> = (0..points.len() as u32).collect();
+    if options.trust == Trust::Result {
+        return Ok((written.body(&written.pair(), None, &options.names)?, unwelded));
+    }
+    let mut accept = |body: Body, mut reading: Reading| {
+        notes.append(&mut reading.notes);
+        Ok((body, reading.targets))
+    };
+    let (welded, needed_sliver) = welded(points, written, options)?;
+    let mut failure = match welded.body(options) {
+        Ok(body) => return accept(body, welded),
+        Err(failure) => failure,
+    };
+    let mut readings = vec![welded];
+    let is_empty_side =
+        |(a, b): (u32, u32)| lexicographic(&points[a as usize], &points[b as usize]).is_ok_and(|x| x.is_eq());
+    let is_sound_face = |face: &[u32]| face.len() >= 3 && !sides_of(face).any(is_empty_side);
+    if readings[0].targets != unwelded && written.faces.iter().all(is_sound_face) {
+        let as_written = Reading::new(written.clone(), unwelded, Vec::new());
+        match as_written.body(options) {
+            Ok(body) => return accept(body, as_written),
+            Err(_) => readings.push(as_written),
+        }
+    }
+    if let Some(face) = needed_sliver {
+        failure =
+            Culprit::Face(face).fault(format!("face {face} has zero area, and the surface does not close without it"));
+    }
+    if options.trust == Trust::Program {
+        return Err(failure);
+    }
+    let mut mended = mended(points, readings[0].clone(), options)?;
+    if needed_sliver.is_none() {
+        failure = mended.body(options).err().unwrap_or(failure);
+    }
+    if !mended.pairing.crowded.is_empty() {
+        mended.pairing = mended.sheet.pair_by_bodies();
+    }
+    match mended.body(options) {
+        Ok(body) => return accept(body, mended),
+        Err(about_part) if options.part.is_some() => failure = about_part,
+        Err(_) => {}
+    }
+    readings.push(mended);
+    let gap = widest_gap(points, &readings[0], written, options)?;
+    let failure = gap.map(|gap| format!("`--weld {gap}` closes its gaps")).into_iter().fold(failure, Failure::hint);
+    Err(with_hull_hint(with_bodies(failure, &readings), points)?)
+}
+
+/// The faces with equal points welded, hairline gaps closed and faces of no area removed. Also gives such a face if the
+/// surface was closed with it.
+fn welded(points: &[Point], written: &Sheet, options: &Options) -> Result<(Reading, Option<u32>), Error> {
+    let is_file = options.trust == Trust::File;
+    let targets = repair::first_equal(points, is_file && !options.has_computed_points)?;
+    let notes = match (0..).zip(&targets).filter(|(vertex, target)| vertex != *target).count() {
+        0 => Vec::new(),
+        repeated => vec![format!("welded {}", count(repeated, "repeated vertex", "repeated vertices"))],
+    };
+    let mut reading = Reading::new(written.welded(&targets), targets, notes);
+    let boundary = reading.sheet.boundary(&reading.pairing);
+    if is_file && !boundary.is_empty() {
+        let merged = FxHashMap::from_iter(repair::close_gaps(points, &boundary, options.weld.as_ref())?);
+        if !merged.is_empty() {
+            let width = if options.weld.is_some() { "the weld distance" } else { "10^-12 of the model's size" };
+            reading
+                .notes
+                .push(format!("closed gaps within {width}, by moving {}", count(merged.len(), "vertex", "vertices")));
+            reading.targets.iter_mut().for_each(|target| *target = merged.get(target).copied().unwrap_or(*target));
+            reading.set_sheet(written.welded(&reading.targets));
+        }
+    }
+    let slivers = reading.sheet.slivers(points)?;
+    let first_sliver = slivers.first().map(|&face| reading.sheet.numbers[face as usize]);
+    let needed_sliver = first_sliver.filter(|_| reading.body(options).is_ok());
+    if first_sliver.is_some() {
+        reading.set_sheet(reading.sheet.without(&slivers, points)?);
+    }
+    match written.faces.iter().filter(|face| face.len() >= 3).count() - reading.sheet.faces.len() {
+        0 => {}
+        dropped => reading.notes.push(format!("removed {} of zero area", count(dropped, "face", "faces"))),
+    }
+    Ok((reading, needed_sliver))
+}
+
+fn mended(points: &[Point], mut reading: Reading, options: &Options) -> Result<Reading, Error> {
+    if !reading.pairing.crowded.is_empty() {
+        // A face and its reverse are a repeat in a two-sided mesh, but two walls where bodies touch.
+        let one_sided = reading.sheet.without_repeats(true);
+        let single = if one_sided.pair().crowded.is_empty() { one_sided } else { reading.sheet.without_repeats(false) };
+        let repeats = reading.sheet.faces.len() - single.faces.len();
+        if repeats > 0 {
+            reading.notes.push(format!("removed {}", count(repeats, "repeated face", "repeated faces")));
+            reading.set_sheet(single);
+        }
+    }
+    if reading.pairing.mates.contains(&UNPAIRED) {
+        let rounding = bounding_box(points)?.0 / 1_000_000;
+        let junctions =
+            reading.sheet.with_junctions(&reading.pairing, points, options.weld.as_ref().unwrap_or(&rounding))?;
+        if junctions.count > 0 {
+            let within = match (junctions.has_near_miss, &options.weld) {
+                (false, _) => "",
+                (true, Some(_)) => ", within the weld distance",
+                (true, None) => ", within 10^-6 of the model's size",
+            };
+            reading.notes.push(format!("mended {}{within}", count(junctions.count, "T-junction", "T-junctions")));
+            reading.set_sheet(junctions.sheet);
+        }
+    }
+    Ok(reading)
+}
+
+/// The least power of ten that, as the weld distance, is found to give a body. Half a usual boundary edge is too much.
+fn widest_gap(
+    points: &[Point],
+    reading: &Reading,
+    written: &Sheet,
+    options: &Options,
+) -> Result<Option<String>, Error> {
+    let sides = reading.sheet.faces.iter().flat_map(sides_of).zip(&reading.pairing.mates);
+    let open: Vec<(u32, u32)> = sides.filter(|(_, mate)| **mate == UNPAIRED).map(|(side, _)| side).collect();
+    let log_length = |&(a, b): &(u32, u32)| {
+        let side = arrow::<Real, 3>(&points[a as usize], &points[b as usize]);
+        Ok(dot(&side, &side).log2()? * std::f64::consts::LOG10_2 / 2.0)
+    };
+    let mut lengths = open.iter().map(log_length).collect::<Result<Vec<f64>, Error>>()?;
+    lengths.sort_by(f64::total_cmp);
+    let Some(usual) = lengths.get(lengths.len() / 2).filter(|length| length.is_finite()) else { return Ok(None) };
+    let (coarsest, boundary) = ((usual - 0.3).floor() as i64, reading.sheet.boundary(&reading.pairing));
+    let mut least = None;
+    for exponent in (coarsest - 10..=coarsest).rev() {
+        let weld = Real::from(10).pow(exponent);
+        if repair::close_gaps(points, &boundary, Some(&weld))?.is_empty() {
+            break;
+        }
+        let options = Options { weld: Some(weld), ..options.clone() };
+        if welded(points, written, &options)?.0.body(&options).is_ok() {
+            least = Some(exponent);
+        }
+    }
+    Ok(least.map(|exponent| {
+        if (-6..0).contains(&exponent) { format!("0.{:0>1$}", 1, -exponent as usize) } else { format!("1e{exponent}") }
+    }))
+}
+
+/// Lists the bodies under the numbers that `--part` takes them by, which is from the first reading that has each closed.
+fn with_bodies(failure: Failure, readings: &[Reading]) -> Failure {
+    let is_usable = |reading: &&Reading| reading.pairing.crowded.is_empty() || reading.pairing.is_by_bodies;
+    let by_reading: Vec<Vec<Condition>> =
+        readings.iter().filter(is_usable).map(|reading| reading.sheet.conditions(&reading.pairing)).collect();
+    let Some(last) = by_reading.last() else { return failure };
+    let condition = |part: usize| {
+        let closed = by_reading.iter().filter_map(|conditions| conditions.get(part)).find(|body| body.is_closed());
+        Some((part, *closed.or(last.get(part))?))
+    };
+    let mut bodies: Vec<(usize, Condition)> =
+        (0..by_reading.iter().map(Vec::len).max().unwrap_or(0)).filter_map(condition).collect();
+    let (total, closed) = (bodies.len(), bodies.iter().filter(|(_, body)| body.is_closed()).count());
+    if total < 2 {
+        return failure;
+    }
+    bodies.sort_by_key(|(_, body)| (!body.is_closed(), std::cmp::Reverse(body.faces)));
+    let mut text = match closed {
+        0 => format!("it has {total} bodies, and none is closed"),
+        _ => format!(
+            "it has {total} bodies, {closed} closed; `--part {0}` or `load(path, part: {0})` takes one",
+            bodies[0].0
+        ),
+    };
+    bodies.truncate(MAX_LISTED_BODIES);
+    bodies.sort_by_key(|(part, _)| *part);
+    bodies.iter().for_each(|(part, body)| text += &format!("\n    part {part}: {}", body.describe()));
+    if total > bodies.len() {
+        text += &format!("\n    and {} more", total - bodies.len());
+    }
+    failure.hint(text)
+}
+
+/// Offers the hull, if the points have one.
+pub(crate) fn with_hull_hint(failure: Failure, points: &[Point]) -> Result<Failure, Error> {
+    let mut distinct: Vec<&Point> = points.iter().collect();
+    distinct.dedup_by(|a, b| lexicographic(&a[..], &b[..]).is_ok_and(|order| order.is_eq()));
+    let has_hull = distinct.len() > 3 && !is_planar(&distinct)?;
+    Ok(if has_hull {
+        failure.hint("`--hull` or `load(path, hull: true)` takes the convex hull of the points")
+    } else {
+        failure
+    })
+}
