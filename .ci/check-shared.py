@@ -18,6 +18,7 @@ REFUSALS: dict[str, str] = {
     "tetrahemihexahedron.off": "orient",
     "two_cubes_one_edge.STL": "more than two faces",
 }
+SAMPLE_FLAGS: dict[str, list[str]] = {"points": ["--hull"], "solid_plus_stray": ["--part", "0"], "touching_boxes": ["--part", "1"]}
 # These may run out of time, but may not be answered wrongly.
 OPEN_PROBLEMS: set[str] = {"gauss_257"}
 SIGN_SECONDS: int = 10
@@ -87,6 +88,8 @@ def main(scratch: Path) -> bool:
     proved: list[Path | str] = ["prism(64)", "pyramid(64)", "pentagonal_hexecontahedron", SHARED / "meshes/nonconvex/spot.obj"]
     outcomes += [finds_curve(source, "--shortest") for source in [*proved, SHARED / "meshes/cad/cube_meshed.off"]]
     outcomes += [finds_curve(solid, "--geodesics", "--max-length", "9") for solid in ["cube", "icosahedron", "snub_cube"]]
+    samples = [path for path in sorted(SHARED.glob("faults/files/*")) if path.stem != "pentagram_prism"]
+    outcomes += [finds_curve(path, *SAMPLE_FLAGS.get(path.stem, [])) for path in samples]
     outcomes += [finds_curve(f"J{number}", "--shortest") for number in range(1, 93)]
     outcomes += [finds_curve(solid) for solid in ["prism(7)", "antiprism(21)", "pyramid(97)"]]
     for name, listed in json.loads((SHARED / "large/loops.json").read_text()).items():

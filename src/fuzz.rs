@@ -16,7 +16,10 @@ pub fn feed(target: &str, bytes: &[u8]) {
     Budget::default().timeout(Duration::from_millis(30)).run(|| match target {
         "script" => formats::text::decode_script(bytes).into_iter().for_each(|text| script(&text)),
         "result" => drop(formats::result::read(bytes)),
-        extension => drop(formats::load_mesh(&format!("mesh.{extension}"), bytes, Loading::default(), &mut Vec::new())),
+        extension => {
+            let loading = Loading { hull: extension == "csv", ..Loading::default() };
+            drop(formats::load_mesh(&format!("mesh.{extension}"), bytes, loading, &mut Vec::new()))
+        }
     });
 }
 

@@ -8,7 +8,7 @@ use super::{Error, Session};
 use crate::check::program::{Meaning, ModuleId};
 use crate::check::stdlib;
 use crate::check::types::Type;
-use crate::formats::{self, Loading, MeshFormat};
+use crate::formats::{self, Loading};
 use crate::real::Real;
 use crate::search::{Plane, Progress};
 use crate::surface::{Surface, hull};
@@ -61,7 +61,7 @@ pub(crate) fn open(
     let (path, Reading { loading, name }) = (Path::new(source), reading);
     let is_script = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("qg"));
     let looks_like_file = !source.contains('(') && (source.contains(['.', '/', '\\']) || source == "-");
-    if !is_script && (path.is_file() || MeshFormat::of_path(path).is_some() || looks_like_file) {
+    if !is_script && (path.is_file() || formats::is_mesh_path(path) || looks_like_file) {
         let mut notes = Vec::new();
         let surface = formats::load_mesh(&input_name(path), &read_input(path)?, loading, &mut notes);
         notes.iter().for_each(|note| host.note(note));

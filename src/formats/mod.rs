@@ -1,22 +1,18 @@
 //! Mesh files and the result file. This folder knows nothing of the terminal.
 
-mod binary;
 pub(crate) mod identity;
 pub(crate) mod inputs;
+mod meshes;
 mod numbers;
-mod obj;
-mod off;
-mod ply;
 mod replacement;
 pub(crate) mod result;
-mod soup;
-mod stl;
 pub(crate) mod text;
+pub(crate) mod writing;
 
 use std::path::Path;
 
+pub(crate) use meshes::{Loading, is_mesh_path, load_mesh, load_mesh_file, parse_number};
 pub(crate) use replacement::Replacement;
-pub(crate) use soup::{Loading, MeshFormat, load_mesh, load_mesh_file};
 
 use crate::real::Error;
 use crate::surface::fault::Failure;

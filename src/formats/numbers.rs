@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::soup::quoted;
+use super::text::quoted;
 use crate::real::{Decimal, MAX_PARTS, Operator, Real, RootsError};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::FileId;
@@ -19,6 +19,15 @@ struct Reader<'a> {
 
 /// The values of `texts`, which may use `definitions`. Each definition may use those before it.
 pub(crate) fn read_numbers(definitions: &[(String, String)], texts: &[&str]) -> Result<Vec<Real>, Diagnostic> {
+    read_numbers_with(FxHashMap::default(), definitions, texts)
+}
+
+/// The same, with some names known from the start.
+pub(super) fn read_numbers_with<'a>(
+    names: FxHashMap<&'a str, Real>,
+    definitions: &'a [(String, String)],
+    texts: &[&str],
+) -> Result<Vec<Real>, Diagnostic> {
     let literal = |text: &str| text.trim().parse::<Decimal>().ok().map(|value| value.trimmed().to_real());
     let plain =
         |text: &str| literal(text).or_else(|| text.split_once('/').and_then(|(a, b)| Some(literal(a)? / literal(b)?)));
@@ -43,8 +52,7 @@ pub(crate) fn read_numbers(definitions: &[(String, String)], texts: &[&str]) -> 
     if let Some(place) = faults.first().and_then(|fault| fault.place.as_ref()) {
         return Err(unreadable(starts[starts.partition_point(|start| start.0 <= place.at.span.start).max(1) - 1].1));
     }
-    let (mut reader, mut statements) =
-        (Reader { text: &program, tree: &tree, names: FxHashMap::default() }, tree.statements.iter());
+    let (mut reader, mut statements) = (Reader { text: &program, tree: &tree, names }, tree.statements.iter());
     let mut numbers = Vec::new();
     for ((name, text), value) in all().zip(values) {
         let value = match value.ok_or_else(|| statements.next().map(|statement| &statement.kind)) {

@@ -51,7 +51,7 @@ pub(crate) fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
 }
 
 /// Lines with their numbers, from 1.
-pub(super) fn lines(mut text: &str) -> impl Iterator<Item = (u32, &str)> {
+pub(crate) fn lines(mut text: &str) -> impl Iterator<Item = (u32, &str)> {
     let next_line = move || {
         let end = text.bytes().position(|byte| byte == b'\n' || byte == b'\r').unwrap_or(text.len());
         let (line, rest) = text.split_at(end);
@@ -70,10 +70,29 @@ pub(super) fn content_lines(text: &str) -> impl Iterator<Item = (u32, &str)> {
 }
 
 /// A no-break space counts, and so do the marks that old editors leave at a file's end.
-fn is_blank(character: char) -> bool {
+pub(crate) fn is_blank(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\0' | '\u{1a}' | '\u{feff}')
 }
 
 pub(super) fn words(line: &str) -> impl Iterator<Item = &str> {
     line.split(is_blank).filter(|word| !word.is_empty())
+}
+
+/// A piece of a file, as a message shows it.
+pub(super) fn quoted(word: &str) -> String {
+    format!("`{}`", word.chars().take(30).collect::<String>().escape_debug())
+}
+
+/// The text of a file of data, with `\n` for every line end. A legacy code page cannot be told from another, and is refused.
+pub(crate) fn decode_data(bytes: &[u8]) -> Result<String, String> {
+    let (encoding, mark) = sniff(bytes);
+    let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    match lines(&text).find(|(_, line)| line.contains('\0') || is_damaged && line.contains('\u{fffd}')) {
+        Some((number, _)) => Err(format!("line {number} is not UTF-8 or UTF-16 text; save the file as UTF-8")),
+        None => Ok(with_plain_line_ends(&text)),
+    }
+}
+
+pub(super) fn with_plain_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }

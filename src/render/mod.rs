@@ -28,7 +28,7 @@ use scene::Scene;
 
 type Form = fn(&Findings) -> Result<String, Error>;
 
-const FORMS: [(&str, Form); 5] = [
+const FORMS: [(&str, Form); 6] = [
     ("svg", |findings| match &findings.unfolding {
         Some(unfolding) => net::page(&Scene::new(findings)?, unfolding),
         None => svg::page(&Scene::new(findings)?),
@@ -37,6 +37,7 @@ const FORMS: [(&str, Form); 5] = [
     ("obj", |findings| {
         findings.unfolding.as_ref().map_or_else(|| tables::obj(findings), |net| net::obj(findings, net))
     }),
+    ("off", tables::off),
     ("csv", |findings| findings.unfolding.as_deref().map_or_else(|| tables::csv(findings), net::csv)),
     ("json", |findings| Ok(result::write(findings, false)? + "\n")),
 ];

@@ -6,14 +6,25 @@ use super::heat::Heat;
 use super::polyline::Polyline;
 use super::scene::{Scene, Vector};
 use crate::formats::result::{Distances, Findings, input_vertices};
+use crate::formats::writing;
 use crate::real::{Error, Real};
-use crate::surface::Geometry;
 use crate::surface::topology::Corner;
+use crate::surface::{Geometry, Point};
 
 /// A number as a double if one holds it, and otherwise with an exponent of its own.
 fn decimal(x: &Real) -> Result<String, Error> {
     let double = x.to_f64()?;
     if double.is_normal() || x.sign()?.is_eq() { Ok(format!("{double:?}")) } else { x.significant(16) }
+}
+
+/// Correctly rounded, so that a short decimal is written as it was read.
+fn seventeen_digits(x: &Real) -> Result<String, Error> {
+    let text = x.significant(17)?;
+    Ok(if text.contains('.') && !text.contains('e') {
+        text.trim_end_matches('0').trim_end_matches('.').into()
+    } else {
+        text
+    })
 }
 
 /// The coordinates of the point `along` a side, in space or in its polygon's plane.
@@ -30,13 +41,29 @@ fn coordinates(findings: &Findings, side: Corner, along: f64) -> Result<Vec<Stri
         .collect()
 }
 
+/// The surface alone, since the format has no lines. One without points in space is given as its polygons, side by side.
+pub(super) fn off(findings: &Findings) -> Result<String, Error> {
+    let (surface, topology) = (&findings.surface, &findings.surface.topology);
+    if let Geometry::Space(points) = &surface.geometry {
+        let point = |point: &Point| Ok(point.iter().map(seventeen_digits).collect::<Result<Vec<_>, _>>()?.join(" "));
+        let points = points.iter().map(point).collect::<Result<Vec<_>, Error>>()?;
+        return Ok(writing::off("The surface alone, with coordinates rounded to 17 digits.", &points, &topology.faces));
+    }
+    let scene = Scene::new(findings)?;
+    let points: Vec<String> = scene.corners.iter().map(|&corner| laid_out(&scene, corner)).collect();
+    let faces = (0..topology.face_count()).map(|face| topology.faces.corners(face)).collect();
+    Ok(writing::off("The flat faces alone, not glued. `qgc embed` folds a convex surface into space.", &points, &faces))
+}
+
+fn laid_out(scene: &Scene, point: Vector) -> String {
+    point.map(|x| (x * if scene.unit.is_normal() { scene.unit } else { 1.0 }).to_string()).join(" ")
+}
+
 /// The surface, then each curve or path as an object of polylines. Flat faces are laid side by side.
 /// Distances become the colours of the vertices, and their first texture coordinates.
 pub(super) fn obj(findings: &Findings) -> Result<String, Error> {
     let (scene, topology, mut text) = (Scene::new(findings)?, &findings.surface.topology, String::from("o surface\n"));
-    let laid_out = |point: Vector| {
-        point.map(|x| (x * if scene.unit.is_normal() { scene.unit } else { 1.0 }).to_string()).join(" ")
-    };
+    let laid_out = |point: Vector| laid_out(&scene, point);
     let mut points: Vec<String> = match scene.is_flat {
         true => scene.corners.iter().copied().map(laid_out).collect(),
         false => (0..topology.vertex_count())

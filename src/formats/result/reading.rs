@@ -10,8 +10,7 @@ use super::{
     Claims, CurveRecord, Document, FORMATS, Findings, LegRecord, SurfaceRecord, leg_records, paths, read_numbers,
     unfolding,
 };
-use crate::formats::soup::quoted;
-use crate::formats::text::decode;
+use crate::formats::text::{decode, quoted};
 use crate::real::{Decimal, Error, Real};
 use crate::search::Query;
 use crate::surface::band::Band;

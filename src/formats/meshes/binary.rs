@@ -10,6 +10,14 @@ pub(super) enum Primitive {
     Float(usize),
 }
 
+impl Primitive {
+    pub fn size(self) -> usize {
+        let (Primitive::Signed(size) | Primitive::Unsigned(size) | Primitive::Float(size)) = self;
+        size
+    }
+}
+
+#[derive(Clone)]
 pub(super) struct Bytes<'a> {
     pub bytes: &'a [u8],
     pub offset: usize,
@@ -25,21 +33,35 @@ impl Bytes<'_> {
         self.bytes.len().saturating_sub(self.offset)
     }
 
-    /// Every primitive of these formats fits a double exactly.
+    /// A 64-bit integer that does not fit a double exactly is refused. Every other primitive fits.
     pub fn number(&mut self, primitive: Primitive) -> Read<f64> {
-        let (Primitive::Signed(size) | Primitive::Unsigned(size) | Primitive::Float(size)) = primitive;
+        let size = primitive.size();
         let Some(bytes) = self.bytes.get(self.offset..self.offset + size) else {
             return Position::Offset(self.bytes.len()).error("the file is cut off");
         };
         self.offset += size;
         let append = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
         let bits = if self.is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) };
-        Ok(match primitive {
-            Primitive::Unsigned(_) => bits as f64,
-            Primitive::Signed(_) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,
-            Primitive::Float(4) => f32::from_bits(bits as u32).into(),
-            Primitive::Float(_) => f64::from_bits(bits),
-        })
+        let whole = match primitive {
+            Primitive::Unsigned(_) => i128::from(bits),
+            Primitive::Signed(_) => i128::from((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)),
+            Primitive::Float(4) => return Ok(f32::from_bits(bits as u32).into()),
+            Primitive::Float(_) => return Ok(f64::from_bits(bits)),
+        };
+        if whole.abs() > 1 << 53 {
+            return Position::Offset(self.offset - size)
+                .error(format!("the integer {whole} is past the limit of 2^53"));
+        }
+        Ok(whole as f64)
+    }
+
+    pub fn skip(&mut self, primitive: Primitive) -> Read<()> {
+        self.offset += primitive.size();
+        if self.offset > self.bytes.len() {
+            Position::Offset(self.bytes.len()).error("the file is cut off")
+        } else {
+            Ok(())
+        }
     }
 
     pub fn integer(&mut self) -> Read<i64> {

@@ -1,16 +1,20 @@
 //! Wavefront OBJ. Only vertices and faces matter; every other statement is passed over.
 
 use super::soup::{Position, Read, Soup};
-use super::text::{content_lines, decode, words};
+use crate::formats::text::{content_lines, decode, lines, words};
+use crate::surface::fault::count;
 
 pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
     let text = decode(bytes);
     let (mut soup, mut content) = (Soup::default(), content_lines(&text));
     // A face may use a vertex that is listed after it, so the highest index is checked at the end.
     let mut highest = (0, Position::Line(1));
+    let (mut short_faces, mut has_free_form_surface) = (Vec::new(), false);
     while let Some((number, first)) = content.next() {
         let (at, mut line) = (Position::Line(number), std::borrow::Cow::from(first));
-        while line.ends_with('\\') && matches!(words(first).next(), Some("v" | "f")) {
+        // Other statements may end in a Windows path, and what continues them is passed over in any case.
+        let keyword = words(first).next().unwrap_or_default().trim_end_matches('\\');
+        while line.ends_with('\\') && matches!(keyword, "v" | "f" | "fo") {
             let Some((_, more)) = content.next() else { return at.error("the file is cut off after a `\\`") };
             line.to_mut().pop();
             line.to_mut().extend([" ", more]);
@@ -18,7 +22,7 @@ pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
         let mut words = words(&line);
         match words.next() {
             Some("v") => soup.add_point(at.point(&mut words)?, at)?,
-            Some("f") => {
+            Some("f" | "fo") => {
                 let (mut face, known) = (Vec::new(), soup.points.len() as i64);
                 for word in words {
                     face.push(match at.integer(word.split('/').next().unwrap_or(word), "a vertex index")? {
@@ -36,10 +40,11 @@ pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
                     });
                 }
                 if face.len() < 3 {
-                    return at.error("this face is cut off: it needs at least three vertices");
+                    short_faces.push(number);
                 }
                 soup.add_face(face, at);
             }
+            Some("surf") => has_free_form_surface = true,
             _ => {}
         }
     }
@@ -50,5 +55,14 @@ pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
             soup.points.len()
         ));
     }
+    if let [first, ..] = short_faces[..] {
+        let faces = count(short_faces.len(), "face", "faces");
+        soup.notes.push(format!("left out {faces} of fewer than three vertices, from line {first}"));
+    }
+    if has_free_form_surface {
+        soup.notes.push("left out free-form surfaces; export them as polygons".into());
+    }
+    let last_line = (!text.ends_with(['\n', '\r'])).then(|| lines(&text).count() as u32);
+    soup.ends_early = last_line.filter(|last| short_faces.last() == Some(last)).map(Position::Line);
     Ok(soup)
 }
