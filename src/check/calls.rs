@@ -94,14 +94,37 @@ impl Context<'_> {
         }
     }
 
-    /// The sum of no items depends on their type, so `sum` has a variant for each kind of item that is no number.
+    /// A function of the standard library may have variants, where more is known for some arguments.
     fn variant_for(&mut self, function: FunctionId, given: &mut [Given]) -> FunctionId {
-        let is_sum = &*self.program[function].name == "sum" && self.program.is_standard(self.program[function].at.file);
-        let ([items], true) = (given, is_sum) else { return function };
+        let is_standard = self.program.is_standard(self.program[function].at.file);
+        match (&*self.program[function].name, given) {
+            ("sum", [items]) if is_standard => self.variant_of_sum(function, items),
+            ("load", [path, ..]) if is_standard && self.names_plain_mesh(path) => {
+                self.program.standard_function("load_mesh")
+            }
+            _ => function,
+        }
+    }
+
+    fn names_plain_mesh(&self, path: &Given) -> bool {
+        let (Expression::String(_), span) = self.tree[path.value] else { return false };
+        let written = self.spell(span).to_ascii_lowercase();
+        [".off\"", ".obj\"", ".stl\"", ".ply\""].iter().any(|ending| written.ends_with(ending))
+    }
+
+    /// The sum of no items depends on their type.
+    fn variant_of_sum(&mut self, function: FunctionId, items: &mut Given) -> FunctionId {
         let list = self.given(items, None);
         items.checked = Some(list);
         match self.type_of(list).parts_of(Former::List) {
             Some([item]) if item.is_angle() => self.program.standard_function("sum_of_angles"),
+            Some([item]) if !Bound::Number.admits(item) && Bound::Vector.admits(item) => {
+                self.program.standard_function(match item.parts_of(Former::Tuple) {
+                    Some([_, _]) => "sum_in_plane",
+                    Some([_, _, _]) => "sum_in_space",
+                    _ => "sum_of_vectors",
+                })
+            }
             _ => function,
         }
     }

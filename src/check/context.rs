@@ -385,6 +385,25 @@ fn explain_absence(name: &str) -> Option<&'static str> {
         "float" | "double" | "f64" | "f32" => {
             "there is no floating-point type, since rounding proves nothing: `Real` is exact"
         }
+        "help" => {
+            "in the REPL, `:help` lists the commands and `:doc NAME` explains a name; `qgc doc` lists the library"
+        }
+        "exit" | "quit" => "in the REPL, `:quit` or Ctrl-D leaves; a script stops early with `fail(message)`",
+        "true" | "false" | "none" | "null" | "nil" => "the constants are `true`, `false` and `none`",
+        "some" | "unwrap" => "an optional is a plain value or `none`; `x!` insists that it is there",
+        "range" => "a range is written `0..n`",
+        "append" => "write `list.push(item)`",
+        "println" => "write `print`",
+        "str" | "to_string" | "format" => {
+            "put values into a string with braces, as in \"x is {x}\"; the type of text is `Str`"
+        }
+        "pow" => "powers are written with `^`",
+        "strip" => "write `trim`",
+        "open" | "input" => "`read(path)` gives a file's text, and `write(path, text)` replaces it",
+        "argv" => "`args()` gives the script's arguments",
+        "iter" | "collect" | "clone" | "copy" | "items" => {
+            "lists and maps are looped over as they are, and every value is a copy"
+        }
         "list" => "a list type is written `[T]`",
         "string" => "the type of text is `Str`",
         _ => return None,

@@ -186,11 +186,7 @@ impl Context<'_> {
     pub(super) fn widen_variable(&mut self, id: DefinitionId, place: NodeId, needed: &Type) -> bool {
         let current = self.type_of(place);
         let is_open = matches!(self.program[id].meaning, Meaning::Variable(variable) if !variable.is_annotated);
-        if !self.may_widen
-            || !is_open
-            || self.program[id].at.file != self.file
-            || self.program.unifier.convert(needed, &current).is_ok()
-        {
+        if !self.may_widen || !is_open || self.program.unifier.convert(needed, &current).is_ok() {
             return false;
         }
         let Ok(mut wider) = self.program.unifier.join(&current, needed) else { return false };
@@ -202,6 +198,10 @@ impl Context<'_> {
                 if let Node::Field(_, field) = self.program[part].node { field as usize } else { parts.len() - 1 };
             parts[index] = wider;
             (wider, part) = (Type::Compound(former, parts.into()), base);
+        }
+        if self.program[id].at.file != self.file {
+            self.program.too_narrow.push((id, self.program.unifier.resolve(&wider)));
+            return false;
         }
         self.widened.insert(self.program[id].at.span.start, wider.clone());
         self.program[id].ty = wider;

@@ -10,7 +10,7 @@ use crate::syntax::deeper;
 use crate::syntax::diagnostic::{Diagnostic, Severity};
 use crate::syntax::lexer::unescape;
 use crate::syntax::source::Span;
-use crate::syntax::tree::{ExprId, Expression, PatternId, StringPart, TypeId};
+use crate::syntax::tree::{BinaryOp, ExprId, Expression, PatternId, StringPart, TypeId};
 
 impl Context<'_> {
     /// Checks an expression that must have type `wanted`.
@@ -32,6 +32,10 @@ impl Context<'_> {
         };
         match expression {
             Expression::Error => self.add(Node::Error, Type::Error, span),
+            Expression::OpenEnd => {
+                let error = Diagnostic::error("this range needs both its ends");
+                self.fail(span, error.hint("only a slice may leave one out, as in `xs[1..]`"))
+            }
             Expression::Integer => {
                 let value = integer::parse_digits(&self.spell(span).replace('_', "")).unwrap_or_default();
                 self.add(Node::Int(value.into()), Type::Int, span)
@@ -228,6 +232,11 @@ impl Context<'_> {
     }
 
     fn index(&mut self, base: ExprId, index: ExprId, span: Span) -> NodeId {
+        if let Expression::Binary(BinaryOp::Range, from, to) = self.tree[index].0
+            && [from, to].iter().any(|&end| matches!(self.tree[end].0, Expression::OpenEnd))
+        {
+            return self.open_slice(base, [from, to], span);
+        }
         let (base, index) = (self.expression(base, None), self.expression(index, None));
         let ty = self.known_type(base);
         let (key, item) = match (&ty, &self.program[index].node) {
@@ -253,6 +262,25 @@ impl Context<'_> {
         let index = self.convert(index, &key);
         self.require_key(&key, self.span_of(index));
         self.add(Node::Index(base, index), item, span)
+    }
+
+    fn open_slice(&mut self, base: ExprId, ends: [ExprId; 2], span: Span) -> NodeId {
+        let list = self.expression(base, None);
+        let [from, to] =
+            ends.map(|end| (!matches!(self.tree[end].0, Expression::OpenEnd)).then(|| self.expect(end, &Type::Int)));
+        let ty = self.known_type(list);
+        if ty.parts_of(Former::List).is_none() && ty != Type::Error {
+            return self.fail(span, Diagnostic::error(format!("{ty} cannot be sliced")));
+        }
+        let from = from.unwrap_or_else(|| self.add(Node::Int(Default::default()), Type::Int, Span::empty(span.start)));
+        let Some(to) = to else {
+            let function = self.program.standard_function("items_from");
+            let instance = self.instantiate(function, span);
+            _ = self.program.unifier.unify(&instance.apply(&self.program[function].result), &ty);
+            let call = self.add(Node::Call(function, vec![list, from]), ty, span);
+            return self.with_type_arguments(call, instance);
+        };
+        self.add(Node::Slice(list, from, to), ty, span)
     }
 
     fn closure(

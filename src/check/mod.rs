@@ -14,6 +14,7 @@ mod passes;
 mod polyhedron;
 pub(crate) mod program;
 pub(crate) mod requirements;
+pub(crate) mod slips;
 pub(crate) mod stdlib;
 pub(crate) mod types;
 
@@ -25,12 +26,13 @@ use rustc_hash::FxHashMap;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
 use program::{Definition, DefinitionId, Meaning, ModuleId, Program, Scope, Slot, Variable};
-use types::Unifier;
+use types::{Type, Unifier};
 
 /// Reads an imported file, or says why it cannot.
 pub(crate) type ReadFile<'a> = &'a dyn Fn(&Path) -> Result<String, String>;
 
 /// A program that grows by one root file at a time.
+#[derive(Default)]
 pub(crate) struct Checker {
     pub program: Program,
     /// The modules checked so far, by import path or canonical file path.
@@ -104,7 +106,7 @@ impl Checker {
     }
 
     fn with_prelude(text: &str) -> Checker {
-        let mut checker = Checker { program: Program::default(), loaded: FxHashMap::default(), prelude: Rc::default() };
+        let mut checker = Checker::default();
         let source = Source::new(stdlib::PRELUDE, None, text);
         let (prelude, diagnostics) = checker.load(source, true, None, &|_| Err("no such module".into()));
         checker.prelude = checker.program[prelude].exports.clone();
@@ -128,13 +130,19 @@ impl Checker {
 
     /// Gives a module's last value a name in its scope, and a slot that the caller fills.
     pub fn name_value_of(&mut self, module: ModuleId, name: &str) -> Slot {
-        let (body, program) = (self.program[module].body, &mut self.program);
-        let (slot, ty, at) = (program.globals.len() as Slot, program.type_of(body), program[body].at);
+        let body = self.program[module].body;
+        self.declare(module, name, self.program.type_of(body), false)
+    }
+
+    /// Adds a top-level variable to a module's scope, with a slot that the caller fills.
+    pub fn declare(&mut self, module: ModuleId, name: &str, ty: Type, is_mutable: bool) -> Slot {
+        let program = &mut self.program;
+        let (slot, at) = (program.globals.len() as Slot, program[program[module].body].at);
         let variable = Variable {
             slot,
             owner: None,
-            is_mutable: false,
-            is_annotated: true,
+            is_mutable,
+            is_annotated: !is_mutable,
             is_parameter: false,
             is_top_level: true,
         };

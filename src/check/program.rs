@@ -14,6 +14,8 @@ use crate::syntax::tree::{Arithmetic, Comparison};
 
 #[derive(Default)]
 pub(crate) struct Program {
+    /// Variables of earlier modules that a later one needs wider, with those types. The REPL declares them anew.
+    pub too_narrow: Vec<(DefinitionId, Type)>,
     pub sources: Sources,
     pub nodes: Vec<Typed>,
     pub functions: Vec<Function>,

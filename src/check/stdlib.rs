@@ -13,6 +13,7 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
     "prelude",
     "numbers",
     "collections",
+    "text",
     "products",
     "vectors",
     "polyhedra",
@@ -48,7 +49,7 @@ pub(super) fn makes_demand(text: &str) -> bool {
 }
 
 pub(super) const ARITHMETIC_PRELUDE: &str =
-    r#"pub import "std/numbers"; pub import "std/collections"; pub import "std/vectors""#;
+    r#"pub import "std/numbers"; pub import "std/collections"; pub import "std/text"; pub import "std/vectors""#;
 
 /// The walk's own modules are open to the standard library alone, so that they stay free to change.
 pub(crate) fn is_internal(path: &str) -> bool {

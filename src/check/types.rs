@@ -186,7 +186,7 @@ pub(crate) struct Unifier {
 }
 
 /// The types do not fit.
-pub(super) struct Mismatch;
+pub(crate) struct Mismatch;
 
 impl Unifier {
     pub(super) fn fresh(&mut self) -> Type {
@@ -274,7 +274,7 @@ impl Unifier {
     }
 
     /// Makes `from` fit `to`, and says what must change inside the value.
-    pub(super) fn convert(&mut self, from: &Type, to: &Type) -> Result<Option<Widening>, Mismatch> {
+    pub(crate) fn convert(&mut self, from: &Type, to: &Type) -> Result<Option<Widening>, Mismatch> {
         use Former::*;
         if let Some(inner) = self.without_spare_layer(from, to) {
             return Ok(Some(Widening::Merge(self.convert(&inner, to)?.map(Box::new))));

@@ -78,7 +78,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
 pub(super) enum Command {
     /// Run a script.
     #[command(
-        after_help = "Examples:\n  qgc run script.qg\n  qgc run script.qg --profile --timeout 10\n  echo 'print(floor(sqrt(10^41)))' | qgc run -"
+        after_help = "Examples:\n  qgc run script.qg\n  qgc run table.qg -- points.csv table.csv\n  qgc run script.qg --profile --timeout 10\n  echo 'print(floor(sqrt(10^41)))' | qgc run -"
     )]
     Run {
         /// The script, or `-` for standard input.
@@ -86,6 +86,9 @@ pub(super) enum Command {
         /// Say on standard error, for each line that took signs, how many, how they were decided, and its time.
         #[arg(long)]
         profile: bool,
+        /// What `args()` gives the script. After `--`, they may look like flags.
+        #[arg(value_name = "ARG")]
+        arguments: Vec<String>,
     },
     /// Print the value of an expression.
     #[command(
@@ -133,7 +136,7 @@ pub(super) enum Command {
     Unfold(UnfoldArguments),
     /// Describe a polyhedron: counts, convexity, the paper's parameters and costs.
     Info {
-        /// An OFF, OBJ, STL or PLY file, a catalogue name, or a script that ends in a polyhedron.
+        /// A mesh file, a list of points, a catalogue name, or a script that ends in a polyhedron.
         source: String,
         /// Print JSON.
         #[arg(long)]
@@ -153,7 +156,7 @@ pub(super) enum Command {
     Show {
         /// A saved `qgc-curves` file, or `-` for standard input.
         file: PathBuf,
-        /// An .svg, .html, .obj, .csv or .json file. May be given more than once.
+        /// An .svg, .html, .obj, .off, .csv or .json file. May be given more than once.
         #[arg(short, long, value_name = "FILE", required = true)]
         output: Vec<PathBuf>,
     },
@@ -265,13 +268,13 @@ fn labels(list: &str) -> Vec<String> {
 #[derive(Args)]
 #[command(group = ArgGroup::new("tightening").conflicts_with_all(SEARCHES).conflicts_with_all(WALK))]
 pub(super) struct FindArguments {
-    /// OFF, OBJ, STL or PLY files, catalogue names such as `dodecahedron`, or scripts that end in a polyhedron.
+    /// Mesh files (OFF, OBJ, STL, PLY, glTF, GLB, 3MF), lists of points, catalogue names such as `dodecahedron`, or scripts that end in a polyhedron.
     #[arg(required = true, value_name = "SOURCE")]
     pub sources: Vec<String>,
     /// Print the exact result as JSON. For several sources, one line each.
     #[arg(long)]
     pub json: bool,
-    /// Save to an .svg, .html, .obj, .csv or .json file. May be given more than once.
+    /// Save to an .svg, .html, .obj, .off, .csv or .json file. May be given more than once.
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
 
@@ -361,7 +364,7 @@ impl FindArguments {
 
 #[derive(Args)]
 pub(super) struct PathArguments {
-    /// An OFF, OBJ, STL or PLY file, a catalogue name, or a script that ends in a polyhedron.
+    /// A mesh file, a list of points, a catalogue name, or a script that ends in a polyhedron.
     pub source: String,
     /// A vertex, by its name or its number in the input, or an exact point x,y,z. A point moves to the nearest on the surface.
     #[arg(long, value_name = "A", allow_hyphen_values = true)]
@@ -378,7 +381,7 @@ pub(super) struct PathArguments {
     /// Print the exact result as JSON.
     #[arg(long)]
     pub json: bool,
-    /// Save to an .svg, .html, .obj, .csv or .json file. May be given more than once.
+    /// Save to an .svg, .html, .obj, .off, .csv or .json file. May be given more than once.
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
     #[command(flatten)]
@@ -410,7 +413,7 @@ pub(super) struct UnfoldArguments {
     /// Print the result as JSON.
     #[arg(long)]
     pub json: bool,
-    /// Save to an .svg net to print, or an .html, .obj, .csv or .json file. May be given more than once.
+    /// Save to an .svg net to print, or an .html, .obj, .off, .csv or .json file. May be given more than once.
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
     #[command(flatten)]

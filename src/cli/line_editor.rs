@@ -1,16 +1,37 @@
 //! What rustyline needs from us: completion, colour, and whether an input is finished.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
 
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
+use crate::check::Checker;
+use crate::check::program::ModuleId;
+use crate::ide::Document;
+use crate::ide::completion::completions;
 use crate::syntax::lexer::{Token, lex};
-use crate::syntax::source::FileId;
+use crate::syntax::source::{FileId, Source};
 
 pub(super) struct LineEditor {
     /// The commands, keywords and names in scope.
     pub words: Vec<String>,
+    /// The session's, lent while a line is typed.
+    pub checker: RefCell<Checker>,
+    /// The input whose names the line sees.
+    pub latest: Option<ModuleId>,
+}
+
+impl LineEditor {
+    /// The fields and functions that may follow the dot at the end of `text`.
+    fn members(&self, text: &str) -> Vec<String> {
+        let code = if text.starts_with(':') { text.split_once(' ').map_or("", |(_, argument)| argument) } else { text };
+        let source = Source::new("<input>", None, code);
+        let document = Document::after(self.checker.take(), source, self.latest, &|_| Err("no files".into()));
+        let found = completions(&document, code.len() as u32);
+        self.checker.replace(document.into_checker());
+        found.into_iter().map(|completion| completion.label).collect()
+    }
 }
 
 /// Whether a bracket is still open, or the text ends in an operator. Two empty lines end any input.
@@ -44,7 +65,9 @@ impl rustyline::completion::Completer for LineEditor {
             ":" => 0,
             before => before.len(),
         };
-        Ok((start, self.words.iter().filter(|word| word.starts_with(&line[start..cursor])).cloned().collect()))
+        let follows_dot = line[..start].ends_with('.') && !line[..start].ends_with("..");
+        let words = if follows_dot { &self.members(&line[..start]) } else { &self.words };
+        Ok((start, words.iter().filter(|word| word.starts_with(&line[start..cursor])).cloned().collect()))
     }
 }
 

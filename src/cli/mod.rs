@@ -113,7 +113,9 @@ fn waits_for_nobody(command: &Command) -> bool {
 
 fn dispatch(command: Command, context: &Context) -> Outcome {
     match command {
-        Command::Run { file, profile } => script::run(&file, profile, &mut Console::new(context.threads)),
+        Command::Run { file, profile, arguments } => {
+            script::run(&file, profile, &mut Console::new(context.threads).with_arguments(arguments))
+        }
         Command::Eval { expression, digits, explain } => {
             script::eval(&expression, digits, explain, &mut Console::new(context.threads))
         }

@@ -72,8 +72,11 @@ impl Repl<'_> {
                 .map(String::from)
                 .collect();
             words.sort();
-            editor.set_helper(Some(LineEditor { words }));
-            match editor.readline("qg> ") {
+            let checker = std::mem::take(&mut self.session.checker).into();
+            editor.set_helper(Some(LineEditor { words, checker, latest: self.latest }));
+            let typed = editor.readline("qg> ");
+            self.session.checker = editor.helper().map(|helper| helper.checker.take()).unwrap_or_default();
+            match typed {
                 Ok(input) => {
                     history.iter().for_each(|file| _ = editor.append_history(file));
                     self.respond(&input)?;
@@ -173,7 +176,7 @@ impl Repl<'_> {
     }
 
     fn check(&mut self, source: Source, console: &mut Console) -> Outcome<ModuleId> {
-        self.session.check(source, self.latest).map_err(|error| console.stopped(&self.session, error))
+        self.session.check_line(source, self.latest).map_err(|error| console.stopped(&self.session, error))
     }
 
     fn run(&mut self, source: Source, console: &mut Console) -> Outcome<ModuleId> {

@@ -1,7 +1,8 @@
 //! A checked program and the machine that runs it.
 
 use super::Error;
-use crate::check::program::{ModuleId, Slot};
+use crate::check::program::{Definition, DefinitionId, Meaning, ModuleId, Slot};
+use crate::check::types::Type;
 use crate::check::{Checker, Saved};
 use crate::cost::Given;
 use crate::formats::text::read_script;
@@ -52,6 +53,34 @@ impl Session {
     pub fn check(&mut self, script: Source, after: Option<ModuleId>) -> Result<ModuleId, Error> {
         let (module, diagnostics) = self.checker.add(script, after, &read_script);
         if diagnostics.is_empty() { Ok(module) } else { Err(Error::Diagnostics(diagnostics)) }
+    }
+
+    /// Like `check`, for a line of the REPL. Where a script would have made an earlier `var` wider for this line's sake, as
+    /// from Int to Real, it is declared anew with its value.
+    pub fn check_line(&mut self, line: Source, mut after: Option<ModuleId>) -> Result<ModuleId, Error> {
+        loop {
+            let before = self.checker.save();
+            self.checker.program.too_narrow.clear();
+            let checked = self.check(line.clone(), after);
+            let (program, Some(earlier)) = (&self.checker.program, after) else { return checked };
+            let is_in_sight = |(id, wider): &&(DefinitionId, Type)| {
+                program[earlier].scope.get(&program[*id].name) == Some(id)
+                    && !wider.contains(&|part| matches!(part, Type::Unknown(_)))
+            };
+            let Some((id, wider)) = program.too_narrow.iter().find(is_in_sight).cloned() else { return checked };
+            let Definition { name, ty, meaning: Meaning::Variable(variable), .. } = &program[id] else {
+                return checked;
+            };
+            let (name, narrow, slot) = (name.clone(), ty.clone(), variable.slot);
+            self.checker.roll_back(before);
+            let Ok(widening) = self.checker.program.unifier.convert(&narrow, &wider) else {
+                return self.check(line, after);
+            };
+            let module = self.check(Source::new(&*line.name, None, ""), after)?;
+            let wider_slot = self.checker.declare(module, &name, wider, true);
+            self.machine.copy_global([slot, wider_slot], widening.as_ref());
+            after = Some(module);
+        }
     }
 
     /// The top-level variables that hold just numbers by now, for the analyzer to start from.

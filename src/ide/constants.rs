@@ -88,7 +88,7 @@ impl Constants {
                 let reads_file = || {
                     program
                         .descendants(*value)
-                        .any(|node| matches!(program[node].node, Node::Call(f, _) if &*program[f].name == "load"))
+                        .any(|node| matches!(program[node].node, Node::Call(f, _) if matches!(&*program[f].name, "load" | "load_mesh")))
                 };
                 let is_fault = is_here
                     && fault.severity == Severity::Error

@@ -14,7 +14,7 @@ mod tests;
 use std::rc::Rc;
 
 use crate::check::program::{DefinitionId, ModuleId, NodeId, Program};
-use crate::check::{Checker, ReadFile, Saved, requirements};
+use crate::check::{Checker, ReadFile, Saved, requirements, slips};
 use crate::cost::{self, Analysis};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{FileId, Source, Span};
@@ -31,9 +31,14 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    pub fn new(mut checker: Checker, source: Source, read: ReadFile) -> Document {
+    pub fn new(checker: Checker, source: Source, read: ReadFile) -> Document {
+        Document::after(checker, source, None, read)
+    }
+
+    /// One that sees the names of the module `earlier`, as a line of the REPL does.
+    pub fn after(mut checker: Checker, source: Source, earlier: Option<ModuleId>, read: ReadFile) -> Document {
         let before = checker.save();
-        let (module, errors) = checker.add(source, None, read);
+        let (module, errors) = checker.add(source, earlier, read);
         let (file, analysis) = (checker.program[module].file, cost::analyze(&checker.program, module, &[]));
         Document { checker, before, module, file, errors, analysis }
     }
@@ -55,7 +60,8 @@ impl Document {
     /// Errors, here and in imported files, then this file's unmet requirements and cost warnings.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         // A faulty type would be reported twice.
-        let unmet = if self.errors.is_empty() { requirements::unmet(self.program(), self.module) } else { Vec::new() };
+        let certain = || [requirements::unmet, slips::slips].map(|find| find(self.program(), self.module)).concat();
+        let unmet = if self.errors.is_empty() { certain() } else { Vec::new() };
         [self.errors.clone(), unmet, self.analysis.warnings(self.program())].concat()
     }
 

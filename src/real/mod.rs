@@ -15,6 +15,7 @@ mod decimal;
 mod enclosure;
 mod error;
 mod evaluate;
+mod fraction;
 pub(crate) mod integer;
 mod isolate;
 mod magnitude;

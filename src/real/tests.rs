@@ -335,7 +335,8 @@ fn a_root_that_a_tie_shows_to_be_dependent_keeps_its_value() {
             assert_eq!(hidden.compare(&plain), Ok(Equal), "{seed}");
             // Algebra alone must settle these, and must not take them for zero.
             for (factor, sign) in [(1, Equal), (2, Greater)] {
-                let cube = outer.pow(6) * (int(factor - 1) / power_of_ten(200) + 1) - (&outer * &outer - &hidden + &plain).pow(3);
+                let cube = outer.pow(6) * (int(factor - 1) / power_of_ten(200) + 1)
+                    - (&outer * &outer - &hidden + &plain).pow(3);
                 assert_eq!(algebra::examine(&cube, 128, &mut 1e10), Ok(true), "{seed}");
                 assert_eq!((cube.known_sign() == Some(Equal), cube.sign()), (sign.is_eq(), Ok(sign)), "{seed}");
             }

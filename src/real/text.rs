@@ -24,12 +24,6 @@ impl Real {
         Ok(algebra::short_form(self)?)
     }
 
-    /// The value as a fraction in lowest terms, if algebra shows with little effort that it is one.
-    pub(crate) fn as_fraction(&self) -> Result<Option<(BigInt, BigInt)>, Error> {
-        self.sign()?;
-        Ok(algebra::fraction(self)?)
-    }
-
     /// The exact form where there is a short one, and proved digits unless that form is an integer.
     pub(crate) fn describe(&self, places: Option<u32>) -> Result<String, Error> {
         let digits = || places.map_or_else(|| self.significant(SIGNIFICANT_DIGITS), |places| self.digits(places));

@@ -113,8 +113,19 @@ impl Expected {
             [some @ .., last] if some.len() < 4 => format!("expected {} or {last}, found {found}", some.join(", ")),
             _ => format!("unexpected {}", found.trim_start_matches("the ").trim_start_matches("a ")),
         });
+        let before = &text[..self.span.start as usize];
         let hint = match self.found {
-            Some(Token::Star) if text[..self.span.start as usize].ends_with('*') => "powers are written with `^`",
+            _ if let Some(hint) = habit(before.rsplit(['\n', '\r', ';', '{']).next().unwrap_or_default()) => hint,
+            Some(Token::Name) if matches!(&text[self.span.range()], "elif" | "elsif") => "write `else if`",
+            Some(Token::Assign) if before.ends_with("..") => "a range leaves out its end: write `a..b + 1`",
+            Some(Token::Colon) if is_wanted(bit_of(Token::CloseBracket)) || before.ends_with('[') => {
+                "a slice is written `xs[a..b]`, `xs[a..]` or `xs[..b]`"
+            }
+            Some(Token::Colon) if is_wanted(bit_of(Token::OpenBrace)) => "a block goes in braces, with no colon",
+            Some(Token::If) if is_wanted(1 << Wanted::Operator as u32) => {
+                "a choice is written `if test { a } else { b }`"
+            }
+            Some(Token::Star) if before.ends_with('*') => "powers are written with `^`",
             Some(Token::SlashSlash) => "comments begin with `#`",
             Some(Token::Bang) => "negation is written `not`",
             Some(Token::Bar) => "the logical operators are `and`, `or` and `not`",
@@ -132,4 +143,21 @@ impl Expected {
         };
         diagnostic.at(at).hint(hint)
     }
+}
+
+/// Our way to write what other languages begin with the last word of `line_so_far`, which is an ordinary name here.
+fn habit(line_so_far: &str) -> Option<&'static str> {
+    let word = line_so_far.trim_end().rsplit(|c: char| !c.is_alphanumeric() && c != '_').next()?;
+    Some(match word {
+        "loop" => "write `while true { … }`, and leave it with `break`",
+        "match" | "switch" => "there is no `match`: use `if` and `else if`, or `if let` for an optional",
+        "elif" | "elsif" => "write `else if`",
+        "def" | "func" | "function" => "a function is written `fn name(x: Real) -> Real { … }`",
+        "lambda" => "a closure is written `|x| x + 1`",
+        "mut" => "a variable that changes is declared with `var`, in place of `let`",
+        "const" => "a constant is declared with `let`",
+        "class" | "impl" => "declare a `struct`, and functions that take it first; `x.f(y)` means `f(x, y)`",
+        "use" | "from" | "import" => "write `import \"file.qg\"`; the standard library needs no import",
+        _ => return None,
+    })
 }

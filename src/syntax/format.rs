@@ -91,7 +91,7 @@ impl<'a> Printer<'a> {
         let lists_corners = self.previous == Some(Token::Comma)
             && !matches!(tokens, [_, (Token::Colon, _), ..])
             && first == Token::Name;
-        let continues = self.previous.is_some_and(Token::wants_operand) || first == Token::Dot || lists_corners;
+        let continues = self.previous.is_some_and(Token::wants_operand) || first.continues_line() || lists_corners;
         let indent = match self.open.last() {
             Some(&(_, outer)) if first.is_closer() => outer,
             Some(&(_, outer)) => outer + 1,

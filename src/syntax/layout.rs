@@ -73,8 +73,9 @@ impl Layout<'_> {
         let in_brackets = self.open.last().is_some_and(|open| open.0 != OpenBrace);
         let begins_statement = matches!(next, Let | Var | Struct | Polyhedron | Import | Pub | Type | While | Return)
             || next == Fn && !matches!(self.last(), Some(Colon | Arrow));
-        let continues =
-            self.last().is_some_and(|last| last.wants_operand() || last == Comma) || matches!(next, Else | Dot);
+        let continues = self.last().is_some_and(|last| last.wants_operand() || last == Comma)
+            || next == Else
+            || next.continues_line();
         if begins_statement || !in_brackets && !continues {
             self.supply_operand();
             self.close_while(|opener| opener != OpenBrace);
@@ -83,6 +84,11 @@ impl Layout<'_> {
     }
 
     fn push(&mut self, token: Token, span: Span) {
+        if let (Some(Token::OpenBracket), Token::Range) | (Some(Token::Range), Token::CloseBracket) =
+            (self.last(), token)
+        {
+            self.output.push((Token::OpenEnd, self.end()));
+        }
         if token.is_closer() || matches!(token, Token::Comma | Token::Semicolon) {
             self.supply_operand();
         }

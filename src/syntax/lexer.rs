@@ -34,6 +34,8 @@ macro_rules! tokens {
             CloseAngle,
             /// Stands where an operand is missing or unreadable. The fault has been reported.
             Missing,
+            /// Stands where a slice leaves out one of its ends.
+            OpenEnd,
         }
 
         pub(crate) const KEYWORDS: &[&str] = &[$($word),*];
@@ -61,7 +63,7 @@ macro_rules! tokens {
                     Token::CloseSplice => "`}`",
                     Token::OpenAngle => "`<`",
                     Token::CloseAngle => "`>`",
-                    Token::Missing => "nothing",
+                    Token::Missing | Token::OpenEnd => "nothing",
                 }
             }
         }
@@ -109,6 +111,11 @@ impl Token {
     pub fn is_closer(self) -> bool {
         use Token::*;
         matches!(self, CloseParen | CloseBracket | CloseBrace | CloseString | CloseSplice)
+    }
+
+    /// Whether a line that begins with it continues the statement.
+    pub fn continues_line(self) -> bool {
+        matches!(self, Token::Dot | Token::And | Token::Or)
     }
 
     /// Whether an operand must follow, so that a line end after it continues the statement.

@@ -224,6 +224,7 @@ impl<'a> Grammar<'a> {
             Token::Break => Expression::Break,
             Token::Continue => Expression::Continue,
             Token::Missing => Expression::Error,
+            Token::OpenEnd => Expression::OpenEnd,
         };
         let group = (expression.clone().separated_by(just(Token::Comma)).collect::<Vec<_>>())
             .then(just(Token::Comma).or_not())
@@ -334,6 +335,9 @@ impl<'a> Grammar<'a> {
                 binary!(left(4), Equal => Compare(Comparison::Equal), NotEqual => Compare(Comparison::NotEqual),
                     Less => Compare(Comparison::Less), LessEqual => Compare(Comparison::LessEqual), In => BinaryOp::In,
                     Greater => Compare(Comparison::Greater), GreaterEqual => Compare(Comparison::GreaterEqual)),
+                infix(left(4), just([Token::Not, Token::In]).labelled(Wanted::Operator), move |a, _, b, e| {
+                    self.add(Expression::Not(self.add(Expression::Binary(BinaryOp::In, a, b), e.span())), e.span())
+                }),
                 prefix(3, starts(Token::Not), move |_, x, e| self.add(Expression::Not(x), e.span())),
                 binary!(left(2), And => BinaryOp::And),
                 binary!(left(1), Or => BinaryOp::Or),

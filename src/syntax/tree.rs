@@ -85,6 +85,8 @@ pub(crate) enum BinaryOp {
 #[derive(Clone, Debug)]
 pub(crate) enum Expression {
     Error,
+    /// The end that a slice leaves out.
+    OpenEnd,
     Integer,
     Decimal,
     Bool(bool),

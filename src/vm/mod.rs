@@ -31,8 +31,12 @@ pub(crate) trait Host {
     fn print(&mut self, line: &str) -> bool;
     fn note(&mut self, note: &str);
     fn effort(&self) -> Effort;
-    fn allows_saving(&self) -> bool {
+    /// Whether the program may write files, read text and see its arguments.
+    fn allows_files(&self) -> bool {
         true
+    }
+    fn arguments(&self) -> &[String] {
+        &[]
     }
 }
 
@@ -47,7 +51,7 @@ impl Host for Sealed {
     fn effort(&self) -> Effort {
         Effort { threads: 1, ..Effort::default() }
     }
-    fn allows_saving(&self) -> bool {
+    fn allows_files(&self) -> bool {
         false
     }
 }
@@ -167,6 +171,14 @@ impl Machine {
 
     pub fn global(&self, slot: Slot) -> Option<&Value> {
         self.stack.get(slot as usize).filter(|value| !matches!(value, Value::Unset))
+    }
+
+    /// Fills the slot `to` with the value of `from`, changed to a wider type.
+    pub fn copy_global(&mut self, [from, to]: [Slot; 2], widening: Option<&crate::check::program::Widening>) {
+        if let Some(mut value) = self.global(from).cloned() {
+            widening.into_iter().for_each(|widening| operators::widen(&mut value, widening));
+            self.set_global(to, value);
+        }
     }
 
     pub fn set_global(&mut self, slot: Slot, value: Value) {

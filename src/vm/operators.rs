@@ -216,11 +216,15 @@ pub(super) fn widen(value: &mut Value, widening: &Widening) {
 pub(super) fn position(index: &Value, length: usize, may_be_end: bool) -> Result<usize, Trap> {
     match index {
         Value::Int(index) if (*index as u64) < length as u64 + u64::from(may_be_end) => Ok(*index as usize),
-        _ => Err(Trap::error(format!(
-            "index {} is out of range for a list of {length}",
-            index.to_big().unwrap_or_default()
-        ))),
+        _ => Err(out_of_range(index, length)),
     }
+}
+
+#[cold]
+fn out_of_range(index: &Value, length: usize) -> Trap {
+    let index = index.to_big().unwrap_or_default();
+    let error = Diagnostic::error(format!("index {index} is out of range for a list of {length}"));
+    if index.is_negative() { error.hint(crate::check::slips::COUNTING_BACK) } else { error }.into()
 }
 
 pub(super) fn missing_key() -> Trap {

@@ -125,7 +125,8 @@ fn results_do_not_depend_on_the_number_of_threads() {
 fn every_example_runs() {
     let examples = files("examples", "qg");
     assert!(!examples.is_empty());
-    for file in examples {
+    // The one that takes arguments has a test of its own.
+    for file in examples.into_iter().filter(|file| !file.ends_with("curvature_table.qg")) {
         let printed = Desk::with("example.qg", std::fs::read(&file).unwrap()).run("run example.qg").succeeds();
         insta::assert_snapshot!(format!("example_{}", file.file_stem().unwrap().display()), printed);
     }

@@ -17,7 +17,7 @@ fn every_example_runs() {
     let mut count = 0;
     for (path, text) in pages() {
         let desk = Desk::new();
-        files("examples", "qg").iter().for_each(|file| {
+        [files("examples", "qg"), files("examples", "csv")].concat().iter().for_each(|file| {
             desk.write(&format!("examples/{}", file.file_name().unwrap().display()), std::fs::read(file).unwrap())
         });
         for (language, block) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {

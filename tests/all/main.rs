@@ -21,6 +21,8 @@ mod random;
 mod released;
 mod rename;
 mod repl;
+mod script_files;
+mod sources;
 mod stated_costs;
 mod suite;
 mod support;

@@ -21,6 +21,15 @@ fn the_cost_of_a_comparison_or_predicate_is_that_of_its_signs() {
     insta::assert_snapshot!("signs", Desk::new().pipe("repl", input).succeeds());
 }
 
+#[test]
+fn a_variable_widens_as_in_a_script() {
+    let input = "var (x, xs) = (0, [1])\nx += 1 / 2; xs.push(sqrt(2))\n(x, xs)\n:type xs\n\
+        var n = 1\nn = 1 / 3; fail(\"stop\")\nn // 1\nvar m: Int = 1\nm = 1 / 3\n";
+    let run = Desk::new().pipe("repl", input);
+    run.fails(0, "expected Int, found Real");
+    assert_eq!(run.out, "(1/2, [1, sqrt(2)])\n[Real]\n1\n");
+}
+
 fn terminal(desk: &Desk) -> PtySession {
     let mut command = std::process::Command::new(BINARY);
     command.env("TERM", "xterm").env("XDG_STATE_HOME", desk.path("")).env_remove("NO_COLOR");
@@ -45,6 +54,8 @@ fn a_terminal_has_colour_completion_history_and_ctrl_c() {
     assert!(exchange(&mut session, "let kept = 41; kept * 3\r", "123").contains("\u{1b}[3"));
     exchange(&mut session, "[kept,\r  kept + 1]\r", "[41, 42]");
     exchange(&mut session, "dodecahedr\t().face_count * 1000\r", "12000");
+    exchange(&mut session, "let solid = cube(); 7 * 111\r", "777");
+    exchange(&mut session, "1001 * (solid.edge_c\t)\r", "12012");
     session.send("print(6 * 111); while true {}\r").unwrap();
     session.flush().unwrap();
     session.exp_string("666").unwrap();

@@ -177,7 +177,8 @@ impl Field {
     }
 
     fn adjoin_root(&mut self, node: &Real, key: RootKey, order: u32, equation: &[Form]) -> Work<Form> {
-        let mut lower = self.without_divisors(equation)?.into_iter().map(|x| self.refreshed(x)).collect::<Work<Vec<_>>>()?;
+        let mut lower =
+            self.without_divisors(equation)?.into_iter().map(|x| self.refreshed(x)).collect::<Work<Vec<_>>>()?;
         let leading = lower.pop().ok_or(Halt::TooLarge)?;
         let mut scale = Poly::integer(1);
         match self.inverse(&leading)? {

@@ -25,7 +25,7 @@ use super::{Limit, Real};
 /// A field that has grown past this many bases is given up between questions, since each new root is compared with all.
 const MAX_KEPT_BASES: usize = 400;
 /// The effort spent on a form that is only for show.
-const DISPLAY_EFFORT: f64 = 5e7;
+pub(super) const DISPLAY_EFFORT: f64 = 5e7;
 
 /// Why algebra stopped.
 enum Halt {
@@ -82,9 +82,9 @@ pub(super) fn abandon() {
 }
 
 /// Reads the form of the defined value `x` in a field of its own, so that it does not depend on earlier questions.
-fn read_form<T>(x: &Real, read: impl FnOnce(&mut Field, &Form) -> Work<T>) -> Result<Option<T>, Limit> {
+fn read_form<T>(x: &Real, effort: f64, read: impl FnOnce(&mut Field, &Form) -> Work<T>) -> Result<Option<T>, Limit> {
     let mut field = Field::new();
-    (field.allowance, field.is_for_show) = (DISPLAY_EFFORT, true);
+    (field.allowance, field.is_for_show) = (effort, true);
     let result = (|| {
         evaluate(x, 128, &mut MorePrecision)?;
         let form = Rc::unwrap_or_clone(field.normalize(x)?);
@@ -98,11 +98,11 @@ fn read_form<T>(x: &Real, read: impl FnOnce(&mut Field, &Form) -> Work<T>) -> Re
 }
 
 pub(super) fn short_form(x: &Real) -> Result<Option<String>, Limit> {
-    read_form(x, Field::spell)
+    read_form(x, DISPLAY_EFFORT, Field::spell)
 }
 
-pub(super) fn fraction(x: &Real) -> Result<Option<(BigInt, BigInt)>, Limit> {
-    read_form(x, |_, form| match (form.numerator.rational_numerator(), &form.divisor) {
+pub(super) fn fraction(x: &Real, effort: f64) -> Result<Option<(BigInt, BigInt)>, Limit> {
+    read_form(x, effort, |_, form| match (form.numerator.rational_numerator(), &form.divisor) {
         (Some(numerator), None) => Ok((numerator.clone(), form.numerator.denominator.clone())),
         _ => Err(Halt::TooLarge),
     })

@@ -3,8 +3,11 @@
 use std::mem::take;
 use std::rc::Rc;
 
+use num_bigint::BigInt;
+
 use super::{Call, Native};
 use crate::real::{Cost, Figure, Limit, MAX_PARTS, Real, RootsError, integer};
+use crate::syntax::diagnostic::Diagnostic;
 use crate::vm::operators::{traced, within};
 use crate::vm::value::{Key, MAX_ITEMS, MAX_TEXT_BYTES, Map, Object, Shape, Value};
 use crate::vm::{Stop, Trap, interpret};
@@ -47,6 +50,8 @@ pub(super) fn find(name: &str) -> Option<Native> {
             }
             Ok(x.bit_bound()?.into())
         },
+        "numerator" => |call| Ok(fraction(call)?.0.into()),
+        "denominator" => |call| Ok(fraction(call)?.1.into()),
         "gcd" => |call| {
             let [a, b] = [0, 1].map(|index| call.arguments[index].to_big().unwrap_or_default());
             Ok(integer::gcd(&a, &b).into())
@@ -124,6 +129,17 @@ pub(super) fn find(name: &str) -> Option<Native> {
 
 fn root(call: &Call, degree: u32) -> Result<Value, Trap> {
     Ok(traced(call.real(0)?.root(degree), call.origin).into())
+}
+
+fn fraction(call: &Call) -> Result<(BigInt, BigInt), Trap> {
+    let x = call.real(0)?;
+    match x.to_fraction()? {
+        Some(fraction) => Ok(fraction),
+        None => {
+            let error = Diagnostic::error(format!("{} was not found to be a fraction", x.describe(None)?));
+            Err(error.hint("`approx` gives fractions on both sides of any Real").into())
+        }
+    }
 }
 
 /// The second argument, a count. One that is too large is a limit, not a mistake.

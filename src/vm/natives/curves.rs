@@ -121,7 +121,7 @@ fn with_sizes(classes: Vec<Class>) -> Value {
 }
 
 fn save(call: &mut Call) -> Result<Value, Trap> {
-    if !call.host.allows_saving() {
+    if !call.host.allows_files() {
         return Ok(Value::Unit);
     }
     let (value, output) = (&call.arguments[0], Output::begin(&call.path(1))?);

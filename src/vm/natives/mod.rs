@@ -5,6 +5,7 @@ mod basics;
 mod curves;
 mod paths;
 mod polyhedra;
+mod text;
 mod unfolding;
 
 use std::path::{Path, PathBuf};
@@ -34,7 +35,7 @@ pub(super) fn function(name: &str) -> Native {
 }
 
 fn find(name: &str) -> Option<Native> {
-    [basics::find, angles::find, polyhedra::find, curves::find, paths::find, unfolding::find]
+    [basics::find, text::find, angles::find, polyhedra::find, curves::find, paths::find, unfolding::find]
         .into_iter()
         .find_map(|find| find(name))
 }
@@ -76,8 +77,13 @@ impl Call<'_> {
         self.arguments[0].curve().ok_or_else(Trap::unset)
     }
 
-    /// A path argument, relative to the script that holds the call.
+    /// A path argument, relative to the script that holds the call. One that came from the command line, or lies in a folder
+    /// that did, means what it meant there.
     fn path(&self, index: usize) -> PathBuf {
+        let written = Path::new(self.text(index));
+        if self.host.arguments().iter().any(|argument| !argument.is_empty() && written.starts_with(argument)) {
+            return written.into();
+        }
         let script = &self.program.sources[self.program[self.origin].at.file];
         script.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(self.text(index))
     }

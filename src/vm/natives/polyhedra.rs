@@ -33,7 +33,7 @@ pub(super) fn find(name: &str) -> Option<Native> {
             })?;
             Ok(flat::glue(&each(&call.arguments[0], points)?, &pairs, CornerNames::default(), Trust::Program)?.into())
         },
-        "load" => load,
+        "load" | "load_mesh" => load,
         "to_polygons" => |call| Ok(call.surface()?.to_polygons().into()),
         "to_lengths" => |call| Ok(call.surface()?.to_lengths()?.into()),
 
