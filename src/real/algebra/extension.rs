@@ -5,6 +5,7 @@
 //! irreducible: `θ` is a simple root of it, and that is all that `vanish.rs` needs.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
@@ -15,10 +16,10 @@ use super::field::{Field, Nested, fractional_power};
 use super::form::Form;
 use super::poly::{Base, Monomial, Poly, Power, Univariate};
 use super::{Halt, Work};
-use crate::real::Real;
 use crate::real::bracket::Bracket;
 use crate::real::dag::PolynomialRoot;
 use crate::real::integer::{self, product_effort, remove_factor};
+use crate::real::{Enclosure, Real};
 
 /// A root is guessed to be rational or quadratic from at most this many bits.
 const MAX_GUESSED_BITS: u64 = 1500;
@@ -30,18 +31,10 @@ const MAX_INVERTED_DEGREE: u32 = 24;
 /// A polynomial's coefficients, and the place of a root among its distinct real ones.
 pub(super) type RootKey = (Vec<Rc<Form>>, u32);
 
-pub(super) struct Extension {
-    pub degree: u32,
-    key: RootKey,
-    /// The order of the derivative whose equation it is.
-    order: u32,
-    /// `θ` is this times the root.
-    scale: Poly,
-}
-
 impl Field {
-    pub(super) fn extension(&self, base: Base) -> Option<&Rc<Extension>> {
-        base.is_nested().then(|| self.nested[base.index()].extension.as_ref())?
+    /// The degree of its equation, if `base` stands for an adjoined root.
+    pub(super) fn extension_degree(&self, base: Base) -> Option<u32> {
+        base.is_nested().then(|| self.nested[base.index()].extension_degree)?
     }
 
     pub(super) fn has_only_radicals(&self) -> bool {
@@ -80,7 +73,7 @@ impl Field {
         }
         let form = match self.in_radicals(node, &bracket, &equation)? {
             Some(form) => form,
-            None => self.adjoin_root(node, key.clone(), bracket.order, &equation)?,
+            None => self.adjoin_root(node, &bracket, &equation)?,
         };
         self.polynomial_roots.insert(key, form.clone());
         Ok(form)
@@ -176,9 +169,9 @@ impl Field {
         Ok(sides == [Ordering::Greater, Ordering::Less])
     }
 
-    fn adjoin_root(&mut self, node: &Real, key: RootKey, order: u32, equation: &[Form]) -> Work<Form> {
-        let mut lower =
-            self.without_divisors(equation)?.into_iter().map(|x| self.refreshed(x)).collect::<Work<Vec<_>>>()?;
+    fn adjoin_root(&mut self, node: &Real, bracket: &Bracket, equation: &[Form]) -> Work<Form> {
+        let cleared = self.without_divisors(equation)?;
+        let mut lower = cleared.iter().map(|x| self.refreshed(x.clone())).collect::<Work<Vec<_>>>()?;
         let leading = lower.pop().ok_or(Halt::TooLarge)?;
         let mut scale = Poly::integer(1);
         match self.inverse(&leading)? {
@@ -200,7 +193,19 @@ impl Field {
         }
         scale = scale.scaled(&whole, &BigInt::one());
 
-        let (base, degree) = (Base::nested(self.nested.len()), lower.len() as u32);
+        let (value, degree) = (self.value(&scale) * node, lower.len() as u32);
+        // It may be there already, as it is when an even polynomial has given its negative.
+        let enclosure = self.enclosure_of(&value)?;
+        for known in (0..self.nested.len()).map(Base::nested) {
+            if self.extension_degree(known) == Some(degree) && self.enclosure_of_root(known)?.overlaps(enclosure) {
+                let candidate = self.quotient(&Poly::root_of(known, degree).into(), &scale.clone().into())?;
+                if candidate.divisor.is_none() && self.is_root_in(&candidate.numerator, &cleared, bracket)? {
+                    return Ok(candidate);
+                }
+            }
+        }
+
+        let base = Base::nested(self.nested.len());
         let mut terms = Vec::new();
         for (power, coefficient) in (0..).zip(lower) {
             let power = fractional_power(base, power, degree.into())?;
@@ -209,9 +214,9 @@ impl Field {
         }
         self.nested.push(Nested {
             radicand: Rc::new(Poly::collect(terms, BigInt::one())),
-            value: self.value(&scale) * node,
+            value,
             span: None,
-            extension: Some(Rc::new(Extension { degree, key, order, scale: scale.clone() })),
+            extension_degree: Some(degree),
         });
         self.quotient(&Poly::root_of(base, degree).into(), &scale.into())
     }
@@ -232,23 +237,40 @@ impl Field {
         lower.into_iter().map(Poly::negated).chain([Poly::integer(1)]).collect()
     }
 
-    /// That equation, with those of its other roots divided out that occur in `x`. What is symmetric in the roots then
-    /// vanishes at once.
-    pub(super) fn deflated_equation(&mut self, base: Base, extension: &Extension, x: &Poly) -> Work<Univariate> {
-        let mut equation = self.equation_of(base, extension.degree);
-        let bases: std::collections::BTreeSet<Base> = x.powers().map(|power| power.base).collect();
-        for other_base in bases {
-            let is_sibling = |other: &&Rc<Extension>| {
-                other.key.0 == extension.key.0 && other.key.1 != extension.key.1 && other.order == extension.order
-            };
-            let Some(other) = self.extension(other_base).filter(is_sibling) else { continue };
-            let root = Poly::root_of(other_base, other.degree);
-            let constant = match &other.scale {
-                scale if *scale == extension.scale => root.negated(),
-                scale if scale.clone().negated() == extension.scale => root,
-                _ => continue,
-            };
-            equation = self.pseudo_divide(equation, &[constant, Poly::integer(1)], true)?.0;
+    fn enclosure_of(&mut self, value: &Real) -> Work<Enclosure> {
+        if value.enclosure().is_tight() {
+            return Ok(value.enclosure());
+        }
+        Ok(self.ball(value, 128)?.map_or(Enclosure::UNKNOWN, |ball| ball.enclosure()))
+    }
+
+    fn enclosure_of_root(&mut self, base: Base) -> Work<Enclosure> {
+        self.enclosure_of(&self.nested[base.index()].value.clone())
+    }
+
+    /// That equation, with those of its other roots divided out that occur in `x`, or whose negatives do. What is symmetric
+    /// in the roots then vanishes at once. Enclosures show that each is another root than those before it.
+    pub(super) fn deflated_equation(&mut self, base: Base, degree: u32, x: &Poly) -> Work<Univariate> {
+        let whole = self.equation_of(base, degree);
+        let of_negatives = |(coefficient, from_top): (&Poly, u32)| match from_top % 2 {
+            0 => coefficient.clone(),
+            _ => coefficient.clone().negated(),
+        };
+        let mirrored: Univariate = whole.iter().zip((0..=degree).rev()).map(of_negatives).collect();
+        let (mut equation, mut taken) = (whole.clone(), vec![self.enclosure_of_root(base)?]);
+        let is_other_root = |other: &Base| *other != base && self.extension_degree(*other) == Some(degree);
+        let others: BTreeSet<Base> = x.powers().map(|power| power.base).filter(is_other_root).collect();
+        for other in others {
+            let (root, enclosure) = (Poly::root_of(other, degree), self.enclosure_of_root(other)?);
+            let own_equation = self.equation_of(other, degree);
+            for (wanted, root, enclosure) in
+                [(&whole, root.clone(), enclosure), (&mirrored, root.negated(), -enclosure)]
+            {
+                if own_equation == *wanted && !taken.iter().any(|earlier| earlier.overlaps(enclosure)) {
+                    equation = self.pseudo_divide(equation, &[root.negated(), Poly::integer(1)], true)?.0;
+                    taken.push(enclosure);
+                }
+            }
         }
         Ok(equation)
     }

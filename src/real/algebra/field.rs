@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 
 use super::coprime::CoprimeBase;
 use super::cyclotomic::{DoubledCosine, Expansion};
-use super::extension::{Extension, RootKey};
+use super::extension::RootKey;
 use super::form::Form;
 use super::poly::{Base, Monomial, Poly, Power, exponent_of};
 use super::{Halt, Work};
@@ -46,8 +46,8 @@ pub(super) struct Nested {
     pub value: Real,
     /// The subfield that the radicand lies in, if it is small.
     pub span: Option<Span>,
-    /// If this is the power `θ^d` of a root of a polynomial. Then `value` is `θ` itself.
-    pub extension: Option<Rc<Extension>>,
+    /// `d`, if this is the power `θ^d` of a root of a polynomial. Then `value` is `θ` itself.
+    pub extension_degree: Option<u32>,
 }
 
 pub(super) struct Field {
@@ -264,12 +264,12 @@ impl Field {
     /// If a term next owes an adjoined root's equation: that base, and the power of the root that the term has besides.
     fn overflow(&self, monomial: &Monomial, owed: &Owed) -> Option<(Base, u64)> {
         let base = *owed.last()?;
-        Some((base, exponent_of(monomial, base, self.extension(base)?.degree.into())))
+        Some((base, exponent_of(monomial, base, self.extension_degree(base)?.into())))
     }
 
     /// Whether the powers of `base` are plain radicals, which can have any exponent.
     pub fn is_radical(&self, base: Base) -> bool {
-        base != Base::COSINE && self.extension(base).is_none()
+        base != Base::COSINE && self.extension_degree(base).is_none()
     }
 
     /// Horner's rule.
@@ -339,7 +339,7 @@ impl Field {
                 }
                 terms if terms.len().max(cofactor.terms.len()) > MAX_INVERSE_TERMS => None,
                 _ if base == Base::COSINE => self.other_cyclotomic_conjugates(&norm)?,
-                _ => match self.extension(base).map(|extension| extension.degree) {
+                _ => match self.extension_degree(base) {
                     Some(degree) => self.other_conjugates_in_extension(&norm, base, degree)?,
                     None => self.other_radical_conjugates(&norm, base, denominator)?,
                 },
@@ -425,8 +425,8 @@ impl Field {
         } else {
             self.integers.value(base).clone().into()
         };
-        match self.extension(base) {
-            Some(extension) => value.pow((extension.degree / denominator * numerator).into()),
+        match self.extension_degree(base) {
+            Some(degree) => value.pow((degree / denominator * numerator).into()),
             None => value.root(denominator).pow(numerator.into()),
         }
     }

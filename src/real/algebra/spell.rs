@@ -41,7 +41,7 @@ impl Field {
     fn spell_poly(&mut self, x: &Poly, nesting: usize) -> Work<String> {
         let x = self.refreshed(x.clone())?;
         // The digits of a root of a polynomial say more than the polynomial does.
-        if x.powers().any(|power| self.extension(power.base).is_some()) {
+        if x.powers().any(|power| self.extension_degree(power.base).is_some()) {
             return Err(Halt::TooLarge);
         }
         let x = with_plain_cosines(x);

@@ -97,7 +97,7 @@ impl Field {
             value: self.value(&radicand),
             span: self.span(&radicand),
             radicand,
-            extension: None,
+            extension_degree: None,
         });
         Ok(base)
     }

@@ -45,14 +45,16 @@ impl Field {
             return Ok(false);
         }
         let depth = depth.checked_sub(1).ok_or(Halt::TooLarge)?;
-        let extension = self.extension(base).cloned();
-        let (polynomial, degree) = match &extension {
-            Some(extension) => (x.by_powers_of(base, extension.degree.into()), extension.degree),
-            None => in_one_root(&x, base, denominator)?,
-        };
-        let defining = match &extension {
-            Some(extension) => self.deflated_equation(base, extension, &x)?,
-            None => self.radical_equation(base, degree),
+        let extension = self.extension_degree(base);
+        let (polynomial, defining, degree) = match extension {
+            Some(degree) => {
+                let defining = self.deflated_equation(base, degree, &x)?;
+                (self.pseudo_divide(x.by_powers_of(base, degree.into()), &defining, false)?.1, defining, degree)
+            }
+            None => {
+                let (polynomial, degree) = in_one_root(&x, base, denominator)?;
+                (polynomial, self.radical_equation(base, degree), degree)
+            }
         };
 
         let (mut common, mut rest) = (defining.clone(), self.trimmed(polynomial, depth)?);
