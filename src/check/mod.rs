@@ -32,7 +32,6 @@ use types::{Type, Unifier};
 pub(crate) type ReadFile<'a> = &'a dyn Fn(&Path) -> Result<String, String>;
 
 /// A program that grows by one root file at a time.
-#[derive(Default)]
 pub(crate) struct Checker {
     pub program: Program,
     /// The modules checked so far, by import path or canonical file path.
@@ -105,8 +104,13 @@ impl Checker {
         Checker::with_prelude(stdlib::ARITHMETIC_PRELUDE)
     }
 
+    /// One without even the standard library, to leave in the place of one that is lent out.
+    pub fn empty() -> Checker {
+        Checker { program: Program::default(), loaded: FxHashMap::default(), prelude: Rc::default() }
+    }
+
     fn with_prelude(text: &str) -> Checker {
-        let mut checker = Checker::default();
+        let mut checker = Checker::empty();
         let source = Source::new(stdlib::PRELUDE, None, text);
         let (prelude, diagnostics) = checker.load(source, true, None, &|_| Err("no such module".into()));
         checker.prelude = checker.program[prelude].exports.clone();

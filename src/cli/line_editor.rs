@@ -27,7 +27,8 @@ impl LineEditor {
     fn members(&self, text: &str) -> Vec<String> {
         let code = if text.starts_with(':') { text.split_once(' ').map_or("", |(_, argument)| argument) } else { text };
         let source = Source::new("<input>", None, code);
-        let document = Document::after(self.checker.take(), source, self.latest, &|_| Err("no files".into()));
+        let document =
+            Document::after(self.checker.replace(Checker::empty()), source, self.latest, &|_| Err("no files".into()));
         let found = completions(&document, code.len() as u32);
         self.checker.replace(document.into_checker());
         found.into_iter().map(|completion| completion.label).collect()

@@ -12,6 +12,7 @@ use super::line_editor::{LineEditor, is_unfinished};
 use super::script::{run_session, show};
 use super::terminal::{Console, Exit, Outcome, allows_colour, fail, write_out};
 use super::{Context, cost_tables, progress};
+use crate::check::Checker;
 use crate::check::program::{Meaning, ModuleId, Scope};
 use crate::cost;
 use crate::engine::Session;
@@ -72,10 +73,12 @@ impl Repl<'_> {
                 .map(String::from)
                 .collect();
             words.sort();
-            let checker = std::mem::take(&mut self.session.checker).into();
+            let checker = std::mem::replace(&mut self.session.checker, Checker::empty()).into();
             editor.set_helper(Some(LineEditor { words, checker, latest: self.latest }));
             let typed = editor.readline("qg> ");
-            self.session.checker = editor.helper().map(|helper| helper.checker.take()).unwrap_or_default();
+            if let Some(helper) = editor.helper_mut() {
+                std::mem::swap(&mut self.session.checker, helper.checker.get_mut());
+            }
             match typed {
                 Ok(input) => {
                     history.iter().for_each(|file| _ = editor.append_history(file));

@@ -3,6 +3,7 @@
 //! The document is read with serde and not with the `gltf` crate, which rounds transforms to single precision.
 
 use std::borrow::Cow;
+use std::collections::hash_map::Entry;
 use std::path::Path;
 
 use base64::Engine;
@@ -127,10 +128,11 @@ pub(super) fn read(bytes: &[u8], folder: &Path) -> Read<Soup> {
     let mut reader = Reader { document: &document, chunk, folder, buffers: FxHashMap::default() };
     let (mut soup, mut meshes) = (Soup::default(), FxHashMap::default());
     for (index, placement) in document.placed_meshes()? {
-        if !meshes.contains_key(&index) {
-            meshes.insert(index, reader.mesh(index, &mut soup)?);
-        }
-        placement.place(&meshes[&index], Position::Item("mesh", index), &mut soup)?;
+        let mesh = match meshes.entry(index) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(reader.mesh(index, &mut soup)?),
+        };
+        placement.place(mesh, Position::Item("mesh", index), &mut soup)?;
     }
     let mut primitives = document.meshes.iter().flat_map(|mesh| &mesh.primitives);
     if primitives.any(|primitive| primitive.targets.is_some()) || document.nodes.iter().any(|node| node.skin.is_some())
@@ -222,10 +224,10 @@ impl<'a> Reader<'a> {
         let (at, mut mesh, mut ranges) = (Position::Item("mesh", index), Mesh::default(), FxHashMap::default());
         for primitive in &item(&self.document.meshes, index, "mesh", Position::Whole)?.primitives {
             let Some(&positions) = primitive.attributes.get("POSITION") else { continue };
-            if !ranges.contains_key(&positions) {
+            if let Entry::Vacant(place) = ranges.entry(positions) {
                 let first = mesh.points.len();
                 mesh.points.extend(self.points(positions, soup)?);
-                ranges.insert(positions, first..mesh.points.len());
+                place.insert(first..mesh.points.len());
             }
             let range = ranges[&positions].clone();
             let listed = primitive.indices.map(|accessor| self.values(accessor, "SCALAR")).transpose()?;
