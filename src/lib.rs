@@ -23,6 +23,7 @@
 mod check;
 mod cli;
 mod cost;
+mod embedding;
 mod engine;
 mod formats;
 #[cfg(any(fuzzing, test))]

@@ -71,7 +71,7 @@ pub(crate) struct Topology {
 
 impl Topology {
     /// `twins` pairs the sides. The faces must use each vertex number below the largest.
-    pub(super) fn new(faces: Faces, twins: Vec<Corner>) -> Topology {
+    pub fn new(faces: Faces, twins: Vec<Corner>) -> Topology {
         let mut first_corners = vec![0; faces.vertices.iter().max().map_or(0, |&last| last as usize + 1)];
         for (corner, &vertex) in faces.vertices.iter().enumerate().rev() {
             first_corners[vertex as usize] = corner as Corner;

@@ -77,7 +77,19 @@ fn the_stdlib_reference_is_current() {
 #[test]
 fn each_folder_uses_only_those_above_it() {
     let order = [
-        "syntax", "real", "surface", "search", "formats", "render", "check", "cost", "vm", "engine", "ide", "lsp",
+        "syntax",
+        "real",
+        "surface",
+        "embedding",
+        "search",
+        "formats",
+        "render",
+        "check",
+        "cost",
+        "vm",
+        "engine",
+        "ide",
+        "lsp",
         "cli",
     ];
     for (rank, folder) in order.iter().enumerate() {

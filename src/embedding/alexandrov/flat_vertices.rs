@@ -1,0 +1,88 @@
+//! Takes flat vertices out of a triangulation, which leaves the surface as it is.
+//!
+//! A vertex's sides are flipped away until three are left, and the three triangles round it are then one. On a thin
+//! tube the vertex has a loop, and every flip may give it a new side. Such flips twist the tube's triangles, and are
+//! made in a seeded random order until the loop can go.
+
+use super::precise::Precise;
+use super::stall::Stall;
+use super::triangulation::{Landmark, Side, Triangulation, next, previous, sides_of};
+use crate::real::Budget;
+
+const MAX_TWISTS: usize = 100_000;
+
+/// The Delaunay triangulation of the vertices that are `kept`, which are numbered again in their order.
+pub(super) fn without_flat_vertices(mut mesh: Triangulation, kept: &[bool]) -> Result<Triangulation, Stall> {
+    let (weights, mut is_gone) = (vec![Precise::ZERO; kept.len()], vec![false; mesh.triangle_count()]);
+    let restore = |mesh: &mut Triangulation, suspects| match mesh.make_delaunay(&weights, suspects)? {
+        true => Ok(()),
+        false => Err(Stall::Triangulation),
+    };
+    let edges = mesh.edges().collect();
+    restore(&mut mesh, edges)?;
+    for vertex in (0..kept.len()).filter(|&vertex| !kept[vertex]) {
+        let mut touched = Vec::new();
+        let fan = flip_to_degree_three(&mut mesh, vertex, &mut touched)?;
+        merge(&mut mesh, fan);
+        fan[1..].iter().for_each(|corner| is_gone[corner / 3] = true);
+        touched.extend(sides_of(fan[0] / 3));
+        touched.retain(|side| !is_gone[side / 3]);
+        restore(&mut mesh, touched)?;
+    }
+    Ok(compacted(&mesh, kept, &is_gone))
+}
+
+fn flip_to_degree_three(mesh: &mut Triangulation, vertex: usize, touched: &mut Vec<Side>) -> Result<[Side; 3], Stall> {
+    let mut random = fastrand::Rng::with_seed(vertex as u64);
+    for _ in 0..mesh.fan(vertex).count() + MAX_TWISTS {
+        Budget::check()?;
+        let fan: Vec<Side> = mesh.fan(vertex).collect();
+        if let Ok(three) = fan[..].try_into() {
+            return Ok(three);
+        }
+        let (mut cuts, mut twists, mut through) = (Vec::new(), Vec::new(), None);
+        for &side in fan.iter().filter(|&&side| side / 3 != mesh.twins[side] / 3) {
+            let quadrilateral = mesh.quadrilateral(side);
+            let ([at_start, at_end, ..], least) = (quadrilateral.areas, quadrilateral.least_area());
+            let is_last = fan.len() == if quadrilateral.vertices[1] == vertex { 5 } else { 4 };
+            match (quadrilateral.is_convex(), quadrilateral.vertices[2..].contains(&vertex)) {
+                (true, false) => cuts.push((quadrilateral.squared_diagonal(), side)),
+                (true, true) => twists.push(side),
+                // The vertex lies on the new diagonal. That leaves a triangle of no area, which the merge takes at once.
+                (false, false) if is_last && at_start > least && at_end > -least => through = Some(side),
+                (false, _) => {}
+            }
+        }
+        let shortest_cut = cuts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, side)| side);
+        let side = shortest_cut.or(through).or_else(|| random.choice(twists)).ok_or(Stall::Triangulation)?;
+        touched.push(side);
+        touched.extend(mesh.flip(side));
+    }
+    Err(Stall::Triangulation)
+}
+
+/// Grows the first of the three triangles round a vertex over the other two.
+fn merge(mesh: &mut Triangulation, [first, second, third]: [Side; 3]) {
+    mesh.carry_landmark(second);
+    mesh.carry_landmark(previous(third));
+    let far = (mesh.vertices[previous(second)], mesh.opposite(previous(first)));
+    mesh.renumber([[next(second), previous(first)], [next(third), first]]);
+    mesh.set_corner(first, far);
+    for corner in [next(first), previous(first)] {
+        mesh.corners[mesh.vertices[corner]] = corner;
+    }
+}
+
+fn compacted(mesh: &Triangulation, kept: &[bool], is_gone: &[bool]) -> Triangulation {
+    fn ranks(flags: impl Iterator<Item = bool>) -> Vec<usize> {
+        flags.scan(0, |count, flag| Some(std::mem::replace(count, *count + usize::from(flag)))).collect()
+    }
+    let (vertices, triangles) = (ranks(kept.iter().copied()), ranks(is_gone.iter().map(|gone| !gone)));
+    let sides = || mesh.sides().filter(|side| !is_gone[side / 3]);
+    let compact = Triangulation::new(
+        sides().map(|corner| vertices[mesh.vertices[corner]]).collect(),
+        sides().map(|side| mesh.twins[side]).map(|twin| 3 * triangles[twin / 3] + twin % 3).collect(),
+        sides().map(|corner| mesh.positions[corner]).collect(),
+    );
+    Triangulation { landmark: Landmark { triangle: triangles[mesh.landmark.triangle], ..mesh.landmark }, ..compact }
+}

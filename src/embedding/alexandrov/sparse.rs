@@ -1,0 +1,69 @@
+//! Sparse symmetric equations, solved by elimination with the shortest row first.
+//!
+//! There is no pivoting for size. The matrices here are all but definite, and the numbers have digits to spare.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::precise::Precise;
+use crate::real::{Budget, Limit};
+
+type Row = Vec<(usize, Precise)>;
+
+pub(super) struct Symmetric {
+    diagonal: Vec<Precise>,
+    /// The other entries. Each is in both its rows.
+    rows: Vec<Row>,
+}
+
+impl Symmetric {
+    pub fn zero(size: usize) -> Symmetric {
+        Symmetric { diagonal: vec![Precise::ZERO; size], rows: vec![Row::new(); size] }
+    }
+
+    /// Adds to one entry. The caller adds to its mirror image too.
+    pub fn add(&mut self, row: usize, column: usize, value: Precise) {
+        if row == column {
+            self.diagonal[row] += value;
+        } else if let Some(entry) = self.rows[row].iter_mut().find(|entry| entry.0 == column) {
+            entry.1 += value;
+        } else {
+            self.rows[row].push((column, value));
+        }
+    }
+
+    /// The solution is not finite if a pivot was zero.
+    pub fn solve(mut self, mut right: Vec<Precise>) -> Result<Vec<Precise>, Limit> {
+        let size = right.len();
+        let mut queue: BinaryHeap<_> = (0..size).map(|row| Reverse((self.rows[row].len(), row))).collect();
+        let (mut order, mut is_done, mut places) = (Vec::new(), vec![false; size], vec![0; size]);
+        while let Some(Reverse((length, pivot))) = queue.pop() {
+            if is_done[pivot] || length != self.rows[pivot].len() {
+                continue;
+            }
+            Budget::check()?;
+            let (pivot_row, inverse) = (std::mem::take(&mut self.rows[pivot]), Precise::ONE / self.diagonal[pivot]);
+            for &(index, entry) in &pivot_row {
+                let (factor, row) = (entry * inverse, &mut self.rows[index]);
+                row.retain(|entry| entry.0 != pivot);
+                row.iter().enumerate().for_each(|(place, entry)| places[entry.0] = place);
+                for &(column, value) in pivot_row.iter().filter(|entry| entry.0 != index) {
+                    match row.get_mut(places[column]).filter(|entry| entry.0 == column) {
+                        Some(entry) => entry.1 -= factor * value,
+                        None => row.push((column, -(factor * value))),
+                    }
+                }
+                self.diagonal[index] -= factor * entry;
+                right[index] = right[index] - factor * right[pivot];
+                queue.push(Reverse((row.len(), index)));
+            }
+            (self.rows[pivot], is_done[pivot]) = (pivot_row, true);
+            order.push(pivot);
+        }
+        for pivot in order.into_iter().rev() {
+            let known: Precise = self.rows[pivot].iter().map(|&(column, value)| value * right[column]).sum();
+            right[pivot] = (right[pivot] - known) / self.diagonal[pivot];
+        }
+        Ok(right)
+    }
+}
