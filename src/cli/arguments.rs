@@ -45,6 +45,11 @@ Examples:
   qgc unfold 'box(1, 1, 2)' --from 0,0,1 -o locus.html
   qgc unfold scan.obj --hull --from 0,0,100 --json";
 
+const EMBED_EXAMPLES: &str = "\
+Examples:
+  qgc embed examples/latin_cross.qg -o solid.off -o solid.svg
+  qgc embed 'to_lengths(dodecahedron())' --json";
+
 /// A small language for exact geometry, with certified closed quasigeodesics.
 #[derive(Parser)]
 #[command(name = "qgc", version, after_help = EXAMPLES)]
@@ -131,6 +136,9 @@ pub(super) enum Command {
     /// Cut a convex surface open along a point's cut locus or shortest paths, and lay it flat as a net.
     #[command(after_help = UNFOLD_EXAMPLES)]
     Unfold(UnfoldArguments),
+    /// Fold a surface into its convex solid, approximately.
+    #[command(after_help = EMBED_EXAMPLES)]
+    Embed(EmbedArguments),
     /// Describe a polyhedron: counts, convexity, the paper's parameters and costs.
     Info {
         /// An OFF, OBJ, STL or PLY file, a catalogue name, or a script that ends in a polyhedron.
@@ -357,6 +365,20 @@ impl FindArguments {
             Question::Walk(Walk { start: self.start.clone(), parts: self.parts.unwrap_or(2), has_uniform_wedges })
         })
     }
+}
+
+#[derive(Args)]
+pub(super) struct EmbedArguments {
+    /// An OFF, OBJ, STL or PLY file, a catalogue name, or a script that ends in a polyhedron.
+    pub source: String,
+    /// Print the exact surface, the approximate solid and the map between them as JSON.
+    #[arg(long)]
+    pub json: bool,
+    /// Save to an .off, .obj, .svg, .html or .json file. May be given more than once.
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Vec<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(Args)]

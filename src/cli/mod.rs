@@ -3,6 +3,7 @@
 mod arguments;
 mod cost_tables;
 mod costs;
+mod embed;
 mod find;
 mod line_editor;
 mod path;
@@ -128,6 +129,7 @@ fn dispatch(command: Command, context: &Context) -> Outcome {
         Command::Info { source, json, reading } => {
             summary::info(&source, json, &reading, &mut Console::aside(context.threads))
         }
+        Command::Embed(arguments) => embed::embed(&arguments, context),
         Command::Verify { file, reprove } => find::verify(&file, reprove, &Console::aside(context.threads)),
         Command::Show { file, output } => find::show(&file, &output),
         Command::Lsp { .. } => crate::lsp::serve().then_some(()).ok_or(Exit::Wrong),

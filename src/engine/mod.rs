@@ -5,10 +5,12 @@
 //! - `source.rs` makes a surface of a mesh file, a script or a catalogue name.
 //! - `find.rs` answers a question about curves on that surface, and `path.rs` one about shortest paths.
 //! - `unfold.rs` unfolds it.
+//! - `embed.rs` folds it into a convex solid.
 //! - `reprove.rs` repeats the searches behind a saved result.
 //!
 //! Errors stay typed here. A front end words them, and chooses an exit status.
 
+pub(crate) mod embed;
 pub(crate) mod find;
 pub(crate) mod input;
 pub(crate) mod path;

@@ -12,12 +12,14 @@ pub(crate) mod result;
 mod soup;
 mod stl;
 pub(crate) mod text;
+pub(crate) mod writing;
 
 use std::path::Path;
 
 pub(crate) use replacement::Replacement;
 pub(crate) use soup::{Loading, MeshFormat, load_mesh, load_mesh_file};
 
+use crate::embedding::NoSolid;
 use crate::real::Error;
 use crate::surface::fault::Failure;
 use crate::syntax::diagnostic::{Diagnostic, Severity};
@@ -49,6 +51,15 @@ pub(crate) fn cannot_read(path: &Path, reason: &str) -> Diagnostic {
     Diagnostic::error(format!("cannot read {}: {reason}", path.display()))
 }
 
+/// The form that a file's extension names.
+pub(crate) fn form_of<Form: Copy, const N: usize>(path: &Path, forms: [(&str, Form); N]) -> Result<Form, Diagnostic> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    forms.iter().find(|form| form.0 == extension).map(|form| form.1).ok_or_else(|| {
+        let error = Diagnostic::error(format!("cannot write {}: unknown extension", path.display()));
+        error.hint(format!("the forms are {}", forms.map(|form| format!(".{}", form.0)).join(", ")))
+    })
+}
+
 impl From<Error> for Diagnostic {
     fn from(error: Error) -> Diagnostic {
         let severity = if matches!(error, Error::Undefined(_)) { Severity::Error } else { Severity::Undecided };
@@ -61,6 +72,15 @@ impl From<Failure> for Diagnostic {
         match failure {
             Failure::Number(error) => error.into(),
             Failure::Fault(fault) => fault.hint.into_iter().fold(Diagnostic::error(fault.message), Diagnostic::hint),
+        }
+    }
+}
+
+impl From<NoSolid> for Diagnostic {
+    fn from(cause: NoSolid) -> Diagnostic {
+        match cause {
+            NoSolid::Failure(failure) => failure.into(),
+            NoSolid::NotFound(message) => Diagnostic::new(Severity::Undecided, message),
         }
     }
 }

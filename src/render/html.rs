@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::creases::{creases, seams};
 use super::heat::Heat;
 use super::markup::{CURVE, SOURCE, curve_colour, escape};
 use super::overlay;
@@ -36,6 +37,24 @@ struct Data {
     distance: Option<DistanceData>,
     /// Three coordinates for each point that is farthest from the source of an unfolding.
     farthest: Vec<f32>,
+    solid: Option<SolidData>,
+}
+
+/// The solid that the surface folds to. Its points and triangles follow the surface's own.
+#[derive(Serialize)]
+struct SolidData {
+    caption: String,
+    first_point: usize,
+    /// Six coordinates for each, on the flat polygons and on the solid.
+    creases: Vec<f32>,
+    seams: Vec<f32>,
+}
+
+/// Where a curve lies on that solid.
+#[derive(Serialize)]
+struct FoldedCurve {
+    segments: Vec<f32>,
+    patches: Vec<Vec<f32>>,
 }
 
 #[derive(Serialize)]
@@ -67,9 +86,43 @@ struct CurveData {
     turns: Vec<(u32, f64, f64)>,
     /// The vertices at which a path starts and ends.
     ends: Vec<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    folded: Option<FoldedCurve>,
+}
+
+fn coordinates(points: &[Vector]) -> Vec<f32> {
+    points.as_flattened().iter().map(|&x| x as f32).collect()
 }
 
 impl Data {
+    fn add_solid(&mut self, surface: &Scene, scene: &Scene) {
+        let Some(folded) = scene.folded else { return };
+        let (first_point, vertices) = (self.vertices.len(), 0..surface.topology.vertex_count());
+        self.points.extend(vertices.clone().flat_map(|vertex| coordinates(&[folded.vertex(vertex)])));
+        self.vertices.extend(vertices);
+        self.points.extend(coordinates(&scene.corners));
+        let point = |corner: u32| self.vertices.len() as u32 + corner;
+        for face in 0..scene.topology.face_count() {
+            let corners = scene.topology.faces.corners(face);
+            let (first, face) = (corners.start, surface.topology.face_count() + face);
+            self.triangles
+                .extend(corners.skip(2).flat_map(|third| [point(first), point(third - 1), point(third), face]));
+        }
+        for (index, curve) in self.curves.iter_mut().enumerate() {
+            curve.folded = Some(FoldedCurve {
+                segments: coordinates(scene.segments(scene.polylines[index]).as_flattened()),
+                patches: scene.bands[index].patches.iter().map(|patch| coordinates(patch)).collect(),
+            });
+        }
+        self.axes = viewpoint::choose(scene);
+        self.solid = Some(SolidData {
+            caption: format!("On the right, {}.", folded.caption()),
+            first_point,
+            creases: coordinates(creases(surface, &folded).as_flattened()),
+            seams: coordinates(seams(surface, &folded).concat().as_flattened()),
+        });
+    }
+
     fn add_distances(&mut self, scene: &Scene, distances: &Distances) -> Result<(), Error> {
         let heat = Heat::new(scene, distances.from)?;
         self.points = heat.points.as_flattened().iter().map(|&x| x as f32).collect();
@@ -112,6 +165,7 @@ fn curves(scene: &Scene) -> Result<Vec<CurveData>, Error> {
                 .collect(),
             turns: curve.legs().iter().enumerate().filter_map(turn).collect(),
             ends: curve.path().map_or(Vec::new(), |path| vec![path.from(), path.to()]),
+            folded: None,
         });
     }
     Ok(curves)
@@ -129,6 +183,7 @@ fn cuts(scene: &Scene, unfolding: &Unfolding) -> Vec<CurveData> {
         patches: Vec::new(),
         turns: Vec::new(),
         ends: vec![unfolding.source()],
+        folded: None,
     };
     let source = scene.findings.surface.label(unfolding.source());
     let locus = format!("the cut locus of vertex {source}, with a diamond at each farthest point");
@@ -142,6 +197,11 @@ fn cuts(scene: &Scene, unfolding: &Unfolding) -> Vec<CurveData> {
 }
 
 pub(super) fn page(scene: &Scene) -> Result<String, Error> {
+    scene.with_solid(page_beside)
+}
+
+/// The page, with the solid that the surface folds to beside it.
+pub(super) fn page_beside(scene: &Scene, folded: Option<&Scene>) -> Result<String, Error> {
     let (topology, surface) = (scene.topology, &scene.findings.surface);
     let vertices = || 0..topology.vertex_count();
     let (corners, point) = (scene.point_corners(), |corner| scene.point_of(corner));
@@ -160,7 +220,9 @@ pub(super) fn page(scene: &Scene) -> Result<String, Error> {
         curves: scene.findings.unfolding.as_ref().map_or_else(|| curves(scene), |net| Ok(cuts(scene, net)))?,
         distance: None,
         farthest: scene.farthest.as_flattened().iter().map(|&x| x as f32).collect(),
+        solid: None,
     };
+    folded.into_iter().for_each(|folded| data.add_solid(scene, folded));
     if let Some(distances) = &scene.findings.distances {
         data.add_distances(scene, distances)?;
     }

@@ -8,6 +8,7 @@ pub(super) type Spot = [f64; 2];
 pub(super) const INK: &str = "#27303f";
 pub(super) const FAINT: &str = "#8a94a6";
 pub(super) const PAPER: &str = "#e9eef6";
+pub(super) const SEAM: &str = "#2a63b8";
 pub(super) const CURVE: &str = "#d1342b";
 pub(super) const SOURCE: &str = "#12873f";
 /// Colours for curves that share a picture. They stand out from the surface, and the first ones most from each other.

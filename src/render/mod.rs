@@ -2,6 +2,9 @@
 
 mod camera;
 mod contour;
+mod creases;
+mod embedding;
+mod folded;
 mod grid;
 mod heat;
 mod html;
@@ -17,13 +20,15 @@ mod strip;
 mod svg;
 mod tables;
 mod viewpoint;
+mod views;
 
 use std::path::Path;
 
-use crate::formats::Replacement;
 use crate::formats::result::{self, Findings};
+use crate::formats::{Replacement, form_of};
 use crate::real::Error;
 use crate::syntax::diagnostic::Diagnostic;
+pub(crate) use embedding::SolidOutput;
 use scene::Scene;
 
 type Form = fn(&Findings) -> Result<String, Error>;
@@ -50,12 +55,7 @@ pub(crate) struct Output {
 impl Output {
     /// Fails before any work is done if the form is unknown or the path cannot be written.
     pub fn begin(path: &Path) -> Result<Output, Diagnostic> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-        let Some(&(_, form)) = FORMS.iter().find(|form| form.0 == extension) else {
-            let error = Diagnostic::error(format!("cannot write {}: unknown extension", path.display()));
-            return Err(error.hint(format!("the forms are {}", FORMS.map(|form| format!(".{}", form.0)).join(", "))));
-        };
-        Ok(Output { form, file: Replacement::begin(path)? })
+        Ok(Output { form: form_of(path, FORMS)?, file: Replacement::begin(path)? })
     }
 
     pub fn finish(self, findings: &Findings) -> Result<(), Diagnostic> {

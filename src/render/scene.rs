@@ -1,7 +1,9 @@
 //! A surface and its curves and paths in doubles, scaled to fit the unit ball. Flat faces are laid side by side in a plane.
 
+use super::folded::Folded;
 use super::markup::extent;
 use super::polyline::Polyline;
+use crate::embedding::{Embedding, Station};
 use crate::formats::result::Findings;
 use crate::real::{Error, Real};
 use crate::search::unfolding::FacePoint;
@@ -48,7 +50,9 @@ const MAX_DRAWN_FACES: u32 = 2000;
 
 pub(super) struct Scene<'a> {
     pub findings: &'a Findings,
+    /// The faces that are drawn: those of the surface, or of the solid that it folds to.
     pub topology: &'a Topology,
+    pub folded: Option<Folded<'a>>,
     /// The position of each corner.
     pub corners: Vec<Vector>,
     pub is_flat: bool,
@@ -113,11 +117,11 @@ impl<'a> Scene<'a> {
             farthest: Vec::new(),
             findings,
             topology,
+            folded: None,
             corners,
             is_flat: matches!(surface.geometry, Geometry::Flat(_)),
             unit: unit.to_f64()? * radius,
         };
-        scene.bands = scene.polylines.iter().map(|&polyline| scene.ribbon(polyline)).collect::<Result<_, _>>()?;
         if let Some(unfolding) = &findings.unfolding {
             let sketch = unfolding.sketch()?;
             let pieces = sketch.arcs.iter().flat_map(|arc| &arc.on_faces);
@@ -125,19 +129,70 @@ impl<'a> Scene<'a> {
             let farthest = unfolding.farthest_nodes().iter().filter_map(|&node| sketch.nodes[node].on_face);
             scene.farthest = farthest.map(|point| scene.in_face(point)).collect();
         }
-        Ok(scene)
+        scene.with_bands()
+    }
+
+    /// The same curves and paths, on the solid that their surface folds to.
+    pub fn of_solid(findings: &'a Findings, folded: Folded<'a>) -> Result<Scene<'a>, Error> {
+        let topology = &folded.solid.topology;
+        let scene = Scene {
+            polylines: Polyline::all(findings),
+            bands: Vec::new(),
+            findings,
+            topology,
+            folded: Some(folded),
+            corners: topology.corners().map(|corner| folded.corner(corner)).collect(),
+            is_flat: false,
+            unit: folded.unit(),
+            cut_locus: Vec::new(),
+            farthest: Vec::new(),
+        };
+        scene.with_bands()
+    }
+
+    /// Draws this scene with that of its solid, if it is a convex gluing. Distances and cut loci get no solid.
+    pub fn with_solid<T>(&self, draw: impl FnOnce(&Scene, Option<&Scene>) -> Result<T, Error>) -> Result<T, Error> {
+        let is_wanted = self.is_flat && self.findings.distances.is_none() && self.findings.unfolding.is_none();
+        let solid = if is_wanted { Embedding::for_picture(&self.findings.surface)? } else { None };
+        let scene = solid.as_ref().map(|solid| Scene::of_solid(self.findings, Folded::new(solid))).transpose()?;
+        draw(self, scene.as_ref())
+    }
+
+    fn with_bands(mut self) -> Result<Scene<'a>, Error> {
+        self.bands = self.polylines.iter().map(|&polyline| self.ribbon(polyline)).collect::<Result<_, _>>()?;
+        Ok(self)
     }
 
     fn ribbon(&self, polyline: Polyline) -> Result<Ribbon, Error> {
-        let (mut ribbon, position) = (Ribbon::default(), |point: &PatchPoint| self.along(point.side, point.parameter));
+        let (mut ribbon, station) = (Ribbon::default(), |point: &PatchPoint| (point.side, point.parameter));
         let band = polyline.curve().filter(|curve| curve.width.is_some()).map_or(Ok(None), Band::round)?;
         for patch in band.map_or(Ok(Vec::new()), |band| band.patches())? {
             let sides = patch.iter().zip(patch.iter().cycle().skip(1));
             let on_rim = sides.filter(|(a, b)| (a.level - b.level).abs() < 1e-6 && a.level.min(1.0 - a.level) < 1e-6);
-            ribbon.rims.extend(on_rim.map(|(a, b)| [a, b].map(position)).filter(|&[a, b]| norm(arrow(a, b)) > 1e-9));
-            ribbon.patches.extend((patch.len() > 2).then(|| patch.iter().map(position).collect()));
+            let rims = on_rim.flat_map(|(a, b)| self.parts([a, b].map(station))).map(|(_, ends)| ends);
+            ribbon.rims.extend(rims.filter(|&[a, b]| norm(arrow(a, b)) > 1e-9));
+            let corners: Vec<Station> = patch.iter().map(station).collect();
+            match self.folded {
+                _ if corners.len() < 3 => {}
+                Some(folded) => ribbon.patches.extend(folded.cover(&corners)),
+                None => ribbon.patches.push(corners.iter().map(|&(side, along)| self.along(side, along)).collect()),
+            }
         }
         Ok(ribbon)
+    }
+
+    /// A segment across a face of the surface, as its part in each face that is drawn.
+    fn parts(&self, ends: [Station; 2]) -> Vec<(u32, [Vector; 2])> {
+        match self.folded {
+            Some(folded) => folded.trace(ends),
+            None => vec![(self.topology.face(ends[0].0), ends.map(|(side, along)| self.along(side, along)))],
+        }
+    }
+
+    /// The vertex at a corner of the surface, and where that corner is drawn.
+    pub fn stop(&self, corner: Corner) -> (u32, Vector) {
+        let vertex = self.findings.surface.topology.vertex(corner);
+        (vertex, self.folded.map_or_else(|| self.at(corner), |folded| folded.vertex(vertex)))
     }
 
     pub fn is_coarse(&self) -> bool {
@@ -189,23 +244,28 @@ impl<'a> Scene<'a> {
     pub fn is_cut(&self, side: Corner) -> bool {
         let (twin, input_face) =
             (self.topology.twin(side), |side| self.findings.surface.origin.faces[self.topology.face(side) as usize]);
-        input_face(side) == input_face(twin)
+        self.folded.is_none()
+            && input_face(side) == input_face(twin)
             && self.at(side) == self.at(self.topology.next(twin))
             && self.at(twin) == self.at(self.topology.next(side))
     }
 
-    /// A curve's straight pieces, each inside one face.
-    pub fn segments(&self, polyline: Polyline) -> Vec<[Vector; 2]> {
+    /// A curve's straight pieces, each with the face that it is inside.
+    fn segments_in_faces(&self, polyline: Polyline) -> Vec<(u32, [Vector; 2])> {
         let mut segments = Vec::new();
         for (leg, measured) in polyline.legs().iter().zip(polyline.measured()) {
-            let mut from = self.at(leg.start);
+            let mut from = (leg.start, 0.0);
             for (&side, along) in leg.crossings.iter().zip(&measured.parameters) {
-                segments.push([from, self.along(side, along.mid())]);
-                from = self.along(self.topology.twin(side), 1.0 - along.mid());
+                segments.extend(self.parts([from, (side, along.mid())]));
+                from = (self.findings.surface.topology.twin(side), 1.0 - along.mid());
             }
-            segments.push([from, self.at(leg.end)]);
+            segments.extend(self.parts([from, (leg.end, 0.0)]));
         }
         segments
+    }
+
+    pub fn segments(&self, polyline: Polyline) -> Vec<[Vector; 2]> {
+        self.segments_in_faces(polyline).into_iter().map(|(_, ends)| ends).collect()
     }
 
     /// How thickly a curve covers the picture: its number of segments, or none if it is short enough to stay a clear
@@ -223,16 +283,14 @@ impl<'a> Scene<'a> {
 
     /// So many points, evenly spaced along a curve.
     pub fn waypoints(&self, polyline: Polyline, count: usize) -> Vec<Waypoint> {
-        let segments = self.segments(polyline);
+        let segments = self.segments_in_faces(polyline);
         let length = |[from, to]: [Vector; 2]| norm(arrow(from, to));
-        let spacing = segments.iter().copied().map(length).sum::<f64>().max(1e-300) / count as f64;
-        let exits = polyline.legs().iter().flat_map(|leg| leg.crossings.iter().chain([&leg.end]));
+        let spacing = segments.iter().map(|&(_, ends)| length(ends)).sum::<f64>().max(1e-300) / count as f64;
         let (mut waypoints, mut walked) = (Vec::new(), 0.0);
-        for (segment @ [from, to], &exit) in segments.into_iter().zip(exits) {
+        for (face, segment @ [from, to]) in segments {
             while waypoints.len() < count && waypoints.len() as f64 * spacing <= walked + length(segment) {
                 let along = (waypoints.len() as f64 * spacing - walked) / length(segment).max(1e-300);
-                waypoints
-                    .push(Waypoint { point: between(from, to, along), normal: self.normal(self.topology.face(exit)) });
+                waypoints.push(Waypoint { point: between(from, to, along), normal: self.normal(face) });
             }
             walked += length(segment);
         }

@@ -1,14 +1,19 @@
 //! The surface with a curve on it: a solid in space, or the polygons that are glued into one.
 
 use super::camera::Camera;
-use super::markup::{CURVE, Canvas, FAINT, INK, PAPER, Spot, line, outline};
+use super::markup::{CURVE, Canvas, FAINT, INK, PAPER, SEAM, Spot, line, outline};
 use super::relief;
 use super::scene::{Scene, Vector, dot, norm, total};
 
 /// Beyond these counts, glue marks and vertex names would crowd the picture.
 const MAX_GLUE_MARKS: usize = 52;
-const MAX_NAMES: usize = 24;
+pub(super) const MAX_NAMES: usize = 24;
 const MAX_NAMES_ON_FINE_MESH: usize = 4;
+
+/// A letter for each of so many glued edges, or none at all.
+pub(super) fn glue_letters(count: usize) -> impl Iterator<Item = char> {
+    ('A'..='Z').chain('a'..='z').filter(move |_| count <= MAX_GLUE_MARKS)
+}
 
 pub(super) struct Solid<'a> {
     pub scene: &'a Scene<'a>,
@@ -89,7 +94,10 @@ impl Solid<'_> {
         } else if scene.is_fine() {
             relief::draw_outline(canvas, scene, &self.camera, self.size);
         } else if scene.is_coarse() {
-            let [hidden, seen] = self.split(topology.edges().filter(|&side| !scene.is_cut(side)).map(ends));
+            // The two sides of a doubly covered polygon are drawn a little apart, each with its own rim.
+            let is_doubled = scene.folded.is_some_and(|folded| folded.solid.is_flat);
+            let sides = topology.corners().filter(|&side| is_doubled || side < topology.twin(side));
+            let [hidden, seen] = self.split(sides.filter(|&side| !scene.is_cut(side)).map(ends));
             canvas.dashed(&hidden, FAINT, 0.8);
             canvas.stroke(&seen, INK, 1.1);
         }
@@ -99,15 +107,14 @@ impl Solid<'_> {
     fn mark_glue(&self, canvas: &mut Canvas) {
         let (scene, topology) = (self.scene, self.scene.topology);
         let glued: Vec<_> = topology.edges().filter(|&side| !scene.is_cut(side)).collect();
-        for (&edge, letter) in glued.iter().zip(('A'..='Z').chain('a'..='z')).filter(|_| glued.len() <= MAX_GLUE_MARKS)
-        {
+        for (&edge, letter) in glued.iter().zip(glue_letters(glued.len())) {
             for side in [edge, topology.twin(edge)] {
                 let [a, b] = [0.0, 1.0].map(|end| self.spot(scene.along(side, end)));
                 let outward = 9.0 / (b[0] - a[0]).hypot(b[1] - a[1]).max(1e-9);
                 canvas.text(
                     [(a[0] + b[0]) / 2.0 - (b[1] - a[1]) * outward, (a[1] + b[1]) / 2.0 + (b[0] - a[0]) * outward],
                     11.0,
-                    "#2a63b8",
+                    SEAM,
                     &letter.to_string(),
                 );
             }
@@ -134,7 +141,7 @@ impl Solid<'_> {
         let curve = self.scene.polylines[index];
         let (scene, mut segments) = (self.scene, self.scene.segments(curve));
         // On flat faces, a leg along an edge shows on both of its sides.
-        let along = curve.legs().iter().filter_map(|leg| leg.along(scene.topology)).filter(|_| scene.is_flat);
+        let along = curve.legs().iter().filter(|_| scene.is_flat).filter_map(|leg| leg.along(scene.topology));
         let sides: Vec<_> = along.flat_map(|side| [side, scene.topology.twin(side)]).collect();
         segments.extend(sides.iter().map(|&side| [scene.at(side), scene.along(side, 1.0)]));
         let width = if scene.is_tangle(curve) {
@@ -155,7 +162,7 @@ impl Solid<'_> {
             .iter()
             .flat_map(|leg| [leg.start, leg.end])
             .chain(sides.iter().flat_map(|&side| [side, scene.topology.next(side)]))
-            .map(|corner| (scene.topology.vertex(corner), scene.at(corner)))
+            .map(|corner| scene.stop(corner))
             .collect();
         stops.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
         stops.dedup();
@@ -177,8 +184,9 @@ impl Solid<'_> {
     /// Marks and names vertices, wherever they are drawn. A hidden one is hollow.
     pub fn draw_vertices(&self, canvas: &mut Canvas, vertices: &[u32]) {
         for &vertex in vertices {
-            let corners = self.scene.topology.fan(self.scene.topology.first_corner(vertex));
-            let mut points: Vec<Vector> = corners.map(|corner| self.scene.at(corner)).collect();
+            let topology = &self.scene.findings.surface.topology;
+            let corners = topology.fan(topology.first_corner(vertex));
+            let mut points: Vec<Vector> = corners.map(|corner| self.scene.stop(corner).1).collect();
             points.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
             points.dedup();
             for point in points {

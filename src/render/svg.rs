@@ -6,6 +6,7 @@ use super::heat::Heat;
 use super::markup::{Canvas, FAINT, INK, escape};
 use super::scene::Scene;
 use super::solid::Solid;
+use super::views::Views;
 use super::{isolines, overlay, relief, strip};
 use crate::real::Error;
 
@@ -26,15 +27,21 @@ struct Page {
 }
 
 pub(super) fn page(scene: &Scene) -> Result<String, Error> {
+    scene.with_solid(page_beside)
+}
+
+/// The page, with the solid that the surface folds to beside each picture of the surface.
+pub(super) fn page_beside(scene: &Scene, folded: Option<&Scene>) -> Result<String, Error> {
     let mut canvas = Canvas::default();
+    let views = |size, gap| Views::new(scene, folded, size, gap);
     let solid = |size| Solid { scene, camera: Camera::new(scene), size };
     let Page { width, height, subtitle } = match scene.polylines.len() {
         0 if let Some(distances) = &scene.findings.distances => {
             with_distances(&mut canvas, &solid(LARGE_SOLID), &Heat::new(scene, distances.from)?)
         }
-        0 | 1 => with_unfolding(&mut canvas, &solid(SOLID))?,
+        0 | 1 => with_unfolding(&mut canvas, &views(SOLID, 1.5 * MARGIN))?,
         _ if overlay::suits(scene) => all_together(&mut canvas, &solid(LARGE_SOLID))?,
-        _ => contact_sheet(&mut canvas, &solid(THUMBNAIL))?,
+        _ => contact_sheet(&mut canvas, &views(THUMBNAIL, MARGIN / 2.0))?,
     };
     canvas.text([width / 2.0, 24.0], 17.0, INK, &scene.title());
     canvas.text([width / 2.0, 46.0], 14.0, INK, &subtitle);
@@ -48,20 +55,21 @@ pub(super) fn page(scene: &Scene) -> Result<String, Error> {
 }
 
 /// The solid with its one curve, if it has one, beside that curve's legs.
-fn with_unfolding(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
-    let scene = solid.scene;
-    canvas.at([MARGIN, HEADING], |canvas| {
-        solid.draw_surface(canvas);
-        (0..scene.polylines.len()).for_each(|index| solid.draw_curve(canvas, index, true));
+fn with_unfolding(canvas: &mut Canvas, views: &Views) -> Result<Page, Error> {
+    let (scene, width) = (views.scene(), views.width());
+    let height = canvas.at([MARGIN, HEADING], |canvas| {
+        views.draw_surface(canvas);
+        (0..scene.polylines.len()).for_each(|index| views.draw_curve(canvas, index, true));
+        views.draw_caption(canvas)
     });
     let Some(&polyline) = scene.polylines.first() else {
-        return Ok(Page { width: 2.0 * MARGIN + SOLID, height: HEADING + SOLID + MARGIN, subtitle: String::new() });
+        return Ok(Page { width: 2.0 * MARGIN + width, height: HEADING + height + MARGIN, subtitle: String::new() });
     };
     let used =
-        canvas.at([2.0 * MARGIN + SOLID, HEADING], |canvas| strip::draw(canvas, scene, polyline, [STRIPS, SOLID]));
+        canvas.at([2.0 * MARGIN + width, HEADING], |canvas| strip::draw(canvas, scene, polyline, [STRIPS, SOLID]));
     Ok(Page {
-        width: 2.5 * MARGIN + SOLID + STRIPS,
-        height: HEADING + used + MARGIN,
+        width: 2.5 * MARGIN + width + STRIPS,
+        height: HEADING + used.max(height) + MARGIN,
         subtitle: format!("{} of {}", scene.noun(1), scene.caption(0, 10)?),
     })
 }
@@ -97,32 +105,34 @@ fn all_together(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
 }
 
 /// The surface is drawn once, and used in each cell.
-fn contact_sheet(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
-    let curves = &solid.scene.polylines;
+fn contact_sheet(canvas: &mut Canvas, views: &Views) -> Result<Page, Error> {
+    let (scene, middle) = (views.scene(), views.width() / 2.0);
+    let curves = &scene.polylines;
     let shown = curves.len().min(MAX_THUMBNAILS);
-    let columns = ((1.6 * shown as f64).sqrt().round() as usize).clamp(3, 10);
-    let cell = [THUMBNAIL + 60.0, THUMBNAIL + 76.0];
+    let columns = ((1.6 * shown as f64).sqrt().round() as usize).clamp(3, 10).div_ceil(views.count());
+    let cell = [views.width() + 60.0, THUMBNAIL + 76.0];
     canvas.0 += "<defs><g id=\"surface\">\n";
-    solid.draw_surface(canvas);
+    views.draw_surface(canvas);
     canvas.0 += "</g></defs>\n";
     for index in 0..shown {
-        let (measures, claims) = (solid.scene.measures(index, 6)?, solid.scene.claims(index).join(", "));
+        let (measures, claims) = (scene.measures(index, 6)?, scene.claims(index).join(", "));
         let (length, rest) = measures.split_once(", ").unwrap_or((&measures, ""));
         canvas.at(
             [30.0 + cell[0] * (index % columns) as f64, HEADING + cell[1] * (index / columns) as f64],
             |canvas| {
                 canvas.0 += "<use xlink:href=\"#surface\"/>\n";
-                solid.draw_curve(canvas, index, false);
-                canvas.text([THUMBNAIL / 2.0, THUMBNAIL + 20.0], 13.0, INK, &format!("{}: {length}", index + 1));
-                canvas.text([THUMBNAIL / 2.0, THUMBNAIL + 36.0], 11.0, FAINT, rest);
-                canvas.text([THUMBNAIL / 2.0, THUMBNAIL + 50.0], 11.0, FAINT, &claims);
+                views.draw_curve(canvas, index, false);
+                canvas.text([middle, THUMBNAIL + 20.0], 13.0, INK, &format!("{}: {length}", index + 1));
+                canvas.text([middle, THUMBNAIL + 36.0], 11.0, FAINT, rest);
+                canvas.text([middle, THUMBNAIL + 50.0], 11.0, FAINT, &claims);
             },
         );
     }
     let count = if shown < curves.len() { format!("the first {shown} of {}", curves.len()) } else { shown.to_string() };
+    let remark = views.caption().map(|caption| format!("; on the right, {caption}")).unwrap_or_default();
     Ok(Page {
         width: cell[0] * columns as f64,
         height: HEADING + cell[1] * shown.div_ceil(columns) as f64,
-        subtitle: format!("{count} {}", solid.scene.noun(curves.len())),
+        subtitle: format!("{count} {}{remark}", scene.noun(curves.len())),
     })
 }

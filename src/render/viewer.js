@@ -2,11 +2,14 @@
 
 /**
  * @typedef {{ kind: string, caption: string, colour: string, shown: boolean, tangle: boolean, segments: number[],
- *             patches: number[][], turns: [number, number, number][], ends: number[] }} Curve
+ *             patches: number[][], turns: [number, number, number][], ends: number[],
+ *             folded?: { segments: number[], patches: number[][] } }} Curve
+ * @typedef {{ caption: string, first_point: number, creases: number[], seams: number[] }} Solid
  * @typedef {{ caption: string, from: number, levels: number[], bands: [string, string | null][], tip: string,
  *             values: (string | null)[] }} Distance
  * @typedef {{ axes: number[][], flat: boolean, points: number[], vertices: number[], triangles: number[],
- *             names: string[], angles: number[], curves: Curve[], distance: Distance | null, farthest: number[] }} Data
+ *             names: string[], angles: number[], curves: Curve[], distance: Distance | null,
+ *             farthest: number[], solid: Solid | null }} Data
  */
 
 /** @type {Data} */
@@ -20,6 +23,7 @@ const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 const MAX_PASSES = 8;
 /** More curves than this are drawn like a tangle: thin, and without the far sides that would bury the near ones. */
 const MAX_BOLD_CURVES = 24;
+const HEAD_ON = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
 const NO_LEVELS = [0, 0, 0];
 const points = Float32Array.from(data.points);
 const triangles = Uint32Array.from(data.triangles);
@@ -44,7 +48,7 @@ let restTimer = 0;
 
 /** @returns {number} Canvas pixels for each unit of the scene. */
 function scale() {
-  return 0.47 * Math.min(canvas.width, canvas.height) * view.zoom;
+  return 0.47 * Math.min(canvas.width / (data.solid ? 2.1 : 1), canvas.height) * view.zoom;
 }
 
 /** @returns {number} Roughly how many CSS pixels wide a face is. */
@@ -56,13 +60,15 @@ function typicalFaceSize() {
  * Projects each three coordinates to pixels and a depth towards the viewer.
  * @param {ArrayLike<number>} from
  * @param {Float32Array} to
+ * @param {boolean} isFolded Whether they are on the solid that the surface folds to, which is drawn to its right.
  */
-function project(from, to) {
-  const [right, up, towards] = view.axes;
+function project(from, to, isFolded) {
+  const [right, up, towards] = data.solid && data.flat && !isFolded ? HEAD_ON : view.axes;
   const size = scale();
+  const middle = canvas.width / 2 + (data.solid ? (isFolded ? 1.1 : -1.1) * size : 0);
   for (let i = 0; i < from.length; i += 3) {
     const x = from[i], y = from[i + 1], z = from[i + 2];
-    to[i] = canvas.width / 2 + view.x * density + size * (x * right[0] + y * right[1] + z * right[2]);
+    to[i] = middle + view.x * density + size * (x * right[0] + y * right[1] + z * right[2]);
     to[i + 1] = canvas.height / 2 + view.y * density - size * (x * up[0] + y * up[1] + z * up[2]);
     to[i + 2] = size * (x * towards[0] + y * towards[1] + z * towards[2]);
   }
@@ -145,13 +151,15 @@ function isSeen(x, y, depth) {
 }
 
 /**
- * Cuts a curve into the parts that are hidden and those in view.
- * @param {Curve} curve
+ * Cuts lines into the parts that are hidden and those in view.
+ * @param {number[]} segments On the surface.
+ * @param {number[]} folded On the solid that it folds to.
  * @returns {{ hidden: Path2D, seen: Path2D }}
  */
-function trace(curve) {
-  const ends = new Float32Array(curve.segments.length);
-  project(curve.segments, ends);
+function trace(segments, folded) {
+  const ends = new Float32Array(segments.length + folded.length);
+  project(segments, ends, false);
+  project(folded, ends.subarray(segments.length), true);
   const [hidden, seen] = [new Path2D(), new Path2D()];
   let last = null;
   for (let i = 0; i < ends.length; i += 6) {
@@ -191,9 +199,9 @@ function drawStops(vertices, radius) {
  */
 function drawBand(curve) {
   const seen = new Path2D();
-  for (const patch of curve.patches) {
+  for (const [index, patch] of [...curve.patches, ...(curve.folded?.patches ?? [])].entries()) {
     const corners = new Float32Array(patch.length);
-    project(patch, corners);
+    project(patch, corners, index >= curve.patches.length);
     const mean = (/** @type {number} */ axis) => (3 * corners.reduce((sum, x, i) => (i % 3 === axis ? sum + x : sum), 0)) / corners.length;
     if (!isSeen(mean(0), mean(1), mean(2))) continue;
     seen.moveTo(corners[0], corners[1]);
@@ -205,10 +213,21 @@ function drawBand(curve) {
   pen.fill(seen);
 }
 
+/** @param {Solid} solid */
+function drawFolds({ creases, seams }) {
+  pen.lineWidth = density;
+  pen.strokeStyle = "#2a63b8";
+  pen.stroke(trace([], seams).seen);
+  pen.strokeStyle = "#6b7688";
+  pen.setLineDash([4 * density, 4 * density]);
+  pen.stroke(trace(creases, []).seen);
+  pen.setLineDash([]);
+}
+
 function drawCurves() {
   const shown = data.curves.filter((curve) => curve.shown);
   const areMany = shown.length > MAX_BOLD_CURVES;
-  const traced = shown.map((curve) => ({ curve, ...trace(curve), isThin: areMany || curve.tangle }));
+  const traced = shown.map((curve) => ({ curve, ...trace(curve.segments, curve.folded?.segments ?? []), isThin: areMany || curve.tangle }));
   if (!areMany) shown.forEach(drawBand);
   pen.lineJoin = "bevel";
   // All hidden parts go first, so that none is drawn over a part in view.
@@ -235,7 +254,7 @@ function drawCurves() {
 
 function drawFarthest() {
   const marks = new Float32Array(data.farthest.length);
-  project(data.farthest, marks);
+  project(data.farthest, marks, false);
   const radius = 8 * density;
   pen.fillStyle = "#e88400";
   for (let i = 0; i < marks.length; i += 3) {
@@ -260,10 +279,13 @@ function draw() {
   const pixels = new Uint32Array(image.data.buffer).fill(0xffffffff);
   depths.fill(-Infinity);
   faces.fill(-1);
-  project(points, projected);
+  const split = data.solid ? 3 * data.solid.first_point : points.length;
+  project(points.subarray(0, split), projected, false);
+  project(points.subarray(split), projected.subarray(split), true);
   drawFaces(pixels);
   drawEdges(pixels);
   pen.putImageData(image, 0, 0);
+  if (data.solid) drawFolds(data.solid);
   drawCurves();
   drawFarthest();
 }
@@ -343,7 +365,7 @@ canvas.addEventListener("pointermove", (event) => {
   if (other) {
     zoom(Math.hypot(event.clientX - other.x, event.clientY - other.y) / (Math.hypot(before.x - other.x, before.y - other.y) || 1));
   }
-  if (other || event.shiftKey || data.flat) {
+  if (other || event.shiftKey || (data.flat && !data.solid)) {
     [view.x, view.y] = [view.x + dx / pointers.size, view.y + dy / pointers.size];
   } else {
     turn(dx, dy);
@@ -402,6 +424,7 @@ function addLegend({ caption, bands }) {
 }
 
 if (data.distance) addLegend(data.distance);
+Object.assign(element("caveat"), { hidden: !data.solid, textContent: data.solid?.caption });
 const boxes = data.curves.map(addRow);
 element("panel").hidden = data.curves.length === 0;
 element("choices").hidden = data.curves.length === 1;

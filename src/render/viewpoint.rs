@@ -80,7 +80,10 @@ fn view_of_polyhedron(scene: &Scene) -> Axes {
     let curve = scene.polylines.first().copied().filter(|_| scene.polylines.len() == 1);
     let stations =
         curve.iter().flat_map(|curve| curve.stations()).chain(source_corners(scene).map(|corner| (corner, 0.0)));
-    let crossed: Vec<Vector> = stations.map(|(side, _)| normals[scene.topology.face(side) as usize]).collect();
+    let crossed: Vec<Vector> = match scene.folded {
+        Some(_) => curve.iter().flat_map(|&curve| scene.waypoints(curve, 64)).map(|point| point.normal).collect(),
+        None => stations.map(|(side, _)| normals[scene.topology.face(side) as usize]).collect(),
+    };
     let axis = loop_axis(curve.iter().flat_map(|&curve| scene.segments(curve)));
     best(views(Up::Y, 0.36, 16), |&[_, _, towards]| {
         let facing = |normal: Vector| outward * dot(direction(normal), towards);

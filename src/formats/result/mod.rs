@@ -3,6 +3,7 @@
 mod layout;
 mod paths;
 mod reading;
+mod solid;
 mod unfolding;
 
 use std::rc::Rc;
@@ -23,6 +24,7 @@ pub(crate) use layout::to_json;
 pub(crate) use paths::{ClaimedPath, Distances, input_vertices};
 use paths::{DistanceRecord, PathRecord};
 pub(crate) use reading::read;
+pub(crate) use solid::write_solid;
 use unfolding::UnfoldingRecord;
 pub(crate) use unfolding::{Figures, has_exact_forms};
 
