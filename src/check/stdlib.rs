@@ -17,6 +17,7 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
     "vectors",
     "polyhedra",
     "angles",
+    "embedding",
     "catalogue",
     "johnson",
     "curves",

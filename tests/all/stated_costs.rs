@@ -290,9 +290,25 @@ fn the_statements_inside_running_products_hold() {
     );
 }
 
+const FOLDED: Sample = Sample {
+    calls: &["hull(lopsided)", "prism(5, 1e-3)", "glue([triangle], folds)"],
+    ..on_solids(
+        "([Vec3], [Real])",
+        "let solid = folded_solid(p); (solid.0, [solid.3, tall(len(solid.1)), tall(len(solid.1[0])), tall(solid.2[0])])",
+        &[],
+    )
+};
+
+#[test]
+fn the_statement_inside_approximate_solids_holds() {
+    let module = std::fs::read_to_string(crate::support::root().join("stdlib/embedding.qg")).unwrap();
+    let imports = ["numbers", "collections", "catalogue"].map(|name| format!("import \"std/{name}\"\n")).concat();
+    assert_holds(&FIGURES, &(imports + &module), "stdlib/embedding.qg", &FOLDED);
+}
+
 #[test]
 fn every_statement_that_bounds_something_has_a_sample() {
-    let bodies = || SAMPLES.iter().chain([&SEALED]).map(|sample| sample.body);
+    let bodies = || SAMPLES.iter().chain([&SEALED, &FOLDED]).map(|sample| sample.body);
     let words: BTreeSet<&str> =
         bodies().flat_map(|body| body.split(|c: char| !c.is_alphanumeric() && c != '_')).collect();
     let (mut untested, mut count) = (Vec::new(), 0);

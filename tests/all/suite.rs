@@ -44,7 +44,8 @@ macro_rules! files {
 }
 
 files!(
-    bands, catalogue, curves, errors, generics, invariance, language, numbers, optionals, paths, polyhedra, unfolding
+    bands, catalogue, curves, embedding, errors, generics, invariance, language, numbers, optionals, paths, polyhedra,
+    unfolding
 );
 
 #[test]

@@ -5,6 +5,7 @@ mod basics;
 mod curves;
 mod paths;
 mod polyhedra;
+mod solids;
 mod unfolding;
 
 use std::path::{Path, PathBuf};
@@ -34,7 +35,7 @@ pub(super) fn function(name: &str) -> Native {
 }
 
 fn find(name: &str) -> Option<Native> {
-    [basics::find, angles::find, polyhedra::find, curves::find, paths::find, unfolding::find]
+    [basics::find, angles::find, polyhedra::find, curves::find, paths::find, unfolding::find, solids::find]
         .into_iter()
         .find_map(|find| find(name))
 }
