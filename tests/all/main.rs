@@ -4,6 +4,7 @@ mod commands;
 mod costs;
 mod documents;
 mod editor;
+mod embedding;
 #[cfg(unix)]
 mod files;
 mod formulas;

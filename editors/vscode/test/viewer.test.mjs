@@ -95,6 +95,28 @@ test("a click on a vertex gives its curvature and the curve's angles", () =>
     assert.match(said, /(60° on the left, 180° on the right|180° on the left, 60° on the right)/);
   }));
 
+test("a gluing's solid is shown beside its polygons, and turns while they stay", () =>
+  viewing(["find", join(root, "examples/latin_cross.qg"), "--simple"], async (page, picture) => {
+    // The share of each half of the canvas that is not white.
+    const covered = async () => {
+      await picture();
+      return page.evaluate(() => {
+        const canvas = document.querySelector("canvas");
+        return [0, 1].map((half) => {
+          const copy = new OffscreenCanvas(canvas.width / 2, canvas.height).getContext("2d");
+          copy.drawImage(canvas, (-half * canvas.width) / 2, 0);
+          const { data } = copy.getImageData(0, 0, canvas.width / 2, canvas.height);
+          return (4 * data.filter((value, i) => i % 4 === 0 && value < 250).length) / data.length;
+        });
+      });
+    };
+    const before = await covered();
+    assert.ok(before.every((share) => share > 0.02));
+    await drag(page, 5);
+    assert.deepEqual((await covered()).map((share, half) => Math.abs(share - before[half]) < 2e-4), [true, false]);
+    assert.match(await page.locator("#caveat").innerText(), /approximate, with residual/);
+  }));
+
 /** Saves the octahedron's three equators, which cross but share no edge. */
 function threeRings() {
   const saved = join(scratch(), "rings.json");
