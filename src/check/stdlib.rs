@@ -18,6 +18,7 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
     "vectors",
     "polyhedra",
     "angles",
+    "embedding",
     "catalogue",
     "johnson",
     "curves",

@@ -14,6 +14,7 @@ use std::path::Path;
 pub(crate) use meshes::{Loading, is_mesh_path, load_mesh, load_mesh_file, parse_number};
 pub(crate) use replacement::Replacement;
 
+use crate::embedding::NoSolid;
 use crate::real::Error;
 use crate::surface::fault::Failure;
 use crate::syntax::diagnostic::{Diagnostic, Severity};
@@ -45,6 +46,15 @@ pub(crate) fn cannot_read(path: &Path, reason: &str) -> Diagnostic {
     Diagnostic::error(format!("cannot read {}: {reason}", path.display()))
 }
 
+/// The form that a file's extension names.
+pub(crate) fn form_of<Form: Copy, const N: usize>(path: &Path, forms: [(&str, Form); N]) -> Result<Form, Diagnostic> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    forms.iter().find(|form| form.0 == extension).map(|form| form.1).ok_or_else(|| {
+        let error = Diagnostic::error(format!("cannot write {}: unknown extension", path.display()));
+        error.hint(format!("the forms are {}", forms.map(|form| format!(".{}", form.0)).join(", ")))
+    })
+}
+
 impl From<Error> for Diagnostic {
     fn from(error: Error) -> Diagnostic {
         let severity = if matches!(error, Error::Undefined(_)) { Severity::Error } else { Severity::Undecided };
@@ -57,6 +67,15 @@ impl From<Failure> for Diagnostic {
         match failure {
             Failure::Number(error) => error.into(),
             Failure::Fault(fault) => fault.hint.into_iter().fold(Diagnostic::error(fault.message), Diagnostic::hint),
+        }
+    }
+}
+
+impl From<NoSolid> for Diagnostic {
+    fn from(cause: NoSolid) -> Diagnostic {
+        match cause {
+            NoSolid::Failure(failure) => failure.into(),
+            NoSolid::NotFound(message) => Diagnostic::new(Severity::Undecided, message),
         }
     }
 }

@@ -55,6 +55,7 @@ files!(
     bands,
     catalogue,
     curves,
+    embedding,
     errors,
     folded_triangle,
     generics,

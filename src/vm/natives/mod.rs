@@ -5,6 +5,7 @@ mod basics;
 mod curves;
 mod paths;
 mod polyhedra;
+mod solids;
 mod text;
 mod unfolding;
 
@@ -35,7 +36,7 @@ pub(super) fn function(name: &str) -> Native {
 }
 
 fn find(name: &str) -> Option<Native> {
-    [basics::find, text::find, angles::find, polyhedra::find, curves::find, paths::find, unfolding::find]
+    [basics::find, text::find, angles::find, polyhedra::find, curves::find, paths::find, unfolding::find, solids::find]
         .into_iter()
         .find_map(|find| find(name))
 }
