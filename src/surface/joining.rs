@@ -170,7 +170,8 @@ fn mended(points: &[Point], mut reading: Reading, options: &Options) -> Result<R
         let rounding = bounding_box(points)?.0 / 1_000_000;
         let junctions =
             reading.sheet.with_junctions(&reading.pairing, points, options.weld.as_ref().unwrap_or(&rounding))?;
-        if junctions.count > 0 {
+        // Corners that crowd an edge were no junctions, and would hide the real fault.
+        if junctions.count > 0 && junctions.sheet.pair().crowded.len() <= reading.pairing.crowded.len() {
             let within = match (junctions.has_near_miss, &options.weld) {
                 (false, _) => "",
                 (true, Some(_)) => ", within the weld distance",
@@ -200,20 +201,21 @@ fn widest_gap(
     lengths.sort_by(f64::total_cmp);
     let Some(usual) = lengths.get(lengths.len() / 2).filter(|length| length.is_finite()) else { return Ok(None) };
     let (coarsest, boundary) = ((usual - 0.3).floor() as i64, reading.sheet.boundary(&reading.pairing));
-    let mut least = None;
-    for exponent in (coarsest - 10..=coarsest).rev() {
+    let mut moved_before = 0;
+    for exponent in coarsest - 10..=coarsest {
         let weld = Real::from(10).pow(exponent);
-        if repair::close_gaps(points, &boundary, Some(&weld))?.is_empty() {
-            break;
-        }
+        let moved = repair::close_gaps(points, &boundary, Some(&weld))?.len();
         let options = Options { weld: Some(weld), ..options.clone() };
-        if welded(points, written, &options)?.0.body(&options).is_ok() {
-            least = Some(exponent);
+        if std::mem::replace(&mut moved_before, moved) < moved
+            && welded(points, written, &options)?.0.body(&options).is_ok()
+        {
+            return Ok(Some(match exponent {
+                -6..0 => format!("0.{}1", "0".repeat(exponent.unsigned_abs() as usize - 1)),
+                _ => format!("1e{exponent}"),
+            }));
         }
     }
-    Ok(least.map(|exponent| {
-        if (-6..0).contains(&exponent) { format!("0.{:0>1$}", 1, -exponent as usize) } else { format!("1e{exponent}") }
-    }))
+    Ok(None)
 }
 
 /// Lists the bodies under the numbers that `--part` takes them by, which is from the first reading that has each closed.

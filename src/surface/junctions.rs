@@ -36,7 +36,7 @@ impl Candidates {
         Ok(Candidates { positions, along_axes })
     }
 
-    /// Those in the box round a side, widened by `margin`.
+    /// Those in the box round a side, widened by `margin`. One that close to an end makes a gap, and no junction.
     fn near(&self, ends: [u32; 2], margin: f64) -> impl Iterator<Item = u32> {
         let [a, b] = ends.map(|end| self.positions[&end]);
         let ranges = [0, 1, 2].map(|axis| a[axis].min(b[axis]) - margin..=a[axis].max(b[axis]) + margin);
@@ -48,7 +48,14 @@ impl Candidates {
         let thinnest = (0..3).map(slab).min_by_key(|slab| slab.len()).unwrap_or_default();
         let is_inside =
             move |vertex: &u32| ranges.iter().zip(&self.positions[vertex]).all(|(range, x)| range.contains(x));
-        thinnest.iter().map(|entry| entry.1).filter(is_inside)
+        let is_clear_of = move |end: [f64; 3], vertex: &u32| {
+            end.iter().zip(&self.positions[vertex]).any(|(x, y)| (x - y).abs() > margin)
+        };
+        thinnest
+            .iter()
+            .map(|entry| entry.1)
+            .filter(is_inside)
+            .filter(move |vertex| is_clear_of(a, vertex) && is_clear_of(b, vertex))
     }
 }
 

@@ -143,6 +143,17 @@ fn a_hint_is_given_only_if_it_works() {
     let lidless = BOX.strip_suffix("f -7 -3 -1 -5\n").unwrap();
     assert_eq!(hints(lidless), [false, true, false]);
     assert_eq!(hints("v 0 0 0\nv 1 0 0\nv 0 1 0\nv 5 0 0\nv 6 0 0\nv 5 1 0\nf 1 2 3\nf 4 5 6\n"), [false; 3]);
+    let (mut soup, mut shift) = (String::new(), 0.0);
+    for face in BOX.lines().filter_map(|line| line.strip_prefix("f ")) {
+        for back in face.split(' ') {
+            let corner = BOX.lines().nth(8 - back[1..].parse::<usize>().unwrap()).unwrap();
+            shift += 1e-8;
+            soup += &format!("{} {:.8}\n", &corner[..5], corner[6..].parse::<f64>().unwrap() + shift);
+        }
+        soup += "f -4 -3 -2 -1\n";
+    }
+    ask("a.obj", &soup, "", "p").fails(1, "the surface is open");
+    ask("a.obj", &soup, "", "p").fails(1, "`--weld 0.000001`");
     let ajar = format!("{lidless}v 0 0 1.003\nf 9 6 8 4\n");
     ask("a.obj", &ajar, "", "p").fails(1, "`--weld 0.01`");
     gives(ask("a.obj", &ajar, "weld: 0.01", "volume(p)"), "1", "closed gaps");
