@@ -57,6 +57,11 @@ impl Context<'_> {
             return self.bring_into_scope(definition);
         }
         for (name, &definition) in self.program[module].exports.clone().iter() {
+            // A script's own names win over the standard library's, which gains some with each release.
+            let is_own = |known: &DefinitionId| !self.program.is_standard(self.program[*known].at.file);
+            if self.program[module].is_standard && self.scope.get(name).is_some_and(is_own) {
+                continue;
+            }
             let rival = self.scope.insert(name.clone(), definition).filter(|&rival| rival != definition);
             if rival.is_some() && rival != imports.inherited.get(name).copied() && !self.is_standard {
                 let error = Diagnostic::error(format!("an earlier import also gives the name `{name}`"));

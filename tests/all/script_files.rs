@@ -91,3 +91,12 @@ fn habits_from_other_languages_get_our_way() {
         Desk::new().pipe("repl", input).fails(0, hint);
     }
 }
+
+#[test]
+fn an_imported_name_wins_over_a_newer_one_of_the_library() {
+    for imports in ["import \"lib\"\nimport \"std/collections\"", "import \"std/collections\"\nimport \"lib\""] {
+        let desk = Desk::with("a.qg", format!("{imports}\nprint(zip(2), len([1]))"));
+        desk.write("lib.qg", "pub fn zip(n: Int) -> Int { 2 * n }");
+        assert_eq!(desk.run("run a.qg").succeeds(), "4 1\n");
+    }
+}
