@@ -2,6 +2,7 @@
 
 mod commands;
 mod costs;
+#[cfg(unix)]
 mod documents;
 mod editor;
 mod embedding;
@@ -10,6 +11,7 @@ mod files;
 mod formulas;
 mod johnson;
 mod language_server;
+#[cfg(unix)]
 mod limits;
 mod meshes;
 mod naive;
@@ -27,6 +29,8 @@ mod sources;
 mod stated_costs;
 mod suite;
 mod support;
+#[cfg(unix)]
+mod terminal;
 mod tightening;
 mod unfolding;
 mod verifier;

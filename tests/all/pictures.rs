@@ -132,6 +132,7 @@ fn tables_read_well_and_an_exported_solid_opens_again() {
     assert_eq!(desk.run("find cube.obj --shortest --json").json()["curves"][0]["length"], "4.00000000000000000000");
 }
 
+#[cfg(unix)]
 #[test]
 fn a_bad_output_is_reported_before_the_work_and_a_failed_run_keeps_the_old_file() {
     qgc("find absent.off -o a.png").fails(1, ".svg");

@@ -3,11 +3,10 @@
 use std::f64::consts::{PI, TAU};
 
 use fastrand::Rng;
-use rexpect::session::{Options, spawn_with_options};
 use serde_json::Value;
 
 use crate::random::{hull, lengths};
-use crate::support::{BINARY, Desk, fixture, items, number, qgc};
+use crate::support::{Desk, fixture, items, number, qgc};
 
 /// A surface of revolution as `s.off`. Each `(radius, height)` between the two poles gives a ring of `sides` vertices,
 /// numbered from the bottom. `noise` moves each away from the axis by up to that much.
@@ -193,15 +192,4 @@ fn mistakes_are_named() {
     qgc("find cube --near 0,1,3 --count 2").fails(2, "--count");
     qgc("find cube --short --walk").fails(2, "--walk");
     qgc("find cube --short --shortest").fails(2, "--shortest");
-}
-
-#[cfg(unix)]
-#[test]
-fn long_work_shows_progress_on_a_terminal() {
-    let mut command = std::process::Command::new(BINARY);
-    command.args(["find", "snub_cube", "--all", "--max-length", "40"]).env("TERM", "xterm");
-    let mut session = spawn_with_options(command, Options::new().timeout_ms(Some(60_000))).unwrap();
-    session.exp_string("up to length 40").unwrap();
-    session.send_control('c').unwrap();
-    session.exp_string("interrupted").unwrap();
 }
