@@ -224,7 +224,7 @@ pub(super) struct Reading {
     /// Take one of a mesh's separate bodies, numbered from 0.
     #[arg(long, value_name = "N")]
     pub part: Option<u32>,
-    /// Take a script's top-level polyhedron of this name.
+    /// Take a script's top-level polyhedron of this name. NAME:LINE takes the one that is defined on that line.
     #[arg(long)]
     pub name: Option<String>,
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::input::{input_name, read_input, read_source};
 use super::{Error, Session};
-use crate::check::program::{Meaning, ModuleId};
+use crate::check::program::{Definition, DefinitionId, Meaning, ModuleId};
 use crate::check::stdlib;
 use crate::check::types::Type;
 use crate::formats::{self, Loading};
@@ -113,12 +113,29 @@ fn catalogue_call(source: &str, session: &Session) -> Result<Source, Diagnostic>
     Err(Diagnostic::error(format!("`{source}` is no such file, and no name in the catalogue")).hint(hint))
 }
 
-/// The polyhedron of this name; or else the script's last value, or the one that its last `let` made.
+/// The polyhedron of this name, which `NAME:LINE` finds even when it is shadowed; or else the script's last value, or the one that its last `let` made.
 fn chosen(session: &Session, module: ModuleId, last: Value, name: Option<&str>) -> Result<Rc<Surface>, Diagnostic> {
     let program = &session.checker.program;
-    let variables = program[module].scope.iter().filter(|(known, _)| name.is_none_or(|name| name == &***known));
-    let polyhedra = variables.filter_map(|(_, &id)| match program[id].meaning {
-        Meaning::Variable(variable) => Some((id, session.machine.global(variable.slot)?.surface()?)),
+    let file = program[module].file;
+    let candidates: Vec<DefinitionId> = match name.and_then(|name| name.split_once(':')) {
+        Some((name, line)) => {
+            let is_there = |id: &DefinitionId| {
+                let Definition { name: own_name, at, .. } = &program[*id];
+                &**own_name == name
+                    && at.file == file
+                    && line.parse() == Ok(program.sources[file].line_of(at.span.start) + 1)
+            };
+            (0..program.definitions.len() as u32).map(DefinitionId).filter(is_there).collect()
+        }
+        None => {
+            let in_scope = program[module].scope.iter();
+            in_scope.filter(|(known, _)| name.is_none_or(|name| name == &***known)).map(|(_, &id)| id).collect()
+        }
+    };
+    let polyhedra = candidates.into_iter().filter_map(|id| match program[id].meaning {
+        Meaning::Variable(variable) if variable.is_top_level => {
+            Some((id, session.machine.global(variable.slot)?.surface()?))
+        }
         _ => None,
     });
     let latest = polyhedra.max_by_key(|entry| entry.0).map(|entry| entry.1);
