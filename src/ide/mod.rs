@@ -8,6 +8,7 @@ pub(crate) mod outline;
 mod printed_names;
 pub(crate) mod reference;
 pub(crate) mod rename;
+pub(crate) mod structure;
 #[cfg(test)]
 mod tests;
 

@@ -1,11 +1,36 @@
 //! Definitions and references.
 
+use std::path::Path;
+
 use super::Document;
 use crate::check::program::DefinitionId;
-use crate::syntax::source::Location;
+use crate::formats::identity::FileIdentity;
+use crate::syntax::lexer::{Token, lex, unescape};
+use crate::syntax::source::{FileId, Location, Source, Span};
 
 pub(crate) fn definition(document: &Document, offset: u32) -> Option<Location> {
-    document.name_at(offset).map(|(_, id)| document.program()[id].at)
+    let named = document.name_at(offset).map(|(_, id)| document.program()[id].at);
+    named.or_else(|| Some(Location { file: imported_file(document, offset)?, span: Span::empty(0) }))
+}
+
+/// The file that an import's path leads to, if `offset` is in that path.
+fn imported_file(document: &Document, offset: u32) -> Option<FileId> {
+    let source = document.source();
+    let path = lex(document.file, &source.text, &mut Vec::new()).windows(3).find_map(|tokens| match *tokens {
+        [(Token::Import, _), (Token::OpenString, quote), (Token::Text, path)] if quote.to(path).touches(offset) => {
+            Some(unescape(source.slice(path)))
+        }
+        _ => None,
+    })?;
+    let mut file = source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(&path);
+    if file.extension().is_none() {
+        file.set_extension("qg");
+    }
+    let is_imported = |other: &Source| match &other.path {
+        Some(other) => FileIdentity::of(other) == FileIdentity::of(&file),
+        None => other.name == path.trim_end_matches(".qg"),
+    };
+    document.program().sources.0.iter().rposition(|other| is_imported(other)).map(|index| FileId(index as u32))
 }
 
 /// Every mention of a definition, in the document and in the files that it imports, the definition itself among them.

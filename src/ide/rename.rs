@@ -77,6 +77,16 @@ struct Checked<'a> {
     files: BTreeMap<FileId, FileKey>,
 }
 
+/// Why a name cannot be changed from `file` to anything at all, if it cannot.
+pub(crate) fn fixed_name(program: &Program, file: FileId, id: DefinitionId) -> Option<String> {
+    let definition = &program[id];
+    if program.is_standard(definition.at.file) && definition.at.file != file {
+        return Some(format!("`{}` belongs to the standard library", definition.name));
+    }
+    let is_vertex = matches!(definition.meaning, Meaning::Vertex);
+    is_vertex.then(|| format!("the vertex name `{}` appears in results and pictures", definition.name))
+}
+
 /// Checks a script, looks at the result, and leaves the checker as it was.
 fn inspect<T>(checker: &mut Checker, script: Source, read: ReadFile, look: impl FnOnce(&Checked) -> T) -> T {
     let (saved, first_file) = (checker.save(), checker.program.sources.0.len());
@@ -115,21 +125,19 @@ impl Checked<'_> {
     fn target_at(&self, offset: u32, new_name: &str) -> Option<Result<Rename, String>> {
         let (program, file) = (self.program, self.program[self.root].file);
         let touching = self.references().filter(|(at, _)| at.file == file && at.span.touches(offset));
-        let definition = &program[touching.max_by_key(|(at, _)| at.span.start)?.1];
+        let id = touching.max_by_key(|(at, _)| at.span.start)?.1;
+        let definition = &program[id];
         let is_name = matches!(
             lex(file, new_name, &mut Vec::new())[..],
             [(Token::Name, span)] if span.range() == (0..new_name.len())
         );
         let home = program.sources[definition.at.file].clone();
         Some(match definition.meaning {
-            _ if program.is_standard(definition.at.file) && definition.at.file != file => {
-                Err(format!("`{}` belongs to the standard library", definition.name))
-            }
+            _ if let Some(reason) = fixed_name(program, file, id) => Err(reason),
             _ if !is_name || new_name == "_" => Err(format!("`{new_name}` is not a name")),
             Meaning::Struct(_) | Meaning::Alias if BUILT_IN_TYPES.contains(&new_name) => {
                 Err(format!("`{new_name}` is a built-in type"))
             }
-            Meaning::Vertex => Err(format!("the vertex name `{}` appears in results and pictures", definition.name)),
             meaning => {
                 let is_local = matches!(meaning, Meaning::Variable(x) if !x.is_top_level && !x.is_parameter);
                 Ok(Rename {

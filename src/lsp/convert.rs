@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use tower_lsp::lsp_types as lsp;
 
+use super::abilities::Abilities;
 use crate::formats::Replacement;
 use crate::ide::Document;
 use crate::syntax::diagnostic::Diagnostic;
@@ -59,7 +60,12 @@ fn unpacked(module: &Source) -> Option<PathBuf> {
 }
 
 /// A fault in an imported file is shown on the first line, with a link to where it is.
-pub(super) fn diagnostic(document: &Document, uri: &lsp::Url, diagnostic: &Diagnostic) -> lsp::Diagnostic {
+pub(super) fn diagnostic(
+    document: &Document,
+    uri: &lsp::Url,
+    diagnostic: &Diagnostic,
+    abilities: &Abilities,
+) -> lsp::Diagnostic {
     let (source, labels) = (document.source(), || diagnostic.place.iter().chain(&diagnostic.related));
     let here = labels().find(|label| label.at.file == document.file);
     let elsewhere = labels()
@@ -85,11 +91,8 @@ pub(super) fn diagnostic(document: &Document, uri: &lsp::Url, diagnostic: &Diagn
             diagnostic.message,
             diagnostic.hint.as_ref().map(|hint| format!("\n{hint}")).unwrap_or_default()
         ),
-        related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+        related_information: Some(related.collect::<Vec<_>>())
+            .filter(|related| !related.is_empty() && abilities.shows_related_places()),
         ..Default::default()
     }
-}
-
-pub(super) fn markdown(value: String) -> lsp::MarkupContent {
-    lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value }
 }

@@ -2,7 +2,8 @@
 
 use tower_lsp::lsp_types::*;
 
-use super::convert::{self, markdown, offset, range};
+use super::abilities::{Abilities, Prose};
+use super::convert::{self, offset, range};
 use super::workspace::{Open, Workspace};
 use crate::check::program::{DefinitionId, Meaning, Program};
 use crate::formats::identity::FileIdentity;
@@ -20,56 +21,70 @@ pub(super) const TOKEN_TYPES: [SemanticTokenType; 8] = [
     SemanticTokenType::ENUM_MEMBER,
 ];
 
-/// A meaning's place in [`TOKEN_TYPES`], and its kind as a completion and as a symbol.
-fn kinds(meaning: Meaning) -> (u32, CompletionItemKind, SymbolKind) {
+/// What the protocol calls a meaning, in each of its lists.
+pub(super) struct Kinds {
+    /// A place in [`TOKEN_TYPES`].
+    token: u32,
+    completion: CompletionItemKind,
+    pub symbol: SymbolKind,
+}
+
+pub(super) fn kinds(meaning: Meaning) -> Kinds {
+    let of = |token, completion, symbol| Kinds { token, completion, symbol };
     match meaning {
         Meaning::Variable(variable) => {
-            (variable.is_parameter.into(), CompletionItemKind::VARIABLE, SymbolKind::VARIABLE)
+            of(variable.is_parameter.into(), CompletionItemKind::VARIABLE, SymbolKind::VARIABLE)
         }
-        Meaning::Function(_) => (2, CompletionItemKind::FUNCTION, SymbolKind::FUNCTION),
-        Meaning::Struct(_) => (3, CompletionItemKind::STRUCT, SymbolKind::STRUCT),
-        Meaning::Alias => (4, CompletionItemKind::CLASS, SymbolKind::CLASS),
-        Meaning::Field => (5, CompletionItemKind::FIELD, SymbolKind::FIELD),
-        Meaning::Module(_) => (6, CompletionItemKind::MODULE, SymbolKind::MODULE),
-        Meaning::Vertex => (7, CompletionItemKind::ENUM_MEMBER, SymbolKind::ENUM_MEMBER),
+        Meaning::Function(_) => of(2, CompletionItemKind::FUNCTION, SymbolKind::FUNCTION),
+        Meaning::Struct(_) => of(3, CompletionItemKind::STRUCT, SymbolKind::STRUCT),
+        Meaning::Alias => of(4, CompletionItemKind::CLASS, SymbolKind::CLASS),
+        Meaning::Field => of(5, CompletionItemKind::FIELD, SymbolKind::FIELD),
+        Meaning::Module(_) => of(6, CompletionItemKind::MODULE, SymbolKind::MODULE),
+        Meaning::Vertex => of(7, CompletionItemKind::ENUM_MEMBER, SymbolKind::ENUM_MEMBER),
     }
 }
 
-fn documentation(text: String) -> Option<Documentation> {
-    (!text.is_empty()).then(|| Documentation::MarkupContent(markdown(text)))
+fn documentation(abilities: &Abilities, prose: Prose, text: String) -> Option<Documentation> {
+    (!text.is_empty()).then(|| Documentation::MarkupContent(abilities.markup(prose, text)))
 }
 
 impl Workspace {
-    fn at(&mut self, place: &TextDocumentPositionParams) -> Option<(&mut Open, u32)> {
+    pub fn at(&mut self, place: &TextDocumentPositionParams) -> Option<(&mut Open, u32)> {
         let open = self.open(&place.text_document.uri)?;
         let offset = offset(open.document.source(), place.position);
         Some((open, offset))
     }
 
     pub fn hover(&mut self, place: &TextDocumentPositionParams) -> Option<Hover> {
+        let abilities = self.abilities.clone();
         let (open, offset) = self.at(place)?;
         let hover = ide::hover::hover(&mut open.document, &open.constants, offset)?;
         Some(Hover {
-            contents: HoverContents::Markup(markdown(hover.markdown)),
+            contents: HoverContents::Markup(abilities.markup(Prose::Hover, hover.markdown)),
             range: Some(range(open.document.source(), hover.span)),
         })
     }
 
     pub fn completion(&mut self, place: &TextDocumentPositionParams) -> Option<CompletionResponse> {
+        let abilities = self.abilities.clone();
         let (open, offset) = self.at(place)?;
-        let item = |completion: ide::completion::Completion| CompletionItem {
-            label: completion.label,
-            kind: Some(completion.meaning.map_or(CompletionItemKind::KEYWORD, |meaning| kinds(meaning).1)),
-            detail: Some(completion.detail).filter(|detail| !detail.is_empty()),
-            documentation: documentation(completion.documentation),
-            ..Default::default()
-        };
+        let item =
+            |completion: ide::completion::Completion| CompletionItem {
+                label: completion.label,
+                kind: Some(completion.meaning.map_or(CompletionItemKind::KEYWORD, |meaning| {
+                    abilities.completion_kind(kinds(meaning).completion)
+                })),
+                detail: Some(completion.detail).filter(|detail| !detail.is_empty()),
+                documentation: documentation(&abilities, Prose::Completion, completion.documentation),
+                ..Default::default()
+            };
         Some(CompletionResponse::Array(
             ide::completion::completions(&open.document, offset).into_iter().map(item).collect(),
         ))
     }
 
     pub fn signature_help(&mut self, place: &TextDocumentPositionParams) -> Option<SignatureHelp> {
+        let abilities = self.abilities.clone();
         let (open, offset) = self.at(place)?;
         let help = ide::completion::signature_help(&open.document, offset)?;
         let parameters = help
@@ -78,7 +93,7 @@ impl Workspace {
             .map(|label| ParameterInformation { label: ParameterLabel::Simple(label), documentation: None });
         let signature = SignatureInformation {
             label: help.label,
-            documentation: documentation(help.documentation),
+            documentation: documentation(&abilities, Prose::Signature, help.documentation),
             parameters: Some(parameters.collect()),
             active_parameter: None,
         };
@@ -127,20 +142,12 @@ impl Workspace {
         Some(found)
     }
 
-    #[expect(deprecated, reason = "the record has a deprecated field that must be given")]
-    pub fn symbols(&mut self, uri: &Url) -> Option<DocumentSymbolResponse> {
-        let document = &self.open(uri)?.document;
-        let symbols = outline::symbols(document).into_iter().map(|definition| DocumentSymbol {
-            name: definition.name.to_string(),
-            detail: Some(document.program().unifier.resolve(&definition.ty).to_string()),
-            kind: kinds(definition.meaning).2,
-            range: range(document.source(), definition.extent.to(definition.at.span)),
-            selection_range: range(document.source(), definition.at.span),
-            tags: None,
-            deprecated: None,
-            children: None,
-        });
-        Some(DocumentSymbolResponse::Nested(symbols.collect()))
+    pub fn highlights(&mut self, place: &TextDocumentPositionParams) -> Option<Vec<DocumentHighlight>> {
+        let (Open { document, .. }, offset) = self.at(place)?;
+        let mentions = navigation::references(document, document.name_at(offset)?.1).into_iter();
+        let highlight =
+            |at: source::Location| DocumentHighlight { range: range(document.source(), at.span), kind: None };
+        Some(mentions.filter(|at| at.file == document.file).map(highlight).collect())
     }
 
     pub fn semantic_tokens(&mut self, uri: &Url) -> Option<SemanticTokensResult> {
@@ -152,7 +159,7 @@ impl Workspace {
                 delta_line: start.line - before.line,
                 delta_start: start.character - if start.line == before.line { before.character } else { 0 },
                 length: end.character - start.character,
-                token_type: kinds(meaning).0,
+                token_type: kinds(meaning).token,
                 token_modifiers_bitset: 0,
             }
         };
@@ -200,6 +207,7 @@ impl Workspace {
 
     pub fn code_actions(&mut self, params: &CodeActionParams) -> Option<CodeActionResponse> {
         let (uri, mut actions) = (&params.text_document.uri, Vec::new());
+        let abilities = Some(self.abilities.clone()).filter(|abilities| abilities.applies_edits_from_actions())?;
         let open = self.open(uri)?;
         let (document, selected) = (&open.document, convert::span(open.document.source(), params.range));
         let is_selected = |at: source::Location| {
@@ -215,7 +223,7 @@ impl Workspace {
                 CodeActionOrCommand::CodeAction(CodeAction {
                     title: fix.title.clone(),
                     kind: Some(CodeActionKind::QUICKFIX),
-                    diagnostics: Some(vec![convert::diagnostic(document, uri, diagnostic)]),
+                    diagnostics: Some(vec![convert::diagnostic(document, uri, diagnostic, &abilities)]),
                     edit: Some(WorkspaceEdit::new([(uri.clone(), vec![edit])].into())),
                     ..Default::default()
                 })
@@ -232,7 +240,11 @@ impl Workspace {
             command: Some(Command::new(
                 "Preview".into(),
                 "qgc.preview".into(),
-                Some(vec![uri.as_str().into(), (*definition.name).into()]),
+                Some(vec![
+                    uri.as_str().into(),
+                    (*definition.name).into(),
+                    (document.source().line_of(definition.at.span.start) + 1).into(),
+                ]),
             )),
             data: None,
         });

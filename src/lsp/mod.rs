@@ -1,19 +1,30 @@
 //! The language server: a thin layer that carries requests to the pure functions of `ide`.
+//!
+//! - `input.rs` frames standard input, and `server.rs` takes the protocol's methods from tower-lsp.
+//! - `workspace.rs` holds the open documents on a thread of its own, `folders.rs` finds the scripts on disk, and
+//!   `evaluator.rs` works out constants on another thread.
+//! - `features.rs`, `structure.rs` and `rename.rs` answer requests.
+//! - `convert.rs` and `abilities.rs` put the answers in the records that the client can take.
 
+mod abilities;
 mod convert;
 mod evaluator;
 mod features;
 mod folders;
+mod input;
 mod rename;
 mod server;
+mod structure;
 mod workspace;
 
+use std::future::ready;
+use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll};
 
 use tokio::sync::Notify;
-use tower_lsp::jsonrpc::Request;
+use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp::{LspService, Server};
 use tower_service::Service;
 
@@ -23,9 +34,9 @@ pub(crate) fn serve() -> bool {
     let (exit, is_shut_down) = (Arc::new(Notify::new()), Arc::new(AtomicBool::new(false)));
     runtime.block_on(async {
         let (service, socket) = LspService::new(|client| server::Backend::new(client, is_shut_down.clone()));
-        let server = Server::new(tokio::io::stdin(), tokio::io::stdout(), socket).concurrency_level(64);
+        let server = Server::new(input::Input::start(), tokio::io::stdout(), socket).concurrency_level(64);
         tokio::select! {
-            () = server.serve(ExitWatch { service, exit: exit.clone() }) => {}
+            () = server.serve(Gate { service, exit: exit.clone() }) => {}
             () = exit.notified() => {}
         }
     });
@@ -34,25 +45,45 @@ pub(crate) fn serve() -> bool {
     is_shut_down.load(Ordering::Relaxed)
 }
 
-/// tower-lsp goes on waiting for input after `exit`, so that message is watched for here.
-struct ExitWatch<S> {
+/// Sees each message before tower-lsp, which goes on waiting for input after `exit`, and never answers a `$/` request.
+struct Gate<S> {
     service: S,
     exit: Arc<Notify>,
 }
 
-impl<S: Service<Request>> Service<Request> for ExitWatch<S> {
+/// The error that a message gets without being served, if it gets one.
+fn refusal(request: &Request) -> Option<Response> {
+    if request.method() == input::UNDECODABLE {
+        return Some(match request.params()?.get("id") {
+            Some(id) => {
+                Response::from_error(serde_json::from_value(id.clone()).unwrap_or(Id::Null), Error::invalid_request())
+            }
+            None => Response::from_error(Id::Null, Error::parse_error()),
+        });
+    }
+    let id = request.id().filter(|_| request.method().starts_with("$/"))?;
+    Some(Response::from_error(id.clone(), Error::method_not_found()))
+}
+
+impl<S> Service<Request> for Gate<S>
+where
+    S: Service<Request, Response = Option<Response>, Future: Send + 'static, Error: Send + 'static>,
+{
     type Response = S::Response;
     type Error = S::Error;
-    type Future = S::Future;
+    type Future = Pin<Box<dyn Future<Output = Result<S::Response, S::Error>> + Send>>;
 
     fn poll_ready(&mut self, context: &mut Context<'_>) -> Poll<Result<(), S::Error>> {
         self.service.poll_ready(context)
     }
 
-    fn call(&mut self, request: Request) -> S::Future {
+    fn call(&mut self, request: Request) -> Self::Future {
         if request.method() == "exit" {
             self.exit.notify_one();
         }
-        self.service.call(request)
+        match refusal(&request) {
+            Some(response) => Box::pin(ready(Ok(Some(response)))),
+            None => Box::pin(self.service.call(request)),
+        }
     }
 }

@@ -3,16 +3,29 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use tower_lsp::lsp_types::{RenameParams, TextEdit, Url, WorkspaceEdit};
+use tower_lsp::lsp_types::{
+    PrepareRenameResponse, RenameParams, TextDocumentPositionParams, TextEdit, Url, WorkspaceEdit,
+};
 
 use super::convert;
 use super::workspace::Workspace;
 use crate::formats::identity::FileIdentity;
 use crate::formats::{read_bytes, text};
-use crate::ide::rename::{FileEdits, rename};
+use crate::ide::rename::{FileEdits, fixed_name, rename};
 use crate::syntax::source::Source;
 
 impl Workspace {
+    /// The name under the cursor, or why no new name would do for it.
+    pub fn prepare_rename(
+        &mut self,
+        place: &TextDocumentPositionParams,
+    ) -> Option<Result<PrepareRenameResponse, String>> {
+        let (open, offset) = self.at(place)?;
+        let (document, (span, definition)) = (&open.document, open.document.name_at(offset)?);
+        let range = PrepareRenameResponse::Range(convert::range(document.source(), span));
+        Some(fixed_name(document.program(), document.file, definition).map_or(Ok(range), Err))
+    }
+
     /// Everything is checked afresh, since a file on disk may have changed without the client saying so.
     pub fn rename(&mut self, params: &RenameParams) -> Result<Option<WorkspaceEdit>, String> {
         let (place, new_name) = (&params.text_document_position, &params.new_name);

@@ -1,34 +1,41 @@
 //! The protocol's methods. Each hands its work to the workspace before its first `await`, which keeps them in order.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
+use std::sync::{Arc, OnceLock};
 
 use serde_json::Value;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, LanguageServer};
 
+use super::abilities::Abilities;
 use super::features::TOKEN_TYPES;
-use super::workspace::{self, Job, Workspace};
+use super::workspace::{self, Job, News, Workspace};
 
 pub(super) struct Backend {
     client: Client,
     jobs: Sender<Job>,
     is_shut_down: Arc<AtomicBool>,
-    can_refresh_hints: AtomicBool,
+    abilities: OnceLock<Arc<Abilities>>,
 }
 
 impl Backend {
     pub fn new(client: Client, is_shut_down: Arc<AtomicBool>) -> Backend {
-        let ((publisher, mut queue), messenger) =
-            (tokio::sync::mpsc::unbounded_channel::<PublishDiagnosticsParams>(), client.clone());
+        let ((publisher, mut queue), messenger) = (tokio::sync::mpsc::unbounded_channel(), client.clone());
         tokio::spawn(async move {
             while let Some(news) = queue.recv().await {
-                messenger.publish_diagnostics(news.uri, news.diagnostics, news.version).await;
+                let client = messenger.clone();
+                match news {
+                    News::Diagnostics(news) => {
+                        client.publish_diagnostics(news.uri, news.diagnostics, news.version).await
+                    }
+                    // This is a request, and diagnostics must not wait for its answer.
+                    News::HintsChanged => drop(tokio::spawn(async move { client.inlay_hint_refresh().await })),
+                }
             }
         });
-        Backend { client, jobs: workspace::start(publisher), is_shut_down, can_refresh_hints: false.into() }
+        Backend { client, jobs: workspace::start(publisher), is_shut_down, abilities: OnceLock::new() }
     }
 
     fn tell(&self, job: impl FnOnce(&mut Workspace) + Send + 'static) {
@@ -54,7 +61,7 @@ impl Backend {
     }
 }
 
-fn capabilities() -> ServerCapabilities {
+fn capabilities(abilities: &Abilities) -> ServerCapabilities {
     let characters = |all: &[&str]| Some(all.iter().map(|character| character.to_string()).collect());
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
@@ -73,7 +80,16 @@ fn capabilities() -> ServerCapabilities {
         }),
         definition_provider: Some(OneOf::Left(true)),
         references_provider: Some(OneOf::Left(true)),
-        rename_provider: Some(OneOf::Left(true)),
+        rename_provider: Some(match abilities.prepares_renames() {
+            true => OneOf::Right(RenameOptions {
+                prepare_provider: Some(true),
+                work_done_progress_options: Default::default(),
+            }),
+            false => OneOf::Left(true),
+        }),
+        document_highlight_provider: Some(OneOf::Left(true)),
+        workspace_symbol_provider: Some(OneOf::Left(true)),
+        folding_range_provider: Some(true.into()),
         document_symbol_provider: Some(OneOf::Left(true)),
         document_formatting_provider: Some(OneOf::Left(true)),
         inlay_hint_provider: Some(OneOf::Left(true)),
@@ -97,14 +113,27 @@ fn capabilities() -> ServerCapabilities {
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let can_refresh = params.capabilities.workspace.and_then(|workspace| workspace.inlay_hint?.refresh_support);
-        self.can_refresh_hints.store(can_refresh == Some(true), Ordering::Relaxed);
+        let abilities = self.abilities.get_or_init(|| Abilities(params.capabilities).into());
+        let for_workspace = abilities.clone();
+        self.tell(move |workspace| workspace.abilities = for_workspace);
         self.configure(params.initialization_options.unwrap_or_default());
         let listed = params.workspace_folders.into_iter().flatten().map(|folder| folder.uri);
         let folders: Vec<Url> = listed.chain(params.root_uri).collect();
         self.tell(move |workspace| folders.iter().for_each(|uri| workspace.folders.add(uri)));
         let server_info = Some(ServerInfo { name: "qgc".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
-        Ok(InitializeResult { capabilities: capabilities(), server_info })
+        Ok(InitializeResult { capabilities: capabilities(abilities), server_info })
+    }
+
+    /// An imported script may change on disk while it is closed.
+    async fn initialized(&self, _: InitializedParams) {
+        if self.abilities.get().is_some_and(|abilities| abilities.watches_files()) {
+            let registration = Registration {
+                id: "scripts".into(),
+                method: "workspace/didChangeWatchedFiles".into(),
+                register_options: Some(serde_json::json!({ "watchers": [{ "globPattern": "**/*.qg" }] })),
+            };
+            _ = self.client.register_capability(vec![registration]).await;
+        }
     }
 
     async fn shutdown(&self) -> Result<()> {
@@ -114,9 +143,7 @@ impl LanguageServer for Backend {
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
         self.configure(params.settings.get("qgc").unwrap_or(&params.settings).clone());
-        if self.can_refresh_hints.load(Ordering::Relaxed) {
-            _ = self.client.inlay_hint_refresh().await;
-        }
+        self.tell(|workspace| workspace.announce_new_hints());
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
@@ -177,6 +204,22 @@ impl LanguageServer for Backend {
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         self.ask(move |workspace| workspace.rename(&params)).await?.map_err(Error::invalid_params)
+    }
+
+    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        self.ask(move |workspace| workspace.prepare_rename(&params)).await?.transpose().map_err(Error::invalid_params)
+    }
+
+    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+        self.ask(move |workspace| workspace.highlights(&params.text_document_position_params)).await
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+        self.ask(move |workspace| Some(workspace.workspace_symbols(&params.query))).await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.ask(move |workspace| Some(workspace.folding_ranges(&params.text_document.uri))).await
     }
 
     async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {

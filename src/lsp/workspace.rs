@@ -1,6 +1,6 @@
 //! The open documents. One thread owns them, and does edits and requests in the order in which they came.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp::lsp_types::{PublishDiagnosticsParams, TextDocumentContentChangeEvent, Url};
 
+use super::abilities::Abilities;
 use super::folders::Folders;
 use super::{convert, evaluator};
 use crate::check::Checker;
@@ -26,6 +27,12 @@ const LULL: Duration = Duration::from_millis(8);
 const PATIENCE: Duration = Duration::from_millis(40);
 
 pub(super) type Job = Box<dyn FnOnce(&mut Workspace) + Send>;
+
+/// What the server tells the client unasked.
+pub(super) enum News {
+    Diagnostics(PublishDiagnosticsParams),
+    HintsChanged,
+}
 
 /// The text of each open document, which counts before what is on disk.
 #[derive(Clone, Default)]
@@ -78,16 +85,19 @@ pub(super) struct Workspace {
     checked: HashMap<Url, Open>,
     /// When each document's diagnostics are next to be sent.
     due: HashMap<Url, Instant>,
+    /// The documents whose hints may have changed through an import, which the client cannot know.
+    changed_by_import: HashSet<Url>,
+    pub abilities: Arc<Abilities>,
     spare: Option<Checker>,
     revision: u64,
     orders: Sender<evaluator::Order>,
-    publisher: UnboundedSender<PublishDiagnosticsParams>,
+    publisher: UnboundedSender<News>,
     pub shows_hints: bool,
     pub offers_preview: bool,
 }
 
 /// Starts the workspace's threads, and gives the way to reach them.
-pub(super) fn start(publisher: UnboundedSender<PublishDiagnosticsParams>) -> Sender<Job> {
+pub(super) fn start(publisher: UnboundedSender<News>) -> Sender<Job> {
     let ((jobs, queue), (orders, backlog)) = (mpsc::channel::<Job>(), mpsc::channel());
     let (results, thread) = (jobs.clone(), || std::thread::Builder::new().stack_size(STACK_BYTES));
     _ = thread().spawn(move || evaluator::run(&backlog, &results));
@@ -99,6 +109,8 @@ pub(super) fn start(publisher: UnboundedSender<PublishDiagnosticsParams>) -> Sen
             versions,
             checked,
             due,
+            changed_by_import: HashSet::new(),
+            abilities: Arc::default(),
             spare: Some(Checker::with_every_name()),
             revision: 0,
             orders,
@@ -149,7 +161,7 @@ impl Workspace {
         self.versions.remove(uri);
         self.outdate(Some(uri));
         self.due.remove(uri);
-        _ = self.publisher.send(PublishDiagnosticsParams::new(uri.clone(), Vec::new(), None));
+        _ = self.publisher.send(News::Diagnostics(PublishDiagnosticsParams::new(uri.clone(), Vec::new(), None)));
     }
 
     /// Has the changed document checked again, and each one that imports something.
@@ -159,6 +171,15 @@ impl Workspace {
         for uri in importers.chain(changed) {
             self.spare = self.checked.remove(uri).map(|open| open.document.into_checker()).or(self.spare.take());
             self.due.insert(uri.clone(), Instant::now() + LULL);
+            if Some(uri) != changed {
+                self.changed_by_import.insert(uri.clone());
+            }
+        }
+    }
+
+    pub fn announce_new_hints(&self) {
+        if self.abilities.refreshes_hints() {
+            _ = self.publisher.send(News::HintsChanged);
         }
     }
 
@@ -208,16 +229,14 @@ impl Workspace {
         self.due.remove(&uri);
         match self.checked.get(&uri) {
             Some(open) => {
-                let diagnostics = open
-                    .diagnostics()
-                    .iter()
-                    .map(|diagnostic| convert::diagnostic(&open.document, &uri, diagnostic))
-                    .collect();
-                _ = self.publisher.send(PublishDiagnosticsParams::new(
-                    uri.clone(),
-                    diagnostics,
-                    self.versions.get(&uri).copied(),
-                ));
+                let for_client =
+                    |diagnostic: &Diagnostic| convert::diagnostic(&open.document, &uri, diagnostic, &self.abilities);
+                let diagnostics = open.diagnostics().iter().map(for_client).collect();
+                let news = PublishDiagnosticsParams::new(uri.clone(), diagnostics, self.versions.get(&uri).copied());
+                _ = self.publisher.send(News::Diagnostics(news));
+                if self.changed_by_import.remove(&uri) {
+                    self.announce_new_hints();
+                }
             }
             // Checking it makes it due again.
             None => _ = self.open(&uri),

@@ -29,13 +29,18 @@ impl Editor {
     }
 
     pub fn start(desk: Desk, workspace: Option<&str>) -> Editor {
+        Editor::start_with(desk, json!({ "capabilities": {}, "rootUri": workspace })).0
+    }
+
+    /// Also gives the server's capabilities.
+    pub fn start_with(desk: Desk, introduction: Value) -> (Editor, Value) {
         let mut server =
             desk.command(BINARY).args(["lsp", "--stdio"]).env("XDG_CACHE_HOME", desk.path("")).spawn().unwrap();
         let replies = BufReader::new(server.stdout.take().unwrap());
         let mut editor = Editor { server, replies, uri: String::new(), version: 0, desk };
-        editor.call("initialize", json!({ "capabilities": {}, "rootUri": workspace }));
+        let offered = editor.call("initialize", introduction)["result"]["capabilities"].take();
         editor.send(json!({ "method": "initialized", "params": {} }));
-        editor
+        (editor, offered)
     }
 
     /// Opens a document, and makes it the one that requests are about.
@@ -47,7 +52,10 @@ impl Editor {
 
     pub fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
-        let body = message.to_string();
+        self.send_text(&message.to_string());
+    }
+
+    pub fn send_text(&mut self, body: &str) {
         write!(self.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
     }
 
