@@ -1,17 +1,14 @@
--- qgc for Neovim. Put this in your init.lua, and copy grammar/qg.vim to syntax/qg.vim for colours.
-local client
+-- qgc for Neovim 0.8 or later. Put this in your init.lua, and copy grammar/qg.vim to syntax/qg.vim for colours.
+vim.filetype.add({ extension = { qg = "qg" } })
 
-vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
-  pattern = "*.qg",
+vim.api.nvim_create_autocmd("FileType", {
+  pattern = "qg",
   callback = function(event)
-    vim.bo[event.buf].filetype = "qg"
     vim.bo[event.buf].commentstring = "# %s"
-    local config = { name = "qgc", cmd = { "qgc", "lsp" } }
-    if vim.lsp.start then
-      vim.lsp.start(config)
-    else
-      client = client or vim.lsp.start_client(config)
-      vim.lsp.buf_attach_client(event.buf, client)
+    vim.lsp.start({ name = "qgc", cmd = { "qgc", "lsp" }, root_dir = vim.fn.getcwd() })
+    -- Cost hints came with Neovim 0.10.
+    if vim.lsp.inlay_hint then
+      vim.lsp.inlay_hint.enable(true, { bufnr = event.buf })
     end
   end,
 })

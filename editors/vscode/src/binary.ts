@@ -1,11 +1,15 @@
 import { spawn } from "node:child_process";
 import { homedir } from "node:os";
+import { resolve as resolvePath } from "node:path";
 import * as vscode from "vscode";
 
 /** VS Code itself ignores an untrusted workspace's value, since the manifest restricts this setting. */
 export function binaryPath(): string {
   const configured = vscode.workspace.getConfiguration("qgc").get<string>("path")?.trim() || "qgc";
-  return configured.replace(/^~(?=[/\\])/, homedir());
+  if (!/[/\\]/.test(configured)) return configured;
+  // A relative path must not lead into a workspace that is not trusted.
+  const folder = (vscode.workspace.isTrusted && vscode.workspace.workspaceFolders?.[0]?.uri.fsPath) || homedir();
+  return resolvePath(folder, configured.replace(/^~(?=[/\\])/, homedir()).replace("${workspaceFolder}", folder));
 }
 
 export type Listener = (text: string, stream: "stdout" | "stderr") => void;

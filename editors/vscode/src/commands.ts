@@ -49,15 +49,16 @@ export async function profile(output: vscode.OutputChannel, figures: Figures): P
   await figures.show(async () => readRows(await runInto(output, script, ["--profile"]), dirname(script)));
 }
 
-/** Opens the viewer beside a script, on its top-level polyhedron `name`. */
-export async function preview(uri: string, name: string): Promise<void> {
+/** Opens the viewer beside a script, on the top-level polyhedron `name` that is defined on `line`. */
+export async function preview(uri: string, name: string, line?: number): Promise<void> {
   const script = await prepare(await vscode.workspace.openTextDocument(vscode.Uri.parse(uri)));
   if (script === undefined) return;
   const folder = await mkdtemp(join(tmpdir(), "qgc-"));
   try {
     const page = join(folder, "preview.html");
     let said = "";
-    if ((await withProgress(script, ["find", script, "--name", name, "-o", page], (text: string) => (said += text))) !== 0) {
+    const which = line === undefined ? name : `${name}:${String(line)}`;
+    if ((await withProgress(script, ["find", script, "--name", which, "-o", page], (text: string) => (said += text))) !== 0) {
       void vscode.window.showErrorMessage(`qgc: ${/^error: (.*)$/m.exec(said)?.[1] ?? "the preview failed"}`);
       return;
     }

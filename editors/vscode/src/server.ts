@@ -4,7 +4,6 @@ import { LanguageClient } from "vscode-languageclient/node";
 import { binaryPath, isInstalled } from "./binary";
 
 let client: LanguageClient | undefined;
-let watcher: vscode.FileSystemWatcher | undefined;
 /** Restarts wait for each other, so that there is never a second server. */
 let latest: Promise<void> = Promise.resolve();
 
@@ -16,14 +15,12 @@ export function restart(): Promise<void> {
 export async function stop(): Promise<void> {
   const running = client;
   client = undefined;
-  watcher?.dispose();
   if (running?.isRunning()) await running.dispose();
 }
 
 /** The server never runs a program, so it is safe in an untrusted workspace. It is not started from inside one. */
 async function start(): Promise<void> {
   if (!(await isInstalled())) return;
-  watcher = vscode.workspace.createFileSystemWatcher("**/*.qg");
   client = new LanguageClient(
     "qgc",
     "qgc",
@@ -34,7 +31,7 @@ async function start(): Promise<void> {
         inlayHints: vscode.workspace.getConfiguration("qgc").get<boolean>("inlayHints"),
         preview: vscode.workspace.isTrusted,
       },
-      synchronize: { configurationSection: "qgc", fileEvents: watcher },
+      synchronize: { configurationSection: "qgc" },
     },
   );
   await client.start();

@@ -1,8 +1,8 @@
 // The packaged extension, in real VS Code: code-server, as .ci/install-code-server sets it up.
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
-import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
 import { createInterface } from "node:readline";
 import { test } from "node:test";
 import { launch, qgc, root, scratch } from "./support.mjs";
@@ -49,13 +49,13 @@ const QUIET = {
   "editor.minimap.enabled": false, "editor.hover.above": false,
 };
 
-/** Opens a.qg in a VS Code that has the .vsix installed and `binary` as its qgc, and runs `use` on its page. */
+/** Opens a.qg in a VS Code that has the .vsix installed and `binary` as its qgc, by a relative path, and runs `use` on its page. */
 async function editing(binary, use, files = { "a.qg": SCRIPT }) {
   const home = scratch();
   const [data, folder] = [join(home, "data"), join(home, "work")];
   mkdirSync(join(data, "User"), { recursive: true });
   mkdirSync(folder);
-  writeFileSync(join(data, "User/settings.json"), JSON.stringify({ ...QUIET, "qgc.path": binary }));
+  writeFileSync(join(data, "User/settings.json"), JSON.stringify({ ...QUIET, "qgc.path": relative(folder, binary) }));
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
   const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_CONFIG_HOME: home, XDG_DATA_HOME: home, XDG_CACHE_HOME: home };
   const entry = join(process.env.CODE_SERVER, "node_modules/code-server/out/node/entry.js");
@@ -167,3 +167,10 @@ test("a cancelled profile shows the sign that was undecided", () =>
 
 test("a missing binary is explained", () =>
   editing(join(scratch(), "no-such-qgc"), (page) => page.locator(".notification-list-item", { hasText: "cargo install" }).waitFor()));
+
+test("the package holds its licences, and the script with which the client ends a server", () => {
+  const archive = readFileSync(join(root, "editors/vscode/qgc.vsix"), "latin1");
+  for (const name of ["LICENSE-MIT", "LICENSE-APACHE", "THIRD-PARTY-NOTICES.txt", "terminateProcess.sh"]) {
+    assert.ok(archive.includes(`extension/out/${name}`), name);
+  }
+});
