@@ -109,3 +109,51 @@ impl Decimal {
         }
     }
 }
+
+/// Why a text is not a [`Real`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseRealError(Fault);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Fault {
+    Decimal(DecimalError),
+    ZeroDenominator,
+}
+
+impl fmt::Display for ParseRealError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Fault::Decimal(DecimalError::NotANumber) => write!(f, "expected an integer, a decimal or a fraction"),
+            Fault::Decimal(fault) => write!(f, "the number {fault}"),
+            Fault::ZeroDenominator => write!(f, "the denominator is zero"),
+        }
+    }
+}
+
+impl std::error::Error for ParseRealError {}
+
+/// Reads an integer, a decimal or a quotient of two as the exact number that it spells.
+///
+/// ```
+/// use qgc::Real;
+///
+/// let sum = "0.1".parse::<Real>()? + "2e-1".parse::<Real>()?;
+/// assert!(sum.compare(&"3/10".parse()?)?.is_eq());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+impl FromStr for Real {
+    type Err = ParseRealError;
+
+    fn from_str(text: &str) -> Result<Real, ParseRealError> {
+        let decimal = |text: &str| match text.trim().parse::<Decimal>() {
+            Ok(decimal) => Ok(decimal.trimmed()),
+            Err(fault) => Err(ParseRealError(Fault::Decimal(fault))),
+        };
+        let Some((above, below)) = text.split_once('/') else { return Ok(decimal(text)?.to_real()) };
+        let (above, below) = (decimal(above)?, decimal(below)?);
+        if below.digits.is_zero() {
+            return Err(ParseRealError(Fault::ZeroDenominator));
+        }
+        Ok(above.to_real() / below.to_real())
+    }
+}

@@ -17,8 +17,20 @@ impl Real {
         Ok(algebra::fraction(self, algebra::DISPLAY_EFFORT)?)
     }
 
-    /// The same with more effort. It is always found if the expression has no roots.
-    pub(crate) fn to_fraction(&self) -> Result<Option<(BigInt, BigInt)>, Error> {
+    /// The numerator and the positive denominator, in lowest terms.
+    ///
+    /// A value that was built without roots always has them. For one with roots, `None` proves that it is no fraction
+    /// with a denominator under 2^500, and nothing more.
+    ///
+    /// ```
+    /// use qgc::Real;
+    ///
+    /// let x = Real::from(8).sqrt() / Real::from(18).sqrt();
+    /// assert_eq!(x.to_fraction()?, Some((2.into(), 3.into())));
+    /// assert_eq!(x.sqrt().to_fraction()?, None);
+    /// # Ok::<(), qgc::Error>(())
+    /// ```
+    pub fn to_fraction(&self) -> Result<Option<(BigInt, BigInt)>, Error> {
         self.sign()?;
         let has_roots = Tape::whole([self]).steps.iter().any(|step| step.node.kind().root_degree().is_some());
         match algebra::fraction(self, if has_roots { algebra::DISPLAY_EFFORT } else { f64::INFINITY })? {

@@ -45,11 +45,13 @@ pub(crate) use cost::{Figure, simple_model_log2, write_figure};
 pub(crate) use dag::{Kind, Operator};
 pub(crate) use decide::{Method, Proof, impatiently, tally};
 pub(crate) use decimal::Decimal;
+pub use decimal::ParseRealError;
 pub(crate) use enclosure::Enclosure;
 pub use error::{Error, Undefined};
 pub use isolate::RootsError;
 pub(crate) use pool::census;
 pub(crate) use portable::Portable;
+pub use portable::SharedReal;
 pub(crate) use tape::Tape;
 pub(crate) use text::Listing;
 pub(crate) use wide::Wide;
@@ -60,7 +62,8 @@ pub(crate) use wide::Wide;
 /// one is answered with a proof or not at all. Dividing by zero, or taking an even root of a negative number, gives an
 /// undefined value, and so does everything built on one.
 ///
-/// Equal expressions share one node, so cloning is cheap. A `Real` belongs to the thread that built it.
+/// Equal expressions share one node, so cloning is cheap. A `Real` belongs to the thread that built it, and a
+/// [`SharedReal`] carries one to another.
 ///
 /// ```
 /// use qgc::Real;
@@ -157,7 +160,8 @@ impl Real {
         }
     }
 
-    pub(crate) fn abs(&self) -> Result<Real, Error> {
+    /// The absolute value. It takes the sign, and so may be undecided.
+    pub fn abs(&self) -> Result<Real, Error> {
         Ok(if self.sign()?.is_lt() { -self } else { self.clone() })
     }
 
@@ -172,12 +176,6 @@ impl Real {
             (Kind::Binary(Operator::Mul, a, b), Kind::Binary(Operator::Mul, c, d)) => a.same_node(d) && b.same_node(c),
             _ => false,
         }
-    }
-
-    /// The sum as a balanced tree.
-    pub(crate) fn sum(terms: impl IntoIterator<Item = Real>) -> Real {
-        let Ok(sum) = balanced(terms.into_iter().collect(), |a, b| Ok::<_, std::convert::Infallible>(a + b));
-        sum.unwrap_or_else(|| Real::from(0))
     }
 }
 

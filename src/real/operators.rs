@@ -1,12 +1,14 @@
 //! Conversions and arithmetic operators for [`Real`].
 
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::convert::Infallible;
+use std::iter::{Product, Sum};
+use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 use std::rc::Rc;
 
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::{Operator, Real, pool};
+use super::{Operator, Real, balanced, pool};
 
 impl From<i64> for Real {
     fn from(n: i64) -> Real {
@@ -26,7 +28,37 @@ impl From<BigInt> for Real {
     }
 }
 
+macro_rules! from_integer {
+    ($($integer:ty),*) => {$(
+        impl From<$integer> for Real {
+            fn from(n: $integer) -> Real {
+                i64::try_from(n).map_or_else(|_| BigInt::from(n).into(), pool::small)
+            }
+        }
+    )*};
+}
+
+from_integer!(u64, usize, i128, u128);
+
+impl From<u32> for Real {
+    fn from(n: u32) -> Real {
+        pool::small(n.into())
+    }
+}
+
+impl Default for Real {
+    /// Zero.
+    fn default() -> Real {
+        pool::small(0)
+    }
+}
+
 impl Real {
+    /// The quotient of two integers, which is undefined if the second is zero.
+    pub fn fraction(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> Real {
+        Real::from(numerator.into()) / Real::from(denominator.into())
+    }
+
     /// The exact value of a finite double.
     pub fn from_f64(value: f64) -> Option<Real> {
         use num_traits::float::FloatCore;
@@ -73,6 +105,57 @@ operator!(Add, add);
 operator!(Sub, sub);
 operator!(Mul, mul);
 operator!(Div, div);
+
+macro_rules! assigning_operator {
+    ($trait:ident, $method:ident, $operator:tt) => {
+        assigning_operator!($trait, $method, $operator, Real);
+        assigning_operator!($trait, $method, $operator, &Real);
+        assigning_operator!($trait, $method, $operator, i64);
+    };
+    ($trait:ident, $method:ident, $operator:tt, $right:ty) => {
+        impl $trait<$right> for Real {
+            fn $method(&mut self, other: $right) {
+                *self = &*self $operator other;
+            }
+        }
+    };
+}
+
+assigning_operator!(AddAssign, add_assign, +);
+assigning_operator!(SubAssign, sub_assign, -);
+assigning_operator!(MulAssign, mul_assign, *);
+assigning_operator!(DivAssign, div_assign, /);
+
+fn balanced_tree(operator: Operator, operands: impl Iterator<Item = Real>) -> Option<Real> {
+    let Ok(tree) = balanced(operands.collect(), |a, b| Ok::<_, Infallible>(Real::binary(operator, &a, &b)));
+    tree
+}
+
+/// A balanced tree, so `n` terms add `ceil(lg n)` to the height.
+impl Sum for Real {
+    fn sum<I: Iterator<Item = Real>>(terms: I) -> Real {
+        balanced_tree(Operator::Add, terms).unwrap_or_default()
+    }
+}
+
+impl<'a> Sum<&'a Real> for Real {
+    fn sum<I: Iterator<Item = &'a Real>>(terms: I) -> Real {
+        terms.cloned().sum()
+    }
+}
+
+/// A balanced tree, so `n` factors add `ceil(lg n)` to the height.
+impl Product for Real {
+    fn product<I: Iterator<Item = Real>>(factors: I) -> Real {
+        balanced_tree(Operator::Mul, factors).unwrap_or_else(|| Real::from(1))
+    }
+}
+
+impl<'a> Product<&'a Real> for Real {
+    fn product<I: Iterator<Item = &'a Real>>(factors: I) -> Real {
+        factors.cloned().product()
+    }
+}
 
 impl Neg for &Real {
     type Output = Real;

@@ -1,5 +1,8 @@
 //! Expressions in a form that can cross threads.
 
+use std::fmt;
+use std::sync::Arc;
+
 use num_bigint::BigInt;
 
 use super::bracket::Bracket;
@@ -55,5 +58,36 @@ impl Portable {
             });
         }
         self.targets.iter().map(|&target| nodes[target].clone()).collect()
+    }
+}
+
+/// A [`Real`] in a form that is `Send` and `Sync`. Converting either way takes time linear in the size of the expression.
+///
+/// ```
+/// use qgc::{Real, SharedReal};
+///
+/// let shared = SharedReal::from(&Real::from(2).sqrt());
+/// let digits = std::thread::spawn(move || Real::from(&shared).digits(5));
+/// assert_eq!(digits.join().unwrap()?, "1.41421");
+/// # Ok::<(), qgc::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct SharedReal(Arc<Portable>);
+
+impl From<&Real> for SharedReal {
+    fn from(value: &Real) -> SharedReal {
+        SharedReal(Arc::new(Portable::new([value])))
+    }
+}
+
+impl From<&SharedReal> for Real {
+    fn from(shared: &SharedReal) -> Real {
+        shared.0.build().remove(0)
+    }
+}
+
+impl fmt::Debug for SharedReal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Real::from(self).fmt(f)
     }
 }

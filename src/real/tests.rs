@@ -216,7 +216,7 @@ fn significant_digits_do_not_depend_on_how_a_value_was_built() {
 
 /// The coefficients of a product, from the constant term up.
 fn polynomial_product(a: &[Real], b: &[Real]) -> Vec<Real> {
-    let coefficient = |k: usize| Real::sum((0..a.len()).filter_map(|i| Some(&a[i] * b.get(k.checked_sub(i)?)?)));
+    let coefficient = |k: usize| (0..a.len()).filter_map(|i| Some(&a[i] * b.get(k.checked_sub(i)?)?)).sum::<Real>();
     (0..a.len() + b.len() - 1).map(coefficient).collect()
 }
 
@@ -295,7 +295,7 @@ fn cosines_agree_with_doubles_and_obey_their_identities() {
         let expected = (std::f64::consts::TAU * a as f64 / parts as f64).cos();
         assert!((cos(a).to_f64().unwrap() - expected).abs() < 1e-11, "{seed}");
         let corners = (2..=parts).filter(|corners| parts % corners == 0).nth(rng.usize(..2)).unwrap_or(0);
-        let polygon = Real::sum((0..corners).map(|corner| cos(a + corner * parts / corners)));
+        let polygon = (0..corners).map(|corner| cos(a + corner * parts / corners)).sum::<Real>();
         let zero = 2 * cos(a) * cos(b) - cos(a + b) - cos(a - b) + polygon * (cos(b) + int(5).sqrt()) / (cos(a) + 2);
         let push = power_of_ten(-rng.i64(1..400));
         assert_eq!([&zero + &push, &zero - &push, zero].map(|x| x.sign()), [Greater, Less, Equal].map(Ok), "{seed}");

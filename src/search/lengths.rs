@@ -61,13 +61,12 @@ impl<'a> Lengths<'a> {
         for (leg, weight) in a.iter().map(|leg| (leg, 1)).chain(b.iter().map(|leg| (leg, -1))) {
             *counts.entry(self.class_of(leg)?).or_default() += weight;
         }
-        Real::sum(
-            counts
-                .into_iter()
-                .filter(|&(_, count)| count != 0)
-                .map(|(class, count)| self.squared(class).sqrt() * count),
-        )
-        .sign()
+        counts
+            .into_iter()
+            .filter(|&(_, count)| count != 0)
+            .map(|(class, count)| self.squared(class).sqrt() * count)
+            .sum::<Real>()
+            .sign()
     }
 
     fn squared(&self, class: usize) -> &Real {

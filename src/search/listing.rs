@@ -164,7 +164,7 @@ fn bands_up_to<'a>(
             continue;
         }
         if let Some(band) = finder.band_beside(rim, terrain, &graph, &mut judge)?
-            && Real::sum(band.rims[0].iter().map(|leg| leg.length(surface))).compare(max_length)?.is_le()
+            && band.rims[0].iter().map(|leg| leg.length(surface)).sum::<Real>().compare(max_length)?.is_le()
             && (!simple || middles(surface, &[&band])?[0].is_simple)
         {
             bands.push(band);

@@ -302,7 +302,7 @@ impl<'a, 'b> Network<'a, 'b> {
     fn squared_length(&mut self, run: u32) -> Result<Real, Error> {
         Ok(match &self.judge.legs(self.graph, run)?[..] {
             [only] => verify::squared_length(&self.judge.surface, only),
-            legs => Real::sum(legs.iter().map(|leg| leg.length(&self.judge.surface))).pow(2),
+            legs => legs.iter().map(|leg| leg.length(&self.judge.surface)).sum::<Real>().pow(2),
         })
     }
 

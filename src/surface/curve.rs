@@ -96,7 +96,7 @@ impl Curve {
     }
 
     pub fn length(&self) -> &Real {
-        self.length.get_or_init(|| Real::sum(self.legs.iter().map(|leg| leg.length(&self.surface))))
+        self.length.get_or_init(|| self.legs.iter().map(|leg| leg.length(&self.surface)).sum())
     }
 
     /// The length, correctly rounded to `count` significant digits.

@@ -16,7 +16,7 @@ pub(crate) fn area(surface: &Surface) -> Real {
             polygon::double_area(&points[corners.start as usize..corners.end as usize])
         }
     });
-    Real::sum(doubled) / 2
+    doubled.sum::<Real>() / 2
 }
 
 /// The sum of the cones from the origin over the faces. A surface that is not in space has none.
@@ -26,7 +26,7 @@ pub(crate) fn volume(surface: &Surface) -> Result<Option<Real>, Error> {
         let corner = &points[surface.topology.faces.get(face)[0] as usize];
         dot(corner, &doubled_vector_area(surface, points, face))
     };
-    (Real::sum((0..surface.topology.face_count()).map(cone)) / 6).abs().map(Some)
+    ((0..surface.topology.face_count()).map(cone).sum::<Real>() / 6).abs().map(Some)
 }
 
 fn doubled_vector_area(surface: &Surface, points: &[Point], face: u32) -> [Real; 3] {
@@ -34,5 +34,5 @@ fn doubled_vector_area(surface: &Surface, points: &[Point], face: u32) -> [Real;
     let arms: Vec<[Real; 3]> =
         rest.iter().map(|&vertex| arrow(&points[*first as usize], &points[vertex as usize])).collect();
     let triangles: Vec<[Real; 3]> = arms.windows(2).map(|pair| cross(&pair[0], &pair[1])).collect();
-    std::array::from_fn(|axis| Real::sum(triangles.iter().map(|triangle| triangle[axis].clone())))
+    std::array::from_fn(|axis| triangles.iter().map(|triangle| triangle[axis].clone()).sum())
 }

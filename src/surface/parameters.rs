@@ -114,7 +114,7 @@ fn is_convex_solid(surface: &Surface) -> Result<Option<bool>, Error> {
         height(a, b, c, other)
     };
     let mean = |points: &[&Point]| -> Point {
-        std::array::from_fn(|axis| Real::sum(points.iter().map(|point| point[axis].clone())) / points.len() as i64)
+        std::array::from_fn(|axis| points.iter().map(|point| point[axis].clone()).sum::<Real>() / points.len() as i64)
     };
     let [a, b, c] = surface.spanning_corners(0).map(point);
     let mut apex = None;

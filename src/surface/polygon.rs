@@ -24,10 +24,12 @@ pub(super) fn is_convex(points: &[FlatPoint]) -> Result<bool, Error> {
 
 /// Twice the signed area.
 pub(super) fn double_area(points: &[FlatPoint]) -> Real {
-    Real::sum((0..points.len()).map(|i| {
-        let (a, b) = (&points[i], &points[(i + 1) % points.len()]);
-        &a[0] * &b[1] - &a[1] * &b[0]
-    }))
+    (0..points.len())
+        .map(|i| {
+            let (a, b) = (&points[i], &points[(i + 1) % points.len()]);
+            &a[0] * &b[1] - &a[1] * &b[0]
+        })
+        .sum()
 }
 
 /// Cuts off ears until one triangle is left. Every triangle is strictly counterclockwise, so together they are a disc

@@ -27,7 +27,7 @@ fn is_integer(x: &Real, n: i32) -> bool {
 fn combination<'a>(terms: impl Iterator<Item = (&'a Real, &'a Real)>, offset: &Real) -> Real {
     let terms = terms.filter(|(a, b)| !is_integer(a, 0) && !is_integer(b, 0));
     let products = terms.map(|(factor, x)| if is_integer(factor, 1) { x.clone() } else { factor * x });
-    Real::sum(products.chain(Some(offset.clone()).filter(|offset| !is_integer(offset, 0))))
+    products.chain(Some(offset.clone()).filter(|offset| !is_integer(offset, 0))).sum()
 }
 
 impl Placement {

@@ -412,7 +412,7 @@ impl Field {
                 .iter()
                 .fold(Real::from(coefficient.clone()), |product, &power| product * self.value_of_power(power))
         });
-        let sum = Real::sum(terms);
+        let sum = terms.sum::<Real>();
         if x.denominator.is_one() { sum } else { sum / Real::from(x.denominator.clone()) }
     }
 

@@ -119,7 +119,7 @@ impl Network {
     }
 
     fn length(&self, route: usize) -> Real {
-        Real::sum(self.legs(route).iter().map(|leg| verify::exact_length(&self.surface, leg)))
+        self.legs(route).iter().map(|leg| verify::exact_length(&self.surface, leg)).sum()
     }
 
     pub fn distance(&self, target: u32) -> Real {

@@ -187,7 +187,7 @@ fn coordinates(
             let images =
                 fixing.iter().map(|map| map.corner(topology, corner)).filter(|&image| topology.face(image) == face);
             let values: Vec<Real> = images.chain([corner]).map(|image| coordinates_of(image)[axis].clone()).collect();
-            simplified(Real::sum(values.iter().cloned()) / values.len() as i64)
+            simplified(values.iter().cloned().sum::<Real>() / values.len() as i64)
         };
         let (a, b, c) = (mean(corners[0])?, mean(corners[1])?, mean(corners[2])?);
         simplified(&a + simplified(b - &a)? * &towards_b + simplified(c - &a)? * &towards_c)
