@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use crate::engine::find::{Question, Restriction, Walk};
-use crate::engine::path::{self, Destination};
+use crate::engine::path::{self, Destination, End};
 use crate::engine::source::{self, number, plane};
 use crate::formats::Loading;
 use crate::search::Kind;
@@ -412,13 +412,13 @@ pub(super) struct PathArguments {
 
 impl PathArguments {
     pub fn question(&self) -> path::Question {
-        let to = match self.to.clone() {
+        let to = match self.to.clone().map(End::Written) {
             Some(to) if self.all => Destination::AllTies(to),
             Some(to) => Destination::One(to),
             None if self.farthest => Destination::Farthest,
             None => Destination::Everywhere,
         };
-        path::Question { from: self.from.clone(), to }
+        path::Question { from: End::Written(self.from.clone()), to }
     }
 }
 

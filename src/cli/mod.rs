@@ -16,6 +16,7 @@ mod summary;
 mod terminal;
 mod unfold;
 
+use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
@@ -54,7 +55,12 @@ impl Context {
 
 /// Runs the `qgc` command with the process's arguments, and ends the process.
 pub fn main() -> ! {
-    let Arguments { command, limits } = Arguments::parse();
+    run(std::env::args_os().collect())
+}
+
+/// The same with these words, of which the first is the command's name.
+pub fn run(words: Vec<OsString>) -> ! {
+    let Arguments { command, limits } = Arguments::parse_from(&words);
     let command = command.unwrap_or(Command::Repl);
     let has_many_budgets = matches!(&command, Command::Repl | Command::Lsp { .. })
         || matches!(&command, Command::Find(find) if find.sources.len() > 1);
@@ -65,7 +71,7 @@ pub fn main() -> ! {
         let interrupt = context.interrupt.clone();
         _ = ctrlc::set_handler(move || interrupt.store(true, Ordering::Relaxed));
     }
-    if waits_for_nobody(&command) {
+    if waits_for_nobody(&command, &words) {
         progress::enable();
     }
     if !matches!(command, Command::Repl) {
@@ -107,8 +113,8 @@ pub fn main() -> ! {
 }
 
 /// Whether a silence means work. A command that reads what someone is typing must not draw over it.
-fn waits_for_nobody(command: &Command) -> bool {
-    let reads_keyboard = std::io::stdin().is_terminal() && std::env::args_os().any(|argument| argument == "-");
+fn waits_for_nobody(command: &Command, words: &[OsString]) -> bool {
+    let reads_keyboard = std::io::stdin().is_terminal() && words.iter().any(|word| word == "-");
     !reads_keyboard && !matches!(command, Command::Lsp { .. } | Command::Fmt { .. })
 }
 

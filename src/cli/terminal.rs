@@ -142,9 +142,7 @@ pub(super) fn render(sources: &Sources, diagnostic: &Diagnostic) -> String {
         plain.as_deref().unwrap_or(&drawn).lines().for_each(|line| text.extend([line.trim_end(), "\n"]));
     }
     diagnostic.trace.iter().for_each(|call| text += &format!("  {} at {}\n", call.text, place(sources, call.at)));
-    // Each line of a hint is a hint of its own, unless it is indented under one.
-    let help = |line: &str| if line.starts_with(' ') { format!("    {line}\n") } else { format!("  help: {line}\n") };
-    text.extend(diagnostic.hint.iter().flat_map(|hint| hint.lines()).map(help));
+    text.extend(diagnostic.help_lines().map(|line| line + "\n"));
     text
 }
 

@@ -9,14 +9,20 @@ use crate::formats::result::{ClaimedPath, Distances, Findings};
 use crate::search::Progress;
 use crate::search::paths::{self, MAX_PATHS, ShortestPaths};
 use crate::search::unfolding;
-use crate::surface::Surface;
 use crate::surface::site::{self, Placed, Site};
+use crate::surface::{Point, Surface};
 use crate::syntax::diagnostic::{Diagnostic, Severity};
 use crate::vm::Host;
 
-/// Each end is a vertex as the input names it, or a point `x,y,z`.
+/// Where a path starts or ends.
+pub(crate) enum End {
+    /// A vertex as the input names it, or a point `x,y,z`.
+    Written(String),
+    Point(Point),
+}
+
 pub(crate) struct Question {
-    pub from: String,
+    pub from: End,
     pub to: Destination,
 }
 
@@ -24,8 +30,8 @@ pub(crate) enum Destination {
     /// The distance to every vertex.
     Everywhere,
     /// One shortest path.
-    One(String),
-    AllTies(String),
+    One(End),
+    AllTies(End),
     /// A shortest path to each farthest point of a convex surface.
     Farthest,
 }
@@ -37,7 +43,7 @@ pub(crate) fn path(
     question: &Question,
     host: &mut dyn Host,
 ) -> Result<Answer, Error> {
-    let (from, to) = (question.from.as_str(), &question.to);
+    let (from, to) = (&question.from, &question.to);
     let ends = match to {
         Destination::Everywhere | Destination::Farthest => vec![from],
         Destination::One(to) | Destination::AllTies(to) => vec![from, to],
@@ -57,10 +63,14 @@ pub(crate) fn path(
 pub(crate) fn resolve(
     source: &str,
     surface: &Rc<Surface>,
-    ends: &[&str],
+    ends: &[&End],
     host: &mut dyn Host,
 ) -> Result<Placed, Diagnostic> {
-    let sites = ends.iter().map(|text| read_site(surface, text)).collect::<Result<Vec<_>, _>>();
+    let site = |end: &&End| match end {
+        End::Written(text) => read_site(surface, text),
+        End::Point(point) => Ok(Site::Point(point.clone())),
+    };
+    let sites = ends.iter().map(site).collect::<Result<Vec<_>, _>>();
     let placed = sites.and_then(|sites| Ok(site::place(surface, &sites)?)).map_err(|error| error.within(source))?;
     placed.notes.iter().for_each(|note| host.note(note));
     Ok(placed)

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Error;
 use super::find::Answer;
-use super::path::resolve;
+use super::path::{End, resolve};
 use crate::formats::result::Findings;
 use crate::search::Progress;
 use crate::search::unfolding::{Cut, Unfolding};
@@ -21,7 +21,7 @@ pub(crate) fn unfold(
     cut: Cut,
     host: &mut dyn Host,
 ) -> Result<Answer, Error> {
-    let Placed { surface, vertices, .. } = resolve(source, surface, &[from], host)?;
+    let Placed { surface, vertices, .. } = resolve(source, surface, &[&End::Written(from.into())], host)?;
     host.effort().report(Progress::of("finding the cut locus"));
     let findings =
         Unfolding::new(&surface, vertices[0], cut).and_then(|net| Findings::of_unfolding(source, Rc::new(net)));

@@ -34,10 +34,7 @@ use scene::Scene;
 type Form = fn(&Findings) -> Result<String, Error>;
 
 const FORMS: [(&str, Form); 6] = [
-    ("svg", |findings| match &findings.unfolding {
-        Some(unfolding) => net::page(&Scene::new(findings)?, unfolding),
-        None => svg::page(&Scene::new(findings)?),
-    }),
+    ("svg", to_svg),
     ("html", |findings| html::page(&Scene::new(findings)?)),
     ("obj", |findings| {
         findings.unfolding.as_ref().map_or_else(|| tables::obj(findings), |net| net::obj(findings, net))
@@ -46,6 +43,13 @@ const FORMS: [(&str, Form); 6] = [
     ("csv", |findings| findings.unfolding.as_deref().map_or_else(|| tables::csv(findings), net::csv)),
     ("json", |findings| Ok(result::write(findings, false)? + "\n")),
 ];
+
+pub(crate) fn to_svg(findings: &Findings) -> Result<String, Error> {
+    match &findings.unfolding {
+        Some(unfolding) => net::page(&Scene::new(findings)?, unfolding),
+        None => svg::page(&Scene::new(findings)?),
+    }
+}
 
 /// A file to save findings in, in the form that its extension names.
 pub(crate) struct Output {

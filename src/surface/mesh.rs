@@ -25,9 +25,7 @@ pub(crate) fn mesh(
     let written = Sheet { numbers: (0..faces.len() as u32).collect(), faces };
     for (face, number) in written.faces.iter().zip(0..) {
         if let Some(vertex) = face.iter().find(|&&vertex| vertex as usize >= points.len()) {
-            let message =
-                format!("face {number} uses vertex {vertex}, but there are only {}, numbered from 0", points.len());
-            return Err(Culprit::Face(number).fault(message));
+            return Err(no_such_vertex(number as usize, *vertex as usize, points.len()));
         }
         let repeats = || super::topology::sides_of(face).any(|(a, b)| a == b);
         if options.trust != Trust::File && (face.len() < 3 || repeats()) {
@@ -59,6 +57,11 @@ pub(crate) fn mesh(
     }
     let welded = (0..).zip(targets).filter(|(vertex, target)| vertex != target).collect();
     Ok(Surface::new(topology, Geometry::Space(points), Origin { vertices, faces, welded, names: options.names })?)
+}
+
+pub(crate) fn no_such_vertex(face: usize, vertex: usize, vertices: usize) -> Failure {
+    let message = format!("face {face} uses vertex {vertex}, but there are only {vertices}, numbered from 0");
+    Culprit::Face(face as u32).fault(message)
 }
 
 pub(super) fn require_defined(numbers: &[Real]) -> Result<(), Error> {

@@ -61,6 +61,12 @@ impl Diagnostic {
         Diagnostic::new(Severity::Error, message)
     }
 
+    /// Each line of a hint is a hint of its own, unless it is indented under one.
+    pub fn help_lines(&self) -> impl Iterator<Item = String> {
+        let help = |line: &str| if line.starts_with(' ') { format!("    {line}") } else { format!("  help: {line}") };
+        self.hint.iter().flat_map(|hint| hint.lines()).map(help)
+    }
+
     pub fn at(self, at: Location) -> Diagnostic {
         self.labelled(at, "")
     }

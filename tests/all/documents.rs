@@ -88,6 +88,7 @@ fn each_folder_uses_only_those_above_it() {
         "cost",
         "vm",
         "engine",
+        "api",
         "ide",
         "lsp",
         "cli",

@@ -32,6 +32,7 @@ pub(crate) use unfolding::{Figures, has_exact_forms};
 const FORMATS: [&str; 2] = ["qgc-curves/1", "qgc-curves/2"];
 
 /// Curves, paths or distances on one surface, with what is known about them.
+#[derive(Clone)]
 pub(crate) struct Findings {
     /// What the surface was called.
     pub source: String,

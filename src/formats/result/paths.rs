@@ -24,6 +24,7 @@ pub(crate) struct ClaimedPath {
 }
 
 /// The distances from one vertex.
+#[derive(Clone)]
 pub(crate) struct Distances {
     pub from: u32,
     /// In decimal, for each vertex. A file leaves out those that the input does not have.

@@ -1,0 +1,41 @@
+//! What the Python package needs beyond the public API. It is built from the same checkout, so none of this is promised.
+
+use crate::api::Failure;
+use crate::formats::result::read_numbers;
+use crate::real::{Error, Listing, Real};
+
+pub use crate::cli::run as run_command;
+
+/// The stack that a thread needs for any of qgc's work.
+pub const STACK_BYTES: usize = crate::search::workers::STACK_BYTES;
+
+/// A number written out in full, as a result file holds it.
+pub struct Spelling {
+    /// Each name that the text uses, with its own text.
+    pub definitions: Vec<(String, String)>,
+    /// An expression such as `3*sqrt(2)`.
+    pub text: String,
+}
+
+impl Spelling {
+    /// Its size is linear in that of the DAG.
+    pub fn of(value: &Real) -> Spelling {
+        let Listing { definitions, mut values, .. } = Listing::new([value]);
+        Spelling { definitions, text: values.remove(0) }
+    }
+
+    /// The number that it spells.
+    pub fn read(&self) -> Result<Real, Failure> {
+        Ok(read_numbers(&self.definitions, &[&self.text]).map_err(Failure::of)?.remove(0))
+    }
+}
+
+/// The value, correctly rounded to `count` significant digits.
+pub fn significant(value: &Real, count: u32) -> Result<String, Error> {
+    value.significant(count)
+}
+
+/// What `Display` writes, or why there is nothing to write.
+pub fn describe(value: &Real) -> Result<String, Error> {
+    value.describe(None)
+}
