@@ -1,6 +1,6 @@
 //! What the Python package needs beyond the public API. It is built from the same checkout, so none of this is promised.
 
-use crate::api::Failure;
+use crate::api::{Failure, Findings, Polyhedron};
 use crate::formats::result::read_numbers;
 use crate::real::{Error, Listing, Real};
 
@@ -38,4 +38,14 @@ pub fn significant(value: &Real, count: u32) -> Result<String, Error> {
 /// What `Display` writes, or why there is nothing to write.
 pub fn describe(value: &Real) -> Result<String, Error> {
     value.describe(None)
+}
+
+/// What a polyhedron knows that its result file does not: each vertex that was welded away, with the one that it became.
+pub fn welded(polyhedron: &Polyhedron) -> Vec<(u32, u32)> {
+    polyhedron.welded().to_vec()
+}
+
+/// The polyhedron that was saved as `findings` and [`welded`].
+pub fn restore(findings: &Findings, welded: Vec<(u32, u32)>) -> Polyhedron {
+    Polyhedron::from(findings).with_welded(welded)
 }

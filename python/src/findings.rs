@@ -105,6 +105,10 @@ impl Findings {
         self.0.ask(py, None, |findings| Ok(findings.notes().to_vec()))
     }
 
+    fn remarks(&self, py: Python) -> PyResult<Vec<String>> {
+        self.0.ask(py, None, |findings| Ok(findings.remarks().to_vec()))
+    }
+
     fn shortfall(&self, py: Python) -> PyResult<Option<String>> {
         self.0.ask(py, None, |findings| Ok(findings.shortfall().map(ToString::to_string)))
     }

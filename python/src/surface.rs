@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use qgc::{Among, Place, Polyhedron, Reading, Simplicity, Wedges};
+use qgc::{Among, Place, Polyhedron, Reading, Simplicity, Wedges, bindings};
 
 use crate::findings::Findings;
 use crate::number::{Scalar, to_point};
@@ -93,8 +93,12 @@ impl Surface {
     }
 
     #[staticmethod]
-    fn under(findings: &Findings) -> PyResult<Surface> {
-        findings.0.map(|findings| findings.into()).map(Surface)
+    fn restore(findings: &Findings, welded: Vec<(u32, u32)>) -> PyResult<Surface> {
+        findings.0.map(|findings| bindings::restore(findings, welded)).map(Surface)
+    }
+
+    fn welded(&self, py: Python) -> PyResult<Vec<(u32, u32)>> {
+        self.0.ask(py, None, |polyhedron| Ok(bindings::welded(polyhedron)))
     }
 
     fn notes(&self, py: Python) -> PyResult<Vec<String>> {

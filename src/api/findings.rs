@@ -17,6 +17,7 @@ use crate::surface::{ADDED, Surface, curve};
 pub struct Findings {
     pub(super) record: Rc<result::Findings>,
     notes: Vec<String>,
+    remarks: Vec<String>,
     shortfall: Option<Failure>,
 }
 
@@ -44,12 +45,12 @@ pub fn verify(json: impl AsRef<[u8]>) -> Result<Vec<Findings>, Failure> {
 
 impl Findings {
     pub(super) fn of_record(record: result::Findings) -> Findings {
-        Findings { record: Rc::new(record), notes: Vec::new(), shortfall: None }
+        Findings { record: Rc::new(record), notes: Vec::new(), remarks: Vec::new(), shortfall: None }
     }
 
-    pub(super) fn of_answer(answer: Answer, mut notes: Vec<String>) -> Findings {
-        notes.extend(answer.remarks);
-        Findings { record: Rc::new(answer.findings), notes, shortfall: answer.shortfall.map(Failure::of) }
+    pub(super) fn of_answer(answer: Answer, notes: Vec<String>) -> Findings {
+        let Answer { findings, remarks, shortfall } = answer;
+        Findings { record: Rc::new(findings), notes, remarks, shortfall: shortfall.map(Failure::of) }
     }
 
     /// The closed curves.
@@ -80,9 +81,14 @@ impl Findings {
         self.shortfall.as_ref()
     }
 
-    /// What a reader should know about them, a line each.
+    /// How the question had to be changed, a line each: a point that is not on the surface is moved there.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// What a reader should know about the answer, a line each, such as that other paths tie with it.
+    pub fn remarks(&self) -> &[String] {
+        &self.remarks
     }
 
     /// Repeats the searches behind what a file claims. It fails on the first claim that is false.

@@ -11,7 +11,7 @@ use crate::formats::{Loading, result};
 use crate::real::Real;
 use crate::search::Effort;
 use crate::surface::topology::Faces;
-use crate::surface::{Geometry, Names, Surface, hull, mesh, parameters};
+use crate::surface::{Geometry, Names, Origin, Surface, hull, mesh, parameters};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::vm::Host;
 
@@ -252,6 +252,17 @@ impl Polyhedron {
         let (question, mut recorder) = (path::Question { from: from.end(), to }, self.recorder());
         let answer = on_large_stack(|| path::path(&self.name, &self.surface, &question, &mut recorder));
         Ok(Findings::of_answer(answer.map_err(|error| Failure::of_engine(error, None))?, recorder.notes))
+    }
+
+    /// Each input vertex that was welded away, with the one that it became. A result file does not hold these.
+    pub(crate) fn welded(&self) -> &[(u32, u32)] {
+        &self.surface.origin.welded
+    }
+
+    pub(crate) fn with_welded(&self, welded: Vec<(u32, u32)>) -> Polyhedron {
+        let mut surface = self.surface.portable().build();
+        surface.origin = Origin { welded, ..Origin::clone(&surface.origin) }.into();
+        Polyhedron { surface: Rc::new(surface), ..self.clone() }
     }
 
     fn recorder(&self) -> Recorder {
