@@ -41,7 +41,7 @@ fn script(text: &str) {
     }
     for offset in [text.len() / 2, text.len()].map(|offset| text.floor_char_boundary(offset) as u32) {
         ide::hover::hover(&mut document, &Constants::default(), offset);
-        ide::completion::signature_help(&document, offset);
+        ide::signature::signature_help(&document, offset);
     }
     let program = document.program();
     if !document.diagnostics().iter().any(|diagnostic| diagnostic.is_error()) && !text.contains("load") {

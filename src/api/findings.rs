@@ -4,7 +4,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::{Failure, on_large_stack};
-use crate::engine::find::Answer;
+use crate::engine::Answer;
 use crate::engine::reprove::reprove;
 use crate::formats::result::{self, ClaimedPath, Claims, input_vertices};
 use crate::real::Real;

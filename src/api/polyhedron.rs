@@ -221,7 +221,8 @@ impl Polyhedron {
     pub fn find(&self, search: Search) -> Result<Findings, Failure> {
         let question = search.question().map_err(Failure::of)?;
         on_large_stack(|| {
-            let (mut session, mut recorder) = (Session::new(), self.recorder());
+            let mut session = Session::new();
+            let mut recorder = self.recorder();
             let answer = find::find(&self.name, &self.surface, &question, &mut session, &mut recorder);
             // The only script here is the standard library, and a place in that tells the caller nothing.
             Ok(Findings::of_answer(answer.map_err(|error| Failure::of_engine(error, None))?, recorder.notes))
@@ -249,7 +250,8 @@ impl Polyhedron {
     }
 
     fn measure(&self, from: Place, to: Destination) -> Result<Findings, Failure> {
-        let (question, mut recorder) = (path::Question { from: from.end(), to }, self.recorder());
+        let question = path::Question { from: from.end(), to };
+        let mut recorder = self.recorder();
         let answer = on_large_stack(|| path::path(&self.name, &self.surface, &question, &mut recorder));
         Ok(Findings::of_answer(answer.map_err(|error| Failure::of_engine(error, None))?, recorder.notes))
     }

@@ -347,7 +347,8 @@ impl FindArguments {
         let restriction =
             Restriction { kind: Kind::new(self.simple, self.weakly_simple), through: self.through.clone() };
         Ok(if let Some(max_length) = &self.max_length {
-            let (max_length, up_to_symmetry) = (number(max_length)?, self.up_to_symmetry);
+            let max_length = number(max_length)?;
+            let up_to_symmetry = self.up_to_symmetry;
             match self.geodesics {
                 // A closed geodesic can meet itself only by crossing, so weakly simple ones are simple.
                 true => Question::Geodesics { simple: restriction.kind != Kind::Any, max_length, up_to_symmetry },

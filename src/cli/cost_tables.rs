@@ -82,7 +82,8 @@ fn line(program: &Program, analysis: &Analysis, at: Location) -> String {
 
 /// A heading, and under it four formulas with what their letters mean.
 fn block(heading: &str, written: &Written) -> String {
-    let (formulas, indent) = (written.shown(), " ".repeat(heading.len() - heading.trim_start().len() + 2));
+    let formulas = written.shown();
+    let indent = " ".repeat(heading.len() - heading.trim_start().len() + 2);
     let together = formulas.join(",  ");
     let formulas = if together.chars().count() <= MAX_LINE { vec![together] } else { formulas };
     formulas
@@ -96,7 +97,8 @@ fn rows(program: &Program, analysis: &Analysis, extra_names: &[&str], rows: &[(R
     let names = ["", "line", "height H", "roots R", "degree K", "bits b*", "nodes"].iter().chain(extra_names);
     let (mut cells, mut blocks) = (vec![names.map(|name| name.to_string()).collect()], String::new());
     for (row, extras) in rows {
-        let (written, line) = (analysis.write(program, &row.figures), line(program, analysis, row.at));
+        let written = analysis.write(program, &row.figures);
+        let line = line(program, analysis, row.at);
         if row.figures.are_numbers() {
             let figures = (0..FIGURE_NAMES.len()).map(|index| written.bound(index));
             cells.push([row.name.clone(), line].into_iter().chain(figures).chain(extras.iter().cloned()).collect());
@@ -131,7 +133,8 @@ pub(super) fn whole_file(program: &Program, analysis: &Analysis, costs: &Costs, 
         ));
     }
     for function in &costs.functions {
-        let (name, line) = (&program[function.id].name, line(program, analysis, program[function.id].at));
+        let name = &program[function.id].name;
+        let line = line(program, analysis, program[function.id].at);
         sections.push(format!("function {name}, line {line}\n{}", function_blocks(program, analysis, function, "  ")));
     }
     if !costs.questions.is_empty() {
@@ -147,7 +150,8 @@ pub(super) fn whole_file(program: &Program, analysis: &Analysis, costs: &Costs, 
             .report
             .as_ref()
             .map_or_else(|| "  not built within the budget\n".into(), |report| table(&report.rows()));
-        let (name, line) = (excerpt(program, polyhedron.at), line(program, analysis, polyhedron.at));
+        let name = excerpt(program, polyhedron.at);
+        let line = line(program, analysis, polyhedron.at);
         sections.push(format!("polyhedron {name}, line {line}\n{body}"));
     }
     if sections.is_empty() { "nothing here holds a Real\n".into() } else { sections.join("\n") }

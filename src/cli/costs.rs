@@ -23,13 +23,16 @@ pub(super) fn cost(arguments: &CostArguments, shows_time: bool) -> Outcome {
         (Some(file), _) => read_source(file).map_err(fail)?,
         (_, expression) => Source::new("<expression>", None, expression.as_deref().unwrap_or_default()),
     };
-    let (checker, began) = (Checker::new(), Instant::now());
+    let checker = Checker::new();
+    let began = Instant::now();
     let document = Box::leak(Box::new(Document::new(checker, source, &read_script)));
-    let (costs, mut diagnostics) = (gather(document, arguments.expression.is_some()), document.diagnostics());
+    let costs = gather(document, arguments.expression.is_some());
+    let mut diagnostics = document.diagnostics();
     if shows_time {
         write_err(&format!("analysis: {:.4} s\n", began.elapsed().as_secs_f64()));
     }
-    let (program, analysis) = (document.program(), &document.analysis);
+    let program = document.program();
+    let analysis = &document.analysis;
     diagnostics.extend(excesses(program, analysis, &costs, &arguments.max));
     let text = match &arguments.dot {
         Some(name) => analysis.dot(binding_named(document, name).map_err(fail)?),
@@ -42,7 +45,8 @@ pub(super) fn cost(arguments: &CostArguments, shows_time: bool) -> Outcome {
             }
         }
     };
-    let (written, exit) = (write_out(&text), report(&program.sources, &diagnostics));
+    let written = write_out(&text);
+    let exit = report(&program.sources, &diagnostics);
     Err(exit.max(written.err().unwrap_or(Exit::Success)))
 }
 
@@ -66,7 +70,8 @@ fn gather(document: &mut Document, with_last_value: bool) -> Costs {
 }
 
 fn binding_named(document: &Document, name: &str) -> Result<DefinitionId, Diagnostic> {
-    let (program, bindings) = (document.program(), document.analysis.bindings(document.program()));
+    let program = document.program();
+    let bindings = document.analysis.bindings(document.program());
     bindings.iter().copied().rfind(|&id| &*program[id].name == name).ok_or_else(|| {
         let error = Diagnostic::error(format!("no top-level binding `{name}` holds Reals"));
         nearest(name, bindings.iter().map(|&id| &*program[id].name))
@@ -84,7 +89,8 @@ fn excesses(program: &Program, analysis: &Analysis, costs: &Costs, limits: &[(us
     for (name, at, figures) in bindings.chain(questions) {
         for &(index, limit) in limits {
             if figures.all[index].number().is_none_or(|figure| figure > limit as f64) {
-                let (written, figure) = (analysis.write(program, figures), FIGURE_NAMES[index]);
+                let written = analysis.write(program, figures);
+                let figure = FIGURE_NAMES[index];
                 let message =
                     format!("{name} may exceed the limit of {limit} on {figure}: {}", written.labelled(index));
                 let remarks: Vec<String> = written.remarks().iter().map(|remark| remark.trim().to_owned()).collect();
@@ -120,7 +126,8 @@ fn as_json(
         if !figures.are_numbers() {
             let written = analysis.write(program, figures);
             let unknowns = written.letters.iter().map(|letter| {
-                let (file, line) = (&program.sources[letter.at.file].name, program.line_of(letter.at) + 1);
+                let file = &program.sources[letter.at.file].name;
+                let line = program.line_of(letter.at) + 1;
                 json!({ "symbol": letter.symbol, "kind": letter.kind, "file": file, "line": line, "meaning": letter.meaning })
             });
             record.insert("formulas".into(), FIGURE_NAMES.into_iter().zip(written.values.clone()).collect());
@@ -135,7 +142,8 @@ fn as_json(
         record
     };
     let functions = costs.functions.iter().filter_map(|function| {
-        let (name, at) = (&program[function.id].name, program[function.id].at);
+        let name = &program[function.id].name;
+        let at = program[function.id].at;
         let mut together = record(name, at, function.together.as_ref()?);
         together.extend(function.result_apart().map(|result| ("result".into(), record(name, at, result).into())));
         Some(together)

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use super::Context;
 use super::arguments::EmbedArguments;
+use super::console::Console;
 use super::summary::table;
-use super::terminal::{Console, Outcome, fail, write_out};
+use super::terminal::{Outcome, fail, write_out};
 use crate::embedding::Embedding;
 use crate::engine::{self, Session, source};
 use crate::formats::result::write_solid;
@@ -17,7 +18,8 @@ pub(super) fn embed(arguments: &EmbedArguments, context: &Context) -> Outcome {
     // Each output is tried now and begun later, so that a run that is killed leaves nothing behind.
     engine::input::protect(arguments.source.as_ref());
     begin_outputs(&arguments.output)?;
-    let (mut console, session) = (Console::aside(context.threads), Box::leak(Box::new(Session::new())));
+    let mut console = Console::aside(context.threads);
+    let session = Box::leak(Box::new(Session::new()));
     let solid = compute(arguments, session, &mut console).map_err(|error| console.stopped(session, error))?;
     console.flush()?;
     context.stop_watchdog();
@@ -47,7 +49,8 @@ fn compute(
 }
 
 fn heading(source: &str, solid: &Embedding) -> String {
-    let (counts, article) = (solid.surface.topology.counts(), if solid.is_flat { "" } else { "a convex solid of " });
+    let counts = solid.surface.topology.counts();
+    let article = if solid.is_flat { "" } else { "a convex solid of " };
     format!(
         "{source}: {counts}\nfolds to {article}{}\n{}; neither its points nor its faces are proved\n",
         solid.shape(),

@@ -74,7 +74,8 @@ impl rustyline::completion::Completer for LineEditor {
 
 impl Highlighter for LineEditor {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
-        let (mut coloured, mut done) = (String::new(), 0);
+        let mut coloured = String::new();
+        let mut done = 0;
         for (token, span) in lex(FileId(0), line, &mut Vec::new()) {
             let colour = match token {
                 _ if token.is_keyword() => 35,

@@ -1,6 +1,21 @@
-//! The `qgc` command.
+//! The `qgc` command. The main thread reads the arguments and then only watches the clock, while a thread with a large
+//! stack does the work under a budget. A command opens its source and asks its question through `engine/`; this folder
+//! words the answer or the error, and chooses the exit status.
+//!
+//! - `arguments.rs` is the command line, and its help.
+//! - `script.rs` has `run`, `eval`, `check` and `fmt`, and `profile.rs` the report of `run --profile`.
+//! - `repl.rs` is the REPL, and `line_editor.rs` its completion and colours.
+//! - `costs.rs` has `cost`, and `cost_tables.rs` its text.
+//! - `find.rs`, `path.rs`, `unfold.rs` and `embed.rs` have the commands that ask about a surface, and `answering.rs`
+//!   the steps that they share.
+//! - `results.rs` has `verify` and `show`.
+//! - `summary.rs` puts surfaces and curves in words, and has `info`.
+//! - `console.rs` takes a running script's words, and `printed.rs` gathers them for a pipe.
+//! - `terminal.rs` writes results and diagnostics, and `progress.rs` the line that says what is going on.
 
+mod answering;
 mod arguments;
+mod console;
 mod cost_tables;
 mod costs;
 mod embed;
@@ -11,6 +26,7 @@ mod printed;
 mod profile;
 mod progress;
 mod repl;
+mod results;
 mod script;
 mod summary;
 mod terminal;
@@ -27,7 +43,8 @@ use clap::{CommandFactory, Parser};
 use crate::real::{self, Budget, Limit};
 use crate::search::{Effort, Progress, workers};
 use arguments::{Arguments, Command, Limits};
-use terminal::{Console, Exit, Outcome, fail, write_err, write_out};
+use console::Console;
+use terminal::{Exit, Outcome, fail, write_err, write_out};
 
 /// How long work may go on after its budget is spent. One operation on huge integers cannot be stopped from inside.
 const GRACE: Duration = Duration::from_millis(1500);
@@ -77,28 +94,48 @@ pub fn run(words: Vec<OsString>) -> ! {
     if !matches!(command, Command::Repl) {
         progress::show(Progress::of("working"));
     }
-    let ((sender, receiver), watched, budget) = (mpsc::channel(), context.clone(), context.budget());
+
+    let (sender, receiver) = mpsc::channel();
+    let worker_context = context.clone();
+    let budget = context.budget();
     let work = move || {
-        let began = Instant::now();
-        let budget = if has_many_budgets { Budget::default() } else { context.budget() };
-        let exit = budget.run(|| dispatch(command, &context)).err().unwrap_or(Exit::Success);
-        _ = printed::flush();
-        progress::end();
-        profile::report();
-        if context.limits.stats {
-            write_err(&statistics(began));
-        }
+        let _open_until_the_end: mpsc::Sender<()> = sender;
+        let exit = carry_out(command, &worker_context, has_many_budgets);
         // Ending the process here spares freeing all that the command has built.
-        let _open_until_now: mpsc::Sender<()> = sender;
         std::process::exit(exit.code())
     };
     if std::thread::Builder::new().stack_size(workers::STACK_BYTES).spawn(work).is_err() {
         std::process::exit(fail(real::Error::from(Limit::Memory)).code());
     }
+    watch(&receiver, &budget, &context)
+}
+
+/// A command that has many budgets, one for each source or line, sets them itself.
+fn carry_out(command: Command, context: &Context, has_many_budgets: bool) -> Exit {
+    let began = Instant::now();
+    let budget = if has_many_budgets { Budget::default() } else { context.budget() };
+    let exit = budget.run(|| dispatch(command, context)).err().unwrap_or(Exit::Success);
+    _ = printed::flush();
+    progress::end();
+    profile::report();
+    if context.limits.stats {
+        write_err(&statistics(began));
+    }
+    exit
+}
+
+/// Ends the process if the work overruns its budget. Nothing is ever sent to `worker`, and only a panic closes it.
+fn watch(worker: &mpsc::Receiver<()>, budget: &Budget, context: &Context) -> ! {
+    const TICK: Duration = Duration::from_millis(150);
+    /// The status that Rust gives a panic.
+    const PANICKED: i32 = 101;
+
     let mut overdue = Duration::ZERO;
-    while receiver.recv_timeout(GRACE / 10) == Err(mpsc::RecvTimeoutError::Timeout) {
-        if let Some(limit) = budget.run(Budget::check).err().filter(|_| watched.is_watched.load(Ordering::Relaxed)) {
-            overdue += GRACE / 10;
+    while worker.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
+        if let Err(limit) = budget.run(Budget::check)
+            && context.is_watched.load(Ordering::Relaxed)
+        {
+            overdue += TICK;
             if overdue >= GRACE {
                 printed::flush_for_good();
                 let exit = fail(real::Error::from(limit));
@@ -107,9 +144,8 @@ pub fn run(words: Vec<OsString>) -> ! {
             }
         }
     }
-    // Only a panic closes the channel. This is the status that Rust gives one.
     printed::flush_for_good();
-    std::process::exit(101)
+    std::process::exit(PANICKED)
 }
 
 /// Whether a silence means work. A command that reads what someone is typing must not draw over it.
@@ -133,13 +169,13 @@ fn dispatch(command: Command, context: &Context) -> Outcome {
         Command::Cost(arguments) => costs::cost(&arguments, context.limits.stats),
         Command::Find(arguments) => find::find(&arguments, context),
         Command::Path(arguments) => path::path(&arguments, context),
-        Command::Unfold(arguments) => path::unfold(&arguments, context),
+        Command::Unfold(arguments) => unfold::unfold(&arguments, context),
         Command::Info { source, json, reading } => {
             summary::info(&source, json, &reading, &mut Console::aside(context.threads))
         }
         Command::Embed(arguments) => embed::embed(&arguments, context),
-        Command::Verify { file, reprove } => find::verify(&file, reprove, &Console::aside(context.threads)),
-        Command::Show { file, output } => find::show(&file, &output),
+        Command::Verify { file, reprove } => results::verify(&file, reprove, &Console::aside(context.threads)),
+        Command::Show { file, output } => results::show(&file, &output),
         Command::Lsp { .. } => crate::lsp::serve().then_some(()).ok_or(Exit::Wrong),
         Command::Doc { name } => {
             let checker = crate::check::Checker::with_every_name();
@@ -159,7 +195,8 @@ fn dispatch(command: Command, context: &Context) -> Outcome {
 }
 
 fn statistics(began: Instant) -> String {
-    let (tally, (built, _)) = (real::tally(), real::census());
+    let tally = real::tally();
+    let (built, _) = real::census();
     format!(
         "time: {:.4} s\nnodes built: {built}\nsigns past doubles: {} by balls, {} by algebra, {} by the separation bound; at most {} bits\n",
         began.elapsed().as_secs_f64(),

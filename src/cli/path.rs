@@ -1,75 +1,31 @@
-//! The `path` and `unfold` commands, and paths and distances in words.
+//! The `path` command, and paths and distances in words.
 
 use std::fmt::Write;
-use std::path::PathBuf;
 
-use super::arguments::{PathArguments, UnfoldArguments};
-use super::find::{begin_outputs, report_aside};
+use super::Context;
+use super::answering::{Request, answer, save, with_remarks};
+use super::arguments::PathArguments;
+use super::console::Console;
 use super::summary::{DIGITS, MAX_LISTED, heading, table};
-use super::terminal::{Console, Outcome, fail, write_out};
-use super::{Context, unfold};
-use crate::engine::find::Answer;
-use crate::engine::{self, Session, source};
+use super::terminal::{Outcome, fail, write_out};
+use crate::engine::{self, Answer, Session, source};
 use crate::formats::result::{self, Distances, Findings, input_vertices};
-use crate::real::{Budget, Error};
-use crate::search::Progress;
+use crate::real::Error;
+use crate::surface::Geometry;
 use crate::surface::fault::count;
 use crate::surface::path::Path;
+use crate::surface::site::in_words;
 
 pub(super) fn path(arguments: &PathArguments, context: &Context) -> Outcome {
     let PathArguments { source, output, json, reading, .. } = arguments;
-    answer(source, output, *json, context, |session, console| {
+    let compute = |session: &mut Session, console: &mut Console| {
         let surface = source::open(source, reading.exactly()?, session, console)?;
         engine::path::path(source, &surface, &arguments.question(), console)
+    };
+    answer(&Request { source, outputs: output, as_json: *json }, context, compute, |answer| {
+        save(output, &answer.findings)?;
+        write_out(&describe(answer, *json).map_err(fail)?)
     })
-}
-
-pub(super) fn unfold(arguments: &UnfoldArguments, context: &Context) -> Outcome {
-    let UnfoldArguments { source, from, output, json, reading, .. } = arguments;
-    answer(source, output, *json, context, |session, console| {
-        let surface = source::open(source, reading.exactly()?, session, console)?;
-        let mut answer = engine::unfold::unfold(source, &surface, from, arguments.cut(), console)?;
-        if let Some(unfolding) = answer.findings.unfolding.as_deref().filter(|_| *json || !output.is_empty()) {
-            // The sketch may need exact numbers, so it is made while the budget still holds.
-            if unfolding.sketch()?.lacks_arcs() {
-                let loss = "the outline is whole, but some creases and some of the cut locus on the faces are missing";
-                answer.remarks.push(format!("a face is too thin for doubles: {loss}"));
-            }
-            let is_json = |path: &PathBuf| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("json"));
-            if (*json || output.iter().any(is_json)) && !result::has_exact_forms(unfolding) {
-                answer
-                    .remarks
-                    .push("the net is past the limit on exact forms, so its coordinates are only doubles".into());
-            }
-        }
-        Ok(answer)
-    })
-}
-
-/// Computes an answer under the budget, then saves and prints it.
-fn answer(
-    source: &str,
-    output: &[PathBuf],
-    as_json: bool,
-    context: &Context,
-    compute: impl FnOnce(&mut Session, &mut Console) -> Result<Answer, engine::Error>,
-) -> Outcome {
-    // Each output is tried now and begun later, so that a run that is killed leaves nothing behind.
-    engine::input::protect(source.as_ref());
-    begin_outputs(output)?;
-    let (mut console, session) = (Console::aside(context.threads), Box::leak(Box::new(Session::new())));
-    let mut answer = compute(session, &mut console).map_err(|error| console.stopped(session, error))?;
-    let exit = report_aside(&mut answer, as_json, &mut console);
-    console.flush()?;
-    context.stop_watchdog();
-    let outcome = Budget::lifted(|| {
-        super::progress::show(Progress::of("writing"));
-        let mut outputs = begin_outputs(output)?.into_iter();
-        outputs.try_for_each(|output| output.finish(&answer.findings)).map_err(fail)?;
-        write_out(&describe(&answer, as_json).map_err(fail)?)
-    });
-    std::mem::forget(answer);
-    outcome.and(Err(exit))
 }
 
 fn describe(Answer { findings, remarks, .. }: &Answer, as_json: bool) -> Result<String, Error> {
@@ -80,25 +36,25 @@ fn describe(Answer { findings, remarks, .. }: &Answer, as_json: bool) -> Result<
     if let Some(distances) = &findings.distances {
         text += &distance_table(findings, distances)?;
     }
-    if let Some(unfolding) = &findings.unfolding {
-        text += &unfold::summary(unfolding)?;
-    } else if findings.are_ends_farthest {
-        _ = write!(text, "{}{}", unfold::farthest_points(findings)?, rows(findings)?);
+    if findings.are_ends_farthest {
+        _ = write!(text, "{}{}", farthest_points(findings)?, rows(findings)?);
     } else if !findings.paths.is_empty() {
         let paths = count(findings.paths.len(), "certified path", "certified paths");
         _ = write!(text, "{paths}\n{}", rows(findings)?);
     }
-    Ok(remarks.iter().fold(text, |text, remark| format!("{text}note: {remark}\n")))
+    Ok(with_remarks(text, remarks))
 }
 
 fn distance_table(findings: &Findings, distances: &Distances) -> Result<String, Error> {
-    let (surface, values) = (&findings.surface, distances.rounded()?);
+    let surface = &findings.surface;
+    let values = distances.rounded()?;
     let mut rows = vec![vec!["vertex".to_owned(), "distance".to_owned()]];
     for input in input_vertices(surface) {
         let value = values[input.vertex as usize].clone().unwrap_or_default();
         rows.push(vec![surface.origin.names.of(input.number), value]);
     }
-    let (from, digits) = (surface.label(distances.from), Distances::DIGITS);
+    let from = surface.label(distances.from);
+    let digits = Distances::DIGITS;
     Ok(format!("distances from vertex {from}, each proved to {digits} significant digits\n{}", table(&rows)))
 }
 
@@ -116,7 +72,8 @@ pub(super) fn rows(findings: &Findings) -> Result<String, Error> {
 
 /// "from 0 to 7 through 3, across faces 1 4". Faces tell apart the paths that pass the same vertices.
 fn route(path: &Path) -> String {
-    let (surface, topology) = (&path.surface, &path.surface.topology);
+    let surface = &path.surface;
+    let topology = &path.surface.topology;
     let listed = |mut names: Vec<String>| {
         if names.len() > MAX_LISTED {
             names.splice(MAX_LISTED.., ["…".into()]);
@@ -140,4 +97,20 @@ fn route(path: &Path) -> String {
         1 => format!("{text}, across face {}", faces[0]),
         _ => format!("{text}, across faces {}", listed(faces.iter().map(u32::to_string).collect())),
     }
+}
+
+/// The ends of paths that lead to the farthest points, with where they lie in space.
+fn farthest_points(findings: &Findings) -> Result<String, Error> {
+    let surface = &findings.surface;
+    let mut rows = Vec::new();
+    for end in findings.paths.iter().map(|claimed| claimed.path.to()) {
+        let mut row = vec![format!("vertex {}", surface.label(end))];
+        if let Geometry::Space(points) = &surface.geometry {
+            row.push(format!("at ({})", in_words(&points[end as usize])?));
+        }
+        rows.push(row);
+    }
+    let points = count(rows.len(), "point is", "points are");
+    let from = surface.label(findings.paths[0].path.from());
+    Ok(format!("{points} proved farthest from vertex {from}\n{}with a certified path to each\n", table(&rows)))
 }

@@ -35,27 +35,28 @@ impl Waiting {
 }
 
 /// The thread that writes a little after it is woken. It is started by the first line.
-static COURIER: LazyLock<Option<Thread>> = LazyLock::new(|| {
+static WRITER: LazyLock<Option<Thread>> = LazyLock::new(|| {
     #[cfg(unix)]
     flush_on_termination();
-    let deliver = || {
+    let write_when_woken = || {
         loop {
             thread::park();
             thread::sleep(DELAY);
             _ = flush();
         }
     };
-    thread::Builder::new().spawn(deliver).ok().map(|handle| handle.thread().clone())
+    thread::Builder::new().spawn(write_when_woken).ok().map(|handle| handle.thread().clone())
 });
 
 pub(super) fn line(line: &str) -> Outcome {
-    let (courier, mut waiting) = (COURIER.as_ref(), waiting());
+    let writer = WRITER.as_ref();
+    let mut waiting = waiting();
     let is_first = waiting.text.is_empty();
     waiting.text.extend([line, "\n"]);
-    match courier {
-        Some(courier) if waiting.text.len() < MAX_WAITING_BYTES => {
+    match writer {
+        Some(writer) if waiting.text.len() < MAX_WAITING_BYTES => {
             if is_first {
-                courier.unpark();
+                writer.unpark();
             }
             waiting.outcome
         }
@@ -69,7 +70,7 @@ pub(super) fn flush() -> Outcome {
 
 /// Writes what is waiting, for a process that is about to end while its script may still be running.
 pub(super) fn flush_for_good() {
-    let (done, news) = mpsc::channel();
+    let (done, is_done) = mpsc::channel();
     _ = thread::Builder::new().spawn(move || {
         let mut waiting = waiting();
         _ = waiting.write();
@@ -77,7 +78,7 @@ pub(super) fn flush_for_good() {
         std::mem::forget(waiting);
         _ = done.send(());
     });
-    _ = news.recv_timeout(LAST_WAIT);
+    _ = is_done.recv_timeout(LAST_WAIT);
 }
 
 /// SIGTERM still ends the process, and is still what its parent is told.
@@ -85,7 +86,7 @@ pub(super) fn flush_for_good() {
 fn flush_on_termination() {
     use signal_hook::consts::SIGTERM;
 
-    let (ready, news) = mpsc::channel::<()>();
+    let (ready, is_ready) = mpsc::channel::<()>();
     // The thread takes over the signal itself: if it cannot be started, the signal must keep its usual effect.
     _ = thread::Builder::new().spawn(move || {
         let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGTERM]) else { return };
@@ -95,5 +96,5 @@ fn flush_on_termination() {
             _ = signal_hook::low_level::emulate_default_handler(SIGTERM);
         }
     });
-    _ = news.recv();
+    _ = is_ready.recv();
 }

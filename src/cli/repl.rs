@@ -8,9 +8,10 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
+use super::console::Console;
 use super::line_editor::{LineEditor, is_unfinished};
 use super::script::{run_session, show};
-use super::terminal::{Console, Exit, Outcome, allows_colour, fail, write_out};
+use super::terminal::{Exit, Outcome, allows_colour, fail, write_out};
 use super::{Context, cost_tables, progress};
 use crate::check::Checker;
 use crate::check::program::{Meaning, ModuleId, Scope};
@@ -46,7 +47,7 @@ struct Repl<'a> {
 
 pub(super) fn repl(context: &Context) -> Outcome {
     let mut repl = Repl { context, session: Session::with_every_name(), latest: None, places: None, inputs: 0 };
-    if std::io::stdin().is_terminal() { repl.converse() } else { repl.read_piped() }
+    if std::io::stdin().is_terminal() { repl.read_typed() } else { repl.read_piped() }
 }
 
 fn history_file() -> Option<PathBuf> {
@@ -56,7 +57,7 @@ fn history_file() -> Option<PathBuf> {
 }
 
 impl Repl<'_> {
-    fn converse(&mut self) -> Outcome {
+    fn read_typed(&mut self) -> Outcome {
         let unusable = |error: ReadlineError| fail(Diagnostic::error(format!("cannot use the terminal: {error}")));
         let colour = if allows_colour(&std::io::stdout()) { ColorMode::Enabled } else { ColorMode::Disabled };
         let config =
@@ -110,7 +111,8 @@ impl Repl<'_> {
 
     /// Fails only to end the session.
     fn respond(&mut self, input: &str) -> Outcome {
-        let (before, mut console) = (self.session.save(), Console::new(self.context.threads));
+        let before = self.session.save();
+        let mut console = Console::new(self.context.threads);
         self.context.interrupt.store(false, Ordering::Relaxed);
         progress::show(Progress::of("working"));
         let outcome = self.context.budget().run(|| self.carry_out(input.trim(), &mut console));

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::console::Console;
 use super::profile;
-use super::terminal::{Console, Exit, Outcome, fail, report, write_err, write_out};
+use super::terminal::{Exit, Outcome, fail, report, write_err, write_out};
 use crate::check::Checker;
 use crate::engine::Session;
 use crate::engine::input::{decode_source, read_input, read_source};
@@ -91,7 +92,8 @@ pub(super) fn check(file: &Path) -> Outcome {
 }
 
 pub(super) fn format(file: &Path, only_check: bool) -> Outcome {
-    let (bytes, mut sources) = (read_input(file).map_err(fail)?, Sources::default());
+    let bytes = read_input(file).map_err(fail)?;
+    let mut sources = Sources::default();
     let id = sources.add(decode_source(file, &bytes).map_err(fail)?);
     let formatted = crate::syntax::format::format(id, &sources[id].text).map_err(|faults| report(&sources, &faults))?;
     let is_changed = formatted != *sources[id].text;

@@ -5,8 +5,9 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 
 use super::arguments::Reading;
+use super::console::Console;
 use super::progress;
-use super::terminal::{Console, Outcome, fail, write_out};
+use super::terminal::{Outcome, fail, write_out};
 use crate::cost::{PolyhedronReport, roughly};
 use crate::engine::{Session, source};
 use crate::formats::result::{Findings, to_json};

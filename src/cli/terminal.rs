@@ -1,16 +1,14 @@
 //! Standard output for results, and standard error for diagnostics, notes and progress.
 
 use std::io::{IsTerminal, Write};
-use std::sync::{Arc, LazyLock};
+use std::ops::Range;
+use std::sync::LazyLock;
 
-use ariadne::{CharSet, Color, Config, IndexType, Label, Report, ReportKind};
+use ariadne::{CharSet, Color, Config, IndexType, Report, ReportKind};
 
-use super::{printed, progress};
-use crate::engine::{self, Session};
-use crate::search::Effort;
-use crate::syntax::diagnostic::{Diagnostic, Severity};
-use crate::syntax::source::{Location, Sources, Span};
-use crate::vm::Host;
+use super::progress;
+use crate::syntax::diagnostic::{Diagnostic, Label, Severity};
+use crate::syntax::source::{Location, Sources};
 
 /// Longer lines are not quoted whole.
 const MAX_QUOTED_LINE: u32 = 400;
@@ -27,7 +25,12 @@ pub(super) enum Exit {
 
 impl Exit {
     pub fn code(self) -> i32 {
-        [0, 3, 1, 2][self as usize]
+        match self {
+            Exit::Success => 0,
+            Exit::Wrong => 1,
+            Exit::Usage => 2,
+            Exit::Undecided => 3,
+        }
     }
 
     pub fn of(diagnostic: &Diagnostic) -> Exit {
@@ -84,158 +87,69 @@ pub(super) fn place(sources: &Sources, at: Location) -> String {
     format!("{}:{line}:{column}", sources[at.file].name)
 }
 
+/// The message with its source lines drawn by ariadne, or only named if they are too long, then the calls and the hints.
 pub(super) fn render(sources: &Sources, diagnostic: &Diagnostic) -> String {
     let (word, colour) = if diagnostic.is_error() { ("error", Color::Red) } else { ("warning", Color::Yellow) };
     let heading = diagnostic.code.map_or_else(|| word.into(), |code| format!("{word}[{code}]"));
-    let labels: Vec<_> = diagnostic.place.iter().chain(&diagnostic.related).collect();
-    let lines = |at: Location| sources[at.file].line_of(at.span.start)..sources[at.file].line_of(at.span.end) + 1;
-    let is_quotable = |at: Location| {
-        lines(at).take(MAX_QUOTED_LINES).all(|line| sources[at.file].line(line).len() <= MAX_QUOTED_LINE)
-    };
-    let mut text = String::new();
-    if labels.is_empty() || !labels.iter().all(|label| is_quotable(label.at)) {
-        text += &format!("{}: {}\n", ariadne::Fmt::fg(&heading, COLOUR.then_some(colour)), diagnostic.message);
-        for label in labels {
-            let excerpt: String = sources.slice(label.at).chars().take_while(|c| !c.is_control()).take(60).collect();
-            text += format!("  at {}: `{excerpt}` {}", place(sources, label.at), label.text).trim_end();
-            text += "\n";
-        }
+    let labels: Vec<&Label> = diagnostic.place.iter().chain(&diagnostic.related).collect();
+    let mut text = if !labels.is_empty() && labels.iter().all(|label| is_quotable(sources, label.at)) {
+        draw(sources, &heading, colour, &diagnostic.message, &labels)
     } else {
-        let span = |at: Location| {
-            let source = &sources[at.file];
-            let cut = if lines(at).len() > MAX_QUOTED_LINES {
-                Span { end: source.line(lines(at).start).end, ..at.span }
-            } else {
-                at.span
-            };
-            // ariadne underlines nothing for an empty span, so the character before stands in.
-            let before = source.text[..cut.start as usize]
-                .chars()
-                .next_back()
-                .filter(|_| cut.len() == 0)
-                .map_or(0, char::len_utf8);
-            (source.name.clone(), cut.start as usize - before..cut.end as usize)
-        };
-        let config =
-            Config::default().with_index_type(IndexType::Byte).with_color(*COLOUR).with_char_set(CharSet::Unicode);
-        let mut report = Report::build(ReportKind::Custom(&heading, colour), span(labels[0].at))
-            .with_config(config)
-            .with_message(&diagnostic.message);
-        for (index, label) in labels.iter().enumerate() {
-            let text = if label.text.is_empty() { "here" } else { &label.text };
-            report.add_label(Label::new(span(label.at)).with_message(text).with_color(if index == 0 {
-                colour
-            } else {
-                Color::Blue
-            }));
-        }
-        let files =
-            labels.iter().map(|label| &sources[label.at.file]).map(|source| (source.name.clone(), source.text.clone()));
-        let mut bytes = Vec::new();
-        _ = report.finish().write(ariadne::sources(files), &mut bytes);
-        let drawn = String::from_utf8_lossy(&bytes);
-        // ariadne colours a custom heading even when told not to.
-        let plain = drawn
-            .split_once('\n')
-            .filter(|_| !*COLOUR)
-            .map(|(_, rest)| format!("{heading}: {}\n{rest}", diagnostic.message.lines().next().unwrap_or("")));
-        plain.as_deref().unwrap_or(&drawn).lines().for_each(|line| text.extend([line.trim_end(), "\n"]));
+        let heading = ariadne::Fmt::fg(&heading, COLOUR.then_some(colour));
+        let places: String = labels.iter().map(|label| name_place(sources, label)).collect();
+        format!("{heading}: {}\n{places}", diagnostic.message)
+    };
+    for call in &diagnostic.trace {
+        text += &format!("  {} at {}\n", call.text, place(sources, call.at));
     }
-    diagnostic.trace.iter().for_each(|call| text += &format!("  {} at {}\n", call.text, place(sources, call.at)));
     text.extend(diagnostic.help_lines().map(|line| line + "\n"));
     text
 }
 
-/// Where a running program's words go.
-pub(super) struct Console {
-    /// Whether printed lines are gathered and written together, as they are unless a terminal shows them.
-    gathers_lines: bool,
-    /// What would go to standard error, if it is held back so that several sources do not mix.
-    held: Option<String>,
-    /// Whether `print` is a note too, because standard output is for something else.
-    prints_aside: bool,
-    closed: Option<Exit>,
-    threads: usize,
-    /// What the script was given on the command line.
-    arguments: Vec<String>,
+fn lines_of(sources: &Sources, at: Location) -> Range<usize> {
+    sources[at.file].line_of(at.span.start)..sources[at.file].line_of(at.span.end) + 1
 }
 
-impl Console {
-    pub fn new(threads: usize) -> Console {
-        let gathers_lines = !std::io::stdout().is_terminal();
-        Console { gathers_lines, held: None, prints_aside: false, closed: None, threads, arguments: Vec::new() }
-    }
-
-    pub fn with_arguments(self, arguments: Vec<String>) -> Console {
-        Console { arguments, ..self }
-    }
-
-    /// A console for a command whose own results go to standard output.
-    pub fn aside(threads: usize) -> Console {
-        Console { prints_aside: true, ..Console::new(threads) }
-    }
-
-    /// A console that writes nothing until [`Console::into_held`].
-    pub fn held() -> Console {
-        Console { held: Some(String::new()), ..Console::aside(1) }
-    }
-
-    pub fn into_held(self) -> String {
-        self.held.unwrap_or_default()
-    }
-
-    pub fn flush(&mut self) -> Outcome {
-        self.closed.map_or_else(printed::flush, Err)
-    }
-
-    pub fn say(&mut self, text: &str) {
-        self.closed = self.flush().err();
-        match &mut self.held {
-            Some(held) => *held += text,
-            None => write_err(text),
-        }
-    }
-
-    pub fn report(&mut self, sources: &Sources, diagnostics: &[Diagnostic]) -> Exit {
-        diagnostics.iter().for_each(|diagnostic| self.say(&render(sources, diagnostic)));
-        diagnostics.iter().map(Exit::of).max().unwrap_or(Exit::Success)
-    }
-
-    pub fn fail(&mut self, diagnostic: impl Into<Diagnostic>) -> Exit {
-        self.report(&Sources::default(), &[diagnostic.into()])
-    }
-
-    pub fn stopped(&mut self, session: &Session, error: impl Into<engine::Error>) -> Exit {
-        match error.into() {
-            engine::Error::Diagnostics(diagnostics) => self.report(&session.checker.program.sources, &diagnostics),
-            engine::Error::OutputClosed => self.closed.unwrap_or(Exit::Success),
-        }
-    }
+fn is_quotable(sources: &Sources, at: Location) -> bool {
+    lines_of(sources, at).take(MAX_QUOTED_LINES).all(|line| sources[at.file].line(line).len() <= MAX_QUOTED_LINE)
 }
 
-impl Host for Console {
-    fn print(&mut self, line: &str) -> bool {
-        if self.prints_aside {
-            self.say(&format!("{line}\n"));
-        } else if self.gathers_lines {
-            self.closed = printed::line(line).err();
-        } else {
-            self.closed = write_out(&format!("{line}\n")).err();
-        }
-        self.closed.is_none()
+fn name_place(sources: &Sources, label: &Label) -> String {
+    let excerpt: String = sources.slice(label.at).chars().take_while(|c| !c.is_control()).take(60).collect();
+    format!("  at {}: `{excerpt}` {}", place(sources, label.at), label.text).trim_end().to_owned() + "\n"
+}
+
+/// The file's name and the bytes to underline in it: only the first line of a long stretch.
+fn underlined(sources: &Sources, at: Location) -> (String, Range<usize>) {
+    let source = &sources[at.file];
+    let lines = lines_of(sources, at);
+    let start = at.span.start as usize;
+    let end = if lines.len() > MAX_QUOTED_LINES { source.line(lines.start).end } else { at.span.end } as usize;
+    // ariadne underlines nothing for an empty span, so the character before stands in.
+    let stand_in = source.text[..start].chars().next_back().filter(|_| start == end);
+    (source.name.clone(), start - stand_in.map_or(0, char::len_utf8)..end)
+}
+
+fn draw(sources: &Sources, heading: &str, colour: Color, message: &str, labels: &[&Label]) -> String {
+    let config = Config::default().with_index_type(IndexType::Byte).with_color(*COLOUR).with_char_set(CharSet::Unicode);
+    let mut report = Report::build(ReportKind::Custom(heading, colour), underlined(sources, labels[0].at))
+        .with_config(config)
+        .with_message(message);
+    for (index, label) in labels.iter().enumerate() {
+        let text = if label.text.is_empty() { "here" } else { &label.text };
+        let colour = if index == 0 { colour } else { Color::Blue };
+        report.add_label(ariadne::Label::new(underlined(sources, label.at)).with_message(text).with_color(colour));
     }
 
-    fn arguments(&self) -> &[String] {
-        &self.arguments
-    }
+    let files = labels.iter().map(|label| &sources[label.at.file]);
+    let mut bytes = Vec::new();
+    _ = report.finish().write(ariadne::sources(files.map(|file| (file.name.clone(), file.text.clone()))), &mut bytes);
+    let drawn = String::from_utf8_lossy(&bytes);
 
-    fn note(&mut self, note: &str) {
-        self.say(&format!("note: {note}\n"));
-    }
-
-    fn effort(&self) -> Effort {
-        // Sources that are worked on side by side are counted as a whole.
-        let progress = if self.held.is_some() { drop } else { progress::show };
-        Effort { threads: self.threads, progress: Arc::new(progress) }
-    }
+    // ariadne colours a custom heading even when told not to.
+    let drawn = match drawn.split_once('\n') {
+        Some((_, rest)) if !*COLOUR => format!("{heading}: {}\n{rest}", message.lines().next().unwrap_or("")),
+        _ => drawn.into_owned(),
+    };
+    drawn.lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
 }

@@ -1,17 +1,60 @@
-//! Unfoldings and farthest points in words.
+//! The `unfold` command, and an unfolding in words.
 
 use std::fmt::Write;
+use std::path::PathBuf;
 
-use super::summary::{DIGITS, MAX_LISTED, table};
-use crate::formats::result::Findings;
+use super::Context;
+use super::answering::{Request, answer, save, with_remarks};
+use super::arguments::UnfoldArguments;
+use super::console::Console;
+use super::summary::{DIGITS, MAX_LISTED, heading, table};
+use super::terminal::{Outcome, fail, write_out};
+use crate::engine::{self, Answer, Session, source};
+use crate::formats::result;
 use crate::real::Error;
 use crate::search::unfolding::Unfolding;
-use crate::surface::Geometry;
 use crate::surface::fault::count;
-use crate::surface::site::in_words;
+
+pub(super) fn unfold(arguments: &UnfoldArguments, context: &Context) -> Outcome {
+    let UnfoldArguments { source, from, output, json, reading, .. } = arguments;
+    let compute = |session: &mut Session, console: &mut Console| {
+        let surface = source::open(source, reading.exactly()?, session, console)?;
+        let mut answer = engine::unfold::unfold(source, &surface, from, arguments.cut(), console)?;
+        if let Some(unfolding) = &answer.findings.unfolding {
+            answer.remarks.extend(losses(unfolding, arguments)?);
+        }
+        Ok(answer)
+    };
+    answer(&Request { source, outputs: output, as_json: *json }, context, compute, |answer| {
+        save(output, &answer.findings)?;
+        write_out(&describe(answer, *json).map_err(fail)?)
+    })
+}
+
+/// What the outputs will lack. The sketch may need exact numbers, so it is made here, while the budget still holds.
+fn losses(unfolding: &Unfolding, arguments: &UnfoldArguments) -> Result<Vec<String>, engine::Error> {
+    let mut losses = Vec::new();
+    if (arguments.json || !arguments.output.is_empty()) && unfolding.sketch()?.lacks_arcs() {
+        let loss = "the outline is whole, but some creases and some of the cut locus on the faces are missing";
+        losses.push(format!("a face is too thin for doubles: {loss}"));
+    }
+    let is_json = |path: &PathBuf| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("json"));
+    if (arguments.json || arguments.output.iter().any(is_json)) && !result::has_exact_forms(unfolding) {
+        losses.push("the net is past the limit on exact forms, so its coordinates are only doubles".into());
+    }
+    Ok(losses)
+}
+
+fn describe(Answer { findings, remarks, .. }: &Answer, as_json: bool) -> Result<String, Error> {
+    if as_json {
+        return Ok(result::write(findings, false)? + "\n");
+    }
+    let parts = findings.unfolding.as_deref().map(summary).transpose()?.unwrap_or_default();
+    Ok(with_remarks(heading(findings) + &parts, remarks))
+}
 
 /// "the star unfolding from vertex 0", and a table of its parts.
-pub(super) fn summary(unfolding: &Unfolding) -> Result<String, Error> {
+fn summary(unfolding: &Unfolding) -> Result<String, Error> {
     let nodes = unfolding.nodes();
     let junctions = nodes.iter().filter(|node| node.vertex.is_none()).count();
     let locus = format!(
@@ -32,7 +75,8 @@ pub(super) fn summary(unfolding: &Unfolding) -> Result<String, Error> {
 
 /// "vertex 7 and 2 junctions, at distance 2.5".
 fn farthest(unfolding: &Unfolding) -> Result<String, Error> {
-    let (nodes, farthest) = (unfolding.nodes(), unfolding.farthest_nodes());
+    let nodes = unfolding.nodes();
+    let farthest = unfolding.farthest_nodes();
     let vertices: Vec<u32> = farthest.iter().filter_map(|&node| nodes[node].vertex).collect();
     let mut parts = Vec::new();
     if !vertices.is_empty() {
@@ -47,19 +91,4 @@ fn farthest(unfolding: &Unfolding) -> Result<String, Error> {
         parts.push(count(farthest.len() - vertices.len(), "junction", "junctions"));
     }
     Ok(format!("{}, at distance {}", parts.join(" and "), unfolding.distance_digits(farthest[0], DIGITS)?))
-}
-
-/// The ends of paths that lead to the farthest points, with where they lie in space.
-pub(super) fn farthest_points(findings: &Findings) -> Result<String, Error> {
-    let (surface, mut rows) = (&findings.surface, Vec::new());
-    for end in findings.paths.iter().map(|claimed| claimed.path.to()) {
-        let mut row = vec![format!("vertex {}", surface.label(end))];
-        if let Geometry::Space(points) = &surface.geometry {
-            row.push(format!("at ({})", in_words(&points[end as usize])?));
-        }
-        rows.push(row);
-    }
-    let points = count(rows.len(), "point is", "points are");
-    let from = surface.label(findings.paths[0].path.from());
-    Ok(format!("{points} proved farthest from vertex {from}\n{}with a certified path to each\n", table(&rows)))
 }

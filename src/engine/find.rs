@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::source::vertex;
-use super::{Error, Session};
+use super::{Answer, Error, Session};
 use crate::formats::result::Findings;
 use crate::real::{Budget, Real, impatiently};
 use crate::search::{self, Class, Kind, Plane, Progress, Query, Unfinished};
@@ -52,14 +52,6 @@ pub(crate) struct Walk {
 pub(crate) struct Restriction {
     pub kind: Kind,
     pub through: Option<String>,
-}
-
-pub(crate) struct Answer {
-    pub findings: Findings,
-    /// What a reader should know about them, a line each.
-    pub remarks: Vec<String>,
-    /// Why the findings are not all that was asked.
-    pub shortfall: Option<Diagnostic>,
 }
 
 /// One question's surface, and what is at hand to answer it.
@@ -223,7 +215,7 @@ impl Inquiry<'_> {
 
     fn answer<C: Into<Rc<Curve>>>(&self, curves: impl IntoIterator<Item = C>) -> Answer {
         let curves = curves.into_iter().map(Into::into).collect();
-        Answer { findings: Findings::new(self.source, self.surface, curves), remarks: Vec::new(), shortfall: None }
+        Findings::new(self.source, self.surface, curves).into()
     }
 
     fn query(&self, restriction: &Restriction) -> Result<Query, Diagnostic> {

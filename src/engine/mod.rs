@@ -1,4 +1,5 @@
 //! What a command does, apart from talking to a terminal: it opens a source, chooses a method and assembles the result.
+//! The command, the Rust API and, through that, Python all call it. Errors stay typed here, and a front end words them.
 //!
 //! - `input.rs` reads a file or standard input.
 //! - `session.rs` holds a checked program and the machine that runs it.
@@ -7,8 +8,6 @@
 //! - `unfold.rs` unfolds it.
 //! - `embed.rs` folds it into a convex solid.
 //! - `reprove.rs` repeats the searches behind a saved result.
-//!
-//! Errors stay typed here. A front end words them, and chooses an exit status.
 
 pub(crate) mod embed;
 pub(crate) mod find;
@@ -21,9 +20,24 @@ pub(crate) mod unfold;
 
 pub(crate) use session::Session;
 
+use crate::formats::result::Findings;
 use crate::surface::fault::Failure;
 use crate::syntax::diagnostic::{Diagnostic, Severity};
 use crate::vm::Stop;
+
+pub(crate) struct Answer {
+    pub findings: Findings,
+    /// What a reader should know about them, a line each.
+    pub remarks: Vec<String>,
+    /// Why the findings are not all that was asked.
+    pub shortfall: Option<Diagnostic>,
+}
+
+impl From<Findings> for Answer {
+    fn from(findings: Findings) -> Answer {
+        Answer { findings, remarks: Vec::new(), shortfall: None }
+    }
+}
 
 /// Why there is no result.
 pub(crate) enum Error {

@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use super::Error;
-use super::find::Answer;
 use super::source::{number, split_at_commas, vertex};
+use super::{Answer, Error};
 use crate::formats::result::{ClaimedPath, Distances, Findings};
 use crate::search::Progress;
 use crate::search::paths::{self, MAX_PATHS, ShortestPaths};
@@ -43,7 +42,8 @@ pub(crate) fn path(
     question: &Question,
     host: &mut dyn Host,
 ) -> Result<Answer, Error> {
-    let (from, to) = (&question.from, &question.to);
+    let from = &question.from;
+    let to = &question.to;
     let ends = match to {
         Destination::Everywhere | Destination::Farthest => vec![from],
         Destination::One(to) | Destination::AllTies(to) => vec![from, to],
@@ -94,14 +94,17 @@ fn everywhere(source: &str, Placed { surface, vertices, .. }: &Placed) -> Result
     let values = paths::distances(surface, vertices[0])?.into_iter().map(Some).collect();
     let distances = Some(Distances { from: vertices[0], values });
     let findings = Findings { distances, ..Findings::of_paths(source, surface, Vec::new()) };
-    Ok(Answer { findings, remarks: Vec::new(), shortfall: None })
+    Ok(findings.into())
 }
 
 fn between(source: &str, Placed { surface, vertices, .. }: &Placed, lists_ties: bool) -> Result<Answer, Diagnostic> {
-    let (from, to) = (vertices[0], vertices[1]);
+    let from = vertices[0];
+    let to = vertices[1];
     let shortest = ShortestPaths::new(surface, from, &[to])?;
-    let (paths, count) = (shortest.paths(to, if lists_ties { MAX_PATHS } else { 1 })?, shortest.count(to));
-    let (mut remarks, mut shortfall) = (Vec::new(), None);
+    let paths = shortest.paths(to, if lists_ties { MAX_PATHS } else { 1 })?;
+    let count = shortest.count(to);
+    let mut remarks = Vec::new();
+    let mut shortfall = None;
     if from == to {
         remarks.push("the two ends are one point, so the distance is 0 and there is no path to list".into());
     } else if count > paths.len().into() && lists_ties {
@@ -121,5 +124,5 @@ fn farthest(source: &str, Placed { surface, vertices, .. }: &Placed) -> Result<A
     let paths: Vec<ClaimedPath> = unfolding::farthest(surface, vertices[0])?.into_iter().map(Into::into).collect();
     let refined = paths[0].path.surface.clone();
     let findings = Findings { are_ends_farthest: true, ..Findings::of_paths(source, &refined, paths) };
-    Ok(Answer { findings, remarks: Vec::new(), shortfall: None })
+    Ok(findings.into())
 }

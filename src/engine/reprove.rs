@@ -69,7 +69,8 @@ fn reprove_farthest(findings: &Findings) -> Result<(), Diagnostic> {
     let actual = unfolding::farthest(&findings.surface, from)?;
     // A farthest point that is no vertex of the file's surface has a number past all of those.
     if actual.iter().map(|tied| tied.path.to()).collect::<BTreeSet<_>>() != paths().map(|path| path.to()).collect() {
-        let (points, distance) = (count(actual.len(), "point", "points"), actual[0].path.length_digits(15)?);
+        let points = count(actual.len(), "point", "points");
+        let distance = actual[0].path.length_digits(15)?;
         return Err(Diagnostic::error(format!(
             "the paths are claimed to end at the farthest points, but their ends are not the {points} at distance {distance}"
         )));
@@ -112,7 +113,8 @@ fn possible_queries(findings: &Findings) -> Result<Vec<Query>, Diagnostic> {
 
 /// The first claim that is false among these curves, in words.
 fn false_claim(findings: &Findings, query: Query, effort: &Effort) -> Result<Option<String>, Diagnostic> {
-    let (surface, range) = (&findings.surface, query.describe(&findings.surface));
+    let surface = &findings.surface;
+    let range = query.describe(&findings.surface);
     let claimed = || findings.curves.iter().zip(&findings.claims).enumerate();
     for (index, (curve, _)) in claimed().filter(|(_, (_, claims))| claims.proved_shortest == Some(true)) {
         let shortest = search::shortest(surface, query, effort).map_err(|unfinished| unfinished.error)?;

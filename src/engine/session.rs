@@ -71,7 +71,9 @@ impl Session {
             let Definition { name, ty, meaning: Meaning::Variable(variable), .. } = &program[id] else {
                 return checked;
             };
-            let (name, narrow, slot) = (name.clone(), ty.clone(), variable.slot);
+            let name = name.clone();
+            let narrow = ty.clone();
+            let slot = variable.slot;
             self.checker.roll_back(before);
             let Ok(widening) = self.checker.program.unifier.convert(&narrow, &wider) else {
                 return self.check(line, after);

@@ -58,7 +58,8 @@ pub(crate) fn open(
     host: &mut dyn Host,
 ) -> Result<Rc<Surface>, Error> {
     host.effort().report(Progress::of("reading"));
-    let (path, Reading { loading, name }) = (Path::new(source), reading);
+    let path = Path::new(source);
+    let Reading { loading, name } = reading;
     let is_script = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("qg"));
     let looks_like_file = !source.contains('(') && (source.contains(['.', '/', '\\']) || source == "-");
     if !is_script && (path.is_file() || formats::is_mesh_path(path) || looks_like_file) {
@@ -95,15 +96,15 @@ fn catalogue_call(source: &str, session: &Session) -> Result<Source, Diagnostic>
         return Ok(Source::new("<source>", None, &format!("johnson({number})")));
     }
     let program = &session.checker.program;
-    let makes_polyhedron = |meaning| matches!(meaning, Meaning::Function(f) if matches!(&program[f].result, Type::Struct(_, name) if &**name == "Polyhedron"));
+    let makes_polyhedron = |id: DefinitionId| match program[id].meaning {
+        Meaning::Function(function) => {
+            matches!(&program[function].result, Type::Struct(_, name) if &**name == "Polyhedron")
+        }
+        _ => false,
+    };
     let names = || {
-        session
-            .checker
-            .prelude()
-            .iter()
-            .filter(|(_, id)| makes_polyhedron(program[**id].meaning))
-            .map(|(name, _)| &**name)
-            .chain(stdlib::names_on_demand().map(|name| -> &str { name }))
+        let in_prelude = session.checker.prelude().iter().filter(|(_, id)| makes_polyhedron(**id));
+        in_prelude.map(|(name, _)| &**name).chain(stdlib::names_on_demand().map(|name| -> &str { name }))
     };
     if names().any(|known| known == name) {
         return Ok(Source::new("<source>", None, &format!("{name}()")));
@@ -113,7 +114,8 @@ fn catalogue_call(source: &str, session: &Session) -> Result<Source, Diagnostic>
     Err(Diagnostic::error(format!("`{source}` is no such file, and no name in the catalogue")).hint(hint))
 }
 
-/// The polyhedron of this name, which `NAME:LINE` finds even when it is shadowed; or else the script's last value, or the one that its last `let` made.
+/// The polyhedron of this name, which `NAME:LINE` finds even when it is shadowed. Without a name, the script's last
+/// value, or else the polyhedron that its last `let` made.
 fn chosen(session: &Session, module: ModuleId, last: Value, name: Option<&str>) -> Result<Rc<Surface>, Diagnostic> {
     let program = &session.checker.program;
     let file = program[module].file;
@@ -138,7 +140,7 @@ fn chosen(session: &Session, module: ModuleId, last: Value, name: Option<&str>) 
         }
         _ => None,
     });
-    let latest = polyhedra.max_by_key(|entry| entry.0).map(|entry| entry.1);
+    let latest = polyhedra.max_by_key(|&(id, _)| id).map(|(_, surface)| surface);
     match name {
         Some(name) => {
             latest.ok_or_else(|| Diagnostic::error(format!("the script has no top-level polyhedron `{name}`")))

@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use super::Error;
-use super::find::Answer;
 use super::path::{End, resolve};
+use super::{Answer, Error};
 use crate::formats::result::Findings;
 use crate::search::Progress;
 use crate::search::unfolding::{Cut, Unfolding};
@@ -26,5 +25,5 @@ pub(crate) fn unfold(
     let findings =
         Unfolding::new(&surface, vertices[0], cut).and_then(|net| Findings::of_unfolding(source, Rc::new(net)));
     let findings = findings.map_err(|error| Diagnostic::from(error).within(source))?;
-    Ok(Answer { findings, remarks: Vec::new(), shortfall: None })
+    Ok(findings.into())
 }

@@ -1,10 +1,10 @@
-//! Completion and signature help.
+//! Completion.
 
 use super::Document;
 use super::reference::{description, signature};
 use crate::check::program::{DefinitionId, Meaning, Node, NodeId, Program};
 use crate::check::types::{Former, Type};
-use crate::syntax::lexer::{KEYWORDS, Token, lex};
+use crate::syntax::lexer::{KEYWORDS, Token};
 use crate::syntax::source::Span;
 
 pub(crate) struct Completion {
@@ -31,15 +31,10 @@ impl Completion {
     }
 }
 
-fn tokens_before(document: &Document, offset: u32) -> Vec<(Token, Span)> {
-    let mut tokens = lex(document.file, &document.source().text[..offset as usize], &mut Vec::new());
-    tokens.retain(|(_, span)| span.len() > 0);
-    tokens
-}
-
 /// What may be written at `offset`, by name. The editor filters it by what has been typed.
 pub(crate) fn completions(document: &Document, offset: u32) -> Vec<Completion> {
-    let (program, mut tokens) = (document.program(), tokens_before(document, offset));
+    let program = document.program();
+    let mut tokens = document.tokens_before(offset);
     tokens.pop_if(|(token, span)| (*token == Token::Name || token.is_keyword()) && span.end == offset);
     let mut found: Vec<Completion> = match tokens[..] {
         [.., (Token::Comment | Token::Text | Token::OpenString | Token::CloseSplice, _)]
@@ -99,7 +94,12 @@ fn members(document: &Document, dot: Span, offset: u32) -> Vec<Completion> {
         }
         _ => Vec::new(),
     };
-    let takes_it = |id: &DefinitionId| matches!(program[*id].meaning, Meaning::Function(f) if program[f].parameters.first().is_some_and(|first| may_fit(&ty, &first.ty)));
+    let takes_it = |id: &DefinitionId| match program[*id].meaning {
+        Meaning::Function(function) => {
+            program[function].parameters.first().is_some_and(|first| may_fit(&ty, &first.ty))
+        }
+        _ => false,
+    };
     found.extend(document.scope_at(offset).into_values().filter(takes_it).map(|id| Completion::of(program, id)));
     found
 }
@@ -114,68 +114,4 @@ fn may_fit(found: &Type, wanted: &Type) -> bool {
         }
         _ => found == wanted,
     }
-}
-
-pub(crate) struct SignatureHelp {
-    pub label: String,
-    pub documentation: String,
-    /// Each is a part of the label.
-    pub parameters: Vec<String>,
-    pub active: usize,
-}
-
-/// The innermost call that is open at `offset`, found from the tokens, so that it need not be finished.
-pub(crate) fn signature_help(document: &Document, offset: u32) -> Option<SignatureHelp> {
-    let (program, source, tokens) = (document.program(), document.source(), tokens_before(document, offset));
-    let (mut depth, mut commas, mut argument) = (0usize, 0, None);
-    for (index, &(token, _)) in tokens.iter().enumerate().rev() {
-        match token {
-            _ if token.is_closer() => depth += 1,
-            _ if token.closer().is_some() && depth > 0 => depth -= 1,
-            Token::Comma if depth == 0 => (commas, argument) = (commas + 1, argument.or(Some(index + 1))),
-            Token::OpenParen if let [before @ .., (Token::Name, name)] = &tokens[..index] => {
-                let named = document.name_at(name.start).map(|found| found.1);
-                let id = named.or_else(|| document.scope_at(offset).get(source.slice(*name)).copied())?;
-                let (parameters, result) = match program[id].meaning {
-                    Meaning::Function(function) => (&program[function].parameters, &program[function].result),
-                    Meaning::Struct(structure) => (&program[structure].fields, &program[id].ty),
-                    _ => return None,
-                };
-                let is_module = |span: Span| {
-                    document
-                        .name_at(span.start)
-                        .is_some_and(|(_, id)| matches!(program[id].meaning, Meaning::Module(_)))
-                };
-                let is_method = matches!(before, [.., (_, receiver), (Token::Dot, _)] if !is_module(*receiver));
-                let by_name = match tokens[argument.unwrap_or(index + 1)..]
-                    .iter()
-                    .filter(|token| token.0 != Token::Newline)
-                    .collect::<Vec<_>>()[..]
-                {
-                    [(Token::Name, name), (Token::Colon, _), ..] => {
-                        parameters.iter().position(|parameter| *parameter.name == *source.slice(*name))
-                    }
-                    _ => None,
-                };
-                let parameters: Vec<String> =
-                    parameters.iter().map(|parameter| format!("{}: {}", parameter.name, parameter.ty)).collect();
-                let label = format!(
-                    "{}({}){}",
-                    program[id].name,
-                    parameters.join(", "),
-                    if result.is_unit() { String::new() } else { format!(" -> {result}") }
-                );
-                return Some(SignatureHelp {
-                    label,
-                    documentation: description(program, id),
-                    parameters,
-                    active: by_name.unwrap_or(commas + usize::from(is_method)),
-                });
-            }
-            Token::OpenBrace => return None,
-            _ if token.closer().is_some() => (commas, argument) = (0, None),
-            _ => {}
-        }
-    }
-    None
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::check::program::{Meaning, ModuleId, Node, NodeId, Program, Slot};
+use crate::check::program::{Definition, Meaning, ModuleId, Node, NodeId, Program, Slot};
 use crate::check::types::Type;
 use crate::cost::PolyhedronReport;
 use crate::real::Budget;
@@ -14,6 +14,8 @@ use crate::syntax::source::Location;
 use crate::vm::{self, Machine, Sealed, Stop, Value};
 
 const MAX_VALUE_TEXT: usize = 200;
+/// A value of one of these types takes a search, which is too dear for a keystroke.
+const SEARCHED_FOR: [&str; 4] = ["Curve", "Leg", "Path", "Unfolding"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
@@ -56,60 +58,42 @@ fn is_named(ty: &Type, wanted: &str) -> bool {
 impl Constants {
     /// `is_sound` says whether the program is free of errors.
     pub(crate) fn new(program: &Program, root: ModuleId, is_sound: bool, purpose: Purpose) -> Constants {
-        let (total, each) = if purpose == Purpose::Editor { (600, 200) } else { (4000, 2000) };
-        let (total, each) = (Budget::current().timeout(Duration::from_millis(total)), Duration::from_millis(each));
-        let mut evaluator = Evaluator {
-            program,
-            machine: Machine::default(),
-            follows_own_functions: is_sound && purpose == Purpose::Costs,
-            total,
-            each,
-        };
-        let (mut constants, file) = (Constants::default(), program[root].file);
+        let file = program[root].file;
+        let mut constants = Constants::default();
         let has_polyhedra = program.nodes.iter().any(|node| node.at.file == file && is_named(&node.ty, "Polyhedron"));
         if !has_polyhedra && purpose != Purpose::Editor {
             return constants;
         }
-        let variables = program.definitions.iter().filter_map(|definition| match definition.meaning {
-            Meaning::Variable(variable) if variable.is_top_level && !variable.is_mutable => {
-                Some((variable.slot, definition))
-            }
-            _ => None,
-        });
-        let variables: FxHashMap<Slot, _> = variables.collect();
-        for statement in
-            program.modules[..=root.0 as usize].iter().flat_map(|module| program[module.body].node.children())
-        {
+
+        let mut evaluator = Evaluator::new(program, is_sound, purpose);
+        let lets = top_level_lets(program);
+        let modules = &program.modules[..=root.0 as usize];
+        for statement in modules.iter().flat_map(|module| program[module.body].node.children()) {
             let is_here = program[statement].at.file == file;
-            if let Node::Let(binding, value) = &program[statement].node
-                && binding.slots().iter().all(|slot| variables.contains_key(slot))
-                && let Some(Err(Stop::Failed(fault))) = evaluator.evaluate(statement)
-            {
-                let reads_file = || {
-                    program
-                        .descendants(*value)
-                        .any(|node| matches!(program[node].node, Node::Call(f, _) if matches!(&*program[f].name, "load" | "load_mesh")))
-                };
-                let is_fault = is_here
-                    && fault.severity == Severity::Error
-                    && is_named(&program[*value].ty, "Polyhedron")
-                    && !reads_file();
-                constants.faults.extend(is_fault.then_some(fault));
+            let mut bound = Vec::new();
+            if let Node::Let(binding, value) = &program[statement].node {
+                bound = binding.slots();
+                if bound.iter().all(|slot| lets.contains_key(slot))
+                    && let Some(Err(Stop::Failed(fault))) = evaluator.evaluate(statement)
+                    && is_here
+                    && is_fault_of_polyhedron(program, *value, &fault)
+                {
+                    constants.faults.push(fault);
+                }
             }
             if !is_here || purpose == Purpose::Check {
                 continue;
             }
-            let bound = if let Node::Let(binding, _) = &program[statement].node { binding.slots() } else { Vec::new() };
-            for (slot, definition) in bound.into_iter().filter_map(|slot| Some((slot, variables.get(&slot)?))) {
+
+            for (slot, definition) in bound.into_iter().filter_map(|slot| Some((slot, lets.get(&slot)?))) {
                 let value = evaluator.machine.global(slot).cloned();
                 if is_named(&program.unifier.resolve(&definition.ty), "Polyhedron") {
                     constants.polyhedra.push(evaluator.measure(definition.at, value));
-                } else if let Some(value @ Value::Real(_)) = value.filter(|_| purpose == Purpose::Editor) {
-                    let text =
-                        evaluator.budget().and_then(|budget| budget.run(|| vm::show(program, &value, None).ok()));
-                    constants
-                        .values
-                        .extend(text.filter(|text| text.len() <= MAX_VALUE_TEXT).map(|text| (definition.at, text)));
+                } else if purpose == Purpose::Editor
+                    && let Some(value @ Value::Real(_)) = value
+                    && let Some(text) = evaluator.short_text(&value)
+                {
+                    constants.values.insert(definition.at, text);
                 }
             }
             for walked in program.descendants(statement).filter_map(|node| walked_polyhedron(program, node)) {
@@ -123,6 +107,27 @@ impl Constants {
     }
 }
 
+fn top_level_lets(program: &Program) -> FxHashMap<Slot, &Definition> {
+    let lets = program.definitions.iter().filter_map(|definition| match definition.meaning {
+        Meaning::Variable(variable) if variable.is_top_level && !variable.is_mutable => {
+            Some((variable.slot, definition))
+        }
+        _ => None,
+    });
+    lets.collect()
+}
+
+/// A file that cannot be loaded now may be there when the program runs, so that is no fault.
+fn is_fault_of_polyhedron(program: &Program, value: NodeId, fault: &Diagnostic) -> bool {
+    let loads = |node: NodeId| match program[node].node {
+        Node::Call(function, _) => matches!(&*program[function].name, "load" | "load_mesh"),
+        _ => false,
+    };
+    fault.severity == Severity::Error
+        && is_named(&program[value].ty, "Polyhedron")
+        && !program.descendants(value).any(loads)
+}
+
 /// The `p` of a call `quasigeodesic(p)`.
 pub(super) fn walked_polyhedron(program: &Program, node: NodeId) -> Option<NodeId> {
     match &program[node].node {
@@ -131,7 +136,23 @@ pub(super) fn walked_polyhedron(program: &Program, node: NodeId) -> Option<NodeI
     }
 }
 
-impl Evaluator<'_> {
+impl<'a> Evaluator<'a> {
+    fn new(program: &'a Program, is_sound: bool, purpose: Purpose) -> Evaluator<'a> {
+        let (total_ms, each_ms) = if purpose == Purpose::Editor { (600, 200) } else { (4000, 2000) };
+        Evaluator {
+            program,
+            machine: Machine::default(),
+            follows_own_functions: is_sound && purpose == Purpose::Costs,
+            total: Budget::current().timeout(Duration::from_millis(total_ms)),
+            each: Duration::from_millis(each_ms),
+        }
+    }
+
+    fn short_text(&self, value: &Value) -> Option<String> {
+        let text = self.budget()?.run(|| vm::show(self.program, value, None)).ok()?;
+        (text.len() <= MAX_VALUE_TEXT).then_some(text)
+    }
+
     fn budget(&self) -> Option<Budget> {
         self.total.run(Budget::check).ok().map(|()| self.total.clone().timeout(self.each))
     }
@@ -147,15 +168,18 @@ impl Evaluator<'_> {
         BuiltPolyhedron { at, report: value.as_ref().and_then(Value::surface).and_then(|surface| report(surface)) }
     }
 
+    /// Whether the node reads only its own variables and globals that have been evaluated, and starts no search.
     fn is_constant(&self, root: NodeId) -> bool {
-        let (program, mut bodies, mut own, mut read) = (self.program, vec![root], FxHashSet::default(), Vec::new());
+        let program = self.program;
+        let is_out_of_reach =
+            |part: &Type| *part == Type::Error || SEARCHED_FOR.iter().any(|name| is_named(part, name));
+        // The root, then the body of each closure in it. A closure's slots are its own, so only the root's count.
+        let mut bodies = vec![root];
+        let mut own = FxHashSet::default();
+        let mut read = Vec::new();
         while let Some(body) = bodies.pop() {
             for id in program.descendants(body) {
-                let ty = program.type_of(id);
-                if ty.contains(&|part| {
-                    *part == Type::Error
-                        || ["Curve", "Leg", "Path", "Unfolding"].iter().any(|name| is_named(part, name))
-                }) {
+                if program.type_of(id).contains(&is_out_of_reach) {
                     return false;
                 }
                 match &program[id].node {

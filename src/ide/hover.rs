@@ -3,7 +3,7 @@
 use super::constants::walked_polyhedron;
 use super::reference::{description, signature};
 use super::{Constants, Document};
-use crate::check::program::{DefinitionId, Meaning, Node, NodeId};
+use crate::check::program::{DefinitionId, FunctionId, Meaning, Node, NodeId, Slot};
 use crate::check::types::Type;
 use crate::cost::{Figures, Question, Subject, WORST_CASE_CAVEAT, spell_worst_case};
 use crate::syntax::source::{Location, Span};
@@ -19,13 +19,15 @@ pub(crate) struct Hover {
 
 /// `constants` is what has been evaluated elsewhere so far. Nothing is evaluated here.
 pub(crate) fn hover(document: &mut Document, constants: &Constants, offset: u32) -> Option<Hover> {
-    let (name, node) = (document.name_at(offset), expression_at(document, offset));
+    let name = document.name_at(offset);
+    let node = expression_at(document, offset);
     // A name that ends just here gives way to the operator that begins here.
     let name = name.filter(|(span, _)| {
         span.end > offset || node.is_none_or(|node| document.program()[node].at.span.end <= offset)
     });
     let signs = about_signs(document, name, node);
-    let (program, mut sections) = (document.program(), Vec::new());
+    let program = document.program();
+    let mut sections = Vec::new();
     let span = match name {
         Some((span, id)) => {
             sections.push(format!("```qg\n{}\n```", signature(program, id)));
@@ -73,7 +75,8 @@ fn about_signs(document: &mut Document, name: Option<(Span, DefinitionId)>, node
         }
         operation if is_here => format!("This {operation} asks about a number with"),
         _ => {
-            let (line, file) = (program.line_of(question.at) + 1, &program.sources[question.at.file].name);
+            let line = program.line_of(question.at) + 1;
+            let file = &program.sources[question.at.file].name;
             format!("{subject} dearest sign, at line {line} of {file}, is of a number with")
         }
     };
@@ -105,58 +108,64 @@ fn about_name(
     (span, id): (Span, DefinitionId),
     node: Option<NodeId>,
 ) -> Vec<String> {
-    let (program, mut sections) = (document.program(), Vec::new());
-    let (definition, ty) = (&program[id], program.unifier.resolve(&program[id].ty));
+    let program = document.program();
+    let definition = &program[id];
+    let ty = program.unifier.resolve(&definition.ty);
     let is_defined_here = definition.at == Location { file: document.file, span };
-    match definition.meaning {
-        Meaning::Variable(variable) => {
-            let bound = |node: &NodeId| matches!(&program[*node].node, Node::Let(binding, _) if binding.slots() == [variable.slot]);
-            let initial = document
-                .nodes_at(span.start)
-                .find(bound)
-                .and_then(|statement| program[statement].node.children().next());
-            let subject = match (is_defined_here, variable.is_top_level || variable.is_parameter) {
-                (true, true) => Some(Subject::Variable(id)),
-                (true, false) => initial.map(Subject::Node),
-                (false, _) => node.map(Subject::Node),
-            };
-            match polyhedron(constants, definition.at) {
-                Some(report) => sections.push(report),
-                None => sections.extend(
-                    subject
-                        .into_iter()
-                        .flat_map(|subject| about_value(document, subject, &ty, constants.values.get(&definition.at))),
-                ),
-            }
-        }
-        Meaning::Function(function) => {
-            let formulas = document
-                .analysis
-                .figures(&[Subject::Output(function, 0)])
-                .remove(0)
-                .filter(|_| program.holds_reals(&program[function].result));
-            let call = node.filter(|&node| matches!(program[node].node, Node::Call(called, _) if called == function));
-            sections
-                .extend(formulas.map(|figures| format!("In terms of its arguments:\n{}", table(document, &figures))));
-            let here = call.map(|call| about_value(document, Subject::Node(call), &program.type_of(call), None));
-            let here = here.unwrap_or_default();
-            sections.extend((!here.is_empty()).then(|| "This call:".to_owned()).into_iter().chain(here));
-            if let Some(walked) = call.and_then(|call| walked_polyhedron(program, call)) {
-                let named = document.name_at(program[walked].at.span.start).map(|(_, id)| program[id].at);
-                sections.extend(polyhedron(constants, program[walked].at).or_else(|| polyhedron(constants, named?)));
-            }
-        }
-        Meaning::Field if !is_defined_here => {
-            sections.extend(node.into_iter().flat_map(|node| about_value(document, Subject::Node(node), &ty, None)))
-        }
-        _ => {}
+    let subject = match definition.meaning {
+        Meaning::Function(function) => return about_function(document, constants, function, node),
+        Meaning::Variable(_) if let Some(report) = polyhedron(constants, definition.at) => return vec![report],
+        Meaning::Variable(variable) if is_defined_here => match variable.is_top_level || variable.is_parameter {
+            true => Some(Subject::Variable(id)),
+            false => initial_value(document, variable.slot, span).map(Subject::Node),
+        },
+        Meaning::Variable(_) | Meaning::Field if !is_defined_here => node.map(Subject::Node),
+        _ => None,
+    };
+    subject.map_or_else(Vec::new, |subject| about_value(document, subject, &ty, constants.values.get(&definition.at)))
+}
+
+/// What the `let` at `name` gives to `slot`, if it binds nothing else.
+fn initial_value(document: &Document, slot: Slot, name: Span) -> Option<NodeId> {
+    document.nodes_at(name.start).find_map(|node| match &document.program()[node].node {
+        Node::Let(binding, value) if binding.slots() == [slot] => Some(*value),
+        _ => None,
+    })
+}
+
+/// Its formulas, and if `node` is a call of it, the figures of that call.
+fn about_function(
+    document: &Document,
+    constants: &Constants,
+    function: FunctionId,
+    node: Option<NodeId>,
+) -> Vec<String> {
+    let program = document.program();
+    let mut sections = Vec::new();
+    if let Some(figures) = document.analysis.figures(&[Subject::Output(function, 0)]).remove(0)
+        && program.holds_reals(&program[function].result)
+    {
+        sections.push(format!("In terms of its arguments:\n{}", table(document, &figures)));
+    }
+
+    let is_call = |node: &NodeId| matches!(program[*node].node, Node::Call(called, _) if called == function);
+    let Some(call) = node.filter(is_call) else { return sections };
+    let about_call = about_value(document, Subject::Node(call), &program.type_of(call), None);
+    if !about_call.is_empty() {
+        sections.push("This call:".to_owned());
+        sections.extend(about_call);
+    }
+    if let Some(walked) = walked_polyhedron(program, call) {
+        let named = document.name_at(program[walked].at.span.start).map(|(_, id)| program[id].at);
+        sections.extend(polyhedron(constants, program[walked].at).or_else(|| polyhedron(constants, named?)));
     }
     sections
 }
 
 /// `evaluated` is the value as text, if that has been worked out.
 fn about_value(document: &Document, subject: Subject, ty: &Type, evaluated: Option<&String>) -> Vec<String> {
-    let (analysis, mut sections) = (&document.analysis, Vec::new());
+    let analysis = &document.analysis;
+    let mut sections = Vec::new();
     sections.extend(
         evaluated
             .cloned()

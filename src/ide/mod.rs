@@ -1,4 +1,12 @@
-//! Hover, completion and their kin, as pure functions of a checked text and an offset. This folder knows nothing of LSP.
+//! Hover, completion and their kin, as pure functions of a checked text and an offset. A [`Document`] is one file,
+//! checked and analysed however broken it is. Each feature reads the checker's record of which name means which
+//! definition, and gives plain structs of offsets and strings. This folder knows nothing of LSP.
+//!
+//! - `structure.rs` finds items and folds from the syntax alone.
+//! - `constants.rs` evaluates what can be known without running the program.
+//! - `reference.rs` words a definition, for `hover.rs`, `completion.rs` and `signature.rs`, and for the library's manual.
+//! - `navigation.rs` finds definitions and references, and `outline.rs` what is shown all over a file.
+//! - `rename.rs` renames, and `printed_names.rs` tells it which names a program could print.
 
 pub(crate) mod completion;
 mod constants;
@@ -8,6 +16,7 @@ pub(crate) mod outline;
 mod printed_names;
 pub(crate) mod reference;
 pub(crate) mod rename;
+pub(crate) mod signature;
 pub(crate) mod structure;
 #[cfg(test)]
 mod tests;
@@ -18,6 +27,7 @@ use crate::check::program::{DefinitionId, ModuleId, NodeId, Program};
 use crate::check::{Checker, ReadFile, Saved, requirements, slips};
 use crate::cost::{self, Analysis};
 use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::lexer::{Token, lex};
 use crate::syntax::source::{FileId, Source, Span};
 pub(crate) use constants::{Constants, Purpose};
 
@@ -40,7 +50,8 @@ impl Document {
     pub fn after(mut checker: Checker, source: Source, earlier: Option<ModuleId>, read: ReadFile) -> Document {
         let before = checker.save();
         let (module, errors) = checker.add(source, earlier, read);
-        let (file, analysis) = (checker.program[module].file, cost::analyze(&checker.program, module, &[]));
+        let file = checker.program[module].file;
+        let analysis = cost::analyze(&checker.program, module, &[]);
         Document { checker, before, module, file, errors, analysis }
     }
 
@@ -73,6 +84,13 @@ impl Document {
     /// The program, and the analysis for questions that make it work more.
     pub fn for_questions(&mut self) -> (&Program, &mut Analysis) {
         (&self.checker.program, &mut self.analysis)
+    }
+
+    /// The tokens of the text up to `offset`, as if it ended there.
+    fn tokens_before(&self, offset: u32) -> Vec<(Token, Span)> {
+        let mut tokens = lex(self.file, &self.source().text[..offset as usize], &mut Vec::new());
+        tokens.retain(|(_, span)| span.len() > 0);
+        tokens
     }
 
     /// This file's names, each with what it means.

@@ -31,7 +31,9 @@ fn printed_types(program: &Program) -> Vec<(Type, Location)> {
     let texts = program.nodes.iter().filter(|node| matches!(node.node, Node::Text(_)));
     let operands = texts.flat_map(|text| text.node.children());
     let mut pending: Vec<(Type, Location)> = operands.map(|node| (program.type_of(node), program[node].at)).collect();
-    let (mut printed, mut seen_structs, mut seen_generics) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
+    let mut printed = Vec::new();
+    let mut seen_structs = FxHashSet::default();
+    let mut seen_generics = FxHashSet::default();
     while let Some((ty, at)) = pending.pop() {
         let inside = match &ty {
             Type::Compound(former, parts) if *former != Former::Function => parts.to_vec(),

@@ -6,7 +6,8 @@ use crate::syntax::diagnostic::{Diagnostic, nearest};
 
 /// How a definition is written, without its body.
 pub(super) fn signature(program: &Program, id: DefinitionId) -> String {
-    let (definition, ty) = (&program[id], program.unifier.resolve(&program[id].ty));
+    let definition = &program[id];
+    let ty = program.unifier.resolve(&program[id].ty);
     let name = &definition.name;
     match definition.meaning {
         Meaning::Function(_) => {

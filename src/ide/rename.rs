@@ -38,8 +38,11 @@ impl FileKey {
     }
 }
 
-/// A file, and an offset in it.
-type Place = (FileKey, u32);
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    file: FileKey,
+    offset: u32,
+}
 
 /// The edits that rename what is at `offset` in `document`, or the reason not to. `None` if no name is there.
 /// `other_scripts` gives every script that may import a file, and is called only if that could matter.
@@ -89,7 +92,8 @@ pub(crate) fn fixed_name(program: &Program, file: FileId, id: DefinitionId) -> O
 
 /// Checks a script, looks at the result, and leaves the checker as it was.
 fn inspect<T>(checker: &mut Checker, script: Source, read: ReadFile, look: impl FnOnce(&Checked) -> T) -> T {
-    let (saved, first_file) = (checker.save(), checker.program.sources.0.len());
+    let saved = checker.save();
+    let first_file = checker.program.sources.0.len();
     let (root, errors) = checker.add(script, None, read);
     let program = &checker.program;
     let added = (first_file..program.sources.0.len()).map(|index| FileId(index as u32));
@@ -111,7 +115,7 @@ struct Resolution {
 impl Checked<'_> {
     fn place(&self, at: Location) -> Place {
         let standard = || FileKey::Named(self.program.sources[at.file].name.clone());
-        (self.files.get(&at.file).cloned().unwrap_or_else(standard), at.span.start)
+        Place { file: self.files.get(&at.file).cloned().unwrap_or_else(standard), offset: at.span.start }
     }
 
     fn describe(&self, at: Location) -> String {
@@ -123,7 +127,8 @@ impl Checked<'_> {
     }
 
     fn target_at(&self, offset: u32, new_name: &str) -> Option<Result<Rename, String>> {
-        let (program, file) = (self.program, self.program[self.root].file);
+        let program = self.program;
+        let file = self.program[self.root].file;
         let touching = self.references().filter(|(at, _)| at.file == file && at.span.touches(offset));
         let id = touching.max_by_key(|(at, _)| at.span.start)?.1;
         let definition = &program[id];
@@ -199,7 +204,7 @@ impl Rename {
     /// Adds the edits that one program needs. `None` if it does not hold the definition.
     fn gather(&mut self, checked: &Checked) -> Result<Option<Resolution>, String> {
         let program = checked.program;
-        if !checked.files.values().any(|key| *key == self.definition.0) {
+        if !checked.files.values().any(|key| *key == self.definition.file) {
             return Ok(None);
         }
         for (&file, key) in &checked.files {
@@ -209,32 +214,37 @@ impl Rename {
             }
         }
         if let Some(at) = checked.unresolved([&self.old_name, &self.new_name]) {
-            let (name, place) = (program.sources.slice(at), checked.describe(at));
+            let name = program.sources.slice(at);
+            let place = checked.describe(at);
             return Err(format!("an error hides what `{name}` means at {place}; mend that first"));
         }
         for (at, id) in checked.references().filter(|&(_, id)| checked.place(program[id].at) == self.definition) {
             if at == program[id].at
                 && let Some(printing) = place_that_prints(program, id)
             {
-                let (name, place) = (&self.old_name, checked.describe(printing));
+                let name = &self.old_name;
+                let place = checked.describe(printing);
                 return Err(format!("the name `{name}` may be part of what is printed at {place}"));
             }
             let no_edits = || FileEdits { source: program.sources[at.file].clone(), spans: BTreeSet::new() };
-            self.edits.entry(checked.place(at).0).or_insert_with(no_edits).spans.insert(at.span);
+            self.edits.entry(checked.place(at).file).or_insert_with(no_edits).spans.insert(at.span);
         }
         Ok(Some(checked.resolution(|place| place)))
     }
 
+    /// A program can differ only through what its names mean, since a name that could be printed has been refused.
+    /// So it is enough that each use keeps its definition, no error appears, and no top-level name is hidden.
     fn try_out(&self, checker: &mut Checker, root: &Source, before: &Resolution, read: ReadFile) -> Result<(), String> {
         let read_edited =
             |path: &Path| self.edited(&FileKey::OnDisk(FileIdentity::of(path))).map_or_else(|| read(path), Ok);
         let text = self.edited(&FileKey::of(root)).unwrap_or_else(|| root.text.to_string());
         let edited_root = Source::new(root.name.clone(), root.path.clone(), &text);
         let shifts = self.shifts();
-        let original = |(file, offset): Place| {
+        let original = |Place { file, offset }| {
             let ends = shifts.get(&file).map_or(&[][..], Vec::as_slice);
             let edits_before = ends.partition_point(|&end| end <= offset);
-            (file, (offset as usize + edits_before * self.old_name.len() - edits_before * self.new_name.len()) as u32)
+            let offset = offset as usize + edits_before * self.old_name.len() - edits_before * self.new_name.len();
+            Place { file, offset: offset as u32 }
         };
         let after = inspect(checker, edited_root, &read_edited, |checked| checked.resolution(original));
 
@@ -253,7 +263,8 @@ impl Rename {
 
     /// For each edited file, the offsets in its new text at which the new names end.
     fn shifts(&self) -> BTreeMap<&FileKey, Vec<u32>> {
-        let (old_length, new_length) = (self.old_name.len(), self.new_name.len());
+        let old_length = self.old_name.len();
+        let new_length = self.new_name.len();
         let new_end =
             |(span, count): (&Span, usize)| (span.end as usize + count * new_length - count * old_length) as u32;
         self.edits.iter().map(|(file, edits)| (file, edits.spans.iter().zip(1..).map(new_end).collect())).collect()
@@ -261,7 +272,8 @@ impl Rename {
 
     fn edited(&self, file: &FileKey) -> Option<String> {
         let FileEdits { source, spans } = self.edits.get(file)?;
-        let (mut text, mut copied) = (String::new(), 0);
+        let mut text = String::new();
+        let mut copied = 0;
         for span in spans {
             text.extend([&source.text[copied..span.start as usize], &self.new_name]);
             copied = span.end as usize;
@@ -269,7 +281,7 @@ impl Rename {
         Some(text + &source.text[copied..])
     }
 
-    fn describe(&self, (file, offset): &Place) -> String {
+    fn describe(&self, Place { file, offset }: &Place) -> String {
         self.texts.get(file).map_or_else(|| "another file".into(), |source| describe(source, *offset))
     }
 }

@@ -22,7 +22,8 @@ pub(crate) struct Fold {
 
 /// The names that a file defines at its top level.
 pub(crate) fn items(text: &str) -> Vec<(Span, Item)> {
-    let (tree, mut found) = (parse(FileId(0), text).0, Vec::new());
+    let tree = parse(FileId(0), text).0;
+    let mut found = Vec::new();
     for statement in &tree.statements {
         match &statement.kind {
             StatementKind::Function(function) => found.push((function.name, Item::Function)),

@@ -12,7 +12,8 @@ use crate::syntax::source::{Location, Source, Span};
 
 /// A position past the end of its line, or inside a character, moves to the nearest offset after it.
 pub(super) fn offset(source: &Source, position: lsp::Position) -> u32 {
-    let (line, mut units) = (source.line(position.line as usize), 0);
+    let line = source.line(position.line as usize);
+    let mut units = 0;
     let within = source.slice(line).char_indices().find(|(_, character)| {
         units += character.len_utf16();
         units - character.len_utf16() >= position.character as usize
@@ -21,7 +22,8 @@ pub(super) fn offset(source: &Source, position: lsp::Position) -> u32 {
 }
 
 pub(super) fn span(source: &Source, range: lsp::Range) -> Span {
-    let (start, end) = (offset(source, range.start), offset(source, range.end));
+    let start = offset(source, range.start);
+    let end = offset(source, range.end);
     Span { start: start.min(end), end: start.max(end) }
 }
 

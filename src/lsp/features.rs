@@ -86,7 +86,7 @@ impl Workspace {
     pub fn signature_help(&mut self, place: &TextDocumentPositionParams) -> Option<SignatureHelp> {
         let abilities = self.abilities.clone();
         let (open, offset) = self.at(place)?;
-        let help = ide::completion::signature_help(&open.document, offset)?;
+        let help = ide::signature::signature_help(&open.document, offset)?;
         let parameters = help
             .parameters
             .into_iter()
@@ -119,12 +119,15 @@ impl Workspace {
 
     /// The mentions of a name, from every open document that knows its definition.
     pub fn references(&mut self, params: &ReferenceParams) -> Option<Vec<Location>> {
-        let (place, mut found) = (&params.text_document_position, Vec::new());
+        let place = &params.text_document_position;
+        let mut found = Vec::new();
         let (open, offset) = self.at(place)?;
-        let (program, (_, asked)) = (open.document.program(), open.document.name_at(offset)?);
+        let program = open.document.program();
+        let (_, asked) = open.document.name_at(offset)?;
         let file_of =
             |program: &Program, at: source::Location| program.sources[at.file].path.as_deref().map(FileIdentity::of);
-        let (home, span) = (file_of(program, program[asked].at), program[asked].at.span);
+        let home = file_of(program, program[asked].at);
+        let span = program[asked].at.span;
         for uri in self.uris() {
             let document = &self.open(&uri)?.document;
             let program = document.program();
@@ -151,7 +154,8 @@ impl Workspace {
     }
 
     pub fn semantic_tokens(&mut self, uri: &Url) -> Option<SemanticTokensResult> {
-        let (document, mut last) = (&self.open(uri)?.document, Position::default());
+        let document = &self.open(uri)?.document;
+        let mut last = Position::default();
         let token = |(span, meaning)| {
             let Range { start, end } = range(document.source(), span);
             let before = std::mem::replace(&mut last, start);
@@ -195,8 +199,8 @@ impl Workspace {
     /// There are no edits for a file with syntax errors.
     pub fn formatting(&mut self, uri: &Url) -> Option<Vec<TextEdit>> {
         let document = &self.open(uri)?.document;
-        let (source, formatted) =
-            (document.source(), crate::syntax::format::format(document.file, &document.source().text).ok()?);
+        let source = document.source();
+        let formatted = crate::syntax::format::format(document.file, &document.source().text).ok()?;
         Some(
             (formatted != *source.text)
                 .then(|| TextEdit::new(range(source, Span::new(0..source.text.len())), formatted))
@@ -206,10 +210,12 @@ impl Workspace {
     }
 
     pub fn code_actions(&mut self, params: &CodeActionParams) -> Option<CodeActionResponse> {
-        let (uri, mut actions) = (&params.text_document.uri, Vec::new());
+        let uri = &params.text_document.uri;
+        let mut actions = Vec::new();
         let abilities = Some(self.abilities.clone()).filter(|abilities| abilities.applies_edits_from_actions())?;
         let open = self.open(uri)?;
-        let (document, selected) = (&open.document, convert::span(open.document.source(), params.range));
+        let document = &open.document;
+        let selected = convert::span(open.document.source(), params.range);
         let is_selected = |at: source::Location| {
             at.file == document.file && at.span.start <= selected.end && selected.start <= at.span.end
         };
@@ -234,7 +240,8 @@ impl Workspace {
 
     /// Only a client that has said that it can show a preview is offered one.
     pub fn code_lenses(&mut self, uri: &Url) -> Option<Vec<CodeLens>> {
-        let (offers_preview, document) = (self.offers_preview, &self.open(uri)?.document);
+        let offers_preview = self.offers_preview;
+        let document = &self.open(uri)?.document;
         let lenses = outline::polyhedra(document).into_iter().filter(|_| offers_preview).map(|definition| CodeLens {
             range: range(document.source(), definition.at.span),
             command: Some(Command::new(

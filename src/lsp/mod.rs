@@ -1,8 +1,9 @@
-//! The language server: a thin layer that carries requests to the pure functions of `ide`.
+//! The language server: a thin layer that carries requests to the pure functions of `ide`. tower-lsp's methods only
+//! queue jobs. One thread owns the documents and does those jobs in order, so a request sees every edit before it.
 //!
 //! - `input.rs` frames standard input, and `server.rs` takes the protocol's methods from tower-lsp.
-//! - `workspace.rs` holds the open documents on a thread of its own, `folders.rs` finds the scripts on disk, and
-//!   `evaluator.rs` works out constants on another thread.
+//! - `texts.rs` holds what is typed, and `folders.rs` finds the scripts on disk.
+//! - `workspace.rs` checks documents and publishes diagnostics, and `evaluator.rs` works out constants on another thread.
 //! - `features.rs`, `structure.rs` and `rename.rs` answer requests.
 //! - `convert.rs` and `abilities.rs` put the answers in the records that the client can take.
 
@@ -15,6 +16,7 @@ mod input;
 mod rename;
 mod server;
 mod structure;
+mod texts;
 mod workspace;
 
 use std::future::ready;
@@ -31,7 +33,8 @@ use tower_service::Service;
 /// Serves on standard input and output. Says whether the client ended it in good order.
 pub(crate) fn serve() -> bool {
     let Ok(runtime) = tokio::runtime::Builder::new_current_thread().build() else { return false };
-    let (exit, is_shut_down) = (Arc::new(Notify::new()), Arc::new(AtomicBool::new(false)));
+    let exit = Arc::new(Notify::new());
+    let is_shut_down = Arc::new(AtomicBool::new(false));
     runtime.block_on(async {
         let (service, socket) = LspService::new(|client| server::Backend::new(client, is_shut_down.clone()));
         let server = Server::new(input::Input::start(), tokio::io::stdout(), socket).concurrency_level(64);

@@ -21,15 +21,18 @@ impl Workspace {
         place: &TextDocumentPositionParams,
     ) -> Option<Result<PrepareRenameResponse, String>> {
         let (open, offset) = self.at(place)?;
-        let (document, (span, definition)) = (&open.document, open.document.name_at(offset)?);
+        let document = &open.document;
+        let (span, definition) = open.document.name_at(offset)?;
         let range = PrepareRenameResponse::Range(convert::range(document.source(), span));
         Some(fixed_name(document.program(), document.file, definition).map_or(Ok(range), Err))
     }
 
     /// Everything is checked afresh, since a file on disk may have changed without the client saying so.
     pub fn rename(&mut self, params: &RenameParams) -> Result<Option<WorkspaceEdit>, String> {
-        let (place, new_name) = (&params.text_document_position, &params.new_name);
-        let (uri, mut checker) = (&place.text_document.uri, self.take_checker());
+        let place = &params.text_document_position;
+        let new_name = &params.new_name;
+        let uri = &place.text_document.uri;
+        let mut checker = self.take_checker();
         let document = self.texts.source(uri);
         let cursor = (&document, convert::offset(&document, place.position));
         let other_scripts = |home: &Path| self.possible_importers(home, &document);

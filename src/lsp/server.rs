@@ -11,7 +11,7 @@ use tower_lsp::{Client, LanguageServer};
 
 use super::abilities::Abilities;
 use super::features::TOKEN_TYPES;
-use super::workspace::{self, Job, News, Workspace};
+use super::workspace::{self, Job, Notice, Workspace};
 
 pub(super) struct Backend {
     client: Client,
@@ -22,16 +22,17 @@ pub(super) struct Backend {
 
 impl Backend {
     pub fn new(client: Client, is_shut_down: Arc<AtomicBool>) -> Backend {
-        let ((publisher, mut queue), messenger) = (tokio::sync::mpsc::unbounded_channel(), client.clone());
+        let (publisher, mut queue) = tokio::sync::mpsc::unbounded_channel();
+        let messenger = client.clone();
         tokio::spawn(async move {
-            while let Some(news) = queue.recv().await {
+            while let Some(notice) = queue.recv().await {
                 let client = messenger.clone();
-                match news {
-                    News::Diagnostics(news) => {
-                        client.publish_diagnostics(news.uri, news.diagnostics, news.version).await
+                match notice {
+                    Notice::Diagnostics(notice) => {
+                        client.publish_diagnostics(notice.uri, notice.diagnostics, notice.version).await
                     }
                     // This is a request, and diagnostics must not wait for its answer.
-                    News::HintsChanged => drop(tokio::spawn(async move { client.inlay_hint_refresh().await })),
+                    Notice::HintsChanged => drop(tokio::spawn(async move { client.inlay_hint_refresh().await })),
                 }
             }
         });

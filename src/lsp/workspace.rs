@@ -4,22 +4,22 @@ use std::collections::{HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp::lsp_types::{PublishDiagnosticsParams, TextDocumentContentChangeEvent, Url};
 
 use super::abilities::Abilities;
+use super::convert;
+use super::evaluator::{self, Order};
 use super::folders::Folders;
-use super::{convert, evaluator};
+use super::texts::{Texts, leads_to};
 use crate::check::Checker;
 use crate::formats::identity::{FileIdentity, plain_path};
-use crate::formats::text::read_script;
 use crate::ide::{Constants, Document, outline};
 use crate::search::workers::STACK_BYTES;
 use crate::syntax::diagnostic::Diagnostic;
-use crate::syntax::source::Source;
 
 /// Diagnostics wait for this lull, so that a burst of edits is checked once.
 const LULL: Duration = Duration::from_millis(8);
@@ -29,40 +29,9 @@ const PATIENCE: Duration = Duration::from_millis(40);
 pub(super) type Job = Box<dyn FnOnce(&mut Workspace) + Send>;
 
 /// What the server tells the client unasked.
-pub(super) enum News {
+pub(super) enum Notice {
     Diagnostics(PublishDiagnosticsParams),
     HintsChanged,
-}
-
-/// The text of each open document, which counts before what is on disk.
-#[derive(Clone, Default)]
-pub(super) struct Texts(HashMap<Url, Arc<str>>);
-
-impl Texts {
-    /// A document that has no path is named by its whole URI, which no other has.
-    pub fn source(&self, uri: &Url) -> Source {
-        let path = uri.to_file_path().ok();
-        let file_name = path.as_deref().and_then(Path::file_name).map(|name| name.display().to_string());
-        Source::new(file_name.unwrap_or_else(|| uri.to_string()), path, self.0.get(uri).map_or("", |text| text))
-    }
-
-    /// The URI under which a file is open. Of several, it is always the same one.
-    pub fn uri_of(&self, path: &Path) -> Option<&Url> {
-        let identity = FileIdentity::of(path);
-        self.0.keys().filter(|uri| leads_to(uri, &identity)).min()
-    }
-
-    pub fn read(&self, path: &Path) -> Result<String, String> {
-        match self.uri_of(path) {
-            Some(uri) => Ok(self.0[uri].to_string()),
-            None if path.exists() && !path.is_file() => Err("it is not a regular file".into()),
-            None => read_script(path),
-        }
-    }
-}
-
-fn leads_to(uri: &Url, file: &FileIdentity) -> bool {
-    uri.to_file_path().is_ok_and(|path| FileIdentity::of(&path) == *file)
 }
 
 /// A document as of its latest text.
@@ -88,27 +57,38 @@ pub(super) struct Workspace {
     /// The documents whose hints may have changed through an import, which the client cannot know.
     changed_by_import: HashSet<Url>,
     pub abilities: Arc<Abilities>,
+    /// A checker that has seen just the standard library, which is dear to check again.
     spare: Option<Checker>,
+    /// It counts edits, so that constants of an older text are not taken.
     revision: u64,
-    orders: Sender<evaluator::Order>,
-    publisher: UnboundedSender<News>,
+    orders: Sender<Order>,
+    publisher: UnboundedSender<Notice>,
     pub shows_hints: bool,
     pub offers_preview: bool,
 }
 
 /// Starts the workspace's threads, and gives the way to reach them.
-pub(super) fn start(publisher: UnboundedSender<News>) -> Sender<Job> {
-    let ((jobs, queue), (orders, backlog)) = (mpsc::channel::<Job>(), mpsc::channel());
-    let (results, thread) = (jobs.clone(), || std::thread::Builder::new().stack_size(STACK_BYTES));
-    _ = thread().spawn(move || evaluator::run(&backlog, &results));
-    _ = thread().spawn(move || {
-        let (texts, versions, checked, due) = Default::default();
-        let mut workspace = Workspace {
-            texts,
+pub(super) fn start(publisher: UnboundedSender<Notice>) -> Sender<Job> {
+    let (jobs, queue) = mpsc::channel::<Job>();
+    let (orders, backlog) = mpsc::channel();
+    let results = jobs.clone();
+    let report = move |order: Order, constants| {
+        _ = results.send(Box::new(move |workspace| workspace.evaluated(&order.uri, order.revision, constants)));
+    };
+    let thread = || std::thread::Builder::new().stack_size(STACK_BYTES);
+    _ = thread().spawn(move || evaluator::run(&backlog, report));
+    _ = thread().spawn(move || Workspace::new(orders, publisher).serve(&queue));
+    jobs
+}
+
+impl Workspace {
+    fn new(orders: Sender<Order>, publisher: UnboundedSender<Notice>) -> Workspace {
+        Workspace {
+            texts: Texts::default(),
             folders: Folders::default(),
-            versions,
-            checked,
-            due,
+            versions: HashMap::new(),
+            checked: HashMap::new(),
+            due: HashMap::new(),
             changed_by_import: HashSet::new(),
             abilities: Arc::default(),
             spare: Some(Checker::with_every_name()),
@@ -117,28 +97,26 @@ pub(super) fn start(publisher: UnboundedSender<News>) -> Sender<Job> {
             publisher,
             shows_hints: true,
             offers_preview: false,
-        };
+        }
+    }
+
+    /// Does each job as it comes, and publishes diagnostics while there is none.
+    fn serve(mut self, queue: &Receiver<Job>) {
         loop {
-            let wait = workspace
-                .due
-                .values()
-                .min()
-                .map_or(Duration::from_secs(3600), |due| due.saturating_duration_since(Instant::now()));
+            let next_due = self.due.values().min();
+            let wait = next_due.map_or(Duration::from_secs(3600), |due| due.saturating_duration_since(Instant::now()));
             let job = match queue.recv_timeout(wait) {
                 Ok(job) => job,
                 Err(RecvTimeoutError::Timeout) => Box::new(Workspace::publish_one),
                 Err(RecvTimeoutError::Disconnected) => return,
             };
             // A fault ends that job alone. What it left half done is dropped, and checked again when it is next needed.
-            if catch_unwind(AssertUnwindSafe(|| job(&mut workspace))).is_err() {
-                workspace.checked.clear();
+            if catch_unwind(AssertUnwindSafe(|| job(&mut self))).is_err() {
+                self.checked.clear();
             }
         }
-    });
-    jobs
-}
+    }
 
-impl Workspace {
     /// A change without a range replaces the whole text, and so also opens a document.
     pub fn change(&mut self, uri: &Url, version: i32, changes: Vec<TextDocumentContentChangeEvent>) {
         for change in changes {
@@ -150,24 +128,24 @@ impl Workspace {
                     [&old.text[..span.start as usize], &change.text, &old.text[span.end as usize..]].concat()
                 },
             );
-            self.texts.0.insert(uri.clone(), text.into());
+            self.texts.by_uri.insert(uri.clone(), text.into());
         }
         self.versions.insert(uri.clone(), version);
         self.outdate(Some(uri));
     }
 
     pub fn close(&mut self, uri: &Url) {
-        self.texts.0.remove(uri);
+        self.texts.by_uri.remove(uri);
         self.versions.remove(uri);
         self.outdate(Some(uri));
         self.due.remove(uri);
-        _ = self.publisher.send(News::Diagnostics(PublishDiagnosticsParams::new(uri.clone(), Vec::new(), None)));
+        _ = self.publisher.send(Notice::Diagnostics(PublishDiagnosticsParams::new(uri.clone(), Vec::new(), None)));
     }
 
     /// Has the changed document checked again, and each one that imports something.
     pub fn outdate(&mut self, changed: Option<&Url>) {
         self.revision += 1;
-        let importers = self.texts.0.iter().filter(|(_, text)| text.contains("import")).map(|(uri, _)| uri);
+        let importers = self.texts.by_uri.iter().filter(|(_, text)| text.contains("import")).map(|(uri, _)| uri);
         for uri in importers.chain(changed) {
             self.spare = self.checked.remove(uri).map(|open| open.document.into_checker()).or(self.spare.take());
             self.due.insert(uri.clone(), Instant::now() + LULL);
@@ -179,12 +157,12 @@ impl Workspace {
 
     pub fn announce_new_hints(&self) {
         if self.abilities.refreshes_hints() {
-            _ = self.publisher.send(News::HintsChanged);
+            _ = self.publisher.send(Notice::HintsChanged);
         }
     }
 
     pub fn uris(&self) -> Vec<Url> {
-        self.texts.0.keys().cloned().collect()
+        self.texts.by_uri.keys().cloned().collect()
     }
 
     /// The one URI for a file, however `path` spells it: that of the document that is asking, or of an open one.
@@ -204,8 +182,8 @@ impl Workspace {
     }
 
     pub fn open(&mut self, uri: &Url) -> Option<&mut Open> {
-        if !self.checked.contains_key(uri) && self.texts.0.contains_key(uri) {
-            _ = self.orders.send((uri.clone(), self.revision, self.texts.clone()));
+        if !self.checked.contains_key(uri) && self.texts.by_uri.contains_key(uri) {
+            _ = self.orders.send(Order { uri: uri.clone(), revision: self.revision, texts: self.texts.clone() });
             let document = Document::new(self.take_checker(), self.texts.source(uri), &|path| self.texts.read(path));
             let wait = if outline::polyhedra(&document).is_empty() { Duration::ZERO } else { PATIENCE };
             self.due.insert(uri.clone(), Instant::now() + wait);
@@ -225,15 +203,15 @@ impl Workspace {
     }
 
     fn publish_one(&mut self) {
-        let Some(uri) = self.due.iter().min_by_key(|entry| entry.1).map(|entry| entry.0.clone()) else { return };
+        let Some(uri) = self.due.iter().min_by_key(|&(_, due)| due).map(|(uri, _)| uri.clone()) else { return };
         self.due.remove(&uri);
         match self.checked.get(&uri) {
             Some(open) => {
                 let for_client =
                     |diagnostic: &Diagnostic| convert::diagnostic(&open.document, &uri, diagnostic, &self.abilities);
                 let diagnostics = open.diagnostics().iter().map(for_client).collect();
-                let news = PublishDiagnosticsParams::new(uri.clone(), diagnostics, self.versions.get(&uri).copied());
-                _ = self.publisher.send(News::Diagnostics(news));
+                let notice = PublishDiagnosticsParams::new(uri.clone(), diagnostics, self.versions.get(&uri).copied());
+                _ = self.publisher.send(Notice::Diagnostics(notice));
                 if self.changed_by_import.remove(&uri) {
                     self.announce_new_hints();
                 }
