@@ -73,3 +73,7 @@ pub use api::{
 pub use cli::main;
 pub use num_bigint::BigInt;
 pub use real::{Budget, Cost, Error, Limit, ParseRealError, Real, RootsError, SharedReal, Undefined};
+
+#[cfg(all(doctest, feature = "geometry"))]
+#[doc = include_str!("../docs/rust.md")]
+struct ManualExamples;

@@ -105,3 +105,21 @@ fn each_folder_uses_only_those_above_it() {
         }
     }
 }
+
+#[test]
+fn each_folder_introduces_its_files() {
+    for index in files("src", "rs").iter().filter(|file| file.ends_with("mod.rs")) {
+        let text = std::fs::read_to_string(index).unwrap();
+        let introduction: String = text.lines().take_while(|line| line.starts_with("//!")).collect();
+        for entry in index.parent().unwrap().read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+            let name = entry.file_name().unwrap().to_string_lossy();
+            let mention = match &*name {
+                "mod.rs" | "tests.rs" | "snapshots" => continue,
+                _ if entry.is_dir() => format!("`{name}/`"),
+                _ if name.ends_with(".rs") => format!("`{name}`"),
+                _ => continue,
+            };
+            assert!(introduction.contains(&mention), "{index:?} does not name {mention}");
+        }
+    }
+}

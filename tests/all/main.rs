@@ -11,6 +11,7 @@ mod files;
 mod formulas;
 mod johnson;
 mod language_server;
+mod library;
 #[cfg(unix)]
 mod limits;
 mod meshes;
