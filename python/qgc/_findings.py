@@ -137,10 +137,10 @@ class Path(_Geodesic):
         return self._describe()
 
 
-Item = TypeVar("Item", bound=Curve | Path, covariant=True)
+Item_co = TypeVar("Item_co", bound=Curve | Path, covariant=True)
 
 
-class Findings(Result, Sequence[Item]):
+class Findings(Result, Sequence[Item_co]):
     """A sequence of curves or paths on one surface, which are saved and drawn together."""
 
     curves: list[Curve]
@@ -153,13 +153,13 @@ class Findings(Result, Sequence[Item]):
         self.remarks = remarks
         self.curves = [Curve(curve, remarks) for curve in held.curves()]
         self.paths = [Path(path, remarks) for path in held.paths()]
-        self._items: Sequence[Item] = [*self.curves, *self.paths]  # type: ignore[list-item]
+        self._items: Sequence[Item_co] = [*self.curves, *self.paths]  # type: ignore[list-item]
 
     @overload
-    def __getitem__(self, index: int) -> Item: ...
+    def __getitem__(self, index: int) -> Item_co: ...
     @overload
-    def __getitem__(self, index: slice) -> Sequence[Item]: ...
-    def __getitem__(self, index: int | slice) -> Item | Sequence[Item]:
+    def __getitem__(self, index: slice) -> Sequence[Item_co]: ...
+    def __getitem__(self, index: int | slice) -> Item_co | Sequence[Item_co]:
         return self._items[index]
 
     def __len__(self) -> int:

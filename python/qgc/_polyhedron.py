@@ -71,7 +71,7 @@ class Reading:
 
 def _rows(table: Iterable[Any]) -> Iterable[Any]:
     """An array gives up its contents far sooner all at once."""
-    return table.tolist() if hasattr(table, "tolist") else table  # type: ignore[no-any-return]
+    return table.tolist() if hasattr(table, "tolist") else table
 
 
 def _point(point: Point, name: str) -> list[Scalar]:

@@ -61,11 +61,11 @@ def _arithmetic(
 
     def forward(self: Real, other: Exact) -> Real:
         number = _exactly(other)
-        return NotImplemented if number is None else Real._of(operation(self._number, number))  # type: ignore[no-any-return]
+        return NotImplemented if number is None else Real._of(operation(self._number, number))
 
     def reflected(self: Real, other: Exact) -> Real:
         number = _exactly(other)
-        return NotImplemented if number is None else Real._of(operation(number, self._number))  # type: ignore[no-any-return]
+        return NotImplemented if number is None else Real._of(operation(number, self._number))
 
     return forward, reflected
 
