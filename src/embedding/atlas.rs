@@ -5,9 +5,9 @@
 
 use std::collections::VecDeque;
 
-use super::alexandrov::Stall;
+use super::alexandrov::FoldError;
 use super::alexandrov::precise::Precise;
-use super::alexandrov::triangulation::{Landmark, Side, Triangulation, sides_of};
+use super::alexandrov::triangulation::{BasePoint, Side, Triangulation, sides_of};
 use super::alexandrov::vectors::{Complex, Motion, Vector};
 use super::charts::Charts;
 use crate::real::Budget;
@@ -127,8 +127,8 @@ impl Atlas {
         mesh: Triangulation,
         points: Vec<Vector>,
         face_of_triangle: Vec<u32>,
-    ) -> Result<Atlas, Stall> {
-        let Landmark { triangle, motion, .. } = mesh.landmark;
+    ) -> Result<Atlas, FoldError> {
+        let BasePoint { triangle, motion, .. } = mesh.base_point;
         let mut seeds = VecDeque::from([(0, Laid::of(&mesh, triangle).moved(motion.inverse()))]);
         let pieces = (0..topology.face_count()).map(|_| Vec::new()).collect();
         let (mut atlas, mut room) = (Atlas { mesh, points, face_of_triangle, pieces }, MAX_PIECES);
@@ -149,12 +149,12 @@ impl Atlas {
     }
 
     /// Spreads from a triangle that meets the polygon, if only along a side. There is at least one piece.
-    fn cut_up(&self, polygon: &[Complex], seed: Laid, room: &mut usize) -> Result<Vec<Piece>, Stall> {
+    fn cut_up(&self, polygon: &[Complex], seed: Laid, room: &mut usize) -> Result<Vec<Piece>, FoldError> {
         let mut pieces = Vec::new();
         let mut waiting = vec![(Piece { laid: seed, outline: polygon.to_vec() }, None)];
         while let Some((mut piece, entry)) = waiting.pop() {
             Budget::check()?;
-            *room = room.checked_sub(1).ok_or(Stall::Triangulation)?;
+            *room = room.checked_sub(1).ok_or(FoldError::Triangulation)?;
             for side in sides_of(piece.laid.triangle).into_iter().filter(|&side| Some(side) != entry) {
                 let (line, twin) = (piece.laid.line(side), self.mesh.twins[side]);
                 let [inside, beyond, on] = line.split(&piece.outline);
@@ -166,7 +166,7 @@ impl Atlas {
             }
             pieces.extend((!piece.outline.is_empty()).then_some(piece));
         }
-        if pieces.is_empty() { Err(Stall::Triangulation) } else { Ok(pieces) }
+        if pieces.is_empty() { Err(FoldError::Triangulation) } else { Ok(pieces) }
     }
 
     /// The triangle that a point of a face lies in.

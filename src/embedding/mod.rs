@@ -22,7 +22,7 @@ use crate::surface::topology::{Corner, Topology};
 use crate::surface::{Surface, curvature};
 use alexandrov::triangulation::Triangulation;
 use alexandrov::vectors::Vector;
-use alexandrov::{Stall, layout};
+use alexandrov::{FoldError, layout};
 use atlas::Atlas;
 pub(crate) use atlas::{OnSolid, Position};
 use charts::Charts;
@@ -78,12 +78,12 @@ impl From<Error> for NoSolid {
     }
 }
 
-impl From<Stall> for NoSolid {
-    fn from(stall: Stall) -> NoSolid {
-        let reason = match stall {
-            Stall::Limit(limit) => return Error::from(limit).into(),
-            Stall::Triangulation => "the surface is too thin or too twisted to be triangulated".into(),
-            Stall::Deformation { steps } => format!("it was given up after {}", count(steps, "step", "steps")),
+impl From<FoldError> for NoSolid {
+    fn from(error: FoldError) -> NoSolid {
+        let reason = match error {
+            FoldError::Limit(limit) => return Error::from(limit).into(),
+            FoldError::Triangulation => "the surface is too thin or too twisted to be triangulated".into(),
+            FoldError::Deformation { steps } => format!("it was given up after {}", count(steps, "step", "steps")),
         };
         NoSolid::NotFound(format!("the embedding did not converge: {reason}"))
     }
@@ -116,7 +116,7 @@ impl Embedding {
         let is_curved: Vec<bool> = curvatures.iter().map(|curvature| curvature.rounded() > SLIGHT).collect();
         let max_steps = MAX_STEPS.min(MAX_PICTURE_WORK / vertex_count as usize);
         match Embedding::fold(surface, charts, mesh, &is_curved, max_steps) {
-            Err(Stall::Limit(limit)) => Err(limit.into()),
+            Err(FoldError::Limit(limit)) => Err(limit.into()),
             outcome => Ok(outcome.ok()),
         }
     }
@@ -127,7 +127,7 @@ impl Embedding {
         mesh: Triangulation,
         is_curved: &[bool],
         max_steps: usize,
-    ) -> Result<Embedding, Stall> {
+    ) -> Result<Embedding, FoldError> {
         let topology = &surface.topology;
         let vertices: Vec<u32> = (0..topology.vertex_count()).filter(|&vertex| is_curved[vertex as usize]).collect();
         let (curvatures, mut kept) = (mesh.curvatures(), vec![false; mesh.vertex_count()]);

@@ -8,10 +8,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::Terrain;
+use super::SearchSpace;
+use super::certifier::{Certifier, standard_form};
 use super::cycles::MARGIN;
 use super::graph::Graph;
-use super::judge::{Judge, standard_form};
 use crate::real::{Budget, Error};
 use crate::surface::Surface;
 use crate::surface::band::Band;
@@ -28,25 +28,24 @@ pub(super) struct Rim {
 
 /// Every rim up to `reach`, shortest first. With `simple`, those may be left out whose bands must cross themselves.
 pub(super) fn possible_rims(
-    terrain: &Terrain,
+    space: &SearchSpace,
     graph: &Graph,
-    judge: &mut Judge,
+    certifier: &mut Certifier,
     reach: f64,
     simple: bool,
 ) -> Result<Vec<Rim>, Error> {
-    let wraps =
-        |run: u32| terrain.metric.totals[terrain.metric.topology.vertex(graph.run(run).end) as usize].upper() < PI;
+    let wraps = |run: u32| space.metric.totals[space.metric.topology.vertex(graph.run(run).end) as usize].upper() < PI;
     let mut rims = Vec::new();
     for first in 0..graph.len() as u32 {
-        // Each cycle is found from its run with the highest number, which is the opener if it has one.
+        // Each cycle is found from its run with the highest number, which is the long run if it has one.
         let mut paths = vec![Rim { runs: vec![first], length: graph.run(first).least_length() }];
         while let Some(path) = paths.pop() {
             let last = path.runs[path.runs.len() - 1];
             if path.runs.len() > 1 || first % 1024 == 0 {
                 Budget::check()?;
             }
-            // Phantoms along a rim would make many false ones, so a path that has gone far is checked as it goes.
-            if simple && wraps(last) || path.runs.len() > 3 && !judge.is_genuine(graph, last)? {
+            // Spurious runs along a rim would make many false ones, so a path that has gone far is checked as it goes.
+            if simple && wraps(last) || path.runs.len() > 3 && !certifier.is_genuine(graph, last)? {
                 continue;
             }
             for (number, next) in graph.straight_on(graph.run(last)) {
@@ -73,24 +72,24 @@ pub(super) struct BandFinder<'a> {
 }
 
 impl<'a> BandFinder<'a> {
-    pub fn new(surface: &'a Surface, terrain: &'a Terrain) -> Self {
-        BandFinder { surface, is_stop: &terrain.stops, on_rims: FxHashSet::default() }
+    pub fn new(surface: &'a Surface, space: &'a SearchSpace) -> Self {
+        BandFinder { surface, is_stop: &space.stops, on_rims: FxHashSet::default() }
     }
 
     /// The band on the left of a possible rim's first run, if there is one and it is new.
     pub fn band_beside(
         &mut self,
         rim: &Rim,
-        terrain: &Terrain,
+        space: &SearchSpace,
         graph: &Graph,
-        judge: &mut Judge,
+        certifier: &mut Certifier,
     ) -> Result<Option<Band<'a>>, Error> {
-        let (legs, topology) = (judge.legs_of_walk(graph, &rim.runs)?, &self.surface.topology);
+        let (legs, topology) = (certifier.legs_of_walk(graph, &rim.runs)?, &self.surface.topology);
         if self.on_rims.contains(&legs[0]) {
             return Ok(None);
         }
         let gates_beside = |leg: &Leg| {
-            let laps = PI / terrain.metric.totals[topology.vertex(leg.start) as usize].lower().max(0.0) + 1.0;
+            let laps = PI / space.metric.totals[topology.vertex(leg.start) as usize].lower().max(0.0) + 1.0;
             leg.crossings.len() as f64 + laps.ceil() * topology.fan(leg.start).count() as f64
         };
         let max_gates = legs.iter().map(gates_beside).sum::<f64>() as usize;

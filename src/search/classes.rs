@@ -7,10 +7,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::certifier::{Certifier, standard_form};
 use super::graph::Graph;
-use super::judge::{Judge, standard_form};
-use super::symmetry::{self, Isometry, Rings};
-use super::{Effort, Kind, Terrain};
+use super::symmetry::{self, Isometry, RotationSystem};
+use super::{Effort, Kind, SearchSpace};
 use crate::real::{Budget, Error, Real};
 use crate::surface::Surface;
 use crate::surface::band::Band;
@@ -33,8 +33,8 @@ impl Member {
         Member(band.rims.iter().map(|rim| Name { legs: rim.clone(), is_rim: true, clearance: None }).collect())
     }
 
-    pub fn of_curve(curve: &Curve, terrain: &Terrain) -> Result<Member, Error> {
-        let meets_stop = curve.vertices().any(|vertex| terrain.stops[vertex as usize]);
+    pub fn of_curve(curve: &Curve, space: &SearchSpace) -> Result<Member, Error> {
+        let meets_stop = curve.vertices().any(|vertex| space.stops[vertex as usize]);
         let Some(band) = (if meets_stop { None } else { Band::round(curve)? }) else {
             return Ok(Member(vec![Name { legs: curve.legs.clone(), is_rim: false, clearance: None }]));
         };
@@ -45,20 +45,20 @@ impl Member {
 
 /// For each member, the index of the first one in its class. None may be longer than `reach`.
 ///
-/// `terrain` stops at the curved vertices alone. On a flat torus it stops at one vertex, which isometries must then fix;
+/// `space` stops at the curved vertices alone. On a flat torus it stops at one vertex, which isometries must then fix;
 /// that loses only translations.
 pub(super) fn classify(
     surface: &Rc<Surface>,
-    terrain: &Terrain,
+    space: &SearchSpace,
     members: &[Member],
     reach: f64,
 ) -> Result<Vec<usize>, Error> {
-    let (topology, short) = (&surface.topology, symmetry::determining_length(terrain));
-    let (long, mut judge) = (reach.max(short), Judge::new(surface, terrain, Kind::Any));
-    let graph = Graph::new(terrain, 1.001 * long)?;
-    let rings = |length| Rings::new(&graph, topology.vertex_count(), length, 1.001 * long);
+    let (topology, short) = (&surface.topology, symmetry::determining_length(space));
+    let (long, mut certifier) = (reach.max(short), Certifier::new(surface, space, Kind::Any));
+    let graph = Graph::new(space, 1.001 * long)?;
+    let rings = |length| RotationSystem::new(&graph, topology.vertex_count(), length, 1.001 * long);
     let (isometries, rings) =
-        (symmetry::isometries(&graph, &terrain.metric, &mut judge, &rings(short)?)?, rings(long)?);
+        (symmetry::isometries(&graph, &space.metric, &mut certifier, &rings(short)?)?, rings(long)?);
 
     // A leg lies on one rim at most in each direction, so any of its legs stands for a rim.
     let mut known = FxHashMap::<&[Leg], Vec<(usize, &Name)>>::default();
@@ -74,11 +74,11 @@ pub(super) fn classify(
         if firsts[index] != index {
             continue;
         }
-        let walk = runs_of(&name.legs, terrain, &graph, &mut judge)?;
+        let walk = runs_of(&name.legs, space, &graph, &mut certifier)?;
         for isometry in &isometries {
             Budget::check()?;
             let image: Vec<u32> = walk.iter().map(|&run| rings.image(isometry, run)).collect();
-            let key = key_of(judge.legs_of_walk(&graph, &image)?, name.is_rim, isometry, surface);
+            let key = key_of(certifier.legs_of_walk(&graph, &image)?, name.is_rim, isometry, surface);
             for &(other, other_name) in known.get(&key[..]).into_iter().flatten() {
                 let is_as_far = match name.clearance.as_ref().zip(other_name.clearance.as_ref()) {
                     Some((a, b)) => a.compare(b)?.is_eq(),
@@ -103,26 +103,26 @@ fn key_of(image: Vec<Leg>, is_rim: bool, isometry: &Isometry, surface: &Surface)
 }
 
 /// The runs that a closed chain of legs is made of.
-fn runs_of(legs: &[Leg], terrain: &Terrain, graph: &Graph, judge: &mut Judge) -> Result<Vec<u32>, Error> {
-    let (surface, mut walk) = (judge.surface.clone(), Vec::new());
+fn runs_of(legs: &[Leg], space: &SearchSpace, graph: &Graph, certifier: &mut Certifier) -> Result<Vec<u32>, Error> {
+    let (surface, mut walk) = (certifier.surface.clone(), Vec::new());
     for leg in legs {
         let vertex = surface.topology.vertex(leg.start);
-        if terrain.stops[vertex as usize] {
-            let direction = terrain.metric.direction_of(&surface, leg)?;
+        if space.stops[vertex as usize] {
+            let direction = space.metric.direction_of(&surface, leg)?;
             for run in graph.leaving(vertex).filter(|&run| graph.run(run).departure().overlaps(direction)) {
-                walk.extend((judge.legs(graph, run)?[0] == *leg).then_some(run));
+                walk.extend((certifier.legs(graph, run)?[0] == *leg).then_some(run));
             }
         }
     }
     Ok(walk)
 }
 
-/// The terrain in which curves that were sought through a vertex are classified.
-pub(super) fn terrain_for(surface: &Surface, through: Option<u32>, effort: &Effort) -> Result<Terrain, Error> {
-    let (mut terrain, _) = Terrain::new(surface, through, effort)?;
-    let curved = terrain.metric.curved();
+/// The search space in which curves that were sought through a vertex are classified.
+pub(super) fn space_for(surface: &Surface, through: Option<u32>, effort: &Effort) -> Result<SearchSpace, Error> {
+    let (mut space, _) = SearchSpace::new(surface, through, effort)?;
+    let curved = space.metric.curved();
     if curved.contains(&true) {
-        terrain.stops = curved;
+        space.stops = curved;
     }
-    Ok(terrain)
+    Ok(space)
 }

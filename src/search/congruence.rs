@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
+use super::certifier::Certifier;
 use super::graph::Graph;
-use super::judge::Judge;
-use super::symmetry::{self, Network, Rings};
-use super::{Effort, Kind, Terrain};
+use super::symmetry::{self, Network, RotationSystem};
+use super::{Effort, Kind, SearchSpace};
 use crate::real::{Enclosure, Error, Limit};
 use crate::surface::{Surface, measures};
 
@@ -14,15 +14,15 @@ const SPARE: f64 = 1.001;
 
 /// Mirror images count. There is no count for a flat torus, which slides along itself.
 pub(crate) fn symmetry_count(surface: &Rc<Surface>, effort: &Effort) -> Result<Option<usize>, Error> {
-    let (terrain, _) = Terrain::new(surface, None, effort)?;
-    if !terrain.metric.curved().contains(&true) {
+    let (space, _) = SearchSpace::new(surface, None, effort)?;
+    if !space.metric.curved().contains(&true) {
         return Ok(None);
     }
-    let length = symmetry::determining_length(&terrain);
-    let graph = Graph::new(&terrain, SPARE * length)?;
-    let rings = Rings::new(&graph, surface.topology.vertex_count(), length, SPARE * length)?;
+    let length = symmetry::determining_length(&space);
+    let graph = Graph::new(&space, SPARE * length)?;
+    let rings = RotationSystem::new(&graph, surface.topology.vertex_count(), length, SPARE * length)?;
     Ok(Some(
-        symmetry::isometries(&graph, &terrain.metric, &mut Judge::new(surface, &terrain, Kind::Any), &rings)?.len(),
+        symmetry::isometries(&graph, &space.metric, &mut Certifier::new(surface, &space, Kind::Any), &rings)?.len(),
     ))
 }
 
@@ -40,18 +40,17 @@ pub(crate) fn are_isometric(surfaces: [&Rc<Surface>; 2], effort: &Effort) -> Res
     if first.topology.genus() != second.topology.genus() || !areas.tight_enclosure()?.overlaps(Enclosure::ONE) {
         return Ok(false);
     }
-    let ((terrain, unit), (other_terrain, other_unit)) =
-        (Terrain::new(first, None, effort)?, Terrain::new(second, None, effort)?);
-    let curved = |terrain: &Terrain| terrain.metric.curved().into_iter().filter(|&is_curved| is_curved).count();
-    if curved(&terrain) != curved(&other_terrain) {
+    let ((space, unit), (other_space, other_unit)) =
+        (SearchSpace::new(first, None, effort)?, SearchSpace::new(second, None, effort)?);
+    let curved = |space: &SearchSpace| space.metric.curved().into_iter().filter(|&is_curved| is_curved).count();
+    if curved(&space) != curved(&other_space) {
         return Ok(false);
     }
     // Lengths are in the first one's unit.
     let scale = (other_unit / unit).tight_enclosure()?;
-    let length =
-        symmetry::determining_length(&terrain).min(symmetry::determining_length(&other_terrain) * scale.upper());
+    let length = symmetry::determining_length(&space).min(symmetry::determining_length(&other_space) * scale.upper());
     let (reach, other_reach) = (SPARE * SPARE * length, SPARE * SPARE * length / scale.lower());
-    let (graph, other_graph) = (Graph::new(&terrain, reach)?, Graph::new(&other_terrain, other_reach)?);
+    let (graph, other_graph) = (Graph::new(&space, reach)?, Graph::new(&other_space, other_reach)?);
     let lengths = |graph: &Graph, scale: Enclosure| {
         (0..graph.len() as u32).map(|run| graph.run(run).length() * scale).collect::<Vec<_>>()
     };
@@ -59,12 +58,13 @@ pub(crate) fn are_isometric(surfaces: [&Rc<Surface>; 2], effort: &Effort) -> Res
     if cutoff > SPARE * length {
         return Err(Limit::Precision.into());
     }
-    let rings = Rings::new(&graph, first.topology.vertex_count(), cutoff, reach)?;
-    let other_rings = Rings::new(&other_graph, second.topology.vertex_count(), cutoff / scale.mid(), other_reach)?;
-    let (mut judge, mut other_judge) =
-        (Judge::new(first, &terrain, Kind::Any), Judge::new(second, &other_terrain, Kind::Any));
-    let mut network = Network::new(&graph, &terrain.metric, &mut judge, &rings)?;
-    let mut other = Network::new(&other_graph, &other_terrain.metric, &mut other_judge, &other_rings)?;
+    let rings = RotationSystem::new(&graph, first.topology.vertex_count(), cutoff, reach)?;
+    let other_rings =
+        RotationSystem::new(&other_graph, second.topology.vertex_count(), cutoff / scale.mid(), other_reach)?;
+    let (mut certifier, mut other_certifier) =
+        (Certifier::new(first, &space, Kind::Any), Certifier::new(second, &other_space, Kind::Any));
+    let mut network = Network::new(&graph, &space.metric, &mut certifier, &rings)?;
+    let mut other = Network::new(&other_graph, &other_space.metric, &mut other_certifier, &other_rings)?;
     network.maps_onto(&mut other, scale)
 }
 

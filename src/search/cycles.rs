@@ -14,9 +14,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Graph, MAX_GRAPH_BYTES};
-use super::sweep::{Closing, Horizon, Run, Sweep};
+use super::sweep::{Cutoff, CycleBounds, Run, Sweep};
 use super::workers::in_parallel;
-use super::{Progress, Terrain};
+use super::{Progress, SearchSpace};
 use crate::real::{Budget, Enclosure, Error, Limit};
 use crate::surface::topology::Corner;
 
@@ -47,14 +47,14 @@ impl Limits {
 
 /// Dijkstra's search over the runs that can follow a start. It is kept between starts for its memory.
 #[derive(Default)]
-struct Onward<'g> {
+struct ForwardSearch<'g> {
     /// Each run that was reached, with the length of the walk up to its end.
     reached: Vec<(u32, &'g Run, f64)>,
     seen: FxHashSet<u32>,
     queue: BinaryHeap<(Key, usize)>,
 }
 
-impl<'g> Onward<'g> {
+impl<'g> ForwardSearch<'g> {
     /// The length of the shortest cycle from `start`, if it is within the limits. With `in_full`, the search goes on to
     /// reach every run that any such cycle has.
     fn search(&mut self, graph: &'g Graph, start: &Run, limits: Limits, in_full: bool) -> Result<Option<f64>, Limit> {
@@ -118,19 +118,19 @@ impl<'g> Onward<'g> {
 }
 
 /// The runs that are longer than half the reach, given the graph of all others.
-struct LongRuns<'a> {
-    terrain: &'a Terrain,
+struct LongRunBounds<'a> {
+    space: &'a SearchSpace,
     graph: &'a Graph<'a>,
     reach: f64,
 }
 
-impl Closing for LongRuns<'_> {
+impl CycleBounds for LongRunBounds<'_> {
     fn least_length(&self) -> f64 {
         self.reach / 2.0
     }
 
     fn may_join(&self, start: Corner, end: Corner) -> bool {
-        self.terrain.may_begin(start, end)
+        self.space.may_begin(start, end)
     }
 
     fn distance_below(&self, start: Corner, corner: Corner) -> f64 {
@@ -140,7 +140,7 @@ impl Closing for LongRuns<'_> {
     /// A run that is not a loop by itself must leave room for the one before it. A loop's two ends point nearly opposite
     /// ways, so one of them is in the first half of the turn, and it is enough to follow loops from there.
     fn reach_at(&self, start: Corner, departure: Enclosure) -> f64 {
-        let Terrain { metric, automorphisms, is_directed, .. } = self.terrain;
+        let SearchSpace { metric, automorphisms, is_directed, .. } = self.space;
         let vertex = metric.topology.vertex(start);
         if *is_directed || !automorphisms.is_trivial() || departure.lower() <= metric.legal_turns(vertex).1 {
             return self.reach;
@@ -151,34 +151,32 @@ impl Closing for LongRuns<'_> {
 }
 
 /// The graph that holds every cycle up to `reach`, up to symmetry and direction.
-pub(super) fn graph_for_cycles(terrain: &Terrain, reach: f64, through: Option<u32>) -> Result<Graph<'_>, Error> {
+pub(super) fn graph_for_cycles(space: &SearchSpace, reach: f64, through: Option<u32>) -> Result<Graph<'_>, Error> {
     if through.is_some() {
-        return Graph::new(terrain, reach);
+        return Graph::new(space, reach);
     }
     let half = reach * MARGIN / 2.0;
-    let (mut graph, vertices, done) = (Graph::new(terrain, half)?, terrain.stops.len(), AtomicUsize::new(0));
-    graph.measure_distances(&terrain.stops, half);
-    let long_runs = LongRuns { terrain, graph: &graph, reach: reach * MARGIN };
+    let (mut graph, vertices, done) = (Graph::new(space, half)?, space.stops.len(), AtomicUsize::new(0));
+    graph.measure_distances(&space.stops, half);
+    let cycle_bounds = LongRunBounds { space, graph: &graph, reach: reach * MARGIN };
     let closing = |sweep: &mut Sweep, vertex: usize| {
-        let horizon = Horizon { reach: long_runs.reach, closing: Some(&long_runs) };
-        let (mut openers, mut onward) = (Vec::new(), Onward::default());
-        for corner in terrain.corners_to_sweep(vertex as u32) {
-            sweep.runs(corner, horizon, |run| {
-                let may_return = run.least_length() + graph.distance_below(run.start, run.end) <= horizon.reach;
-                if may_return && onward.search(&graph, &run, Limits::new(&run, reach, true), false)?.is_some() {
-                    openers.push(run);
+        let cutoff = Cutoff { reach: cycle_bounds.reach, closing: Some(&cycle_bounds) };
+        let (mut long_runs, mut forward) = (Vec::new(), ForwardSearch::default());
+        for corner in space.corners_to_sweep(vertex as u32) {
+            sweep.runs(corner, cutoff, |run| {
+                let may_return = run.least_length() + graph.distance_below(run.start, run.end) <= cutoff.reach;
+                if may_return && forward.search(&graph, &run, Limits::new(&run, reach, true), false)?.is_some() {
+                    long_runs.push(run);
                 }
-                if openers.len() > MAX_PARTIAL_CYCLES { Err(Limit::Memory.into()) } else { Ok(()) }
+                if long_runs.len() > MAX_PARTIAL_CYCLES { Err(Limit::Memory.into()) } else { Ok(()) }
             })?;
         }
         let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-        terrain
-            .effort
-            .report(Progress::of("following long legs").up_to(reach * terrain.unit_estimate).at(done, vertices));
-        Ok::<_, Error>(openers)
+        space.effort.report(Progress::of("following long legs").up_to(reach * space.unit_estimate).at(done, vertices));
+        Ok::<_, Error>(long_runs)
     };
-    let openers = in_parallel(terrain.effort.threads, vertices, || terrain.sweep(), closing)?.concat();
-    graph.add_openers(openers);
+    let long_runs = in_parallel(space.effort.threads, vertices, || space.sweep(), closing)?.concat();
+    graph.add_long_runs(long_runs);
     Ok(graph)
 }
 
@@ -204,25 +202,28 @@ pub(super) struct Cycles<'a> {
 }
 
 impl<'a> Cycles<'a> {
-    pub fn new(terrain: &Terrain, graph: &'a Graph, reach: f64, through: Option<u32>) -> Result<Self, Error> {
+    pub fn new(space: &SearchSpace, graph: &'a Graph, reach: f64, through: Option<u32>) -> Result<Self, Error> {
         let (vertices, done) =
-            (through.map_or(0..terrain.stops.len() as u32, |vertex| vertex..vertex + 1), AtomicUsize::new(0));
-        let closing = |onward: &mut Onward<'a>, starts: &mut dyn Iterator<Item = (u32, &Run)>| {
+            (through.map_or(0..space.stops.len() as u32, |vertex| vertex..vertex + 1), AtomicUsize::new(0));
+        let closing = |forward: &mut ForwardSearch<'a>, starts: &mut dyn Iterator<Item = (u32, &Run)>| {
             let mut found = Vec::new();
-            for (number, run) in starts.filter(|(_, run)| through.is_some() || terrain.may_begin(run.start, run.end)) {
-                let shortest = onward.search(graph, run, Limits::new(run, reach, through.is_none()), false)?;
+            for (number, run) in starts.filter(|(_, run)| through.is_some() || space.may_begin(run.start, run.end)) {
+                let shortest = forward.search(graph, run, Limits::new(run, reach, through.is_none()), false)?;
                 found.extend(shortest.map(|length| (number, length)));
             }
             Budget::check().map(|()| found)
         };
-        let mut starts = in_parallel(terrain.effort.threads, vertices.len(), Onward::default, |onward, task| {
+        let mut starts = in_parallel(space.effort.threads, vertices.len(), ForwardSearch::default, |forward, task| {
             let done = done.fetch_add(1, Ordering::Relaxed);
-            terrain
+            space
                 .effort
-                .report(Progress::of("linking legs").up_to(reach * terrain.unit_estimate).at(done, vertices.len()));
-            closing(onward, &mut graph.runs_leaving(vertices.start + task as u32))
+                .report(Progress::of("linking legs").up_to(reach * space.unit_estimate).at(done, vertices.len()));
+            closing(forward, &mut graph.runs_leaving(vertices.start + task as u32))
         })?;
-        starts.push(closing(&mut Onward::default(), &mut graph.openers().map(|number| (number, graph.run(number))))?);
+        starts.push(closing(
+            &mut ForwardSearch::default(),
+            &mut graph.long_runs().map(|number| (number, graph.run(number))),
+        )?);
         let (to_close, entries, partials, queue) = Default::default();
         let mut cycles =
             Cycles { graph, reach, starts_are_longest: through.is_none(), to_close, entries, partials, queue };
@@ -262,9 +263,9 @@ impl<'a> Cycles<'a> {
             let (run, first) = (graph.run(run), graph.run(start));
             let mut to_close = self.to_close.remove(&start).unwrap_or_default();
             if path.len() == 1 {
-                let mut onward = Onward::default();
-                onward.search(graph, first, Limits::new(first, reach, self.starts_are_longest), true)?;
-                to_close = onward.lengths_to_close(graph, first)?;
+                let mut forward = ForwardSearch::default();
+                forward.search(graph, first, Limits::new(first, reach, self.starts_are_longest), true)?;
+                to_close = forward.lengths_to_close(graph, first)?;
                 self.entries += to_close.len();
             }
             if graph.may_follow(run, first) {

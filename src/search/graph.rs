@@ -7,9 +7,9 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::metric::Metric;
-use super::sweep::{Horizon, Run, Sweep, rounded_up};
+use super::sweep::{Cutoff, Run, Sweep, rounded_up};
 use super::workers::in_parallel;
-use super::{Progress, Terrain};
+use super::{Progress, SearchSpace};
 use crate::real::{Enclosure, Error, Limit};
 use crate::surface::topology::Corner;
 
@@ -21,7 +21,7 @@ const MAX_TABLED: usize = 5000;
 const RUNS_PER_SECTOR: usize = 4;
 
 /// The runs that leave one vertex, counterclockwise. Their angles never decrease.
-struct Wheel {
+struct Outgoing {
     runs: Vec<Run>,
     /// The number of its first run.
     first: u32,
@@ -34,35 +34,35 @@ struct Wheel {
 
 pub(super) struct Graph<'a> {
     pub metric: &'a Metric,
-    wheels: Vec<Wheel>,
+    outgoing: Vec<Outgoing>,
     /// Runs that can begin a cycle, but follow nothing. They are numbered after all others.
-    openers: Vec<Run>,
+    long_runs: Vec<Run>,
     /// Bounds below the distances between vertices, row by row, or nothing.
     distances: Vec<f32>,
 }
 
 impl<'a> Graph<'a> {
     /// All runs up to `reach`. Only one corner of each orbit is swept.
-    pub fn new(terrain: &'a Terrain, reach: f64) -> Result<Self, Error> {
-        let (metric, topology, symmetry) = (&terrain.metric, &terrain.metric.topology, &terrain.automorphisms);
+    pub fn new(space: &'a SearchSpace, reach: f64) -> Result<Self, Error> {
+        let (metric, topology, symmetry) = (&space.metric, &space.metric.topology, &space.automorphisms);
         let (vertices, count, done) = (topology.vertex_count() as usize, AtomicUsize::new(0), AtomicUsize::new(0));
         let check_room =
             |more: usize| if count.load(Ordering::Relaxed) + more > MAX_RUNS { Err(Limit::Memory) } else { Ok(()) };
         let sweep_vertex = |sweep: &mut Sweep, vertex: usize| {
             let mut runs = Vec::new();
-            for corner in terrain.corners_to_sweep(vertex as u32) {
-                sweep.runs(corner, Horizon::at(reach), |run| {
+            for corner in space.corners_to_sweep(vertex as u32) {
+                sweep.runs(corner, Cutoff::at(reach), |run| {
                     runs.push(run);
                     Ok(check_room(runs.len())?)
                 })?;
             }
             count.fetch_add(runs.len(), Ordering::Relaxed);
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-            terrain.effort.report(Progress::of("listing legs").up_to(reach * terrain.unit_estimate).at(done, vertices));
+            space.effort.report(Progress::of("listing legs").up_to(reach * space.unit_estimate).at(done, vertices));
             runs.shrink_to_fit();
             Ok::<_, Error>(runs)
         };
-        let mut runs = in_parallel(terrain.effort.threads, vertices, || terrain.sweep(), sweep_vertex)?;
+        let mut runs = in_parallel(space.effort.threads, vertices, || space.sweep(), sweep_vertex)?;
         let fan = |vertex: usize| topology.fan(topology.first_corner(vertex as u32));
         for vertex in (0..vertices).filter(|&vertex| fan(vertex).any(|corner| symmetry.source_of(corner).is_some())) {
             let swept =
@@ -79,14 +79,14 @@ impl<'a> Graph<'a> {
             runs[vertex] = all;
         }
         let mut first = 0;
-        let wheel = |(runs, &total): (Vec<Run>, &Enclosure)| {
+        let outgoing = |(runs, &total): (Vec<Run>, &Enclosure)| {
             first += runs.len() as u32;
-            Wheel::new(first - runs.len() as u32, runs, total)
+            Outgoing::new(first - runs.len() as u32, runs, total)
         };
         Ok(Graph {
             metric,
-            wheels: runs.into_iter().zip(&metric.totals).map(wheel).collect(),
-            openers: Vec::new(),
+            outgoing: runs.into_iter().zip(&metric.totals).map(outgoing).collect(),
+            long_runs: Vec::new(),
             distances: Vec::new(),
         })
     }
@@ -105,7 +105,7 @@ impl<'a> Graph<'a> {
         self.distances = vec![0.0; count * count];
         for (vertex, row) in self.distances.chunks_mut(count).enumerate().filter(|(vertex, _)| stops[*vertex]) {
             (0..count).filter(|&other| stops[other] && other != vertex).for_each(|other| row[other] = below(reach));
-            for run in &self.wheels[vertex].runs {
+            for run in &self.outgoing[vertex].runs {
                 let distance = &mut row[self.metric.topology.vertex(run.end) as usize];
                 *distance = distance.min(below(run.least_length()));
             }
@@ -116,44 +116,44 @@ impl<'a> Graph<'a> {
     #[inline]
     pub fn distance_below(&self, from: Corner, to: Corner) -> f64 {
         let vertex = |corner| self.metric.topology.vertex(corner) as usize;
-        match self.distances.get(vertex(from) * self.wheels.len() + vertex(to)) {
+        match self.distances.get(vertex(from) * self.outgoing.len() + vertex(to)) {
             Some(&distance) => distance.into(),
             None => self.metric.chord_below(from, to),
         }
     }
 
-    pub fn add_openers(&mut self, runs: Vec<Run>) {
-        self.openers.extend(runs);
+    pub fn add_long_runs(&mut self, runs: Vec<Run>) {
+        self.long_runs.extend(runs);
     }
 
-    fn first_opener(&self) -> u32 {
-        self.leaving(self.wheels.len() as u32 - 1).end
+    fn first_long_run(&self) -> u32 {
+        self.leaving(self.outgoing.len() as u32 - 1).end
     }
 
     pub fn len(&self) -> usize {
-        self.first_opener() as usize + self.openers.len()
+        self.first_long_run() as usize + self.long_runs.len()
     }
 
-    pub fn openers(&self) -> Range<u32> {
-        self.first_opener()..self.len() as u32
+    pub fn long_runs(&self) -> Range<u32> {
+        self.first_long_run()..self.len() as u32
     }
 
     /// The numbers of the runs that leave `vertex`, counterclockwise.
     pub fn leaving(&self, vertex: u32) -> Range<u32> {
-        let wheel = &self.wheels[vertex as usize];
-        wheel.first..wheel.first + wheel.runs.len() as u32
+        let outgoing = &self.outgoing[vertex as usize];
+        outgoing.first..outgoing.first + outgoing.runs.len() as u32
     }
 
     pub fn runs_leaving(&self, vertex: u32) -> impl Iterator<Item = (u32, &Run)> {
-        self.leaving(vertex).zip(&self.wheels[vertex as usize].runs)
+        self.leaving(vertex).zip(&self.outgoing[vertex as usize].runs)
     }
 
     pub fn run(&self, number: u32) -> &Run {
-        if let Some(index) = number.checked_sub(self.first_opener()) {
-            return &self.openers[index as usize];
+        if let Some(index) = number.checked_sub(self.first_long_run()) {
+            return &self.long_runs[index as usize];
         }
-        let wheel = &self.wheels[self.wheels.partition_point(|wheel| wheel.first <= number) - 1];
-        &wheel.runs[(number - wheel.first) as usize]
+        let outgoing = &self.outgoing[self.outgoing.partition_point(|outgoing| outgoing.first <= number) - 1];
+        &outgoing.runs[(number - outgoing.first) as usize]
     }
 
     /// The runs that may make a legal turn after `run`, with their numbers.
@@ -172,7 +172,7 @@ impl<'a> Graph<'a> {
     #[inline]
     pub fn opposite(&self, vertex: u32, angle: Enclosure) -> impl Iterator<Item = (u32, &Run)> {
         let (least, most) = self.metric.legal_turns(vertex);
-        self.wheels[vertex as usize].between(angle.lower() + least, angle.upper() + most)
+        self.outgoing[vertex as usize].between(angle.lower() + least, angle.upper() + most)
     }
 
     /// Whether `next` may make a legal turn after `run`.
@@ -181,21 +181,21 @@ impl<'a> Graph<'a> {
         let vertex = self.metric.topology.vertex(run.end);
         vertex == self.metric.topology.vertex(next.start) && {
             let (least, most) = self.metric.legal_turns(vertex);
-            self.wheels[vertex as usize].may_lie_between(next.departure() - run.arrival(), least, most)
+            self.outgoing[vertex as usize].may_lie_between(next.departure() - run.arrival(), least, most)
         }
     }
 
     /// The runs that may leave exactly π to the left of `run`, going round its end as often as that takes.
     pub fn straight_on(&self, run: &Run) -> impl Iterator<Item = (u32, &Run)> + use<'_> {
         let angle = self.straight_angle(run);
-        self.wheels[self.metric.topology.vertex(run.end) as usize].between(angle.lower(), angle.upper())
+        self.outgoing[self.metric.topology.vertex(run.end) as usize].between(angle.lower(), angle.upper())
     }
 
     /// Whether `next` may be one of those.
     pub fn may_be_straight_on(&self, run: &Run, next: &Run) -> bool {
         let vertex = self.metric.topology.vertex(run.end);
         vertex == self.metric.topology.vertex(next.start)
-            && self.wheels[vertex as usize].may_lie_between(next.departure() - self.straight_angle(run), 0.0, 0.0)
+            && self.outgoing[vertex as usize].may_lie_between(next.departure() - self.straight_angle(run), 0.0, 0.0)
     }
 
     fn straight_angle(&self, run: &Run) -> Enclosure {
@@ -205,8 +205,8 @@ impl<'a> Graph<'a> {
     }
 }
 
-impl Wheel {
-    fn new(first: u32, mut runs: Vec<Run>, total: Enclosure) -> Wheel {
+impl Outgoing {
+    fn new(first: u32, mut runs: Vec<Run>, total: Enclosure) -> Outgoing {
         let (mut highest, mut error) = (0f64, 0f32);
         for run in &mut runs {
             if run.departure < highest {
@@ -216,13 +216,13 @@ impl Wheel {
             (highest, error) = (run.departure, error.max(run.angle_error));
         }
         let slack = f64::from(error) + 4.0 * total.radius() + 1e-13 * total.mid().max(1.0);
-        let mut wheel = Wheel { sectors: vec![0; runs.len() / RUNS_PER_SECTOR + 2], runs, first, total, slack };
-        for index in 0..wheel.runs.len() {
-            let sector = wheel.sector(wheel.runs[index].departure);
-            wheel.sectors[sector + 1] += 1;
+        let mut outgoing = Outgoing { sectors: vec![0; runs.len() / RUNS_PER_SECTOR + 2], runs, first, total, slack };
+        for index in 0..outgoing.runs.len() {
+            let sector = outgoing.sector(outgoing.runs[index].departure);
+            outgoing.sectors[sector + 1] += 1;
         }
-        (1..wheel.sectors.len()).for_each(|sector| wheel.sectors[sector] += wheel.sectors[sector - 1]);
-        wheel
+        (1..outgoing.sectors.len()).for_each(|sector| outgoing.sectors[sector] += outgoing.sectors[sector - 1]);
+        outgoing
     }
 
     /// It never decreases with the angle.

@@ -4,11 +4,11 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use super::bands::{BandFinder, middles, possible_rims};
-use super::classes::{Member, classify, terrain_for};
+use super::certifier::Certifier;
+use super::classes::{Member, classify, space_for};
 use super::cycles::{Cycles, MARGIN, graph_for_cycles};
 use super::graph::Graph;
-use super::judge::Judge;
-use super::{Effort, GROWTH, Kind, Progress, Query, Terrain, in_units, rank};
+use super::{Effort, GROWTH, Kind, Progress, Query, SearchSpace, in_units, rank};
 use crate::real::{Budget, Error, Limit, Real, Wide};
 use crate::surface::Surface;
 use crate::surface::band::Band;
@@ -46,13 +46,13 @@ fn curves_up_to(
     max_length: &Real,
     effort: &Effort,
 ) -> Result<(Vec<Curve>, f64), Error> {
-    let (terrain, unit) = Terrain::new(surface, query.through, effort)?;
-    let (reach, mut judge) = (in_units(max_length, &unit)?.max(0.0), Judge::new(surface, &terrain, query.kind));
-    let graph = graph_for_cycles(&terrain, reach, query.through)?;
-    let (mut cycles, mut curves) = (Cycles::new(&terrain, &graph, reach, query.through)?, Vec::new());
-    while let Some(walk) = cycles.next(reach, |path| judge.may_extend(&graph, path))? {
-        let legs = judge.legs_of_walk(&graph, &walk)?;
-        if let Some(curve) = judge.accept(legs)? {
+    let (space, unit) = SearchSpace::new(surface, query.through, effort)?;
+    let (reach, mut certifier) = (in_units(max_length, &unit)?.max(0.0), Certifier::new(surface, &space, query.kind));
+    let graph = graph_for_cycles(&space, reach, query.through)?;
+    let (mut cycles, mut curves) = (Cycles::new(&space, &graph, reach, query.through)?, Vec::new());
+    while let Some(walk) = cycles.next(reach, |path| certifier.may_extend(&graph, path))? {
+        let legs = certifier.legs_of_walk(&graph, &walk)?;
+        if let Some(curve) = certifier.accept(legs)? {
             let quick = (curve.enclosed_length() - Wide::of(max_length)).enclosure().sign();
             if quick.map_or_else(|| curve.length().compare(max_length), Ok)?.is_le() {
                 curves.push(curve);
@@ -62,7 +62,8 @@ fn curves_up_to(
             return Err(Limit::Memory.into());
         }
     }
-    let curves = try_sort(curves, |a, b| Budget::check().map_err(Error::from).and_then(|()| rank(&mut judge, a, b)))?;
+    let curves =
+        try_sort(curves, |a, b| Budget::check().map_err(Error::from).and_then(|()| rank(&mut certifier, a, b)))?;
     Ok((curves, reach))
 }
 
@@ -76,9 +77,9 @@ fn classify_curves(
     if curves.is_empty() {
         return Ok(Vec::new());
     }
-    let terrain = terrain_for(surface, query.through, effort)?;
-    let members = curves.iter().map(|curve| Member::of_curve(curve, &terrain)).collect::<Result<Vec<_>, _>>()?;
-    classify(surface, &terrain, &members, reach)
+    let space = space_for(surface, query.through, effort)?;
+    let members = curves.iter().map(|curve| Member::of_curve(curve, &space)).collect::<Result<Vec<_>, _>>()?;
+    classify(surface, &space, &members, reach)
 }
 
 /// The number of members in the class of each, given the first member of each one's class.
@@ -109,7 +110,7 @@ pub(crate) fn class_sizes(
     let (listed, reach) = curves_up_to(surface, query, &length_above(curves)?, effort)?;
     let sizes = sizes(&classify_curves(surface, query, &listed, reach, effort)?);
     let size = |curve: &&Curve| {
-        let legs = super::judge::standard_form(&surface.topology, curve.legs.clone());
+        let legs = super::certifier::standard_form(&surface.topology, curve.legs.clone());
         listed.iter().position(|other| other.legs == legs).map(|index| sizes[index])
     };
     Ok(curves.iter().map(size).collect())
@@ -136,11 +137,11 @@ pub(crate) fn geodesics(
     up_to_symmetry: bool,
     effort: &Effort,
 ) -> Result<Vec<Class>, Error> {
-    let (terrain, unit) = Terrain::new(surface, None, effort)?;
+    let (space, unit) = SearchSpace::new(surface, None, effort)?;
     let reach = in_units(max_length, &unit)?.max(0.0);
-    let bands = bands_up_to(surface, &terrain, simple, max_length, reach)?;
+    let bands = bands_up_to(surface, &space, simple, max_length, reach)?;
     let firsts = match up_to_symmetry && !bands.is_empty() {
-        true => classify(surface, &terrain, &bands.iter().map(Member::of_band).collect::<Vec<_>>(), reach)?,
+        true => classify(surface, &space, &bands.iter().map(Member::of_band).collect::<Vec<_>>(), reach)?,
         false => (0..bands.len()).collect(),
     };
     let (bands, sizes): (Vec<&Band>, Vec<u64>) = representatives(bands.iter().collect(), &firsts).into_iter().unzip();
@@ -150,27 +151,27 @@ pub(crate) fn geodesics(
 
 fn bands_up_to<'a>(
     surface: &'a Rc<Surface>,
-    terrain: &'a Terrain,
+    space: &'a SearchSpace,
     simple: bool,
     max_length: &Real,
     reach: f64,
 ) -> Result<Vec<Band<'a>>, Error> {
-    let (graph, mut judge) = (Graph::new(terrain, reach)?, Judge::new(surface, terrain, Kind::Any));
+    let (graph, mut certifier) = (Graph::new(space, reach)?, Certifier::new(surface, space, Kind::Any));
     let (rims, mut finder, mut bands) =
-        (possible_rims(terrain, &graph, &mut judge, reach, simple)?, BandFinder::new(surface, terrain), Vec::new());
+        (possible_rims(space, &graph, &mut certifier, reach, simple)?, BandFinder::new(surface, space), Vec::new());
     for (index, rim) in rims.iter().enumerate() {
-        terrain.effort.report(Progress::of("measuring bands").at(index, rims.len()));
-        if simple && !judge.is_uncrossed(&graph, &rim.runs)? {
+        space.effort.report(Progress::of("measuring bands").at(index, rims.len()));
+        if simple && !certifier.is_uncrossed(&graph, &rim.runs)? {
             continue;
         }
-        if let Some(band) = finder.band_beside(rim, terrain, &graph, &mut judge)?
+        if let Some(band) = finder.band_beside(rim, space, &graph, &mut certifier)?
             && band.rims[0].iter().map(|leg| leg.length(surface)).sum::<Real>().compare(max_length)?.is_le()
             && (!simple || middles(surface, &[&band])?[0].is_simple)
         {
             bands.push(band);
         }
     }
-    try_sort(bands, |a, b| judge.lengths.compare_sums(&a.rims[0], &b.rims[0]))
+    try_sort(bands, |a, b| certifier.lengths.compare_sums(&a.rims[0], &b.rims[0]))
 }
 
 /// The size of the class that [`geodesics`] puts the band of each of `middles` in.
@@ -179,12 +180,12 @@ pub(crate) fn band_class_sizes(
     middles: &[&Curve],
     effort: &Effort,
 ) -> Result<Vec<Option<u64>>, Error> {
-    let ((terrain, unit), max_length) = (Terrain::new(surface, None, effort)?, length_above(middles)?);
+    let ((space, unit), max_length) = (SearchSpace::new(surface, None, effort)?, length_above(middles)?);
     let (reach, are_simple) = (in_units(&max_length, &unit)?, middles.iter().all(|middle| middle.is_simple));
-    let bands = bands_up_to(surface, &terrain, are_simple, &max_length, reach)?;
-    let sizes = sizes(&classify(surface, &terrain, &bands.iter().map(Member::of_band).collect::<Vec<_>>(), reach)?);
+    let bands = bands_up_to(surface, &space, are_simple, &max_length, reach)?;
+    let sizes = sizes(&classify(surface, &space, &bands.iter().map(Member::of_band).collect::<Vec<_>>(), reach)?);
     let size = |middle: &&Curve| {
-        let own = Band::beside(surface, &middle.legs[0], usize::MAX, &terrain.stops)?;
+        let own = Band::beside(surface, &middle.legs[0], usize::MAX, &space.stops)?;
         let index = own.and_then(|own| bands.iter().position(|band| band.rims.concat().contains(&own.rims[0][0])));
         Ok(index.map(|index| sizes[index]))
     };
@@ -207,21 +208,21 @@ pub(super) fn shortest_first(
     effort: &Effort,
     mut visit: impl FnMut(Curve) -> ControlFlow<()>,
 ) -> Result<(), Error> {
-    let (terrain, _) = Terrain::new(surface, None, effort)?;
-    let (mut judge, mut reach) = (Judge::new(surface, &terrain, range.kind), terrain.first_reach());
+    let (space, _) = SearchSpace::new(surface, None, effort)?;
+    let (mut certifier, mut reach) = (Certifier::new(surface, &space, range.kind), space.first_reach());
     while reach < range.reach {
         reach = range.reach.min(reach * GROWTH);
-        let graph = graph_for_cycles(&terrain, reach, None)?;
-        let mut cycles = Cycles::new(&terrain, &graph, reach, None)?;
+        let graph = graph_for_cycles(&space, reach, None)?;
+        let mut cycles = Cycles::new(&space, &graph, reach, None)?;
         let is_inside = |run: &u32| {
             range.corridor.is_none_or(|inside| inside[surface.topology.vertex(graph.run(*run).start) as usize])
         };
-        judge.begin_graph();
+        certifier.begin_graph();
         while let Some(walk) =
-            cycles.next(reach, |path| Ok(path.iter().all(is_inside) && judge.may_extend(&graph, path)?))?
+            cycles.next(reach, |path| Ok(path.iter().all(is_inside) && certifier.may_extend(&graph, path)?))?
         {
-            let legs = judge.legs_of_walk(&graph, &walk)?;
-            if judge.accept(legs)?.is_some_and(|curve| visit(curve).is_break()) {
+            let legs = certifier.legs_of_walk(&graph, &walk)?;
+            if certifier.accept(legs)?.is_some_and(|curve| visit(curve).is_break()) {
                 return Ok(());
             }
         }
@@ -231,17 +232,17 @@ pub(super) fn shortest_first(
 
 /// Every leg up to `max_length`, once for both its directions, by length. Flat vertices end legs too.
 pub(crate) fn legs(surface: &Rc<Surface>, max_length: &Real, effort: &Effort) -> Result<Vec<Leg>, Error> {
-    let (mut terrain, unit) = Terrain::new(surface, None, effort)?;
-    terrain.stops.fill(true);
+    let (mut space, unit) = SearchSpace::new(surface, None, effort)?;
+    space.stops.fill(true);
     let (reach, topology) = (in_units(max_length, &unit)?, &surface.topology);
-    let (graph, mut judge) = (Graph::new(&terrain, reach)?, Judge::new(surface, &terrain, Kind::Any));
+    let (graph, mut certifier) = (Graph::new(&space, reach)?, Certifier::new(surface, &space, Kind::Any));
     let mut found = Vec::new();
     for number in 0..graph.len() as u32 {
         let run = graph.run(number);
         if topology.vertex(run.start) > topology.vertex(run.end) {
             continue;
         }
-        let leg = judge.legs(&graph, number)?[0].clone();
+        let leg = certifier.legs(&graph, number)?[0].clone();
         let is_second_of_loop =
             topology.vertex(run.start) == topology.vertex(run.end) && leg != leg.undirected(topology);
         let is_clearly_short = run.length().upper() * MARGIN.powi(2) < reach - 1e-12;
@@ -250,7 +251,7 @@ pub(crate) fn legs(surface: &Rc<Surface>, max_length: &Real, effort: &Effort) ->
         }
     }
     let sorted = try_sort(found, |(x, a), (y, b)| {
-        let exact = || judge.lengths.compare(std::slice::from_ref(a), std::slice::from_ref(b));
+        let exact = || certifier.lengths.compare(std::slice::from_ref(a), std::slice::from_ref(b));
         Budget::check().map_err(Error::from).and_then(|()| x.compare(*y).map_or_else(exact, Ok))
     })?;
     Ok(sorted.into_iter().map(|(_, leg)| leg).collect())

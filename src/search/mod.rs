@@ -7,28 +7,28 @@
 //! - `sweep.rs` lists the runs from one corner, with `angle.rs` and `strip.rs`, and `graph.rs` links them.
 //! - `automorphisms.rs` lets one corner of each orbit stand for the others.
 //! - `cycles.rs` lists closed walks, and `bands.rs` the rims of bands of closed geodesics.
-//! - `judge.rs` turns a walk into a verified curve of the right kind, with `weak.rs` and `lengths.rs`.
+//! - `certifier.rs` turns a walk into a verified curve of the right kind, with `weak.rs` and `lengths.rs`.
 //! - `symmetry.rs` finds the isometries, `classes.rs` sorts curves by them, and `congruence.rs` compares surfaces.
 //! - `shortest.rs` and `listing.rs` put those together, on the threads of `workers.rs`.
-//! - `short.rs` finds short curves without proof that they are shortest, by `tighten/` and `scout.rs`.
+//! - `short.rs` finds short curves without proof that they are shortest, by `tighten/` and `ray_shooting.rs`.
 //! - `paths/` finds shortest paths, with the same sweep.
 //! - `unfolding/` builds cut loci, unfoldings and farthest points on those paths.
 
 mod angle;
 mod automorphisms;
 mod bands;
+mod certifier;
 mod classes;
 mod congruence;
 mod cycles;
 mod effort;
 mod graph;
-mod judge;
 mod lengths;
 mod listing;
 mod metric;
 pub(crate) mod paths;
+mod ray_shooting;
 mod rough;
-mod scout;
 mod short;
 mod shortest;
 mod strip;
@@ -47,10 +47,10 @@ use crate::surface::parameters::longest_edge;
 use crate::surface::topology::Corner;
 use crate::surface::{PortableSurface, Surface};
 use automorphisms::Automorphisms;
+use certifier::Certifier;
 pub(crate) use congruence::{are_isometric, symmetry_count};
 use cycles::MARGIN;
 pub(crate) use effort::{Effort, Progress};
-use judge::Judge;
 pub(crate) use lengths::compare_lengths;
 pub(crate) use listing::{Class, all, band_class_sizes, class_sizes, geodesics, legs};
 use listing::{Range, shortest_first};
@@ -135,13 +135,13 @@ pub(crate) fn is_tangle(curve: &Curve) -> Result<bool, Error> {
 }
 
 /// What all threads of one search share.
-struct Terrain {
+struct SearchSpace {
     metric: Metric,
     /// The vertices at which runs begin and end.
     stops: Vec<bool>,
     /// Those that the search makes use of, which take stops to stops.
     automorphisms: Automorphisms,
-    /// Whether its runs may include phantoms.
+    /// Whether its runs may include spurious runs.
     is_lenient: bool,
     /// Whether a cycle and its reverse must both be found, as rims must.
     is_directed: bool,
@@ -150,16 +150,16 @@ struct Terrain {
     effort: Effort,
 }
 
-impl Terrain {
-    /// The terrain, and the length that is its unit.
-    fn new(surface: &Surface, also_stop_at: Option<u32>, effort: &Effort) -> Result<(Terrain, Real), Error> {
+impl SearchSpace {
+    /// The search space, and the length that is its unit.
+    fn new(surface: &Surface, also_stop_at: Option<u32>, effort: &Effort) -> Result<(SearchSpace, Real), Error> {
         let (metric, unit) = Metric::of(surface)?;
         let mut stops = metric.curved();
         // On a flat torus every vertex is like any other, so one stands for all.
         let base = (!stops.contains(&true)).then_some(0);
         also_stop_at.or(base).into_iter().for_each(|vertex| stops[vertex as usize] = true);
         Ok((
-            Terrain {
+            SearchSpace {
                 metric,
                 stops,
                 automorphisms: Automorphisms::none(&surface.topology),
@@ -203,6 +203,6 @@ fn in_units(length: &Real, unit: &Real) -> Result<f64, Error> {
 }
 
 /// The order in which curves are listed: by length, simple ones first, then by their legs.
-fn rank(judge: &mut Judge, a: &Curve, b: &Curve) -> Result<Ordering, Error> {
-    Ok(judge.lengths.compare_curves(a, b)?.then(b.is_simple.cmp(&a.is_simple)).then_with(|| a.legs.cmp(&b.legs)))
+fn rank(certifier: &mut Certifier, a: &Curve, b: &Curve) -> Result<Ordering, Error> {
+    Ok(certifier.lengths.compare_curves(a, b)?.then(b.is_simple.cmp(&a.is_simple)).then_with(|| a.legs.cmp(&b.legs)))
 }

@@ -5,12 +5,12 @@ use std::rc::Rc;
 
 use super::automorphisms::Automorphisms;
 use super::bands::{BandFinder, middles, possible_rims};
+use super::certifier::Certifier;
 use super::cycles::{Cycles, MARGIN, graph_for_cycles};
-use super::judge::Judge;
+use super::ray_shooting::RayShooter;
 use super::rough::RoughMetric;
-use super::scout::Scout;
 use super::tighten::Shortlist;
-use super::{Effort, GROWTH, Kind, Progress, Query, Terrain, Unfinished, in_units, short, workers};
+use super::{Effort, GROWTH, Kind, Progress, Query, SearchSpace, Unfinished, in_units, short, workers};
 use crate::real::{Error, Limit, Real, Wide};
 use crate::surface::Surface;
 use crate::surface::curve::{Curve, Leg, Method};
@@ -19,9 +19,9 @@ use crate::surface::verify::may_be_simple;
 /// Once there is a curve to beat, the length searched grows by this factor. All rounds but the last then cost little.
 const STRIDE: f64 = 2.5;
 /// The most face crossings spent on guesses, in rounds of tasks.
-const SCOUT_ROUNDS: u64 = 12;
-const SCOUT_TASKS: u64 = 8;
-const SCOUT_STEPS: usize = 500_000;
+const RAY_ROUNDS: u64 = 12;
+const RAY_TASKS: u64 = 8;
+const RAY_STEPS: usize = 500_000;
 
 /// The shortest curve of a kind. If a limit ends the search first, it comes with the best curve found by then.
 pub(crate) fn shortest(surface: &Rc<Surface>, query: Query, effort: &Effort) -> Result<Curve, Unfinished> {
@@ -45,19 +45,19 @@ fn improve(surface: &Rc<Surface>, query: Query, effort: &Effort, curve: &mut Opt
     *curve = shortlist.curves.pop().filter(is_of_kind).filter(|short| query.passes(short));
     gathered?;
 
-    let (mut terrain, unit) = Terrain::new(surface, query.through, effort)?;
-    (terrain.is_lenient, terrain.is_directed) = (true, query.kind == Kind::Simple);
+    let (mut space, unit) = SearchSpace::new(surface, query.through, effort)?;
+    (space.is_lenient, space.is_directed) = (true, query.kind == Kind::Simple);
     // On a flat torus, or through a flat vertex, symmetries need not take stops to stops.
-    if terrain.stops == terrain.metric.curved() {
-        terrain.automorphisms = automorphisms;
+    if space.stops == space.metric.curved() {
+        space.automorphisms = automorphisms;
     }
-    let mut judge = Judge::new(surface, &terrain, query.kind);
+    let mut certifier = Certifier::new(surface, &space, query.kind);
     let bound = curve.as_ref().map_or(Ok(f64::INFINITY), |short| bound_above(short, &unit))?;
     let mut best = Best { curve, rim: None, bound, unit: &unit };
     if best.curve.is_none() {
-        guess(&terrain, &rough, &mut judge, query, &mut best)?;
+        guess(&space, &rough, &mut certifier, query, &mut best)?;
     }
-    prove(surface, &terrain, &mut judge, query, &mut best)
+    prove(surface, &space, &mut certifier, query, &mut best)
 }
 
 /// The best curve so far, with a bound above its length.
@@ -72,20 +72,20 @@ struct Best<'a> {
 impl Best<'_> {
     /// Takes a cycle of legs if it is shorter, or as long and simpler, or else earlier in the order of legs.
     /// Only one that may win goes to the verifier.
-    fn offer(&mut self, judge: &mut Judge, legs: Vec<Leg>) -> Result<(), Error> {
-        let Some(legs) = judge.if_new(legs) else { return Ok(()) };
+    fn offer(&mut self, certifier: &mut Certifier, legs: Vec<Leg>) -> Result<(), Error> {
+        let Some(legs) = certifier.if_new(legs) else { return Ok(()) };
         let against_best = match (&self.rim, &*self.curve) {
             // Of two that tie, the one on the surface as it was given is the more useful.
-            (Some(rim), _) => judge.lengths.compare_sums(&legs, rim)?.then(Ordering::Less),
-            (None, Some(best)) => judge.lengths.compare_sums(&legs, &best.legs)?,
+            (Some(rim), _) => certifier.lengths.compare_sums(&legs, rim)?.then(Ordering::Less),
+            (None, Some(best)) => certifier.lengths.compare_sums(&legs, &best.legs)?,
             (None, None) => Ordering::Less,
         };
         let wins = |is_simple: bool, legs: &Vec<Leg>| {
             let in_a_tie = |best: &Curve| (!is_simple, legs) < (!best.is_simple, &best.legs);
             against_best.is_lt() || against_best.is_eq() && self.curve.as_ref().is_some_and(in_a_tie)
         };
-        if wins(may_be_simple(&judge.surface.topology, &legs), &legs)
-            && let Some(curve) = judge.verified(legs)?
+        if wins(may_be_simple(&certifier.surface.topology, &legs), &legs)
+            && let Some(curve) = certifier.verified(legs)?
             && wins(curve.is_simple, &curve.legs)
         {
             self.replace(curve, None)?;
@@ -93,9 +93,9 @@ impl Best<'_> {
         Ok(())
     }
 
-    fn is_longer_than(&self, legs: &[Leg], judge: &mut Judge) -> Result<bool, Error> {
+    fn is_longer_than(&self, legs: &[Leg], certifier: &mut Certifier) -> Result<bool, Error> {
         let best = self.rim.as_ref().or(self.curve.as_ref().map(|curve| &curve.legs));
-        best.map_or(Ok(true), |best| Ok(judge.lengths.compare_sums(legs, best)?.is_lt()))
+        best.map_or(Ok(true), |best| Ok(certifier.lengths.compare_sums(legs, best)?.is_lt()))
     }
 
     fn replace(&mut self, curve: Curve, rim: Option<Vec<Leg>>) -> Result<(), Error> {
@@ -112,28 +112,28 @@ fn bound_above(curve: &Curve, unit: &Real) -> Result<f64, Error> {
 }
 
 fn guess(
-    terrain: &Terrain,
+    space: &SearchSpace,
     rough: &RoughMetric,
-    judge: &mut Judge,
+    certifier: &mut Certifier,
     query: Query,
     best: &mut Best,
 ) -> Result<(), Error> {
-    let (vertices, girth) = (terrain.stops.len(), rough.girth());
-    let is_source = |vertex: &u32| query.through.map_or(terrain.stops[*vertex as usize], |through| through == *vertex);
-    for round in 0..SCOUT_ROUNDS {
-        let reach = best.bound.min(girth * if round < SCOUT_ROUNDS * 2 / 3 { 1.5 } else { 4.0 });
-        let progress = Progress::of("guessing").up_to(reach * terrain.unit_estimate);
-        terrain.effort.report(progress.at(round as usize, SCOUT_ROUNDS as usize));
+    let (vertices, girth) = (space.stops.len(), rough.girth());
+    let is_source = |vertex: &u32| query.through.map_or(space.stops[*vertex as usize], |through| through == *vertex);
+    for round in 0..RAY_ROUNDS {
+        let reach = best.bound.min(girth * if round < RAY_ROUNDS * 2 / 3 { 1.5 } else { 4.0 });
+        let progress = Progress::of("guessing").up_to(reach * space.unit_estimate);
+        space.effort.report(progress.at(round as usize, RAY_ROUNDS as usize));
         let task = |(): &mut (), task: usize| {
-            let (seed, steps) = (round * SCOUT_TASKS + task as u64, SCOUT_STEPS.min(vertices * vertices));
-            Scout::new(rough).from((0..vertices as u32).filter(is_source), seed, reach, steps)
+            let (seed, steps) = (round * RAY_TASKS + task as u64, RAY_STEPS.min(vertices * vertices));
+            RayShooter::new(rough).from((0..vertices as u32).filter(is_source), seed, reach, steps)
         };
-        let threads = if vertices < 100 { 1 } else { terrain.effort.threads };
-        let mut loops = workers::in_parallel(threads, SCOUT_TASKS as usize, || (), task)?.concat();
+        let threads = if vertices < 100 { 1 } else { space.effort.threads };
+        let mut loops = workers::in_parallel(threads, RAY_TASKS as usize, || (), task)?.concat();
         loops.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (length, leg) in loops.into_iter().take(20) {
             if length < best.bound / MARGIN.powi(2) {
-                best.offer(judge, vec![leg])?;
+                best.offer(certifier, vec![leg])?;
             }
         }
     }
@@ -143,33 +143,33 @@ fn guess(
 /// Searches ever further, until the best curve is within the length that has been searched in full.
 fn prove(
     surface: &Rc<Surface>,
-    terrain: &Terrain,
-    judge: &mut Judge,
+    space: &SearchSpace,
+    certifier: &mut Certifier,
     query: Query,
     best: &mut Best,
 ) -> Result<(), Error> {
-    let (mut reach, mut finder) = (terrain.first_reach(), BandFinder::new(surface, terrain));
+    let (mut reach, mut finder) = (space.first_reach(), BandFinder::new(surface, space));
     while reach.is_finite() {
         // Steps are laid out to end just at the best length so far.
         if best.bound.is_finite() {
             reach = best.bound / STRIDE.powf((best.bound / reach).log(STRIDE).floor().max(0.0));
         }
-        let graph = graph_for_cycles(terrain, reach, query.through)?;
-        let mut cycles = Cycles::new(terrain, &graph, reach, query.through)?;
-        judge.begin_graph();
-        while let Some(walk) = cycles.next(best.bound, |path| judge.may_extend(&graph, path))? {
-            let legs = judge.legs_of_walk(&graph, &walk)?;
-            best.offer(judge, legs)?;
+        let graph = graph_for_cycles(space, reach, query.through)?;
+        let mut cycles = Cycles::new(space, &graph, reach, query.through)?;
+        certifier.begin_graph();
+        while let Some(walk) = cycles.next(best.bound, |path| certifier.may_extend(&graph, path))? {
+            let legs = certifier.legs_of_walk(&graph, &walk)?;
+            best.offer(certifier, legs)?;
         }
         // A band's rim is a curve of the same length, and is weakly simple if the band is simple. So it is only among
         // simple curves that a band can beat all those through a vertex.
         if query.kind == Kind::Simple && query.through.is_none() {
-            for rim in possible_rims(terrain, &graph, judge, reach.min(best.bound), true)? {
+            for rim in possible_rims(space, &graph, certifier, reach.min(best.bound), true)? {
                 if rim.length <= best.bound
-                    && judge.is_uncrossed(&graph, &rim.runs)?
-                    && best.is_longer_than(&judge.legs_of_walk(&graph, &rim.runs)?, judge)?
-                    && let Some(band) = finder.band_beside(&rim, terrain, &graph, judge)?
-                    && best.is_longer_than(&band.rims[0], judge)?
+                    && certifier.is_uncrossed(&graph, &rim.runs)?
+                    && best.is_longer_than(&certifier.legs_of_walk(&graph, &rim.runs)?, certifier)?
+                    && let Some(band) = finder.band_beside(&rim, space, &graph, certifier)?
+                    && best.is_longer_than(&band.rims[0], certifier)?
                     && let Some(middle) = middles(surface, &[&band])?.pop().filter(|middle| middle.is_simple)
                 {
                     best.replace(middle, Some(band.rims[0].clone()))?;

@@ -2,7 +2,7 @@
 //!
 //! Faces are unfolded in doubles with a running bound on the error. Where that bound cannot tell whether a vertex is in a
 //! window, the sweep either decides exactly, or is lenient and follows both cases. A lenient sweep lists every run, and
-//! some phantoms that pass through a vertex. It leaves the tie to be decided if such a run ever matters.
+//! some spurious runs that pass through a vertex. It leaves the tie to be decided if such a run ever matters.
 
 use std::cell::OnceCell;
 use std::cmp::Ordering;
@@ -81,14 +81,14 @@ impl Run {
 
 /// How far a sweep goes, and which runs it reports.
 #[derive(Clone, Copy)]
-pub(super) struct Horizon<'a> {
+pub(super) struct Cutoff<'a> {
     pub reach: f64,
     /// For a sweep that is only after runs that may close a cycle within the reach.
-    pub closing: Option<&'a dyn Closing>,
+    pub closing: Option<&'a dyn CycleBounds>,
 }
 
 /// What is known of the cycles that long runs are sought for.
-pub(super) trait Closing {
+pub(super) trait CycleBounds {
     /// Shorter runs need not be reported.
     fn least_length(&self) -> f64;
     /// Whether a run between these corners is of use.
@@ -99,9 +99,9 @@ pub(super) trait Closing {
     fn reach_at(&self, start: Corner, departure: Enclosure) -> f64;
 }
 
-impl Horizon<'_> {
+impl Cutoff<'_> {
     pub fn at(reach: f64) -> Self {
-        Horizon { reach, closing: None }
+        Cutoff { reach, closing: None }
     }
 }
 
@@ -208,24 +208,25 @@ impl<'a> Sweep<'a> {
         Sweep { metric, stops, is_lenient, portable, surface: OnceCell::new(), strip, pending: Vec::new() }
     }
 
-    /// Reports the runs that leave from `start`, in counterclockwise order: all within the horizon, and perhaps some that
-    /// are a hair outside.
+    /// Reports the runs that leave from `start`, in counterclockwise order: all within the cutoff, and
+    /// perhaps some that are a hair outside.
     pub fn runs(
         &mut self,
         start: Corner,
-        horizon: Horizon,
+        cutoff: Cutoff,
         mut found: impl FnMut(Run) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let wanted = |end| horizon.closing.is_none_or(|closing| closing.may_join(start, end));
-        self.explore(start, horizon, wanted, |_, _| true, |_, run| found(run).map(|()| None::<()>)).map(drop)
+        let wanted = |end| cutoff.closing.is_none_or(|closing| closing.may_join(start, end));
+        self.explore(start, cutoff, wanted, |_, _| true, |_, run| found(run).map(|()| None::<()>)).map(drop)
     }
 
-    /// A run's legs, found by following only the windows that may hold it. A phantom's may be missing, or not straight.
+    /// A run's legs, found by following only the windows that may hold it. A spurious run's may be
+    /// missing, or not straight.
     pub fn legs(&mut self, run: &Run, surface: &Surface) -> Result<Option<Vec<Leg>>, Error> {
         let aim = run.departure() - self.metric.offsets[run.start as usize];
         self.explore(
             run.start,
-            Horizon::at(run.length().upper()),
+            Cutoff::at(run.length().upper()),
             |end| end == run.end,
             |window, _| window.may_hold(aim),
             |sweep, other| {
@@ -256,14 +257,14 @@ impl<'a> Sweep<'a> {
             }
             Ok(None::<()>)
         };
-        self.explore(start, Horizon::at(reach), |_| true, follow, keep)?;
+        self.explore(start, Cutoff::at(reach), |_| true, follow, keep)?;
         Ok(legs)
     }
 
     fn explore<T>(
         &mut self,
         start: Corner,
-        horizon: Horizon,
+        cutoff: Cutoff,
         wanted: impl Fn(Corner) -> bool,
         follow: impl Fn(&Window, &[Corner]) -> bool,
         mut hit: impl FnMut(&mut Self, Run) -> Result<Option<T>, Error>,
@@ -274,7 +275,7 @@ impl<'a> Sweep<'a> {
         let mut steps = 0u32;
         while let Some(mut window) = self.pending.pop() {
             self.strip.truncate(window.latest.mark.depth);
-            if let Some(closing) = horizon.closing
+            if let Some(closing) = cutoff.closing
                 && window.reach.is_none()
                 && dot(window.latest.at, window.latest.at) > closing.least_length().powi(2)
             {
@@ -288,7 +289,7 @@ impl<'a> Sweep<'a> {
                 if is_on_right && window.includes_right && self.is_stop(&window.latest) {
                     window.includes_right = false;
                     if wanted(window.latest.mark.corner)
-                        && let Some(run) = self.measure(start, &window, horizon)
+                        && let Some(run) = self.measure(start, &window, cutoff)
                         && let Some(answer) = hit(self, run)?
                     {
                         return Ok(Some(answer));
@@ -298,7 +299,7 @@ impl<'a> Sweep<'a> {
                 if steps % 1024 == 1 {
                     Budget::check()?;
                 }
-                match self.step(&mut window, start, horizon)? {
+                match self.step(&mut window, start, cutoff)? {
                     Some(is_next_on_right) => is_on_right = is_next_on_right,
                     None => break,
                 }
@@ -331,7 +332,7 @@ impl<'a> Sweep<'a> {
     /// Looks at the next corner of the face. The window passes it, or leaves by the side before it, in whole or in part.
     /// Gives whether the window's latest corner is then on its right bound, or nothing if the window has ended.
     #[inline(always)]
-    fn step(&mut self, window: &mut Window, start: Corner, horizon: Horizon) -> Result<Option<bool>, Error> {
+    fn step(&mut self, window: &mut Window, start: Corner, cutoff: Cutoff) -> Result<Option<bool>, Error> {
         if window.doubts > MAX_DOUBTS {
             if self.exact_side(&window.right, &window.left)?.is_le() {
                 return Ok(None);
@@ -367,12 +368,12 @@ impl<'a> Sweep<'a> {
         if window.doubts > 0 && from.side(&to) != Some(Ordering::Greater) {
             window.doubts += 1;
         }
-        let mut returning = horizon.reach;
-        if let Some(closing) = horizon.closing {
+        let mut returning = cutoff.reach;
+        if let Some(closing) = cutoff.closing {
             let side = &self.metric.sides[exit as usize];
             let (from_back, to_back) = (closing.distance_below(start, exit), closing.distance_below(start, side.next));
-            if is_too_far_round(&from, &to, &window.left, horizon.reach - from_back)
-                || is_too_far_round(&to, &from, &window.right, horizon.reach - to_back)
+            if is_too_far_round(&from, &to, &window.left, cutoff.reach - from_back)
+                || is_too_far_round(&to, &from, &window.right, cutoff.reach - to_back)
             {
                 return Ok(None);
             }
@@ -387,7 +388,7 @@ impl<'a> Sweep<'a> {
         window.latest.mark = Mark { depth: from.mark.depth + 1, corner: self.metric.sides[window.entry as usize].next };
         window.axis = Axis { along: [-axis.along[0], -axis.along[1]], ..axis };
         window.route_hash = mixed(passed_hash);
-        self.glide(window, reach);
+        self.cross_triangles(window, reach);
         Ok(Some(false))
     }
 
@@ -396,7 +397,7 @@ impl<'a> Sweep<'a> {
     /// This is where the time goes. It does what [`Sweep::step`] would, with the same error bounds or wider ones, but
     /// without a branch on which way the window goes, since that is a coin toss.
     #[inline]
-    fn glide(&mut self, window: &mut Window, reach: f64) {
+    fn cross_triangles(&mut self, window: &mut Window, reach: f64) {
         let (Window { right, left, .. }, turn_error) = (*window, self.metric.turn_error);
         let (ray_size, ray_error) = (size(right.at).max(size(left.at)), right.error.max(left.error));
         let (per_error, per_size) =
@@ -447,7 +448,8 @@ impl<'a> Sweep<'a> {
         match ray.side(point) {
             Some(side) => Ok(Some(side)),
             None if ray.mark == point.mark => Ok(Some(Ordering::Equal)),
-            // A phantom that has gone round a vertex can meet a point behind the start. Splitting there would open it wide.
+            // A spurious run that has gone round a vertex can meet a point behind the start. Splitting
+            // there would open it wide.
             None if self.is_lenient && self.is_stop(ray) && self.is_stop(point) && ray.is_towards(point) => Ok(None),
             None => self.exact_side(ray, point).map(Some),
         }
@@ -477,13 +479,13 @@ impl<'a> Sweep<'a> {
         Point { at, error: error * INFLATION + f64::MIN_POSITIVE, mark: Mark { corner: side.next, ..from.mark } }
     }
 
-    /// The run to a window's latest corner, if it may be within the horizon.
-    fn measure(&self, start: Corner, window: &Window, horizon: Horizon) -> Option<Run> {
+    /// The run to a window's latest corner, if it may be within the cutoff.
+    fn measure(&self, start: Corner, window: &Window, cutoff: Cutoff) -> Option<Run> {
         let (Point { at, error, mark }, offsets) = (window.latest, &self.metric.offsets);
         let length = dot(at, at).sqrt();
         let length_error = (error + 4.0 * f64::EPSILON * length) * INFLATION + 1e-150;
-        if length - length_error > horizon.reach
-            || horizon.closing.is_some_and(|closing| length + length_error < closing.least_length())
+        if length - length_error > cutoff.reach
+            || cutoff.closing.is_some_and(|closing| length + length_error < closing.least_length())
         {
             return None;
         }

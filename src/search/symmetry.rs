@@ -10,9 +10,9 @@ use petgraph::graph::UnGraph;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::Terrain;
+use super::SearchSpace;
+use super::certifier::Certifier;
 use super::graph::Graph;
-use super::judge::Judge;
 use super::metric::Metric;
 use crate::real::{Budget, Enclosure, Error, Limit, Real};
 use crate::surface::curvature::rotation;
@@ -21,11 +21,11 @@ use crate::surface::scalar::{rotate, turn};
 use crate::surface::{chart, verify};
 
 /// A length up to which the runs determine the surface.
-pub(super) fn determining_length(terrain: &Terrain) -> f64 {
-    let Metric { topology, sides, .. } = &terrain.metric;
+pub(super) fn determining_length(space: &SearchSpace) -> f64 {
+    let Metric { topology, sides, .. } = &space.metric;
     let (length, hub) =
         (|side: u32| sides[side as usize].length + sides[side as usize].length_error, topology.vertex_count());
-    if !terrain.stops.contains(&false) {
+    if !space.stops.contains(&false) {
         // The faces are then cells too, and a vertex inside the image of one would be in sight of one of its corners.
         let half_perimeter = |face| topology.faces.corners(face).map(length).sum::<f64>() / 2.0;
         let widest = |face| if topology.faces.get(face).len() == 3 { 1.0 } else { half_perimeter(face) };
@@ -33,7 +33,7 @@ pub(super) fn determining_length(terrain: &Terrain) -> f64 {
     }
     let edges =
         topology.edges().map(|side| (topology.vertex(side), topology.vertex(topology.twin(side)), length(side)));
-    let to_stops = (0..hub).filter(|&vertex| terrain.stops[vertex as usize]).map(|vertex| (hub, vertex, 0.0));
+    let to_stops = (0..hub).filter(|&vertex| space.stops[vertex as usize]).map(|vertex| (hub, vertex, 0.0));
     let network = UnGraph::<(), f64>::from_edges(edges.chain(to_stops));
     let distances = petgraph::algo::dijkstra(&network, hub.into(), None, |edge| *edge.weight());
     let radius = |face| {
@@ -49,15 +49,15 @@ pub(super) fn determining_length(terrain: &Terrain) -> f64 {
 
 /// The runs up to some length at each vertex, counterclockwise. No run's length is in doubt against that length, so
 /// every isometry maps rings to rings.
-pub(super) struct Rings {
+pub(super) struct RotationSystem {
     rings: Vec<Vec<u32>>,
     /// Each run's vertex, and its place in that ring.
     places: FxHashMap<u32, (usize, usize)>,
 }
 
-impl Rings {
+impl RotationSystem {
     /// The graph must reach a little further than `at_least`, up to `reach`.
-    pub fn new(graph: &Graph, vertices: u32, at_least: f64, reach: f64) -> Result<Rings, Limit> {
+    pub fn new(graph: &Graph, vertices: u32, at_least: f64, reach: f64) -> Result<RotationSystem, Limit> {
         let mut lengths: Vec<Enclosure> = (0..graph.len() as u32).map(|run| graph.run(run).length()).collect();
         lengths.sort_unstable_by(|a, b| a.lower().total_cmp(&b.lower()));
         let cutoff =
@@ -74,7 +74,7 @@ impl Rings {
             .iter()
             .enumerate()
             .flat_map(|(vertex, ring)| ring.iter().enumerate().map(move |(place, &run)| (run, (vertex, place))));
-        Ok(Rings { places: places.collect(), rings })
+        Ok(RotationSystem { places: places.collect(), rings })
     }
 
     /// The run `steps` further counterclockwise.
@@ -88,7 +88,7 @@ impl Rings {
     }
 
     /// The same for an isometry onto another surface.
-    fn image_in(&self, target: &Rings, isometry: &Isometry, run: u32) -> u32 {
+    fn image_in(&self, target: &RotationSystem, isometry: &Isometry, run: u32) -> u32 {
         let (vertex, place) = self.places[&run];
         let (anchor, image) = isometry.anchors[&vertex];
         target.turned(image, isometry.orientation * (place as isize - self.places[&anchor].1 as isize))
@@ -112,8 +112,8 @@ impl Isometry {
 pub(super) struct Network<'a, 'b> {
     graph: &'a Graph<'a>,
     metric: &'a Metric,
-    judge: &'a mut Judge<'b>,
-    short: &'a Rings,
+    certifier: &'a mut Certifier<'b>,
+    short: &'a RotationSystem,
     reverses: FxHashMap<u32, u32>,
     /// The runs that are an edge or a diagonal of a face.
     chords: FxHashMap<u32, Leg>,
@@ -129,10 +129,10 @@ struct Equalities {
 pub(super) fn isometries(
     graph: &Graph,
     metric: &Metric,
-    judge: &mut Judge,
-    short: &Rings,
+    certifier: &mut Certifier,
+    short: &RotationSystem,
 ) -> Result<Vec<Isometry>, Error> {
-    let (mut network, all) = (Network::new(graph, metric, judge, short)?, short.rings.concat());
+    let (mut network, all) = (Network::new(graph, metric, certifier, short)?, short.rings.concat());
     let mut equal = Equalities { lengths: UnionFind::new(graph.len()), gaps: UnionFind::new(graph.len()) };
     let mut found = Vec::new();
     for (&image, orientation) in all.iter().flat_map(|image| [(image, 1), (image, -1)]) {
@@ -158,12 +158,12 @@ impl<'a, 'b> Network<'a, 'b> {
     pub fn new(
         graph: &'a Graph,
         metric: &'a Metric,
-        judge: &'a mut Judge<'b>,
-        short: &'a Rings,
+        certifier: &'a mut Certifier<'b>,
+        short: &'a RotationSystem,
     ) -> Result<Self, Error> {
         let mut by_legs = FxHashMap::default();
         for &run in short.rings.iter().flatten() {
-            by_legs.insert(judge.legs(graph, run)?, run);
+            by_legs.insert(certifier.legs(graph, run)?, run);
         }
         let reverse = |legs: &[Leg]| legs.iter().rev().map(|leg| leg.reversed(&metric.topology)).collect::<Vec<_>>();
         let reverses = by_legs.iter().map(|(legs, &run)| (run, by_legs[&reverse(legs)[..]])).collect();
@@ -171,7 +171,7 @@ impl<'a, 'b> Network<'a, 'b> {
             [only] if only.crossings.is_empty() => Some((run, only.clone())),
             _ => None,
         };
-        Ok(Network { graph, metric, judge, short, reverses, chords: by_legs.iter().filter_map(chord).collect() })
+        Ok(Network { graph, metric, certifier, short, reverses, chords: by_legs.iter().filter_map(chord).collect() })
     }
 
     /// Whether some isometry takes it onto `target`, whose unit of length is `scale` of its own. The two must have equally
@@ -247,8 +247,8 @@ impl<'a, 'b> Network<'a, 'b> {
         };
         for (chord, image) in self.chords.values().zip(images) {
             Budget::check()?;
-            let length = chart::squared_distance::<Real>(&self.judge.surface, [chord.start, chord.end]);
-            if length.compare(&chart::squared_distance(&target.judge.surface, [image.start, image.end]))?.is_ne() {
+            let length = chart::squared_distance::<Real>(&self.certifier.surface, [chord.start, chord.end]);
+            if length.compare(&chart::squared_distance(&target.certifier.surface, [image.start, image.end]))?.is_ne() {
                 return Ok(Some(false));
             }
         }
@@ -263,8 +263,8 @@ impl<'a, 'b> Network<'a, 'b> {
             Budget::check()?;
             let image = self.short.image(isometry, run);
             if !equal.lengths.equiv(run, image) {
-                let (a, b) = (self.judge.legs(self.graph, run)?, self.judge.legs(self.graph, image)?);
-                if self.judge.lengths.compare(&a, &b)?.is_ne() {
+                let (a, b) = (self.certifier.legs(self.graph, run)?, self.certifier.legs(self.graph, image)?);
+                if self.certifier.lengths.compare(&a, &b)?.is_ne() {
                     return Ok(false);
                 }
                 equal.lengths.union(run, image);
@@ -300,16 +300,16 @@ impl<'a, 'b> Network<'a, 'b> {
     }
 
     fn squared_length(&mut self, run: u32) -> Result<Real, Error> {
-        Ok(match &self.judge.legs(self.graph, run)?[..] {
-            [only] => verify::squared_length(&self.judge.surface, only),
-            legs => legs.iter().map(|leg| leg.length(&self.judge.surface)).sum::<Real>().pow(2),
+        Ok(match &self.certifier.legs(self.graph, run)?[..] {
+            [only] => verify::squared_length(&self.certifier.surface, only),
+            legs => legs.iter().map(|leg| leg.length(&self.certifier.surface)).sum::<Real>().pow(2),
         })
     }
 
     fn exact_gap(&mut self, run: u32) -> Result<[Real; 2], Error> {
         let next = self.short.turned(run, 1);
-        let (from, to) = (self.judge.legs(self.graph, run)?, self.judge.legs(self.graph, next)?);
-        let (surface, from, to) = (&self.judge.surface, &from[0], &to[0]);
+        let (from, to) = (self.certifier.legs(self.graph, run)?, self.certifier.legs(self.graph, next)?);
+        let (surface, from, to) = (&self.certifier.surface, &from[0], &to[0]);
         let goes_round = from.start == to.start && next <= run;
         let corners = self.metric.topology.fan(from.start).take_while(|&corner| goes_round || corner != to.start);
         let [x, y] = verify::direction(surface, from);

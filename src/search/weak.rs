@@ -22,7 +22,7 @@ struct Strand {
 struct Arrangement {
     strands: Vec<Strand>,
     /// For each bundle, the places of its start and its end in the order of all ends: by vertex, then counterclockwise.
-    spokes: Vec<[usize; 2]>,
+    end_places: Vec<[usize; 2]>,
     /// The strands placed so far in each bundle, from right to left.
     bundles: Vec<Vec<usize>>,
 }
@@ -53,9 +53,9 @@ pub(crate) fn is_weakly_simple(curve: &Curve) -> Result<bool, Error> {
             order => Ok(order),
         }
     })?;
-    let mut spokes = vec![[0; 2]; bundles.len()];
-    order.into_iter().enumerate().for_each(|(place, end)| spokes[end / 2][end % 2] = place);
-    Arrangement { strands, spokes, bundles: vec![Vec::new(); bundles.len()] }.solve()
+    let mut end_places = vec![[0; 2]; bundles.len()];
+    order.into_iter().enumerate().for_each(|(place, end)| end_places[end / 2][end % 2] = place);
+    Arrangement { strands, end_places, bundles: vec![Vec::new(); bundles.len()] }.solve()
 }
 
 impl Arrangement {
@@ -96,6 +96,6 @@ impl Arrangement {
     fn position(&self, strand: usize, at_its_end: bool) -> (usize, isize) {
         let Strand { bundle, is_forward } = self.strands[strand];
         let rank = self.bundles[bundle].iter().position(|&other| other == strand).unwrap_or(0) as isize;
-        if is_forward == at_its_end { (self.spokes[bundle][1], -rank) } else { (self.spokes[bundle][0], rank) }
+        if is_forward == at_its_end { (self.end_places[bundle][1], -rank) } else { (self.end_places[bundle][0], rank) }
     }
 }

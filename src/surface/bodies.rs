@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::fault::count;
-use super::pairing::{Pairing, Sheet, UNPAIRED};
+use super::pairing::{Pairing, PolygonSoup, UNPAIRED};
 use super::topology::{Corner, sides_of};
 
 /// What a body is like. Only a closed one can be taken.
@@ -38,7 +38,7 @@ impl Condition {
     }
 }
 
-impl Sheet {
+impl PolygonSoup {
     /// Pairs sides so that bodies which touch along edges come apart.
     ///
     /// Where an edge has more than two sides, two go together if the other edges already join their faces and no third.

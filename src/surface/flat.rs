@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::fault::{Culprit, Failure};
 use super::mesh::{Trust, require_defined};
-use super::pairing::Sheet;
+use super::pairing::PolygonSoup;
 use super::scalar::{arrow, dot, lexicographic};
 use super::topology::{Corner, Faces, Topology};
 use super::{FlatPoint, Geometry, Names, Origin, Surface, chart, polygon};
@@ -230,8 +230,8 @@ pub(crate) fn from_lengths(faces: Faces, lengths: &[Vec<Real>], names: Names) ->
             }
         }
     }
-    let sheet = Sheet { numbers: (0..faces.len() as u32).collect(), faces };
-    let body = sheet.body(&sheet.pair(), None, &names)?;
+    let soup = PolygonSoup { numbers: (0..faces.len() as u32).collect(), faces };
+    let body = soup.body(&soup.pair(), None, &names)?;
     let topology = &body.topology;
     let written = |side: Corner| match topology.place(side) {
         [face, index] if body.reversed[face as usize] => [face, 2 - index],

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::fault::{Culprit, Failure};
-use super::pairing::Sheet;
+use super::pairing::PolygonSoup;
 use super::scalar::{arrow, collinear, cross, dot, height, lexicographic};
 use super::{Geometry, Names, Origin, Point, Surface, mesh, repair};
 use crate::real::{Budget, Enclosure, Error};
@@ -42,8 +42,8 @@ pub(crate) fn hull(points: &[Point], names: Names, is_canonical: bool) -> Result
     }
     let mut faces = builder.merged_faces()?;
     faces.sort_unstable();
-    let sheet = Sheet { numbers: (0..faces.len() as u32).collect(), faces: faces.into_iter().collect() };
-    let body = sheet.body(&sheet.pair(), None, &names)?;
+    let soup = PolygonSoup { numbers: (0..faces.len() as u32).collect(), faces: faces.into_iter().collect() };
+    let body = soup.body(&soup.pair(), None, &names)?;
     let corners = body.vertices.iter().map(|&vertex| points[vertex as usize].clone()).collect();
     let welded = (0..).zip(firsts).filter(|(point, first)| point != first).collect();
     Ok(Surface::new(

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::bodies::Condition;
 use super::fault::{Culprit, Failure, count};
-use super::pairing::{Body, Pairing, Sheet, UNPAIRED};
+use super::pairing::{Body, Pairing, PolygonSoup, UNPAIRED};
 use super::repair::{self, bounding_box};
 use super::scalar::{arrow, dot, is_planar, lexicographic};
 use super::topology::sides_of;
@@ -43,7 +43,7 @@ pub(crate) struct Options {
 /// One way to read the faces.
 #[derive(Clone)]
 struct Reading {
-    sheet: Sheet,
+    soup: PolygonSoup,
     pairing: Pairing,
     /// The vertex that each input vertex became.
     targets: Vec<u32>,
@@ -51,23 +51,23 @@ struct Reading {
 }
 
 impl Reading {
-    fn new(sheet: Sheet, targets: Vec<u32>, notes: Vec<String>) -> Reading {
-        Reading { pairing: sheet.pair(), sheet, targets, notes }
+    fn new(soup: PolygonSoup, targets: Vec<u32>, notes: Vec<String>) -> Reading {
+        Reading { pairing: soup.pair(), soup, targets, notes }
     }
 
-    fn set_sheet(&mut self, sheet: Sheet) {
-        (self.pairing, self.sheet) = (sheet.pair(), sheet);
+    fn set_soup(&mut self, soup: PolygonSoup) {
+        (self.pairing, self.soup) = (soup.pair(), soup);
     }
 
     fn body(&self, options: &Options) -> Result<Body, Failure> {
-        self.sheet.body(&self.pairing, options.part, &options.names)
+        self.soup.body(&self.pairing, options.part, &options.names)
     }
 }
 
 /// The body, and the vertex that each input vertex became.
 pub(super) fn join(
     points: &[Point],
-    written: &Sheet,
+    written: &PolygonSoup,
     options: &Options,
     notes: &mut Vec<String>,
 ) -> Result<(Body, Vec<u32>), Failure> {
@@ -107,7 +107,7 @@ pub(super) fn join(
         failure = mended.body(options).err().unwrap_or(failure);
     }
     if !mended.pairing.crowded.is_empty() {
-        mended.pairing = mended.sheet.pair_by_bodies();
+        mended.pairing = mended.soup.pair_by_bodies();
     }
     match mended.body(options) {
         Ok(body) => return accept(body, mended),
@@ -122,7 +122,7 @@ pub(super) fn join(
 
 /// The faces with equal points welded, hairline gaps closed and faces of no area removed. Also gives such a face if the
 /// surface was closed with it.
-fn welded(points: &[Point], written: &Sheet, options: &Options) -> Result<(Reading, Option<u32>), Error> {
+fn welded(points: &[Point], written: &PolygonSoup, options: &Options) -> Result<(Reading, Option<u32>), Error> {
     let is_file = options.trust == Trust::File;
     let targets = repair::first_equal(points, is_file && !options.has_computed_points)?;
     let notes = match (0..).zip(&targets).filter(|(vertex, target)| vertex != *target).count() {
@@ -130,7 +130,7 @@ fn welded(points: &[Point], written: &Sheet, options: &Options) -> Result<(Readi
         repeated => vec![format!("welded {}", count(repeated, "repeated vertex", "repeated vertices"))],
     };
     let mut reading = Reading::new(written.welded(&targets), targets, notes);
-    let boundary = reading.sheet.boundary(&reading.pairing);
+    let boundary = reading.soup.boundary(&reading.pairing);
     if is_file && !boundary.is_empty() {
         let merged = FxHashMap::from_iter(repair::close_gaps(points, &boundary, options.weld.as_ref())?);
         if !merged.is_empty() {
@@ -139,16 +139,16 @@ fn welded(points: &[Point], written: &Sheet, options: &Options) -> Result<(Readi
                 .notes
                 .push(format!("closed gaps within {width}, by moving {}", count(merged.len(), "vertex", "vertices")));
             reading.targets.iter_mut().for_each(|target| *target = merged.get(target).copied().unwrap_or(*target));
-            reading.set_sheet(written.welded(&reading.targets));
+            reading.set_soup(written.welded(&reading.targets));
         }
     }
-    let slivers = reading.sheet.slivers(points)?;
-    let first_sliver = slivers.first().map(|&face| reading.sheet.numbers[face as usize]);
+    let slivers = reading.soup.slivers(points)?;
+    let first_sliver = slivers.first().map(|&face| reading.soup.numbers[face as usize]);
     let needed_sliver = first_sliver.filter(|_| reading.body(options).is_ok());
     if first_sliver.is_some() {
-        reading.set_sheet(reading.sheet.without(&slivers, points)?);
+        reading.set_soup(reading.soup.without(&slivers, points)?);
     }
-    match written.faces.iter().filter(|face| face.len() >= 3).count() - reading.sheet.faces.len() {
+    match written.faces.iter().filter(|face| face.len() >= 3).count() - reading.soup.faces.len() {
         0 => {}
         dropped => reading.notes.push(format!("removed {} of zero area", count(dropped, "face", "faces"))),
     }
@@ -158,27 +158,27 @@ fn welded(points: &[Point], written: &Sheet, options: &Options) -> Result<(Readi
 fn mended(points: &[Point], mut reading: Reading, options: &Options) -> Result<Reading, Error> {
     if !reading.pairing.crowded.is_empty() {
         // A face and its reverse are a repeat in a two-sided mesh, but two walls where bodies touch.
-        let one_sided = reading.sheet.without_repeats(true);
-        let single = if one_sided.pair().crowded.is_empty() { one_sided } else { reading.sheet.without_repeats(false) };
-        let repeats = reading.sheet.faces.len() - single.faces.len();
+        let one_sided = reading.soup.without_repeats(true);
+        let single = if one_sided.pair().crowded.is_empty() { one_sided } else { reading.soup.without_repeats(false) };
+        let repeats = reading.soup.faces.len() - single.faces.len();
         if repeats > 0 {
             reading.notes.push(format!("removed {}", count(repeats, "repeated face", "repeated faces")));
-            reading.set_sheet(single);
+            reading.set_soup(single);
         }
     }
     if reading.pairing.mates.contains(&UNPAIRED) {
         let rounding = bounding_box(points)?.0 / 1_000_000;
         let junctions =
-            reading.sheet.with_junctions(&reading.pairing, points, options.weld.as_ref().unwrap_or(&rounding))?;
+            reading.soup.with_junctions(&reading.pairing, points, options.weld.as_ref().unwrap_or(&rounding))?;
         // Corners that crowd an edge were no junctions, and would hide the real fault.
-        if junctions.count > 0 && junctions.sheet.pair().crowded.len() <= reading.pairing.crowded.len() {
+        if junctions.count > 0 && junctions.soup.pair().crowded.len() <= reading.pairing.crowded.len() {
             let within = match (junctions.has_near_miss, &options.weld) {
                 (false, _) => "",
                 (true, Some(_)) => ", within the weld distance",
                 (true, None) => ", within 10^-6 of the model's size",
             };
             reading.notes.push(format!("mended {}{within}", count(junctions.count, "T-junction", "T-junctions")));
-            reading.set_sheet(junctions.sheet);
+            reading.set_soup(junctions.soup);
         }
     }
     Ok(reading)
@@ -188,10 +188,10 @@ fn mended(points: &[Point], mut reading: Reading, options: &Options) -> Result<R
 fn widest_gap(
     points: &[Point],
     reading: &Reading,
-    written: &Sheet,
+    written: &PolygonSoup,
     options: &Options,
 ) -> Result<Option<String>, Error> {
-    let sides = reading.sheet.faces.iter().flat_map(sides_of).zip(&reading.pairing.mates);
+    let sides = reading.soup.faces.iter().flat_map(sides_of).zip(&reading.pairing.mates);
     let open: Vec<(u32, u32)> = sides.filter(|(_, mate)| **mate == UNPAIRED).map(|(side, _)| side).collect();
     let log_length = |&(a, b): &(u32, u32)| {
         let side = arrow::<Real, 3>(&points[a as usize], &points[b as usize]);
@@ -200,7 +200,7 @@ fn widest_gap(
     let mut lengths = open.iter().map(log_length).collect::<Result<Vec<f64>, Error>>()?;
     lengths.sort_by(f64::total_cmp);
     let Some(usual) = lengths.get(lengths.len() / 2).filter(|length| length.is_finite()) else { return Ok(None) };
-    let (coarsest, boundary) = ((usual - 0.3).floor() as i64, reading.sheet.boundary(&reading.pairing));
+    let (coarsest, boundary) = ((usual - 0.3).floor() as i64, reading.soup.boundary(&reading.pairing));
     let mut moved_before = 0;
     for exponent in coarsest - 10..=coarsest {
         let weld = Real::from(10).pow(exponent);
@@ -222,7 +222,7 @@ fn widest_gap(
 fn with_bodies(failure: Failure, readings: &[Reading]) -> Failure {
     let is_usable = |reading: &&Reading| reading.pairing.crowded.is_empty() || reading.pairing.is_by_bodies;
     let by_reading: Vec<Vec<Condition>> =
-        readings.iter().filter(is_usable).map(|reading| reading.sheet.conditions(&reading.pairing)).collect();
+        readings.iter().filter(is_usable).map(|reading| reading.soup.conditions(&reading.pairing)).collect();
     let Some(last) = by_reading.last() else { return failure };
     let condition = |part: usize| {
         let closed = by_reading.iter().filter_map(|conditions| conditions.get(part)).find(|body| body.is_closed());

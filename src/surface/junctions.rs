@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::Point;
-use super::pairing::{Pairing, Sheet, UNPAIRED};
+use super::pairing::{Pairing, PolygonSoup, UNPAIRED};
 use super::scalar::{arrow, cross, dot, try_sort};
 use super::topology::sides_of;
 use crate::real::{Budget, Error, Real};
 
 pub(super) struct Junctions {
-    pub sheet: Sheet,
+    pub soup: PolygonSoup,
     pub count: usize,
     /// Whether some vertex lay beside its side, and not exactly on it.
     pub has_near_miss: bool,
@@ -59,7 +59,7 @@ impl Candidates {
     }
 }
 
-impl Sheet {
+impl PolygonSoup {
     /// Makes each boundary vertex a corner of the boundary sides that it lies on. It may miss one by `tolerance`, but by no
     /// more than a thousandth of the side's length. No vertex moves.
     pub(super) fn with_junctions(
@@ -69,8 +69,8 @@ impl Sheet {
         tolerance: &Real,
     ) -> Result<Junctions, Error> {
         let (candidates, margin) = (Candidates::new(points, &self.boundary(pairing))?, 2.0 * tolerance.to_f64()?);
-        let sheet = Sheet { numbers: self.numbers.clone(), ..Sheet::default() };
-        let (mut mended, mut mates) = (Junctions { sheet, count: 0, has_near_miss: false }, pairing.mates.iter());
+        let soup = PolygonSoup { numbers: self.numbers.clone(), ..PolygonSoup::default() };
+        let (mut mended, mut mates) = (Junctions { soup, count: 0, has_near_miss: false }, pairing.mates.iter());
         for face in self.faces.iter() {
             let mut ring = Vec::new();
             for ((a, b), &mate) in sides_of(face).zip(&mut mates) {
@@ -97,7 +97,7 @@ impl Sheet {
                 mended.count += passed.len();
                 ring.extend(try_sort(passed, |a, b| a.0.compare(&b.0))?.into_iter().map(|(_, vertex)| vertex));
             }
-            mended.sheet.faces.push(ring);
+            mended.soup.faces.push(ring);
         }
         Ok(mended)
     }

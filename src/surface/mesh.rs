@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::fault::{Culprit, Failure, count};
-use super::pairing::{Body, Sheet};
+use super::pairing::{Body, PolygonSoup};
 use super::scalar::{arrow, collinear, cross, dot, is_planar};
 use super::topology::Faces;
 use super::{FlatPoint, Geometry, Origin, Point, Surface, joining, polygon};
@@ -22,7 +22,7 @@ pub(crate) fn mesh(
     options: Options,
     notes: &mut Vec<String>,
 ) -> Result<Surface, Failure> {
-    let written = Sheet { numbers: (0..faces.len() as u32).collect(), faces };
+    let written = PolygonSoup { numbers: (0..faces.len() as u32).collect(), faces };
     for (face, number) in written.faces.iter().zip(0..) {
         if let Some(vertex) = face.iter().find(|&&vertex| vertex as usize >= points.len()) {
             return Err(no_such_vertex(number as usize, *vertex as usize, points.len()));
@@ -84,7 +84,7 @@ fn cut_faces(
         Budget::check()?;
         let corners: Vec<&Point> = face.iter().map(|&vertex| &points[vertex as usize]).collect();
         let fault = |what: &str| Culprit::Face(number).fault(format!("face {number} {what}"));
-        let (shadow, is_planar) = (shadow(&corners)?, is_planar(&corners)?);
+        let (projection, is_planar) = (projection(&corners)?, is_planar(&corners)?);
         let crosses_itself = |what: &str| match trust {
             Trust::File if !is_planar && is_clearly_bent(&corners)? => {
                 twisted_pieces(&corners)?.ok_or_else(|| fault(what))
@@ -92,7 +92,7 @@ fn cut_faces(
             _ if corners.len() > 4 => Err(fault(what).hint(STAR_FACES)),
             _ => Err(fault(what)),
         };
-        let Some(shadow) = shadow else {
+        let Some(projection) = projection else {
             bent += 1;
             pieces.insert(index, crosses_itself("has zero area, or crosses itself")?);
             continue;
@@ -100,14 +100,14 @@ fn cut_faces(
         if !is_planar && trust != Trust::File {
             return Err(fault("is not planar").hint("split it into triangles"));
         }
-        if is_planar && polygon::is_convex(&shadow)? {
+        if is_planar && polygon::is_convex(&projection)? {
             continue;
         }
         if trust == Trust::Result {
             return Err(fault("is not convex"));
         }
         bent += usize::from(!is_planar);
-        pieces.insert(index, polygon::triangulate(&shadow)?.map_or_else(|| crosses_itself("crosses itself"), Ok)?);
+        pieces.insert(index, polygon::triangulate(&projection)?.map_or_else(|| crosses_itself("crosses itself"), Ok)?);
     }
     for (number, kind) in [(bent, "bent"), (pieces.len() - bent, "non-convex")] {
         if number > 0 && trust == Trust::File {
@@ -136,7 +136,8 @@ fn is_clearly_bent(corners: &[&Point]) -> Result<bool, Error> {
         .try_fold(false, |is_bent, offset| Ok(is_bent || dot(&normal, offset).pow(2).compare(&allowed)?.is_gt()))
 }
 
-/// Triangles for a face that is so twisted that its shadow crosses itself. Each cuts off a corner by a shortest diagonal.
+/// Triangles for a face that is so twisted that its projection crosses itself. Each cuts off a corner by
+/// a shortest diagonal.
 fn twisted_pieces(corners: &[&Point]) -> Result<Option<Vec<[usize; 3]>>, Error> {
     let (mut ring, mut pieces): (Vec<usize>, _) = ((0..corners.len()).collect(), Vec::new());
     while ring.len() > 2 {
@@ -157,7 +158,7 @@ fn twisted_pieces(corners: &[&Point]) -> Result<Option<Vec<[usize; 3]>>, Error> 
 }
 
 /// The face as seen along the axis that shows most of it, from the side where it runs counterclockwise.
-fn shadow(corners: &[&Point]) -> Result<Option<Vec<FlatPoint>>, Error> {
+fn projection(corners: &[&Point]) -> Result<Option<Vec<FlatPoint>>, Error> {
     let along =
         |[x, y]: [usize; 2]| corners.iter().map(|point| [point[x].clone(), point[y].clone()]).collect::<Vec<_>>();
     let mut views = [[1, 2], [2, 0], [0, 1]].map(|axes| (axes, polygon::double_area(&along(axes))));

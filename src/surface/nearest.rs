@@ -32,34 +32,35 @@ struct Perpendicular<T> {
     margins: Vec<T>,
 }
 
-struct Survey<'a> {
+struct Projection<'a> {
     surface: &'a Surface,
     points: &'a [Point],
     point: &'a Point,
 }
 
 pub(super) fn nearest(surface: &Surface, points: &[Point], point: &Point) -> Result<Nearest, Error> {
-    let (survey, topology) = (Survey { surface, points, point }, &surface.topology);
+    let (projection, topology) = (Projection { surface, points, point }, &surface.topology);
     let parts = (0..topology.vertex_count())
         .map(Part::Vertex)
         .chain(topology.edges().map(Part::Edge))
         .chain((0..topology.face_count()).map(Part::Face));
-    let mut hopefuls = Vec::new();
+    let mut candidates = Vec::new();
     for part in parts {
         Budget::check()?;
-        let Perpendicular { squared_length, margins } = survey.perpendicular::<Enclosure>(part);
+        let Perpendicular { squared_length, margins } = projection.perpendicular::<Enclosure>(part);
         if margins.iter().all(|margin| margin.sign().is_none_or(Ordering::is_gt)) {
-            hopefuls.push((squared_length.lower(), part));
+            candidates.push((squared_length.lower(), part));
         }
     }
-    hopefuls.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut best, mut squared_distance) = (Vec::new(), survey.perpendicular::<Real>(Part::Vertex(0)).squared_length);
-    'parts: for (bound_below, part) in hopefuls {
+    candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut best, mut squared_distance) =
+        (Vec::new(), projection.perpendicular::<Real>(Part::Vertex(0)).squared_length);
+    'parts: for (bound_below, part) in candidates {
         if bound_below > squared_distance.enclosure().upper() {
             break;
         }
         Budget::check()?;
-        let Perpendicular { squared_length, margins } = survey.perpendicular::<Real>(part);
+        let Perpendicular { squared_length, margins } = projection.perpendicular::<Real>(part);
         for margin in margins {
             if margin.sign()?.is_le() {
                 continue 'parts;
@@ -72,10 +73,10 @@ pub(super) fn nearest(surface: &Surface, points: &[Point], point: &Point) -> Res
         }
     }
     let first = best.iter().copied().min().unwrap_or(Part::Vertex(0));
-    Ok(Nearest { position: survey.foot(first)?, squared_distance, count: best.len() })
+    Ok(Nearest { position: projection.foot(first)?, squared_distance, count: best.len() })
 }
 
-impl Survey<'_> {
+impl Projection<'_> {
     fn at(&self, corner: Corner) -> &Point {
         &self.points[self.surface.topology.vertex(corner) as usize]
     }

@@ -10,7 +10,7 @@ pub(super) const UNPAIRED: Corner = Corner::MAX;
 
 /// Faces, with the input's number for each.
 #[derive(Clone, Default)]
-pub(super) struct Sheet {
+pub(super) struct PolygonSoup {
     pub faces: Faces,
     pub numbers: Vec<u32>,
 }
@@ -35,7 +35,7 @@ pub(super) struct Body {
     pub reversed: Vec<bool>,
 }
 
-impl Sheet {
+impl PolygonSoup {
     pub fn pair(&self) -> Pairing {
         let mut pairing = Pairing { mates: vec![UNPAIRED; self.faces.vertices.len()], ..Pairing::default() };
         let mut first_sides = FxHashMap::with_capacity_and_hasher(self.faces.vertices.len() / 2, Default::default());

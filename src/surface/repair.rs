@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Point;
-use super::pairing::Sheet;
+use super::pairing::PolygonSoup;
 use super::scalar::{arrow, collinear, dot, lexicographic, try_sort};
 use super::topology::sides_of;
 use crate::real::{Budget, Error, Real};
@@ -87,10 +87,10 @@ pub(super) fn close_gaps(
     Ok(merged.filter(|(vertex, first)| vertex != first).collect())
 }
 
-impl Sheet {
+impl PolygonSoup {
     /// Renames vertices. Sides of no length go, and with them faces that have fewer than three corners left.
-    pub(super) fn welded(&self, target: &[u32]) -> Sheet {
-        let (mut sheet, mut ring) = (Sheet::default(), Vec::new());
+    pub(super) fn welded(&self, target: &[u32]) -> PolygonSoup {
+        let (mut soup, mut ring) = (PolygonSoup::default(), Vec::new());
         for (face, &number) in self.faces.iter().zip(&self.numbers) {
             ring.clear();
             ring.extend(face.iter().map(|&vertex| target[vertex as usize]));
@@ -99,29 +99,29 @@ impl Sheet {
                 ring.pop();
             }
             if ring.len() >= 3 {
-                sheet.faces.push(ring.iter().copied());
-                sheet.numbers.push(number);
+                soup.faces.push(ring.iter().copied());
+                soup.numbers.push(number);
             }
         }
-        sheet
+        soup
     }
 
     /// Keeps the first of the faces that have one cycle of vertices, or with `either_way`, one cycle or its reverse.
-    pub(super) fn without_repeats(&self, either_way: bool) -> Sheet {
+    pub(super) fn without_repeats(&self, either_way: bool) -> PolygonSoup {
         let from_least = |mut ring: Vec<u32>| {
             let least = (0..ring.len()).min_by_key(|&corner| ring[corner]).unwrap_or(0);
             ring.rotate_left(least);
             ring
         };
-        let (mut sheet, mut seen) = (Sheet::default(), FxHashSet::default());
+        let (mut soup, mut seen) = (PolygonSoup::default(), FxHashSet::default());
         for (face, &number) in self.faces.iter().zip(&self.numbers) {
             let is_reverse = either_way && seen.contains(&from_least(face.iter().rev().copied().collect()));
             if !is_reverse && seen.insert(from_least(face.to_vec())) {
-                sheet.faces.push(face.iter().copied());
-                sheet.numbers.push(number);
+                soup.faces.push(face.iter().copied());
+                soup.numbers.push(number);
             }
         }
-        sheet
+        soup
     }
 
     /// The faces whose vertices lie on one line.
@@ -139,7 +139,7 @@ impl Sheet {
     }
 
     /// Drops `slivers`. Their vertices become straight corners of the faces along them, which keeps the surface closed.
-    pub(super) fn without(&self, slivers: &[u32], points: &[Point]) -> Result<Sheet, Error> {
+    pub(super) fn without(&self, slivers: &[u32], points: &[Point]) -> Result<PolygonSoup, Error> {
         let (mut groups, mut by_edge) = (UnionFind::<usize>::new(slivers.len()), FxHashMap::default());
         for (index, &face) in slivers.iter().enumerate() {
             for (a, b) in sides_of(self.faces.get(face)) {
@@ -159,13 +159,11 @@ impl Sheet {
             let [from, to] = [a, b].map(|end| line.iter().position(|&vertex| vertex == end).unwrap_or(0));
             Some(if from < to { line[from..to].to_vec() } else { line[to + 1..=from].iter().rev().copied().collect() })
         };
-        let (mut sheet, dropped) = (Sheet::default(), slivers.iter().copied().collect::<FxHashSet<u32>>());
+        let (mut soup, dropped) = (PolygonSoup::default(), slivers.iter().copied().collect::<FxHashSet<u32>>());
         for face in (0..self.faces.len() as u32).filter(|face| !dropped.contains(face)) {
-            sheet
-                .faces
-                .push(sides_of(self.faces.get(face)).flat_map(|(a, b)| between(a, b).unwrap_or_else(|| vec![a])));
-            sheet.numbers.push(self.numbers[face as usize]);
+            soup.faces.push(sides_of(self.faces.get(face)).flat_map(|(a, b)| between(a, b).unwrap_or_else(|| vec![a])));
+            soup.numbers.push(self.numbers[face as usize]);
         }
-        Ok(sheet)
+        Ok(soup)
     }
 }

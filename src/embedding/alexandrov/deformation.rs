@@ -5,10 +5,10 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+use super::error::FoldError;
 use super::layout::{Layout, largest};
 use super::polytope::Polytope;
 use super::precise::Precise;
-use super::stall::Stall;
 use super::triangulation::{Side, Triangulation};
 use super::vectors::Complex;
 use crate::real::Budget;
@@ -33,27 +33,27 @@ pub(crate) struct Folded {
     pub is_flat: bool,
 }
 
-pub(super) fn fold(mesh: Triangulation, max_steps: usize) -> Result<Folded, Stall> {
+pub(super) fn fold(mesh: Triangulation, max_steps: usize) -> Result<Folded, FoldError> {
     let curvatures = mesh.curvatures();
     let mut steps = 0;
     // Keeping loosely to the path is quick, but can end at a polytope from which Newton's method finds no way back.
     for looseness in [1.0, 0.03, 0.001] {
-        let course = Course { curvatures: &curvatures, looseness };
-        if let Some(folded) = course.follow(distant_apex(&mesh, &curvatures)?, &mut steps, max_steps)? {
+        let continuation = Continuation { curvatures: &curvatures, looseness };
+        if let Some(folded) = continuation.follow(distant_apex(&mesh, &curvatures)?, &mut steps, max_steps)? {
             return Ok(folded);
         }
     }
-    Err(Stall::Deformation { steps })
+    Err(FoldError::Deformation { steps })
 }
 
 /// One attempt at the path.
-struct Course<'a> {
+struct Continuation<'a> {
     curvatures: &'a [Precise],
     looseness: f64,
 }
 
-impl Course<'_> {
-    fn follow(&self, mut polytope: Polytope, steps: &mut usize, max_steps: usize) -> Result<Option<Folded>, Stall> {
+impl Continuation<'_> {
+    fn follow(&self, mut polytope: Polytope, steps: &mut usize, max_steps: usize) -> Result<Option<Folded>, FoldError> {
         let first_gaps = polytope.gaps.clone();
         // Progress is the odds of the curvature that has left the gaps against that which is still in them. Both ends of
         // the path need strides in proportion to the smaller part, so a stride is added to the odds' logarithm.
@@ -93,7 +93,7 @@ impl Course<'_> {
     }
 
     /// A polytope with nearly these gaps, if a few Newton steps from `start` find one, and the number of steps taken.
-    fn approach(&self, start: &Polytope, targets: &[Precise]) -> Result<(Option<Polytope>, usize), Stall> {
+    fn approach(&self, start: &Polytope, targets: &[Precise]) -> Result<(Option<Polytope>, usize), FoldError> {
         // Each miss is measured against the room that the gap has before it leaves its range.
         let mean = targets.iter().map(|target| target.rounded()).sum::<f64>() / targets.len() as f64;
         let miss = |polytope: &Polytope| {
@@ -117,7 +117,7 @@ impl Course<'_> {
 ///
 /// A vertex of very slight curvature needs a more distant apex than the digits allow. Its gap then starts below zero,
 /// where the proof does not reach. The residual judges the outcome either way.
-fn distant_apex(mesh: &Triangulation, curvatures: &[Precise]) -> Result<Polytope, Stall> {
+fn distant_apex(mesh: &Triangulation, curvatures: &[Precise]) -> Result<Polytope, FoldError> {
     let longest = largest(mesh.sides().map(|side| mesh.along(side).squared_length().rounded()));
     let mut last = None;
     for doublings in 0..=MAX_DOUBLINGS {
@@ -133,11 +133,11 @@ fn distant_apex(mesh: &Triangulation, curvatures: &[Precise]) -> Result<Polytope
         }
         last = Some(polytope);
     }
-    last.ok_or(Stall::Deformation { steps: 0 })
+    last.ok_or(FoldError::Deformation { steps: 0 })
 }
 
 /// One Newton step, shortened if the whole of it gives no convex polytope.
-fn step(polytope: &Polytope, targets: &[Precise]) -> Result<Option<Polytope>, Stall> {
+fn step(polytope: &Polytope, targets: &[Precise]) -> Result<Option<Polytope>, FoldError> {
     let change = polytope.newton_step(targets)?;
     let attempt = |share| Polytope::new(polytope.mesh.clone(), polytope.moved(&change, share)).transpose();
     [1.0, 0.5, 0.25, 0.125].into_iter().find_map(attempt).transpose()

@@ -4,19 +4,19 @@
 //! tube the vertex has a loop, and every flip may give it a new side. Such flips twist the tube's triangles, and are
 //! made in a seeded random order until the loop can go.
 
+use super::error::FoldError;
 use super::precise::Precise;
-use super::stall::Stall;
-use super::triangulation::{Landmark, Side, Triangulation, next, previous, sides_of};
+use super::triangulation::{BasePoint, Side, Triangulation, next, previous, sides_of};
 use crate::real::Budget;
 
 const MAX_TWISTS: usize = 100_000;
 
 /// The Delaunay triangulation of the vertices that are `kept`, which are numbered again in their order.
-pub(super) fn without_flat_vertices(mut mesh: Triangulation, kept: &[bool]) -> Result<Triangulation, Stall> {
+pub(super) fn without_flat_vertices(mut mesh: Triangulation, kept: &[bool]) -> Result<Triangulation, FoldError> {
     let (weights, mut is_gone) = (vec![Precise::ZERO; kept.len()], vec![false; mesh.triangle_count()]);
     let restore = |mesh: &mut Triangulation, suspects| match mesh.make_delaunay(&weights, suspects)? {
         true => Ok(()),
-        false => Err(Stall::Triangulation),
+        false => Err(FoldError::Triangulation),
     };
     let edges = mesh.edges().collect();
     restore(&mut mesh, edges)?;
@@ -32,7 +32,11 @@ pub(super) fn without_flat_vertices(mut mesh: Triangulation, kept: &[bool]) -> R
     Ok(compacted(&mesh, kept, &is_gone))
 }
 
-fn flip_to_degree_three(mesh: &mut Triangulation, vertex: usize, touched: &mut Vec<Side>) -> Result<[Side; 3], Stall> {
+fn flip_to_degree_three(
+    mesh: &mut Triangulation,
+    vertex: usize,
+    touched: &mut Vec<Side>,
+) -> Result<[Side; 3], FoldError> {
     let mut random = fastrand::Rng::with_seed(vertex as u64);
     for _ in 0..mesh.fan(vertex).count() + MAX_TWISTS {
         Budget::check()?;
@@ -54,17 +58,17 @@ fn flip_to_degree_three(mesh: &mut Triangulation, vertex: usize, touched: &mut V
             }
         }
         let shortest_cut = cuts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, side)| side);
-        let side = shortest_cut.or(through).or_else(|| random.choice(twists)).ok_or(Stall::Triangulation)?;
+        let side = shortest_cut.or(through).or_else(|| random.choice(twists)).ok_or(FoldError::Triangulation)?;
         touched.push(side);
         touched.extend(mesh.flip(side));
     }
-    Err(Stall::Triangulation)
+    Err(FoldError::Triangulation)
 }
 
 /// Grows the first of the three triangles round a vertex over the other two.
 fn merge(mesh: &mut Triangulation, [first, second, third]: [Side; 3]) {
-    mesh.carry_landmark(second);
-    mesh.carry_landmark(previous(third));
+    mesh.carry_base_point(second);
+    mesh.carry_base_point(previous(third));
     let far = (mesh.vertices[previous(second)], mesh.opposite(previous(first)));
     mesh.renumber([[next(second), previous(first)], [next(third), first]]);
     mesh.set_corner(first, far);
@@ -84,5 +88,8 @@ fn compacted(mesh: &Triangulation, kept: &[bool], is_gone: &[bool]) -> Triangula
         sides().map(|side| mesh.twins[side]).map(|twin| 3 * triangles[twin / 3] + twin % 3).collect(),
         sides().map(|corner| mesh.positions[corner]).collect(),
     );
-    Triangulation { landmark: Landmark { triangle: triangles[mesh.landmark.triangle], ..mesh.landmark }, ..compact }
+    Triangulation {
+        base_point: BasePoint { triangle: triangles[mesh.base_point.triangle], ..mesh.base_point },
+        ..compact
+    }
 }

@@ -5,7 +5,7 @@
 //! close, with flips on the way, and the pyramids then make up the solid. This folder knows no exact number.
 //!
 //! - `precise.rs` and `vectors.rs` are the arithmetic, and `sparse.rs` solves equations in it.
-//! - `stall.rs` says why folding failed.
+//! - `error.rs` says why folding failed.
 //! - `triangulation.rs` is the surface, with its flips.
 //! - `flat_vertices.rs` takes out the vertices that are no corners of the solid.
 //! - `polytope.rs` has the pyramids, their gaps and the gaps' derivatives.
@@ -13,23 +13,23 @@
 //! - `deformation.rs` closes the gaps, and notices a doubly covered polygon.
 
 mod deformation;
+mod error;
 mod flat_vertices;
 pub(super) mod layout;
 mod polytope;
 pub(super) mod precise;
 mod sparse;
-mod stall;
 pub(super) mod triangulation;
 pub(super) mod vectors;
 
 use deformation::Folded;
-pub(super) use stall::Stall;
+pub(super) use error::FoldError;
 use triangulation::Triangulation;
 
 /// Folds a sphere whose vertices have positive curvature where they are `kept`, and none elsewhere.
-pub(super) fn fold(mesh: Triangulation, kept: &[bool], max_steps: usize) -> Result<Folded, Stall> {
+pub(super) fn fold(mesh: Triangulation, kept: &[bool], max_steps: usize) -> Result<Folded, FoldError> {
     if kept.iter().filter(|&&is_kept| is_kept).count() < 3 {
-        return Err(Stall::Triangulation);
+        return Err(FoldError::Triangulation);
     }
     deformation::fold(flat_vertices::without_flat_vertices(mesh, kept)?, max_steps)
 }

@@ -3,9 +3,9 @@
 //! It is given by the squared distance from the apex to each vertex. With those as weights, it is convex just when the
 //! triangulation is weighted Delaunay. It fits in space when the pyramids close up round every edge from the apex.
 
+use super::error::FoldError;
 use super::precise::Precise;
 use super::sparse::Symmetric;
-use super::stall::Stall;
 use super::triangulation::{Side, Triangulation, next, sides_of};
 use super::vectors::{AngleSum, Complex};
 
@@ -37,7 +37,7 @@ impl Pyramid {
 
 impl Polytope {
     /// The convex one with these weights, if there is one.
-    pub fn new(mut mesh: Triangulation, weights: Vec<Precise>) -> Result<Option<Polytope>, Stall> {
+    pub fn new(mut mesh: Triangulation, weights: Vec<Precise>) -> Result<Option<Polytope>, FoldError> {
         let is_sound = weights.iter().all(|weight| weight.rounded() > 0.0 && weight.rounded().is_finite());
         if !is_sound || !mesh.make_delaunay(&weights, mesh.edges().collect())? {
             return Ok(None);
@@ -65,7 +65,7 @@ impl Polytope {
     }
 
     /// The change of weights that would give these gaps, if gaps were linear in weights.
-    pub fn newton_step(&self, targets: &[Precise]) -> Result<Vec<Precise>, Stall> {
+    pub fn newton_step(&self, targets: &[Precise]) -> Result<Vec<Precise>, FoldError> {
         // Bobenko and Izmestiev's Hessian, with each row and column divided by its radius.
         let (mesh, weights) = (&self.mesh, &self.weights);
         let mut hessian = Symmetric::zero(weights.len());

@@ -1,7 +1,7 @@
 //! An intrinsic triangulation, which may have loops and double edges, and its flips to a weighted Delaunay one.
 
+use super::error::FoldError;
 use super::precise::Precise;
-use super::stall::Stall;
 use super::vectors::{AngleSum, Complex, Motion};
 use crate::real::Budget;
 
@@ -29,7 +29,7 @@ pub(crate) fn sides_of(triangle: usize) -> [Side; 3] {
 
 /// A point of the surface, and how the plane that it was given in lies on the triangle that holds it.
 #[derive(Clone, Copy)]
-pub(crate) struct Landmark {
+pub(crate) struct BasePoint {
     pub point: Complex,
     pub triangle: usize,
     pub motion: Motion,
@@ -45,7 +45,7 @@ pub(crate) struct Triangulation {
     /// One corner at each vertex.
     pub corners: Vec<Side>,
     /// It is carried through every change, and so ties the last triangulation to the first.
-    pub landmark: Landmark,
+    pub base_point: BasePoint,
 }
 
 /// The two triangles at a side, unfolded. Its corners are the side's start and end, then those to the left and right.
@@ -86,12 +86,12 @@ impl Quadrilateral {
 }
 
 impl Triangulation {
-    /// The landmark is the middle of the first triangle.
+    /// The base point is the middle of the first triangle.
     pub fn new(vertices: Vec<usize>, twins: Vec<Side>, positions: Vec<Complex>) -> Triangulation {
         let mut corners = vec![0; vertices.iter().max().map_or(0, |last| last + 1)];
         vertices.iter().enumerate().for_each(|(corner, &vertex)| corners[vertex] = corner);
-        let landmark = Landmark { point: Complex::mean(&positions[..3]), triangle: 0, motion: Motion::identity() };
-        Triangulation { vertices, twins, positions, corners, landmark }
+        let base_point = BasePoint { point: Complex::mean(&positions[..3]), triangle: 0, motion: Motion::identity() };
+        Triangulation { vertices, twins, positions, corners, base_point }
     }
 
     pub fn vertex_count(&self) -> usize {
@@ -165,11 +165,11 @@ impl Triangulation {
         }
     }
 
-    /// Moves the landmark across a side, if it is in that side's triangle.
-    pub(super) fn carry_landmark(&mut self, side: Side) {
-        if self.landmark.triangle == side / 3 {
-            self.landmark.motion = self.landmark.motion.then(self.across(side));
-            self.landmark.triangle = self.twins[side] / 3;
+    /// Moves the base point across a side, if it is in that side's triangle.
+    pub(super) fn carry_base_point(&mut self, side: Side) {
+        if self.base_point.triangle == side / 3 {
+            self.base_point.motion = self.base_point.motion.then(self.across(side));
+            self.base_point.triangle = self.twins[side] / 3;
         }
     }
 
@@ -188,7 +188,7 @@ impl Triangulation {
     /// Replaces a side by the other diagonal of its quadrilateral. Gives the four sides round that.
     pub(super) fn flip(&mut self, side: Side) -> [Side; 4] {
         let twin = self.twins[side];
-        self.carry_landmark(twin);
+        self.carry_base_point(twin);
         let [start, end, left] = [side, next(side), previous(side)].map(|c| (self.vertices[c], self.positions[c]));
         let right = (self.vertices[previous(twin)], self.opposite(side));
         self.renumber([
@@ -202,16 +202,16 @@ impl Triangulation {
                 self.set_corner(corner, content);
             }
         }
-        let Landmark { point, triangle, motion } = self.landmark;
+        let BasePoint { point, triangle, motion } = self.base_point;
         if triangle == side / 3 && self.along(side).cross(motion.of(point) - right.1) < Precise::ZERO {
-            self.landmark.triangle = twin / 3;
+            self.base_point.triangle = twin / 3;
         }
         [next(side), previous(side), next(twin), previous(twin)]
     }
 
     /// Flips until every side is Delaunay for these weights, given that all but the `suspects` are. False means that
     /// some side needs a flip and cannot have one: a vertex is too light to appear in the triangulation.
-    pub(super) fn make_delaunay(&mut self, weights: &[Precise], mut suspects: Vec<Side>) -> Result<bool, Stall> {
+    pub(super) fn make_delaunay(&mut self, weights: &[Precise], mut suspects: Vec<Side>) -> Result<bool, FoldError> {
         let mut flips = 0;
         while let Some(side) = suspects.pop() {
             let quadrilateral = self.quadrilateral(side);
@@ -222,7 +222,7 @@ impl Triangulation {
                 Budget::check()?;
                 flips += 1;
                 if flips > MAX_FLIPS {
-                    return Err(Stall::Triangulation);
+                    return Err(FoldError::Triangulation);
                 }
                 suspects.extend(self.flip(side));
             }

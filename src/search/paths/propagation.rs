@@ -57,7 +57,7 @@ impl Arrival {
 
 /// The best known way to a triangle's apex through one side: where it crosses that side, and a bound above its length.
 #[derive(Clone, Copy)]
-struct Divide {
+struct Split {
     gate: f64,
     upper: f64,
 }
@@ -87,19 +87,19 @@ impl Reached {
     }
 }
 
-struct Front<'a> {
+struct Wavefront<'a> {
     triangulation: &'a Triangulation,
     clusters: &'a Clusters,
     reached: Reached,
     /// For each vertex, whether it sends out windows once it is reached.
-    is_relay: Vec<bool>,
+    is_pseudosource: Vec<bool>,
     /// The distance of each vertex that has sent out windows, as it was known then.
     sources: Vec<Bounds>,
     /// For each saddle, the directions that it has sent windows in, each with the lower bound that they took along.
-    lit: Vec<SmallVec<[(f64, Shadow); 1]>>,
+    sent_shadows: Vec<SmallVec<[(f64, Shadow); 1]>>,
     /// For each side, the windows that wait to enter by it, and a bound below the lengths of their paths.
     waiting: Vec<(f64, Vec<Window>)>,
-    divides: Vec<Divide>,
+    splits: Vec<Split>,
     /// By the bits of a bound below the length, which order like the number.
     events: BinaryHeap<Reverse<(u64, Event)>>,
 }
@@ -113,15 +113,15 @@ pub(super) fn propagate(
 ) -> Result<Reached, Error> {
     let (vertices, sides) = (triangulation.vertices.len(), triangulation.sides.len());
     let unreached = Bounds { lower: f64::INFINITY, upper: f64::INFINITY };
-    let mut front = Front {
+    let mut front = Wavefront {
         triangulation,
         clusters: &Clusters::of(triangulation),
-        is_relay: triangulation.vertices.iter().map(|vertex| vertex.is_saddle).collect(),
+        is_pseudosource: triangulation.vertices.iter().map(|vertex| vertex.is_saddle).collect(),
         reached: Reached { bounds: vec![unreached; vertices], arrivals: vec![SmallVec::new(); vertices] },
         sources: Vec::new(),
-        lit: vec![SmallVec::new(); vertices],
+        sent_shadows: vec![SmallVec::new(); vertices],
         waiting: vec![(f64::INFINITY, Vec::new()); sides],
-        divides: vec![Divide { gate: 0.0, upper: f64::INFINITY }; sides],
+        splits: vec![Split { gate: 0.0, upper: f64::INFINITY }; sides],
         events: BinaryHeap::new(),
     };
     front.reached.bounds[from as usize] = Bounds { lower: 0.0, upper: 0.0 };
@@ -175,7 +175,7 @@ impl Exit<'_> {
         }
         let child = window.turned(self.corner, self.side)?;
         let ([near, far], [origin, apex, opposite]) = (child.outer, self.uppers);
-        if is_outrun(&child, self.side, before, [origin, apex]) {
+        if is_dominated(&child, self.side, before, [origin, apex]) {
             return None;
         }
         // Every ray crosses the segment from the opposite corner to `near`. Were one shortest, it would lead there as soon.
@@ -192,7 +192,7 @@ impl Exit<'_> {
 /// Whether the way along the side from one of its ends, whose distances are at most `ends`, is shorter to all of a window.
 /// That way loses ground as it goes, so it is enough to compare at the window's far end.
 #[inline]
-fn is_outrun(window: &Window, side: &Side, before: f64, ends: [f64; 2]) -> bool {
+fn is_dominated(window: &Window, side: &Side, before: f64, ends: [f64; 2]) -> bool {
     let [low, high] = window.outer;
     window.is_longer(before, [high, 0.0], ends[0] + high)
         || window.is_longer(before, [low, 0.0], ends[1] + (side.length - low).abs() + side.length_error)
@@ -234,7 +234,7 @@ impl Apex {
     }
 }
 
-impl Front<'_> {
+impl Wavefront<'_> {
     fn upper(&self, vertex: u32) -> f64 {
         self.reached.bounds[vertex as usize].upper
     }
@@ -258,7 +258,7 @@ impl Front<'_> {
             arrivals.retain(|earlier| earlier.lower <= bounds.upper);
         }
         arrivals.push(arrival);
-        if self.is_relay[vertex as usize] {
+        if self.is_pseudosource[vertex as usize] {
             self.schedule(arrival.lower, Event::Bend(vertex));
         }
     }
@@ -279,12 +279,13 @@ impl Front<'_> {
     /// Sends windows from a saddle in the directions in which a shortest path to it may go on.
     fn bend(&mut self, vertex: u32) {
         let (triangulation, lower) = (self.triangulation, self.reached.bounds[vertex as usize].lower);
-        let (total, lit) = (triangulation.vertices[vertex as usize].total_angle, &mut self.lit[vertex as usize]);
+        let (total, sent_shadows) =
+            (triangulation.vertices[vertex as usize].total_angle, &mut self.sent_shadows[vertex as usize]);
         let mut shadows = SmallVec::<[Shadow; 2]>::new();
         for arrival in self.reached.arrivals(vertex) {
             let shadow = Shadow::behind(arrival.angle(triangulation), total);
-            if !lit.iter().any(|(before, sent)| *before <= arrival.lower && sent.holds(&shadow)) {
-                lit.push((lower, shadow.padded()));
+            if !sent_shadows.iter().any(|(before, sent)| *before <= arrival.lower && sent.holds(&shadow)) {
+                sent_shadows.push((lower, shadow.padded()));
                 shadows.push(shadow.padded());
             }
         }
@@ -331,7 +332,7 @@ impl Front<'_> {
         let Bounds { lower: before, upper } = self.sources[source as usize];
         let upper = (upper + spread).next_up();
         for &member in members {
-            self.lit[member as usize].push((before, Shadow::ALL));
+            self.sent_shadows[member as usize].push((before, Shadow::ALL));
             self.reach(member, upper, 0.0);
             let is_outside = |corner: SideId| !clusters.are_together(member, triangulation.side(corner).vertex);
             for corner in triangulation.fan(triangulation.vertices[member as usize].first_side) {
@@ -343,7 +344,7 @@ impl Front<'_> {
                     let (neighbour, edge) = (triangulation.side(at), triangulation.side(edge));
                     let lower = (before + (edge.length_below() - spread).next_down()).next_down();
                     let error = (spread / edge.length_below() + neighbour.angle_error) * INFLATION;
-                    self.is_relay[neighbour.vertex as usize] = true;
+                    self.is_pseudosource[neighbour.vertex as usize] = true;
                     self.reach(neighbour.vertex, upper, edge.length_above());
                     self.arrive(neighbour.vertex, Arrival { lower, before, corner: at, back, error });
                 }
@@ -360,7 +361,7 @@ impl Front<'_> {
         let [entry, right, left] = [id, next(id), previous(id)].map(|side| triangulation.side(side));
         let (_, mut windows) = std::mem::replace(&mut self.waiting[id as usize], (f64::INFINITY, Vec::new()));
         let ends = [entry, right].map(|side| self.upper(side.vertex));
-        windows.retain(|window| !is_outrun(window, entry, self.sources[window.source as usize].lower, ends));
+        windows.retain(|window| !is_dominated(window, entry, self.sources[window.source as usize].lower, ends));
         self.limit_depth(&mut windows)?;
         merge(&mut windows, entry);
         if windows.len().max(self.reached.arrivals[left.vertex as usize].len())
@@ -378,7 +379,7 @@ impl Front<'_> {
             self.meet(id, &apex, window);
         }
 
-        let (divide, top) = (self.divides[id as usize], self.upper(left.vertex));
+        let (split, top) = (self.splits[id as usize], self.upper(left.vertex));
         let [left_degree, right_degree] =
             [entry, right].map(|side| triangulation.vertices[side.vertex as usize].degree);
         let mut exits = [
@@ -401,10 +402,10 @@ impl Front<'_> {
             let (before, [low, high]) = (self.sources[window.source as usize].lower, window.outer);
             let [goes_left, goes_right] = apex.ways(window);
             // A ray that crosses the best way to the apex is no shortest path, unless it could reach the apex as soon.
-            let is_divided = (goes_left && high > divide.gate || goes_right && low < divide.gate)
-                && window.is_longer(before, apex.at, divide.upper + apex.error);
+            let is_split = (goes_left && high > split.gate || goes_right && low < split.gate)
+                && window.is_longer(before, apex.at, split.upper + apex.error);
             let [left_end, right_start] =
-                if is_divided { [smaller(high, divide.gate), larger(low, divide.gate)] } else { [high, low] };
+                if is_split { [smaller(high, split.gate), larger(low, split.gate)] } else { [high, low] };
             if goes_left && low <= left_end {
                 let child = exits[0].pass(&Window { outer: [low, left_end], ..*window }, entry, before);
                 self.waiting[left.twin as usize].1.extend(child);
@@ -461,8 +462,8 @@ impl Front<'_> {
             let length = (length + apex.error) * UP;
             self.reach(left.vertex, source.upper, length);
             let upper = (source.upper + length).next_up();
-            if upper < self.divides[id as usize].upper {
-                self.divides[id as usize] = Divide { gate, upper };
+            if upper < self.splits[id as usize].upper {
+                self.splits[id as usize] = Split { gate, upper };
             }
         }
         let ray = window.ray_to(apex.at);

@@ -6,7 +6,7 @@ use super::descent::{Bounds, Ending, Rule, balance, descend};
 use super::funnel::Funnel;
 use super::polygon::Polygon;
 use crate::real::{Error, Limit, impatiently};
-use crate::search::judge::standard_form;
+use crate::search::certifier::standard_form;
 use crate::search::rough::RoughMetric;
 use crate::surface::Surface;
 use crate::surface::curve::{Curve, Leg, Method};

@@ -45,7 +45,7 @@ pub(super) struct Funnel<'a> {
 
 /// A corner of the face that lies `depth` gates along the strip.
 #[derive(Clone, Copy)]
-struct Sighting {
+struct StripPoint {
     depth: usize,
     placed: Placed,
 }
@@ -53,7 +53,7 @@ struct Sighting {
 /// The strip as it is seen from the path's latest vertex.
 struct View<'a> {
     crossings: &'a [Corner],
-    apex: Sighting,
+    apex: StripPoint,
     /// The distance within which a point counts as on a line.
     blur: f64,
     surface: Option<&'a Surface>,
@@ -83,9 +83,9 @@ impl<'a> Funnel<'a> {
         if strip.crossings.is_empty() && strip.start == strip.end {
             return Ok(path);
         }
-        let goal = Sighting { depth: strip.crossings.len(), placed: self.unfold(&strip)?.1 };
+        let goal = StripPoint { depth: strip.crossings.len(), placed: self.unfold(&strip)?.1 };
         let extent = self.gates.iter().map(|gate| size(gate.left.at)).fold(size(goal.placed.at), f64::max);
-        let mut apex = Sighting { depth: 0, placed: Placed::origin(strip.start) };
+        let mut apex = StripPoint { depth: 0, placed: Placed::origin(strip.start) };
         loop {
             let (crossings, blur) = (&strip.crossings[..], NEARLY_ON * extent);
             let mut view = View { crossings, apex, blur, surface: self.exact, strip: None };
@@ -99,12 +99,18 @@ impl<'a> Funnel<'a> {
             while depth < crossings.len() && shares_end(self.metric, crossings, depth, hand) {
                 depth += 1;
             }
-            apex = Sighting { depth, placed: self.gates[depth - 1].end_beyond(hand, self.metric) };
+            apex = StripPoint { depth, placed: self.gates[depth - 1].end_beyond(hand, self.metric) };
         }
     }
 
     /// Adds the straight line between two corners. Along a face's boundary, it is cut at each straight corner.
-    fn extend(&self, path: &mut Vec<Segment>, crossings: &[Corner], from: Sighting, to: Sighting) -> Result<(), Error> {
+    fn extend(
+        &self,
+        path: &mut Vec<Segment>,
+        crossings: &[Corner],
+        from: StripPoint,
+        to: StripPoint,
+    ) -> Result<(), Error> {
         let (topology, start, end) = (&self.metric.topology, from.placed.corner, to.placed.corner);
         if from.depth == to.depth && topology.face_size(start) > 3 {
             if let Some(sides) = self.straight_sides(start, end)? {
@@ -163,15 +169,15 @@ impl View<'_> {
     fn first_obstacle(
         &mut self,
         gates: &[Gate],
-        goal: Sighting,
+        goal: StripPoint,
         metric: &RoughMetric,
-    ) -> Result<Option<(Hand, Sighting)>, Error> {
-        let sighting = |depth: usize, hand: Hand| Sighting { depth, placed: *gates[depth].end(hand) };
+    ) -> Result<Option<(Hand, StripPoint)>, Error> {
+        let gate_end = |depth: usize, hand: Hand| StripPoint { depth, placed: *gates[depth].end(hand) };
         let first = self.apex.depth;
         if first == gates.len() {
             return Ok(None);
         }
-        let mut bounds = Hand::BOTH.map(|hand| sighting(first, hand));
+        let mut bounds = Hand::BOTH.map(|hand| gate_end(first, hand));
         // Along a run of straight corners, the first gate is seen edge-on.
         let [to_left, to_right] = bounds.map(|bound| difference(bound.placed.at, self.apex.placed.at));
         let is_one_way = to_left[0] * to_right[0] + to_left[1] * to_right[1] > 0.0;
@@ -181,7 +187,7 @@ impl View<'_> {
         }
         for depth in first + 1..gates.len() {
             for hand in Hand::BOTH.into_iter().filter(|&hand| !shares_end(metric, self.crossings, depth, hand)) {
-                let (end, opposite) = (sighting(depth, hand), bounds[hand.other() as usize]);
+                let (end, opposite) = (gate_end(depth, hand), bounds[hand.other() as usize]);
                 if self.is_within(&bounds[hand as usize], hand, &end)? {
                     if !self.is_within(&opposite, hand.other(), &end)? {
                         return Ok(Some((hand.other(), opposite)));
@@ -200,7 +206,7 @@ impl View<'_> {
 
     /// Whether `point` is strictly on the inner side of the view's bound on this hand.
     #[inline]
-    fn is_within(&mut self, bound: &Sighting, hand: Hand, point: &Sighting) -> Result<bool, Error> {
+    fn is_within(&mut self, bound: &StripPoint, hand: Hand, point: &StripPoint) -> Result<bool, Error> {
         let [ray, arm] = [bound, point].map(|end| difference(end.placed.at, self.apex.placed.at));
         let area = wedge(ray, arm);
         let side = match self.surface {
@@ -212,10 +218,10 @@ impl View<'_> {
     }
 
     #[cold]
-    fn exact_side(&mut self, surface: &Surface, ray: &Sighting, point: &Sighting) -> Result<Ordering, Error> {
-        let Sighting { depth, placed } = self.apex;
+    fn exact_side(&mut self, surface: &Surface, ray: &StripPoint, point: &StripPoint) -> Result<Ordering, Error> {
+        let StripPoint { depth, placed } = self.apex;
         let strip = self.strip.get_or_insert_with(|| Strip::along(placed.corner, self.crossings[depth..].to_vec()));
-        let mark = |end: &Sighting| Mark { depth: (end.depth - depth) as u32, corner: end.placed.corner };
+        let mark = |end: &StripPoint| Mark { depth: (end.depth - depth) as u32, corner: end.placed.corner };
         or_tie(strip.side(surface, mark(ray), mark(point)))
     }
 }

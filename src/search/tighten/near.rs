@@ -14,8 +14,8 @@ use super::polygon::{Polygon, straighten};
 use super::shooting::closing_ray;
 use super::unfolding::{Hand, unfold};
 use crate::real::{Error, Limit, impatiently};
+use crate::search::ray_shooting::{Aim, RayShooter};
 use crate::search::rough::RoughMetric;
-use crate::search::scout::{Aim, Scout};
 use crate::search::{Effort, Kind, Progress, Range, shortest_first};
 use crate::surface::Surface;
 use crate::surface::curve::{Curve, Leg};
@@ -155,7 +155,7 @@ impl<'a, 'b> Nearby<'a, 'b> {
         bundles.push(aims_along(&guide, self.funnel)?);
         for aims in bundles.iter().filter(|aims| !aims.is_empty()) {
             let steps = RAY_STEPS.min(aims.len().pow(2) * 200);
-            for (length, leg) in Scout::new(metric).along(aims, near.length * LENGTH_FACTOR, steps)? {
+            for (length, leg) in RayShooter::new(metric).along(aims, near.length * LENGTH_FACTOR, steps)? {
                 let legs = vec![leg];
                 if near.holds(length, &legs, metric)
                     && let Some(curve) = self.certified(legs)?

@@ -2,7 +2,7 @@
 //!
 //! A straight line is laid across the loop. A ray leaves that line, goes round, and meets it again; the method moves and
 //! turns the ray until it comes back as it left. Vertices deflect rays by jumps, so it ends only within a face or so of a
-//! closed quasigeodesic. What it gives are aims for the scout.
+//! closed quasigeodesic. What it gives are aims for ray shooting.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -12,8 +12,8 @@ use super::funnel::{Segment, difference};
 use super::unfolding::{Gate, Hand, Placed};
 use crate::real::{Budget, Limit};
 use crate::search::metric::{Vector, times, wedge};
+use crate::search::ray_shooting::Aim;
 use crate::search::rough::RoughMetric;
-use crate::search::scout::Aim;
 
 const ROUNDS: usize = 12;
 /// Differences are taken over this part of the line's half, and this many radians, so that they span many vertices.

@@ -4,8 +4,8 @@
 //! is a gate, with a right and a left end as the strip passes through it.
 
 use crate::search::metric::{Vector, times};
+use crate::search::ray_shooting::Aim;
 use crate::search::rough::RoughMetric;
-use crate::search::scout::Aim;
 use crate::surface::curve::Leg;
 use crate::surface::topology::Corner;
 

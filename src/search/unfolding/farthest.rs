@@ -33,7 +33,7 @@ pub(crate) fn farthest(surface: &Rc<Surface>, source: u32) -> Result<Vec<TiedPat
             Some(ray) if Rc::ptr_eq(&refined.surface, surface) => locus.wedges.rays.all[ray].legs.clone(),
             _ => refined.legs_to(&locus, point, index)?,
         };
-        paths.push(TiedPath { path: verify_path(&refined.surface, legs)?, ties: locus.nodes[node].spokes().len() });
+        paths.push(TiedPath { path: verify_path(&refined.surface, legs)?, ties: locus.nodes[node].directions().len() });
     }
     paths.sort_by_key(|tied| tied.path.to());
     Ok(paths)
@@ -51,10 +51,10 @@ pub(super) fn farthest_nodes(locus: &CutLocus) -> Result<Vec<usize>, Error> {
         .fold(0, |best, node| if evident_order(node, best) == Some(Ordering::Greater) { node } else { best });
     let mut farthest = vec![best];
     for node in (0..quick.len()).filter(|&node| node != best) {
-        let spokes = [node, farthest[0]].map(|node| locus.nodes[node].spokes());
+        let directions = [node, farthest[0]].map(|node| locus.nodes[node].directions());
         let order = match evident_order(node, farthest[0]) {
             Some(order) => order,
-            None if locus.symmetries.relate(&locus.wedges, &spokes[0], &spokes[1])? => Ordering::Equal,
+            None if locus.symmetries.relate(&locus.wedges, &directions[0], &directions[1])? => Ordering::Equal,
             None => {
                 let exact = locus.wedges.exact()?;
                 squared_distance(locus, exact, node).compare(&squared_distance(locus, exact, farthest[0]))?
@@ -97,7 +97,8 @@ fn locate(locus: &CutLocus, axes: &[Complex<Real>], node: usize) -> Result<Locat
             });
         }
     };
-    let (topology, fixing) = (&surface.topology, locus.symmetries.fixing(&locus.wedges, &locus.nodes[node].spokes())?);
+    let (topology, fixing) =
+        (&surface.topology, locus.symmetries.fixing(&locus.wedges, &locus.nodes[node].directions())?);
     let route_through = |wedge: usize| {
         let corner = CellCorner { wedge, node, ray: None };
         let target = Target {

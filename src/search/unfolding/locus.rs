@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::layout::{Layout, Wedges};
 use super::plane::{Complex, circumcentre};
 use super::rays::Rays;
-use super::symmetries::{Spoke, Symmetries};
+use super::symmetries::{RayOrWedge, Symmetries};
 use super::voronoi;
 use crate::real::{Budget, Error, Wide};
 use crate::search::metric::Metric;
@@ -24,7 +24,7 @@ pub(super) enum Node {
 }
 
 impl Node {
-    pub fn spokes(&self) -> Vec<Spoke> {
+    pub fn directions(&self) -> Vec<RayOrWedge> {
         match self {
             Node::Vertex(rays) => rays.iter().map(|ray| 2 * ray).collect(),
             Node::Junction(wedges) => wedges.iter().map(|wedge| 2 * wedge + 1).collect(),

@@ -135,7 +135,7 @@ impl Unfolding {
         let cut_rays = (0..self.locus.cells.len()).filter(|&ray| ray == 0 || self.is_cut(ray));
         let verified = |ray: usize| {
             let path = verify_path(self.surface(), self.locus.wedges.rays.all[ray].legs.clone())?;
-            Ok(TiedPath { path, ties: self.locus.nodes[self.locus.cells[ray][0].node].spokes().len() })
+            Ok(TiedPath { path, ties: self.locus.nodes[self.locus.cells[ray][0].node].directions().len() })
         };
         cut_rays.map(verified).collect()
     }

@@ -12,27 +12,27 @@ use crate::real::Error;
 use crate::search::automorphisms::{SideMap, stabilizer};
 
 /// A ray or a wedge, numbered together round the source: ray `r` is `2r`, and wedge `w` is `2w + 1`.
-pub(super) type Spoke = usize;
+pub(super) type RayOrWedge = usize;
 
 struct Symmetry {
     map: SideMap,
-    /// Where spoke 0 goes, and how many there are.
-    shift: Spoke,
+    /// Where direction 0 goes, and how many there are.
+    shift: RayOrWedge,
     count: usize,
 }
 
 impl Symmetry {
-    fn spoke(&self, spoke: Spoke) -> Spoke {
-        (self.shift + if self.map.is_mirror { self.count - spoke } else { spoke }) % self.count
+    fn direction(&self, direction: RayOrWedge) -> RayOrWedge {
+        (self.shift + if self.map.is_mirror { self.count - direction } else { direction }) % self.count
     }
 
     fn wedge(&self, wedge: usize) -> usize {
-        self.spoke(2 * wedge + 1) / 2
+        self.direction(2 * wedge + 1) / 2
     }
 
-    /// Whether it takes one set of spokes onto another, which is in order.
-    fn takes(&self, from: &[Spoke], onto: &[Spoke]) -> bool {
-        from.len() == onto.len() && from.iter().all(|&spoke| onto.binary_search(&self.spoke(spoke)).is_ok())
+    /// Whether it takes one set of directions onto another, which is in order.
+    fn takes(&self, from: &[RayOrWedge], onto: &[RayOrWedge]) -> bool {
+        from.len() == onto.len() && from.iter().all(|&direction| onto.binary_search(&self.direction(direction)).is_ok())
     }
 }
 
@@ -83,14 +83,14 @@ impl Symmetries {
             || symmetries.iter().any(|symmetry| symmetry.map.is_mirror && swaps_in_pairs(symmetry)))
     }
 
-    /// Whether some symmetry takes the point whose shortest paths begin in one set of spokes to that of another.
-    pub fn relate(&self, wedges: &Wedges, from: &[Spoke], onto: &[Spoke]) -> Result<bool, Error> {
+    /// Whether some symmetry takes the point whose shortest paths begin in one set of directions to that of another.
+    pub fn relate(&self, wedges: &Wedges, from: &[RayOrWedge], onto: &[RayOrWedge]) -> Result<bool, Error> {
         Ok(self.found(wedges)?.symmetries.iter().any(|symmetry| symmetry.takes(from, onto)))
     }
 
-    /// The symmetries that fix the point whose shortest paths begin in these spokes.
-    pub fn fixing(&self, wedges: &Wedges, spokes: &[Spoke]) -> Result<Vec<&SideMap>, Error> {
-        let fixing = self.found(wedges)?.symmetries.iter().filter(|symmetry| symmetry.takes(spokes, spokes));
+    /// The symmetries that fix the point whose shortest paths begin in these directions.
+    pub fn fixing(&self, wedges: &Wedges, directions: &[RayOrWedge]) -> Result<Vec<&SideMap>, Error> {
+        let fixing = self.found(wedges)?.symmetries.iter().filter(|symmetry| symmetry.takes(directions, directions));
         Ok(fixing.map(|symmetry| &symmetry.map).collect())
     }
 }

@@ -23,7 +23,7 @@ use leg::{Trace, trace};
 pub(crate) use leg::{direction, exact_length, exact_parameters, squared_length};
 pub(crate) use path::verify_path;
 pub(crate) use simple::{legs_meet, may_be_simple};
-use turn::{Spoke, Turn};
+use turn::{OutgoingLeg, Turn};
 
 /// Proves that `legs` are a closed quasigeodesic: each is straight and meets no vertex on its way, each starts where the
 /// last one ended, and each turn leaves at most π on both sides, or at a vertex of negative curvature at least π.
@@ -87,8 +87,8 @@ fn turn_between(
 ) -> Result<Turn, Error> {
     Budget::check()?;
     let reverse = legs[before].backwards(&surface.topology);
-    let back = Spoke::new(surface, &reverse, &traces[before].back)?;
-    turn::measure(surface, &back, &Spoke::new(surface, &legs[after], &traces[after].ahead)?)
+    let back = OutgoingLeg::new(surface, &reverse, &traces[before].back)?;
+    turn::measure(surface, &back, &OutgoingLeg::new(surface, &legs[after], &traces[after].ahead)?)
 }
 
 /// What there is to measure along one leg, if it is straight.

@@ -12,15 +12,19 @@ use crate::surface::scalar::{Doubt, Scalar, settle};
 use crate::surface::topology::Corner;
 
 /// A leg that leaves the vertex, with its direction from the first side of its start corner.
-pub(super) struct Spoke<'a> {
+pub(super) struct OutgoingLeg<'a> {
     leg: &'a Leg,
     direction: &'a Complex<Wide>,
     angle: Enclosure,
 }
 
-impl<'a> Spoke<'a> {
+impl<'a> OutgoingLeg<'a> {
     pub fn new(surface: &Surface, leg: &'a Leg, direction: &'a Complex<Wide>) -> Result<Self, Error> {
-        Ok(Spoke { leg, direction, angle: settle(direction.angle(), || trace::<Real>(surface, leg).ahead.angle())? })
+        Ok(OutgoingLeg {
+            leg,
+            direction,
+            angle: settle(direction.angle(), || trace::<Real>(surface, leg).ahead.angle())?,
+        })
     }
 
     fn exact_direction(&self, surface: &Surface) -> Complex<Real> {
@@ -44,7 +48,7 @@ impl Turn {
 }
 
 /// `back` runs backwards along the arriving leg, and `ahead` is the leaving one.
-pub(super) fn measure(surface: &Surface, back: &Spoke, ahead: &Spoke) -> Result<Turn, Error> {
+pub(super) fn measure(surface: &Surface, back: &OutgoingLeg, ahead: &OutgoingLeg) -> Result<Turn, Error> {
     // Within one corner, one of the two sweeps goes the short way and the other all the way round.
     let shares_corner = back.leg.start == ahead.leg.start;
     let left_is_short = shares_corner
@@ -58,8 +62,13 @@ pub(super) fn measure(surface: &Surface, back: &Spoke, ahead: &Spoke) -> Result<
     Ok(Turn { against_half_turn: [left.0, right.0], degrees: [left.1, right.1].map(|x| x.mid().max(0.0).to_degrees()) })
 }
 
-/// The counterclockwise angle from one spoke to another, and how it compares with π.
-fn sweep(surface: &Surface, from: &Spoke, to: &Spoke, is_short: bool) -> Result<(Ordering, Enclosure), Error> {
+/// The counterclockwise angle from one leg to another, and how it compares with π.
+fn sweep(
+    surface: &Surface,
+    from: &OutgoingLeg,
+    to: &OutgoingLeg,
+    is_short: bool,
+) -> Result<(Ordering, Enclosure), Error> {
     let later = surface.topology.fan(from.leg.start).skip(1).take_while(|&corner| corner != to.leg.start);
     let corners: Vec<Corner> = std::iter::once(from.leg.start).chain(later).filter(|_| !is_short).collect();
     let mut angle = to.angle - from.angle;

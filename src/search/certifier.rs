@@ -7,17 +7,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::Graph;
 use super::lengths::Lengths;
 use super::sweep::Sweep;
-use super::{Kind, Query, Terrain};
+use super::{Kind, Query, SearchSpace};
 use crate::real::Error;
 use crate::surface::curve::{Curve, Leg, Measured, Method};
 use crate::surface::fault::Failure;
 use crate::surface::topology::Topology;
 use crate::surface::{Surface, verify};
 
-pub(super) struct Judge<'a> {
+pub(super) struct Certifier<'a> {
     pub surface: Rc<Surface>,
     pub lengths: Lengths<'a>,
-    terrain: &'a Terrain,
+    space: &'a SearchSpace,
     kind: Kind,
     sweep: Sweep<'a>,
     seen: FxHashSet<Vec<Leg>>,
@@ -27,15 +27,15 @@ pub(super) struct Judge<'a> {
     meetings: FxHashMap<(u32, u32), bool>,
 }
 
-impl<'a> Judge<'a> {
-    pub fn new(surface: &Rc<Surface>, terrain: &'a Terrain, kind: Kind) -> Self {
+impl<'a> Certifier<'a> {
+    pub fn new(surface: &Rc<Surface>, space: &'a SearchSpace, kind: Kind) -> Self {
         let (seen, legs, measured, meetings) = Default::default();
-        Judge {
+        Certifier {
             surface: surface.clone(),
-            lengths: Lengths::new(surface, &terrain.automorphisms),
-            terrain,
+            lengths: Lengths::new(surface, &space.automorphisms),
+            space,
             kind,
-            sweep: terrain.sweep(),
+            sweep: space.sweep(),
             seen,
             legs,
             measured,
@@ -48,13 +48,13 @@ impl<'a> Judge<'a> {
         (self.legs, self.measured, self.meetings) = Default::default();
     }
 
-    /// A phantom has none.
+    /// A spurious run has none.
     pub fn legs(&mut self, graph: &Graph, run: u32) -> Result<Rc<[Leg]>, Error> {
         if let Some(legs) = self.legs.get(&run) {
             return Ok(legs.clone());
         }
         let mut legs = self.sweep.legs(graph.run(run), &self.surface)?.unwrap_or_default();
-        for index in (0..legs.len()).filter(|_| self.terrain.is_lenient) {
+        for index in (0..legs.len()).filter(|_| self.space.is_lenient) {
             if verify::measure_leg(&self.surface, &legs[index])?.is_none() {
                 legs.clear();
                 break;
@@ -65,7 +65,7 @@ impl<'a> Judge<'a> {
     }
 
     pub fn is_genuine(&mut self, graph: &Graph, run: u32) -> Result<bool, Error> {
-        Ok(!self.terrain.is_lenient || !self.legs(graph, run)?.is_empty())
+        Ok(!self.space.is_lenient || !self.legs(graph, run)?.is_empty())
     }
 
     pub fn legs_of_walk(&mut self, graph: &Graph, walk: &[u32]) -> Result<Vec<Leg>, Error> {
@@ -88,7 +88,7 @@ impl<'a> Judge<'a> {
         Ok(!self.meets_any(graph, last, path)?)
     }
 
-    /// Whether a walk has no phantom, and none of its runs crosses itself or another.
+    /// Whether a walk has no spurious run, and none of its runs crosses itself or another.
     pub fn is_uncrossed(&mut self, graph: &Graph, walk: &[u32]) -> Result<bool, Error> {
         for (index, &run) in walk.iter().enumerate() {
             if !self.is_genuine(graph, run)? || self.meets_any(graph, run, &walk[..=index])? {
@@ -136,7 +136,7 @@ impl<'a> Judge<'a> {
 
     /// The least form of a cycle of legs, unless it or an image of it has been seen, or it repeats a shorter one.
     pub fn if_new(&mut self, legs: Vec<Leg>) -> Option<Vec<Leg>> {
-        let legs = self.terrain.automorphisms.least_curve(&self.surface.topology, legs);
+        let legs = self.space.automorphisms.least_curve(&self.surface.topology, legs);
         let repeats = (1..legs.len())
             .any(|period| legs.len().is_multiple_of(period) && legs[period..] == legs[..legs.len() - period]);
         (!repeats && self.seen.insert(legs.clone())).then_some(legs)

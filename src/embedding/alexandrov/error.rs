@@ -4,7 +4,7 @@ use crate::real::Limit;
 
 /// Why there is no solid.
 #[derive(Debug)]
-pub(crate) enum Stall {
+pub(crate) enum FoldError {
     Limit(Limit),
     /// Flips did not lead to the Delaunay triangulation of the curved vertices.
     Triangulation,
@@ -14,8 +14,8 @@ pub(crate) enum Stall {
     },
 }
 
-impl From<Limit> for Stall {
-    fn from(limit: Limit) -> Stall {
-        Stall::Limit(limit)
+impl From<Limit> for FoldError {
+    fn from(limit: Limit) -> FoldError {
+        FoldError::Limit(limit)
     }
 }

@@ -19,7 +19,7 @@ const PROMISING: f64 = 0.3;
 /// A ray along a loop strays from it by up to this many radians.
 const SPREAD: f64 = 0.2;
 
-pub(super) struct Scout<'a> {
+pub(super) struct RayShooter<'a> {
     metric: &'a RoughMetric,
 }
 
@@ -40,9 +40,9 @@ enum Shot {
     Lost,
 }
 
-impl<'a> Scout<'a> {
+impl<'a> RayShooter<'a> {
     pub fn new(metric: &'a RoughMetric) -> Self {
-        Scout { metric }
+        RayShooter { metric }
     }
 
     /// Loops shorter than `reach`, shortest first, from about `steps` face crossings in random directions.
