@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::certifier::standard_form;
+use super::standard_form::standard_form;
 use crate::real::{Budget, Enclosure, Error, Limit, Real, impatiently};
 use crate::surface::curve::Leg;
 use crate::surface::topology::{Corner, Topology};

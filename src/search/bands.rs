@@ -8,10 +8,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::SearchSpace;
-use super::certifier::{Certifier, standard_form};
-use super::cycles::MARGIN;
+use super::certifier::Certifier;
 use super::graph::Graph;
+use super::space::{MARGIN, SearchSpace};
+use super::standard_form::standard_form;
 use crate::real::{Budget, Error};
 use crate::surface::Surface;
 use crate::surface::band::Band;

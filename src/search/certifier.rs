@@ -6,12 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Graph;
 use super::lengths::Lengths;
+use super::query::{Kind, Query};
+use super::space::SearchSpace;
 use super::sweep::Sweep;
-use super::{Kind, Query, SearchSpace};
 use crate::real::Error;
 use crate::surface::curve::{Curve, Leg, Measured, Method};
 use crate::surface::fault::Failure;
-use crate::surface::topology::Topology;
 use crate::surface::{Surface, verify};
 
 pub(super) struct Certifier<'a> {
@@ -150,16 +150,4 @@ impl<'a> Certifier<'a> {
         };
         Ok(Query { kind: self.kind, through: None }.admits(&curve)?.then_some(curve))
     }
-}
-
-/// The same list for a curve whatever its start and direction. It begins at the curve's lowest vertex.
-pub(super) fn standard_form(topology: &Topology, legs: Vec<Leg>) -> Vec<Leg> {
-    let backward: Vec<Leg> = legs.iter().rev().map(|leg| leg.reversed(topology)).collect();
-    let forward: Vec<Leg> = legs.iter().map(|leg| leg.canonical(topology)).collect();
-    let lowest = forward.iter().map(|leg| topology.vertex(leg.start)).min();
-    let rotations = [&forward, &backward].into_iter().flat_map(|legs| {
-        let starts = (0..legs.len()).filter(move |&first| Some(topology.vertex(legs[first].start)) == lowest);
-        starts.map(move |first| [&legs[first..], &legs[..first]].concat())
-    });
-    rotations.min().unwrap_or_default()
 }

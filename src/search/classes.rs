@@ -7,10 +7,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::certifier::{Certifier, standard_form};
+use super::certifier::Certifier;
+use super::effort::Effort;
 use super::graph::Graph;
+use super::query::Kind;
+use super::space::SearchSpace;
+use super::standard_form::standard_form;
 use super::symmetry::{self, Isometry, RotationSystem};
-use super::{Effort, Kind, SearchSpace};
 use crate::real::{Budget, Error, Real};
 use crate::surface::Surface;
 use crate::surface::band::Band;

@@ -3,9 +3,11 @@
 use std::rc::Rc;
 
 use super::certifier::Certifier;
+use super::effort::Effort;
 use super::graph::Graph;
+use super::query::Kind;
+use super::space::SearchSpace;
 use super::symmetry::{self, Network, RotationSystem};
-use super::{Effort, Kind, SearchSpace};
 use crate::real::{Enclosure, Error, Limit};
 use crate::surface::{Surface, measures};
 

@@ -14,14 +14,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Graph, MAX_GRAPH_BYTES};
-use super::sweep::{Cutoff, CycleBounds, Run, Sweep};
+use super::run::Run;
+use super::space::{MARGIN, SearchSpace};
+use super::sweep::{Cutoff, CycleBounds, Sweep};
 use super::workers::in_parallel;
-use super::{Progress, SearchSpace};
 use crate::real::{Budget, Enclosure, Error, Limit};
 use crate::surface::topology::Corner;
 
-/// Sums of lengths are rounded. This keeps every bound on them on the safe side.
-pub(super) const MARGIN: f64 = 1.0 + 1e-9;
 const MAX_PARTIAL_CYCLES: usize = MAX_GRAPH_BYTES / 3 / 64;
 
 /// Non-negative doubles are in the order of their bits.
@@ -172,7 +171,7 @@ pub(super) fn graph_for_cycles(space: &SearchSpace, reach: f64, through: Option<
             })?;
         }
         let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-        space.effort.report(Progress::of("following long legs").up_to(reach * space.unit_estimate).at(done, vertices));
+        space.effort.report(space.progress("following long legs", reach).at(done, vertices));
         Ok::<_, Error>(long_runs)
     };
     let long_runs = in_parallel(space.effort.threads, vertices, || space.sweep(), closing)?.concat();
@@ -215,9 +214,7 @@ impl<'a> Cycles<'a> {
         };
         let mut starts = in_parallel(space.effort.threads, vertices.len(), ForwardSearch::default, |forward, task| {
             let done = done.fetch_add(1, Ordering::Relaxed);
-            space
-                .effort
-                .report(Progress::of("linking legs").up_to(reach * space.unit_estimate).at(done, vertices.len()));
+            space.effort.report(space.progress("linking legs", reach).at(done, vertices.len()));
             closing(forward, &mut graph.runs_leaving(vertices.start + task as u32))
         })?;
         starts.push(closing(

@@ -7,9 +7,10 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::metric::Metric;
-use super::sweep::{Cutoff, Run, Sweep, rounded_up};
+use super::run::{Run, rounded_up};
+use super::space::SearchSpace;
+use super::sweep::{Cutoff, Sweep};
 use super::workers::in_parallel;
-use super::{Progress, SearchSpace};
 use crate::real::{Enclosure, Error, Limit};
 use crate::surface::topology::Corner;
 
@@ -58,7 +59,7 @@ impl<'a> Graph<'a> {
             }
             count.fetch_add(runs.len(), Ordering::Relaxed);
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-            space.effort.report(Progress::of("listing legs").up_to(reach * space.unit_estimate).at(done, vertices));
+            space.effort.report(space.progress("listing legs", reach).at(done, vertices));
             runs.shrink_to_fit();
             Ok::<_, Error>(runs)
         };

@@ -1,14 +1,18 @@
 //! Everything up to a length: curves through curved vertices, bands of closed geodesics, or legs.
 
+use std::cmp::Ordering;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use super::bands::{BandFinder, middles, possible_rims};
 use super::certifier::Certifier;
 use super::classes::{Member, classify, space_for};
-use super::cycles::{Cycles, MARGIN, graph_for_cycles};
+use super::cycles::{Cycles, graph_for_cycles};
+use super::effort::{Effort, Progress};
 use super::graph::Graph;
-use super::{Effort, GROWTH, Kind, Progress, Query, SearchSpace, in_units, rank};
+use super::query::{Kind, Query};
+use super::space::{GROWTH, MARGIN, SearchSpace, in_units};
+use super::standard_form::standard_form;
 use crate::real::{Budget, Error, Limit, Real, Wide};
 use crate::surface::Surface;
 use crate::surface::band::Band;
@@ -67,6 +71,11 @@ fn curves_up_to(
     Ok((curves, reach))
 }
 
+/// The order in which curves are listed: by length, simple ones first, then by their legs.
+fn rank(certifier: &mut Certifier, a: &Curve, b: &Curve) -> Result<Ordering, Error> {
+    Ok(certifier.lengths.compare_curves(a, b)?.then(b.is_simple.cmp(&a.is_simple)).then_with(|| a.legs.cmp(&b.legs)))
+}
+
 fn classify_curves(
     surface: &Rc<Surface>,
     query: Query,
@@ -110,7 +119,7 @@ pub(crate) fn class_sizes(
     let (listed, reach) = curves_up_to(surface, query, &length_above(curves)?, effort)?;
     let sizes = sizes(&classify_curves(surface, query, &listed, reach, effort)?);
     let size = |curve: &&Curve| {
-        let legs = super::certifier::standard_form(&surface.topology, curve.legs.clone());
+        let legs = standard_form(&surface.topology, curve.legs.clone());
         listed.iter().position(|other| other.legs == legs).map(|index| sizes[index])
     };
     Ok(curves.iter().map(size).collect())

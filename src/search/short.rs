@@ -4,10 +4,12 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use super::automorphisms::Automorphisms;
+use super::effort::{Effort, Progress};
+use super::listing::{Range, shortest_first};
+use super::query::{Kind, Unfinished};
 use super::ray_shooting::RayShooter;
 use super::rough::RoughMetric;
 use super::tighten::Shortlist;
-use super::{Effort, Kind, Progress, Range, Unfinished, shortest_first};
 use crate::real::Error;
 use crate::surface::Surface;
 use crate::surface::curve::Curve;

@@ -6,11 +6,14 @@ use std::rc::Rc;
 use super::automorphisms::Automorphisms;
 use super::bands::{BandFinder, middles, possible_rims};
 use super::certifier::Certifier;
-use super::cycles::{Cycles, MARGIN, graph_for_cycles};
+use super::cycles::{Cycles, graph_for_cycles};
+use super::effort::Effort;
+use super::query::{Kind, Query, Unfinished};
 use super::ray_shooting::RayShooter;
 use super::rough::RoughMetric;
+use super::space::{GROWTH, MARGIN, SearchSpace, in_units};
 use super::tighten::Shortlist;
-use super::{Effort, GROWTH, Kind, Progress, Query, SearchSpace, Unfinished, in_units, short, workers};
+use super::{short, workers};
 use crate::real::{Error, Limit, Real, Wide};
 use crate::surface::Surface;
 use crate::surface::curve::{Curve, Leg, Method};
@@ -122,7 +125,7 @@ fn guess(
     let is_source = |vertex: &u32| query.through.map_or(space.stops[*vertex as usize], |through| through == *vertex);
     for round in 0..RAY_ROUNDS {
         let reach = best.bound.min(girth * if round < RAY_ROUNDS * 2 / 3 { 1.5 } else { 4.0 });
-        let progress = Progress::of("guessing").up_to(reach * space.unit_estimate);
+        let progress = space.progress("guessing", reach);
         space.effort.report(progress.at(round as usize, RAY_ROUNDS as usize));
         let task = |(): &mut (), task: usize| {
             let (seed, steps) = (round * RAY_TASKS + task as u64, RAY_STEPS.min(vertices * vertices));

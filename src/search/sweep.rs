@@ -10,6 +10,7 @@ use std::hint::select_unpredictable;
 
 use super::angle::angle_of;
 use super::metric::{Metric, NO_TRIANGLE, Vector, times, wedge};
+use super::run::{Run, rounded_up};
 use super::strip::{Mark, Strip};
 use crate::real::{Budget, Enclosure, Error};
 use crate::surface::curve::Leg;
@@ -20,64 +21,6 @@ use crate::surface::{PortableSurface, Surface};
 const INFLATION: f64 = 1.0 + 1e-12;
 /// A window that may be empty can double at each vertex on it. After so many, it is decided whether it is empty.
 const MAX_DOUBTS: u8 = 4;
-
-/// A geodesic from one stop to another. It runs straight through any vertex that is no stop.
-#[derive(Clone, Copy)]
-pub(super) struct Run {
-    pub start: Corner,
-    pub end: Corner,
-    length: f64,
-    /// The angles round the two vertices at which it leaves and arrives.
-    pub departure: f64,
-    arrival: f64,
-    length_error: f32,
-    /// For both angles.
-    pub angle_error: f32,
-    /// The sides that it crosses are not kept. This tells them apart, and is the same for its image under a symmetry.
-    route_hash: u64,
-}
-
-/// A bound above `error` in half the space.
-pub(super) fn rounded_up(error: f64) -> f32 {
-    if error.is_nan() { f32::INFINITY } else { (error as f32).next_up() }
-}
-
-impl Run {
-    #[inline]
-    pub fn length(&self) -> Enclosure {
-        Enclosure::around(self.length, self.length_error.into())
-    }
-
-    /// A bound below the length, short of a rounding.
-    #[inline]
-    pub fn least_length(&self) -> f64 {
-        (self.length - f64::from(self.length_error)).max(0.0)
-    }
-
-    #[inline]
-    pub fn departure(&self) -> Enclosure {
-        Enclosure::around(self.departure, self.angle_error.into())
-    }
-
-    #[inline]
-    pub fn arrival(&self) -> Enclosure {
-        Enclosure::around(self.arrival, self.angle_error.into())
-    }
-
-    /// Its image under a symmetry that takes each corner to `image[corner]`.
-    pub fn moved(&self, image: &[Corner], metric: &Metric) -> Run {
-        let shift = |corner: Corner| metric.offsets[image[corner as usize] as usize] - metric.offsets[corner as usize];
-        let (departure, arrival) = (self.departure() + shift(self.start), self.arrival() + shift(self.end));
-        Run {
-            start: image[self.start as usize],
-            end: image[self.end as usize],
-            departure: departure.mid(),
-            arrival: arrival.mid(),
-            angle_error: rounded_up(departure.radius().max(arrival.radius())),
-            ..*self
-        }
-    }
-}
 
 /// How far a sweep goes, and which runs it reports.
 #[derive(Clone, Copy)]

@@ -10,10 +10,10 @@ use petgraph::graph::UnGraph;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::SearchSpace;
 use super::certifier::Certifier;
 use super::graph::Graph;
 use super::metric::Metric;
+use super::space::SearchSpace;
 use crate::real::{Budget, Enclosure, Error, Limit, Real};
 use crate::surface::curvature::rotation;
 use crate::surface::curve::Leg;

@@ -19,6 +19,7 @@ mod pairing;
 pub(crate) mod parameters;
 pub(crate) mod path;
 mod polygon;
+pub(crate) mod position;
 mod repair;
 pub(crate) mod scalar;
 pub(crate) mod site;

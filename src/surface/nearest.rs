@@ -5,8 +5,8 @@
 
 use std::cmp::Ordering;
 
+use super::position::Position;
 use super::scalar::{Scalar, arrow, cross, dot};
-use super::site::Position;
 use super::topology::Corner;
 use super::{Point, Surface};
 use crate::real::{Budget, Enclosure, Error, Real};

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::fault::{Culprit, Failure};
 use super::mesh::require_defined;
 use super::nearest::{Nearest, nearest};
+use super::position::Position;
 use super::subdivision::Subdivision;
 use super::topology::{Corner, Faces, Topology};
 use super::{ADDED, Geometry, Origin, Point, Surface};
@@ -17,15 +18,6 @@ pub(crate) enum Site {
     Vertex(u32),
     /// It stands for the nearest point of the surface.
     Point(Point),
-}
-
-/// A point of a surface.
-pub(crate) enum Position {
-    Vertex(u32),
-    /// A way along a side that is strictly between 0 and 1.
-    OnSide(Corner, Real),
-    /// Coordinates like those of the face's corners, strictly inside it.
-    InFace(u32, Vec<Real>),
 }
 
 pub(crate) struct Placed {

@@ -15,6 +15,7 @@ mod candidates;
 mod clusters;
 mod network;
 mod propagation;
+mod rounding;
 mod samples;
 mod shadow;
 mod triangulation;

@@ -9,9 +9,10 @@ use std::collections::{BinaryHeap, VecDeque};
 use smallvec::SmallVec;
 
 use super::clusters::{Cluster, Clusters};
+use super::rounding::{DOWN, INFLATION, TINY, UNIT_ROUNDOFF, UP};
 use super::shadow::Shadow;
 use super::triangulation::{Side, SideId, Triangulation, next, previous};
-use super::window::{DOWN, INFLATION, TINY, UNIT_ROUNDOFF, UP, Window, larger, norm, smaller};
+use super::window::{Window, larger, norm, smaller};
 use crate::real::{Budget, Enclosure, Error, Limit};
 use crate::search::angle::angle_of;
 use crate::search::metric::{Vector, times};

@@ -1,7 +1,7 @@
 //! The directions in which a shortest path can leave a saddle: those at least π from its arrival, on both sides.
 
+use super::rounding::{TINY, UNIT_ROUNDOFF};
 use super::triangulation::{SideId, Triangulation, next, previous};
-use super::window::{TINY, UNIT_ROUNDOFF};
 use crate::real::Enclosure;
 use crate::search::angle::angle_of;
 

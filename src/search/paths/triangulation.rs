@@ -3,7 +3,7 @@
 //! The sweep's metric has one error for all turns, and is several times as loose. Twelve digits of a distance across
 //! thousands of faces need these.
 
-use super::window::{SLIGHT_BEND, UNIT_ROUNDOFF};
+use super::rounding::{SLIGHT_BEND, UNIT_ROUNDOFF};
 use crate::real::{Budget, Enclosure, Error, Real, Wide};
 use crate::search::angle::angle_of;
 use crate::search::metric::Vector;

@@ -14,9 +14,11 @@ use super::polygon::{Polygon, straighten};
 use super::shooting::closing_ray;
 use super::unfolding::{Hand, unfold};
 use crate::real::{Error, Limit, impatiently};
+use crate::search::effort::{Effort, Progress};
+use crate::search::listing::{Range, shortest_first};
+use crate::search::query::Kind;
 use crate::search::ray_shooting::{Aim, RayShooter};
 use crate::search::rough::RoughMetric;
-use crate::search::{Effort, Kind, Progress, Range, shortest_first};
 use crate::surface::Surface;
 use crate::surface::curve::{Curve, Leg};
 

@@ -3,7 +3,6 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::TiedPath;
 use super::layout::Layout;
 use super::locus::{CellCorner, CutLocus, Node, inconsistent};
 use super::plane::{Charts, Complex, Motion, circumcentre};
@@ -13,12 +12,20 @@ use crate::real::{Error, Limit, Real, Wide, impatiently};
 use crate::search::automorphisms::SideMap;
 use crate::surface::curve::Leg;
 use crate::surface::fault::Failure;
+use crate::surface::path::Path;
+use crate::surface::position::Position;
 use crate::surface::scalar::Scalar;
-use crate::surface::site::{self, Position};
+use crate::surface::site;
 use crate::surface::subdivision::Subdivision;
 use crate::surface::topology::Corner;
 use crate::surface::verify::verify_path;
 use crate::surface::{Geometry, Surface};
+
+/// A shortest path, with how many join its ends.
+pub(crate) struct TiedPath {
+    pub path: Path,
+    pub ties: usize,
+}
 
 /// A shortest path to each farthest point. They lie on one surface, which has a flat vertex at each that was no vertex.
 pub(crate) fn farthest(surface: &Rc<Surface>, source: u32) -> Result<Vec<TiedPath>, Failure> {

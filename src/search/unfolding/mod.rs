@@ -19,19 +19,12 @@ mod locus;
 mod net;
 mod plane;
 mod rays;
+mod sectors;
 mod sketch;
 mod symmetries;
 mod trace;
 mod voronoi;
 
-pub(crate) use farthest::farthest;
+pub(crate) use farthest::{TiedPath, farthest};
 pub(crate) use net::{Cut, LocusNode, Unfolding};
 pub(crate) use sketch::{FacePoint, Sketch};
-
-use crate::surface::path::Path;
-
-/// A shortest path, with how many join its ends.
-pub(crate) struct TiedPath {
-    pub path: Path,
-    pub ties: usize,
-}

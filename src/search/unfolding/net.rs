@@ -5,8 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::TiedPath;
-use super::farthest::farthest_nodes;
+use super::farthest::{TiedPath, farthest_nodes};
 use super::layout::Layout;
 use super::locus::{CellCorner, CutLocus, Node};
 use super::plane::{Charts, Complex, Motion};
@@ -75,7 +74,7 @@ pub(crate) struct Unfolding {
     /// For each wedge, the rigid motion from the source plane to the net's.
     quick_placements: Vec<Motion<Wide>>,
     exact_placements: OnceCell<Vec<Motion<Real>>>,
-    sketch: OnceCell<Sketch>,
+    pub(super) sketch: OnceCell<Sketch>,
 }
 
 impl Unfolding {
@@ -229,14 +228,6 @@ impl Unfolding {
     pub fn exact_arcs(&self) -> Result<Vec<[FlatPoint; 2]>, Error> {
         let point = |corner| self.exact_point(Place::Node(corner));
         self.locus.arcs().map(|[from, to]| Ok([point(from)?, point(to)?])).collect()
-    }
-
-    pub fn sketch(&self) -> Result<&Sketch, Error> {
-        if let Some(sketch) = self.sketch.get() {
-            return Ok(sketch);
-        }
-        let sketch = Sketch::of(self)?;
-        Ok(self.sketch.get_or_init(|| sketch))
     }
 
     pub(super) fn estimated_outline(&self) -> Result<Vec<[f64; 2]>, Error> {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{follow, turn_between};
+use super::chain::{follow, turn_between};
 use crate::surface::Surface;
 use crate::surface::curve::Leg;
 use crate::surface::fault::{Culprit, Failure};
