@@ -110,7 +110,8 @@ impl Laid {
     }
 
     fn across(&self, mesh: &Triangulation, side: Side) -> Laid {
-        let ([from, to], twin) = (self.segment(side), mesh.twins[side]);
+        let [from, to] = self.segment(side);
+        let twin = mesh.twins[side];
         Laid::of(mesh, twin / 3).moved(Motion::laying(mesh.segment(twin), [to, from]))
     }
 
@@ -131,7 +132,8 @@ impl Atlas {
         let BasePoint { triangle, motion, .. } = mesh.base_point;
         let mut seeds = VecDeque::from([(0, Laid::of(&mesh, triangle).moved(motion.inverse()))]);
         let pieces = (0..topology.face_count()).map(|_| Vec::new()).collect();
-        let (mut atlas, mut room) = (Atlas { mesh, points, face_of_triangle, pieces }, MAX_PIECES);
+        let mut atlas = Atlas { mesh, points, face_of_triangle, pieces };
+        let mut room = MAX_PIECES;
         let mut is_seeded: Vec<bool> = (0..topology.face_count()).map(|face| face == 0).collect();
         while let Some((face, seed)) = seeds.pop_front() {
             atlas.pieces[face as usize] = atlas.cut_up(charts.face(topology, face), seed, &mut room)?;
@@ -156,7 +158,8 @@ impl Atlas {
             Budget::check()?;
             *room = room.checked_sub(1).ok_or(FoldError::Triangulation)?;
             for side in sides_of(piece.laid.triangle).into_iter().filter(|&side| Some(side) != entry) {
-                let (line, twin) = (piece.laid.line(side), self.mesh.twins[side]);
+                let line = piece.laid.line(side);
+                let twin = self.mesh.twins[side];
                 let [inside, beyond, on] = line.split(&piece.outline);
                 // The line may also cut the polygon past the side's end. That part lies beyond another side.
                 if !beyond.is_empty() && line.overlap(&on).is_some() {
@@ -213,7 +216,8 @@ impl Atlas {
         let mut spans: Vec<([f64; 2], &Laid)> = laid.filter_map(|laid| Some((span(laid)?, laid))).collect();
         spans.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
         // A segment that runs along a cut lies in two pieces, and is taken from the first.
-        let (mut parts, mut covered) = (Vec::new(), 0.0f64);
+        let mut parts = Vec::new();
+        let mut covered = 0.0f64;
         for ([low, high], laid) in spans {
             if high > low.max(covered) + 1e-12 {
                 let ends = [low.max(covered), high].map(|share| self.position(laid, from.towards(to, share.into())));

@@ -76,12 +76,15 @@ impl Charts {
     /// A face that is no triangle is cut up from a new vertex in its middle, which suits straight corners too. The
     /// triangles keep their faces' planes, and the first lies in face 0.
     pub fn triangulation(&self, topology: &Topology) -> Triangulation {
-        let (mut corners, mut twins, mut vertex_count) = (Vec::new(), Vec::new(), topology.vertex_count() as usize);
+        let mut corners = Vec::new();
+        let mut twins = Vec::new();
+        let mut vertex_count = topology.vertex_count() as usize;
         // The number that each side of the surface has as a side of a triangle.
         let mut sides = Vec::new();
         let content = |corner: Corner| (topology.vertex(corner) as usize, self.corners[corner as usize]);
         for face in 0..topology.face_count() {
-            let (first, size) = (corners.len(), topology.faces.get(face).len());
+            let first = corners.len();
+            let size = topology.faces.get(face).len();
             if size == 3 {
                 sides.extend(first..first + 3);
                 corners.extend(topology.faces.corners(face).map(content));

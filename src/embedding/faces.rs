@@ -39,7 +39,8 @@ impl Links {
         for (from, to) in [(self.before[side], self.after[twin]), (self.before[twin], self.after[side])] {
             (self.after[from], self.before[to]) = (to, from);
         }
-        (self.is_gone[side], self.is_gone[twin]) = (true, true);
+        self.is_gone[side] = true;
+        self.is_gone[twin] = true;
     }
 }
 

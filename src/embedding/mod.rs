@@ -130,19 +130,21 @@ impl Embedding {
     ) -> Result<Embedding, FoldError> {
         let topology = &surface.topology;
         let vertices: Vec<u32> = (0..topology.vertex_count()).filter(|&vertex| is_curved[vertex as usize]).collect();
-        let (curvatures, mut kept) = (mesh.curvatures(), vec![false; mesh.vertex_count()]);
+        let curvatures = mesh.curvatures();
+        let mut kept = vec![false; mesh.vertex_count()];
         vertices.iter().for_each(|&vertex| kept[vertex as usize] = curvatures[vertex as usize].rounded() > SLIGHT);
         // For each vertex that is folded, the number of its point.
         let numbers: Vec<u32> =
             (0..vertices.len() as u32).filter(|&point| kept[vertices[point as usize] as usize]).collect();
 
         let folded = alexandrov::fold(mesh, &kept, max_steps)?;
-        let (mesh, is_flat) = (folded.mesh, folded.is_flat);
+        let mesh = folded.mesh;
+        let is_flat = folded.is_flat;
         let merged = faces::Merged::new(&mesh, &folded.layout.points);
         let points = merged.stood_up(&mesh, &folded.layout.points);
         let as_written: Vec<Vector> = points.iter().map(|point| Vector(point.rounded().map(Into::into))).collect();
-        let (residual, solid) =
-            (layout::residual(&mesh, &as_written).max(LEAST_RESIDUAL), merged.topology(&mesh, &numbers));
+        let residual = layout::residual(&mesh, &as_written).max(LEAST_RESIDUAL);
+        let solid = merged.topology(&mesh, &numbers);
 
         let atlas = Atlas::new(topology, &charts, mesh, points, merged.face_of_triangle)?;
         let image = |vertex| {
@@ -183,7 +185,8 @@ impl Embedding {
 
     /// "8 vertices, 12 edges and 6 faces", or "a doubly covered polygon of 4 corners".
     pub fn shape(&self) -> String {
-        let (corners, topology) = (self.vertices.len(), &self.topology);
+        let corners = self.vertices.len();
+        let topology = &self.topology;
         match self.is_flat {
             true => format!("a doubly covered polygon of {corners} corners"),
             false => format!("{corners} vertices, {} edges and {} faces", topology.edge_count(), topology.face_count()),

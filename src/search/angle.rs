@@ -40,8 +40,8 @@ fn it_agrees_with_the_enclosure_of_the_angle() {
     let mut random = fastrand::Rng::with_seed(0);
     for _ in 0..20_000 {
         let [x, y] = [2.0 * random.f64() - 1.0, random.f64()].map(|part| part * 10f64.powi(random.i32(-3..3)));
-        let (slow, (angle, error)) =
-            (Enclosure::angle(Enclosure::exact(x), Enclosure::exact(y)), angle_of([x, y], 0.0));
+        let slow = Enclosure::angle(Enclosure::exact(x), Enclosure::exact(y));
+        let (angle, error) = angle_of([x, y], 0.0);
         assert!((angle - slow.mid()).abs() <= error && error < 1e-13, "{x} {y}");
     }
 }

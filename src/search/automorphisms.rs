@@ -103,7 +103,8 @@ fn images(topology: &Topology, shapes: &[Shape]) -> Result<Vec<Vec<Corner>>, Lim
 }
 
 fn propagate(topology: &Topology, shapes: &[Shape], from: Corner, to: Corner, is_mirror: bool) -> Option<Vec<Corner>> {
-    let (mut image, mut pending) = (vec![Corner::MAX; shapes.len()], vec![(from, to)]);
+    let mut image = vec![Corner::MAX; shapes.len()];
+    let mut pending = vec![(from, to)];
     while let Some((from, to)) = pending.pop() {
         let (corner, onward) =
             if is_mirror { (topology.next(to), topology.previous(to)) } else { (to, topology.next(to)) };
@@ -134,7 +135,8 @@ impl SideMap {
 
 /// The symmetries other than the identity that fix a vertex, mirrors included.
 pub(super) fn stabilizer(surface: &Surface, vertex: u32) -> Result<Vec<SideMap>, Error> {
-    let (topology, first) = (&surface.topology, surface.topology.first_corner(vertex));
+    let topology = &surface.topology;
+    let first = surface.topology.first_corner(vertex);
     let with_shapes = |shapes: Vec<Shape>| {
         let mut found = Vec::new();
         for corner in topology.fan(first).take(MAX_WORK / shapes.len()) {
@@ -170,7 +172,8 @@ impl LengthClasses {
         let mut spans: Vec<_> =
             sides.chain(diagonals).map(|ends| (ends, chart::squared_distance::<Enclosure>(surface, ends))).collect();
         spans.sort_by(|a, b| a.1.lower().total_cmp(&b.1.lower()));
-        let (mut class, mut top) = (0, f64::NEG_INFINITY);
+        let mut class = 0;
+        let mut top = f64::NEG_INFINITY;
         let classify = |(ends, distance): ([Corner; 2], Enclosure)| {
             class += u32::from(distance.lower() > top);
             top = top.max(distance.upper());
@@ -186,7 +189,8 @@ impl LengthClasses {
             let mut classes: Vec<(Real, u32)> = Vec::new();
             for (ends, class) in cluster {
                 Budget::check()?;
-                let (distance, mut equal) = (chart::squared_distance::<Real>(surface, *ends), None);
+                let distance = chart::squared_distance::<Real>(surface, *ends);
+                let mut equal = None;
                 for (example, number) in &classes {
                     match impatiently(|| distance.compare(example)) {
                         Ok(Ordering::Equal) => equal = Some(*number),

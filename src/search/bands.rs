@@ -84,7 +84,8 @@ impl<'a> BandFinder<'a> {
         graph: &Graph,
         certifier: &mut Certifier,
     ) -> Result<Option<Band<'a>>, Error> {
-        let (legs, topology) = (certifier.legs_of_walk(graph, &rim.runs)?, &self.surface.topology);
+        let legs = certifier.legs_of_walk(graph, &rim.runs)?;
+        let topology = &self.surface.topology;
         if self.on_rims.contains(&legs[0]) {
             return Ok(None);
         }

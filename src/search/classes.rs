@@ -56,12 +56,14 @@ pub(super) fn classify(
     members: &[Member],
     reach: f64,
 ) -> Result<Vec<usize>, Error> {
-    let (topology, short) = (&surface.topology, symmetry::determining_length(space));
-    let (long, mut certifier) = (reach.max(short), Certifier::new(surface, space, Kind::Any));
+    let topology = &surface.topology;
+    let short = symmetry::determining_length(space);
+    let long = reach.max(short);
+    let mut certifier = Certifier::new(surface, space, Kind::Any);
     let graph = Graph::new(space, 1.001 * long)?;
     let rings = |length| RotationSystem::new(&graph, topology.vertex_count(), length, 1.001 * long);
-    let (isometries, rings) =
-        (symmetry::isometries(&graph, &space.metric, &mut certifier, &rings(short)?)?, rings(long)?);
+    let isometries = symmetry::isometries(&graph, &space.metric, &mut certifier, &rings(short)?)?;
+    let rings = rings(long)?;
 
     // A leg lies on one rim at most in each direction, so any of its legs stands for a rim.
     let mut known = FxHashMap::<&[Leg], Vec<(usize, &Name)>>::default();
@@ -107,7 +109,8 @@ fn key_of(image: Vec<Leg>, is_rim: bool, isometry: &Isometry, surface: &Surface)
 
 /// The runs that a closed chain of legs is made of.
 fn runs_of(legs: &[Leg], space: &SearchSpace, graph: &Graph, certifier: &mut Certifier) -> Result<Vec<u32>, Error> {
-    let (surface, mut walk) = (certifier.surface.clone(), Vec::new());
+    let surface = certifier.surface.clone();
+    let mut walk = Vec::new();
     for leg in legs {
         let vertex = surface.topology.vertex(leg.start);
         if space.stops[vertex as usize] {

@@ -42,8 +42,8 @@ pub(crate) fn are_isometric(surfaces: [&Rc<Surface>; 2], effort: &Effort) -> Res
     if first.topology.genus() != second.topology.genus() || !areas.tight_enclosure()?.overlaps(Enclosure::ONE) {
         return Ok(false);
     }
-    let ((space, unit), (other_space, other_unit)) =
-        (SearchSpace::new(first, None, effort)?, SearchSpace::new(second, None, effort)?);
+    let (space, unit) = SearchSpace::new(first, None, effort)?;
+    let (other_space, other_unit) = SearchSpace::new(second, None, effort)?;
     let curved = |space: &SearchSpace| space.metric.curved().into_iter().filter(|&is_curved| is_curved).count();
     if curved(&space) != curved(&other_space) {
         return Ok(false);
@@ -51,8 +51,10 @@ pub(crate) fn are_isometric(surfaces: [&Rc<Surface>; 2], effort: &Effort) -> Res
     // Lengths are in the first one's unit.
     let scale = (other_unit / unit).tight_enclosure()?;
     let length = symmetry::determining_length(&space).min(symmetry::determining_length(&other_space) * scale.upper());
-    let (reach, other_reach) = (SPARE * SPARE * length, SPARE * SPARE * length / scale.lower());
-    let (graph, other_graph) = (Graph::new(&space, reach)?, Graph::new(&other_space, other_reach)?);
+    let reach = SPARE * SPARE * length;
+    let other_reach = SPARE * SPARE * length / scale.lower();
+    let graph = Graph::new(&space, reach)?;
+    let other_graph = Graph::new(&other_space, other_reach)?;
     let lengths = |graph: &Graph, scale: Enclosure| {
         (0..graph.len() as u32).map(|run| graph.run(run).length() * scale).collect::<Vec<_>>()
     };
@@ -63,8 +65,8 @@ pub(crate) fn are_isometric(surfaces: [&Rc<Surface>; 2], effort: &Effort) -> Res
     let rings = RotationSystem::new(&graph, first.topology.vertex_count(), cutoff, reach)?;
     let other_rings =
         RotationSystem::new(&other_graph, second.topology.vertex_count(), cutoff / scale.mid(), other_reach)?;
-    let (mut certifier, mut other_certifier) =
-        (Certifier::new(first, &space, Kind::Any), Certifier::new(second, &other_space, Kind::Any));
+    let mut certifier = Certifier::new(first, &space, Kind::Any);
+    let mut other_certifier = Certifier::new(second, &other_space, Kind::Any);
     let mut network = Network::new(&graph, &space.metric, &mut certifier, &rings)?;
     let mut other = Network::new(&other_graph, &other_space.metric, &mut other_certifier, &other_rings)?;
     network.maps_onto(&mut other, scale)

@@ -100,8 +100,9 @@ impl<'g> ForwardSearch<'g> {
         for &(number, run, _) in &self.reached {
             arriving.entry(graph.metric.topology.vertex(run.end)).or_default().push((number, run));
         }
-        let (mut to_close, mut queue, mut next) =
-            (FxHashMap::default(), BinaryHeap::<(Key, u32)>::new(), Some((start, 0.0)));
+        let mut to_close = FxHashMap::default();
+        let mut queue = BinaryHeap::<(Key, u32)>::new();
+        let mut next = Some((start, 0.0));
         while let Some((later, rest)) = next {
             Budget::check()?;
             if let Some(candidates) = arriving.get_mut(&graph.metric.topology.vertex(later.start)) {
@@ -155,12 +156,15 @@ pub(super) fn graph_for_cycles(space: &SearchSpace, reach: f64, through: Option<
         return Graph::new(space, reach);
     }
     let half = reach * MARGIN / 2.0;
-    let (mut graph, vertices, done) = (Graph::new(space, half)?, space.stops.len(), AtomicUsize::new(0));
+    let mut graph = Graph::new(space, half)?;
+    let vertices = space.stops.len();
+    let done = AtomicUsize::new(0);
     graph.measure_distances(&space.stops, half);
     let cycle_bounds = LongRunBounds { space, graph: &graph, reach: reach * MARGIN };
     let closing = |sweep: &mut Sweep, vertex: usize| {
         let cutoff = Cutoff { reach: cycle_bounds.reach, closing: Some(&cycle_bounds) };
-        let (mut long_runs, mut forward) = (Vec::new(), ForwardSearch::default());
+        let mut long_runs = Vec::new();
+        let mut forward = ForwardSearch::default();
         for corner in space.corners_to_sweep(vertex as u32) {
             sweep.runs(corner, cutoff, |run| {
                 let may_return = run.least_length() + graph.distance_below(run.start, run.end) <= cutoff.reach;
@@ -202,8 +206,8 @@ pub(super) struct Cycles<'a> {
 
 impl<'a> Cycles<'a> {
     pub fn new(space: &SearchSpace, graph: &'a Graph, reach: f64, through: Option<u32>) -> Result<Self, Error> {
-        let (vertices, done) =
-            (through.map_or(0..space.stops.len() as u32, |vertex| vertex..vertex + 1), AtomicUsize::new(0));
+        let vertices = through.map_or(0..space.stops.len() as u32, |vertex| vertex..vertex + 1);
+        let done = AtomicUsize::new(0);
         let closing = |forward: &mut ForwardSearch<'a>, starts: &mut dyn Iterator<Item = (u32, &Run)>| {
             let mut found = Vec::new();
             for (number, run) in starts.filter(|(_, run)| through.is_some() || space.may_begin(run.start, run.end)) {
@@ -241,7 +245,8 @@ impl<'a> Cycles<'a> {
         bound: f64,
         mut may_extend: impl FnMut(&[u32]) -> Result<bool, Error>,
     ) -> Result<Option<Vec<u32>>, Error> {
-        let (graph, reach) = (self.graph, bound.min(self.reach));
+        let graph = self.graph;
+        let reach = bound.min(self.reach);
         let bound = reach * MARGIN;
         while let Some((_, Reverse(index), closes)) =
             self.queue.pop().filter(|entry| f64::from_bits(entry.0.0) <= bound)
@@ -257,7 +262,8 @@ impl<'a> Cycles<'a> {
                 continue;
             }
             let Partial { run, start, length, .. } = self.partials[index as usize];
-            let (run, first) = (graph.run(run), graph.run(start));
+            let run = graph.run(run);
+            let first = graph.run(start);
             let mut to_close = self.to_close.remove(&start).unwrap_or_default();
             if path.len() == 1 {
                 let mut forward = ForwardSearch::default();

@@ -45,8 +45,12 @@ pub(super) struct Graph<'a> {
 impl<'a> Graph<'a> {
     /// All runs up to `reach`. Only one corner of each orbit is swept.
     pub fn new(space: &'a SearchSpace, reach: f64) -> Result<Self, Error> {
-        let (metric, topology, symmetry) = (&space.metric, &space.metric.topology, &space.automorphisms);
-        let (vertices, count, done) = (topology.vertex_count() as usize, AtomicUsize::new(0), AtomicUsize::new(0));
+        let metric = &space.metric;
+        let topology = &space.metric.topology;
+        let symmetry = &space.automorphisms;
+        let vertices = topology.vertex_count() as usize;
+        let count = AtomicUsize::new(0);
+        let done = AtomicUsize::new(0);
         let check_room =
             |more: usize| if count.load(Ordering::Relaxed) + more > MAX_RUNS { Err(Limit::Memory) } else { Ok(()) };
         let sweep_vertex = |sweep: &mut Sweep, vertex: usize| {
@@ -95,7 +99,8 @@ impl<'a> Graph<'a> {
     /// With no negative curvature, the shortest path between two stops is one run. So the graph knows their distance, or
     /// that it is over `reach`. On a round solid nearly every long run is then seen to have no way back that is short enough.
     pub fn measure_distances(&mut self, stops: &[bool], reach: f64) {
-        let (count, below) = (stops.len(), |length: f64| (length as f32).next_down().max(0.0));
+        let count = stops.len();
+        let below = |length: f64| (length as f32).next_down().max(0.0);
         let has_saddle = self.metric.curvatures.iter().any(|curvature| curvature.sign.is_lt());
         // A run ends at every stop that it meets, so a flat one would cut shortest paths in two.
         let has_flat_stop =
@@ -208,7 +213,8 @@ impl<'a> Graph<'a> {
 
 impl Outgoing {
     fn new(first: u32, mut runs: Vec<Run>, total: Enclosure) -> Outgoing {
-        let (mut highest, mut error) = (0f64, 0f32);
+        let mut highest = 0f64;
+        let mut error = 0f32;
         for run in &mut runs {
             if run.departure < highest {
                 run.angle_error = rounded_up(f64::from(run.angle_error) + (highest - run.departure));
@@ -244,11 +250,13 @@ impl Outgoing {
     #[inline]
     fn between(&self, low: f64, high: f64) -> impl Iterator<Item = (u32, &Run)> + use<'_> {
         // Stored angles may overshoot the turn by the slack, so the range is widened on both counts.
-        let (total, width) = (self.total.mid(), high - low + 2.0 * self.slack);
+        let total = self.total.mid();
+        let width = high - low + 2.0 * self.slack;
         let ranges = if width + 4.0 * self.slack < total {
             let low = (low - self.slack) - total * ((low - self.slack) / total).floor();
             let shifted = |turns: f64| {
-                let (first, high) = (self.before(low + turns * total), low + turns * total + width);
+                let first = self.before(low + turns * total);
+                let high = low + turns * total + width;
                 // Most ranges are empty or nearly so.
                 let is_empty = self.runs.get(first).is_none_or(|run| run.departure >= high);
                 first..if is_empty { first } else { self.before(high) }
@@ -265,7 +273,8 @@ impl Outgoing {
 
     /// Whether an angle may lie from `low` to `high`, up to whole turns.
     fn may_lie_between(&self, angle: Enclosure, low: f64, high: f64) -> bool {
-        let (total, slack) = (self.total.mid(), self.slack + angle.radius());
+        let total = self.total.mid();
+        let slack = self.slack + angle.radius();
         let is_outside = (angle.mid() - low + slack).rem_euclid(total) > high - low + 2.0 * slack;
         !is_outside
     }

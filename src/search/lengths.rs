@@ -74,7 +74,8 @@ impl<'a> Lengths<'a> {
     }
 
     fn class_of(&mut self, given: &Leg) -> Result<usize, Error> {
-        let (topology, surface) = (&self.surface.topology, &self.surface);
+        let topology = &self.surface.topology;
+        let surface = &self.surface;
         if let Some(&class) = self.by_leg.get(given) {
             return Ok(class);
         }

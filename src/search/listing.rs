@@ -51,9 +51,11 @@ fn curves_up_to(
     effort: &Effort,
 ) -> Result<(Vec<Curve>, f64), Error> {
     let (space, unit) = SearchSpace::new(surface, query.through, effort)?;
-    let (reach, mut certifier) = (in_units(max_length, &unit)?.max(0.0), Certifier::new(surface, &space, query.kind));
+    let reach = in_units(max_length, &unit)?.max(0.0);
+    let mut certifier = Certifier::new(surface, &space, query.kind);
     let graph = graph_for_cycles(&space, reach, query.through)?;
-    let (mut cycles, mut curves) = (Cycles::new(&space, &graph, reach, query.through)?, Vec::new());
+    let mut cycles = Cycles::new(&space, &graph, reach, query.through)?;
+    let mut curves = Vec::new();
     while let Some(walk) = cycles.next(reach, |path| certifier.may_extend(&graph, path))? {
         let legs = certifier.legs_of_walk(&graph, &walk)?;
         if let Some(curve) = certifier.accept(legs)? {
@@ -165,9 +167,11 @@ fn bands_up_to<'a>(
     max_length: &Real,
     reach: f64,
 ) -> Result<Vec<Band<'a>>, Error> {
-    let (graph, mut certifier) = (Graph::new(space, reach)?, Certifier::new(surface, space, Kind::Any));
-    let (rims, mut finder, mut bands) =
-        (possible_rims(space, &graph, &mut certifier, reach, simple)?, BandFinder::new(surface, space), Vec::new());
+    let graph = Graph::new(space, reach)?;
+    let mut certifier = Certifier::new(surface, space, Kind::Any);
+    let rims = possible_rims(space, &graph, &mut certifier, reach, simple)?;
+    let mut finder = BandFinder::new(surface, space);
+    let mut bands = Vec::new();
     for (index, rim) in rims.iter().enumerate() {
         space.effort.report(Progress::of("measuring bands").at(index, rims.len()));
         if simple && !certifier.is_uncrossed(&graph, &rim.runs)? {
@@ -189,8 +193,10 @@ pub(crate) fn band_class_sizes(
     middles: &[&Curve],
     effort: &Effort,
 ) -> Result<Vec<Option<u64>>, Error> {
-    let ((space, unit), max_length) = (SearchSpace::new(surface, None, effort)?, length_above(middles)?);
-    let (reach, are_simple) = (in_units(&max_length, &unit)?, middles.iter().all(|middle| middle.is_simple));
+    let (space, unit) = SearchSpace::new(surface, None, effort)?;
+    let max_length = length_above(middles)?;
+    let reach = in_units(&max_length, &unit)?;
+    let are_simple = middles.iter().all(|middle| middle.is_simple);
     let bands = bands_up_to(surface, &space, are_simple, &max_length, reach)?;
     let sizes = sizes(&classify(surface, &space, &bands.iter().map(Member::of_band).collect::<Vec<_>>(), reach)?);
     let size = |middle: &&Curve| {
@@ -218,7 +224,8 @@ pub(super) fn shortest_first(
     mut visit: impl FnMut(Curve) -> ControlFlow<()>,
 ) -> Result<(), Error> {
     let (space, _) = SearchSpace::new(surface, None, effort)?;
-    let (mut certifier, mut reach) = (Certifier::new(surface, &space, range.kind), space.first_reach());
+    let mut certifier = Certifier::new(surface, &space, range.kind);
+    let mut reach = space.first_reach();
     while reach < range.reach {
         reach = range.reach.min(reach * GROWTH);
         let graph = graph_for_cycles(&space, reach, None)?;
@@ -243,8 +250,10 @@ pub(super) fn shortest_first(
 pub(crate) fn legs(surface: &Rc<Surface>, max_length: &Real, effort: &Effort) -> Result<Vec<Leg>, Error> {
     let (mut space, unit) = SearchSpace::new(surface, None, effort)?;
     space.stops.fill(true);
-    let (reach, topology) = (in_units(max_length, &unit)?, &surface.topology);
-    let (graph, mut certifier) = (Graph::new(&space, reach)?, Certifier::new(surface, &space, Kind::Any));
+    let reach = in_units(max_length, &unit)?;
+    let topology = &surface.topology;
+    let graph = Graph::new(&space, reach)?;
+    let mut certifier = Certifier::new(surface, &space, Kind::Any);
     let mut found = Vec::new();
     for number in 0..graph.len() as u32 {
         let run = graph.run(number);

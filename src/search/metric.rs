@@ -78,9 +78,12 @@ impl Metric {
 
     /// The same with no `curvatures`, which a sweep does not need. Each flat vertex would cost an exact tie.
     pub fn without_curvatures(surface: &Surface) -> Result<(Metric, Real), Error> {
-        let (topology, unit) = (surface.topology.clone(), longest_edge(surface)?);
+        let topology = surface.topology.clone();
+        let unit = longest_edge(surface)?;
         let wide_unit = Wide::of(&unit);
-        let (mut sides, mut angles, mut worst) = (Vec::new(), Vec::new(), 0f64);
+        let mut sides = Vec::new();
+        let mut angles = Vec::new();
+        let mut worst = 0f64;
         for side in topology.corners() {
             if side % 256 == 0 {
                 Budget::check()?;
@@ -90,7 +93,8 @@ impl Metric {
             let [cosine, sine] = cosine_and_sine(surface, side)?;
             worst = worst.max(cosine.radius() + sine.radius());
             angles.push(Enclosure::angle(cosine, sine));
-            let (next, twin) = (topology.next(side), topology.twin(side));
+            let next = topology.next(side);
+            let twin = topology.twin(side);
             sides.push(Side {
                 turn: [-cosine.mid(), sine.mid()],
                 length: length.mid(),
@@ -99,7 +103,9 @@ impl Metric {
                 twin,
             });
         }
-        let (mut offsets, mut totals, curvatures) = (vec![Enclosure::ZERO; sides.len()], Vec::new(), Vec::new());
+        let mut offsets = vec![Enclosure::ZERO; sides.len()];
+        let mut totals = Vec::new();
+        let curvatures = Vec::new();
         for vertex in 0..topology.vertex_count() {
             Budget::check()?;
             let mut total = Enclosure::ZERO;
@@ -112,8 +118,8 @@ impl Metric {
         // A complex product rounds by under 3 epsilon. The factor 2 covers a vector that has drifted from unit length.
         let turn_error = 2.0 * (worst + 3.0 * f64::EPSILON);
         let triangle = |first: Corner| {
-            let (Side { length, length_error, next, .. }, is_triangle) =
-                (sides[first as usize], topology.face_size(first) == 3);
+            let Side { length, length_error, next, .. } = sides[first as usize];
+            let is_triangle = topology.face_size(first) == 3;
             let exits = [first, next];
             let onward = exits.map(|exit| if is_triangle { topology.next(topology.twin(exit)) } else { NO_TRIANGLE });
             Triangle { turns: exits.map(|exit| sides[exit as usize].turn), length, length_error, exits, onward }

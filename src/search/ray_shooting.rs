@@ -81,7 +81,8 @@ impl<'a> RayShooter<'a> {
     }
 
     fn loops(&self, mut aim: impl FnMut() -> Aim, mut reach: f64, mut steps: usize) -> Result<Loops, Limit> {
-        let (mut found, mut crossings) = (Vec::new(), Vec::new());
+        let mut found = Vec::new();
+        let mut crossings = Vec::new();
         for ray in (0u32..).take(steps) {
             if ray % 64 == 0 {
                 Budget::check()?;
@@ -114,20 +115,21 @@ impl<'a> RayShooter<'a> {
         let total = totals[vertex as usize];
         // The legal angles from an arrival counterclockwise to a departure.
         let (least, most) = (PI.min(total - PI), PI.max(total - PI));
-        let (angle, offset) = (angle.rem_euclid(total), |corner: Corner| sides[corner as usize].offset);
+        let angle = angle.rem_euclid(total);
+        let offset = |corner: Corner| sides[corner as usize].offset;
         let first = topology.first_corner(vertex);
         let start = topology.fan(first).take_while(|&corner| offset(corner) <= angle).last().unwrap_or(first);
         // The plane is turned so that the ray runs along the x axis.
         let (sine, cosine) = (offset(start) - angle).sin_cos();
-        let (mut entry, mut axis) = (start, [cosine, sine]);
+        let mut entry = start;
+        let mut axis = [cosine, sine];
         let mut from = axis.map(|x| x * sides[start as usize].length);
-        let (mut window, mut best) = (
-            [from, times(axis, [-sides[start as usize].turn[0], sides[start as usize].turn[1]])],
-            (PROMISING, Shot::Lost),
-        );
+        let mut window = [from, times(axis, [-sides[start as usize].turn[0], sides[start as usize].turn[1]])];
+        let mut best = (PROMISING, Shot::Lost);
         crossings.clear();
         while crossings.len() < steps {
-            let (mut side, mut exit) = (sides[entry as usize].next, None::<(Corner, Vector, Vector, Vector)>);
+            let mut side = sides[entry as usize].next;
+            let mut exit = None::<(Corner, Vector, Vector, Vector)>;
             while side != entry {
                 let step = &sides[side as usize];
                 axis = times(axis, step.turn);
@@ -137,7 +139,8 @@ impl<'a> RayShooter<'a> {
                 }
                 let length = || to[0].hypot(to[1]);
                 if step.next != entry && topology.vertex(step.next) == vertex && length() < reach {
-                    let (miss, first_side) = (to[1].atan2(to[0]), times(axis, sides[step.next as usize].turn));
+                    let miss = to[1].atan2(to[0]);
+                    let first_side = times(axis, sides[step.next as usize].turn);
                     let arrival =
                         offset(step.next) + wedge(to, first_side).atan2(-to[0] * first_side[0] - to[1] * first_side[1]);
                     let turn = (angle + miss - arrival).rem_euclid(total);
@@ -150,7 +153,8 @@ impl<'a> RayShooter<'a> {
                         best = (excess.max(0.0) + miss.abs(), Shot::Near(angle + miss));
                     }
                 }
-                (side, from) = (step.next, to);
+                side = step.next;
+                from = to;
             }
             let Some((side, right, left, along)) = exit else { break };
             if right[0] + (left[0] - right[0]) * right[1] / (right[1] - left[1]) > reach {

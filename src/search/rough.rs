@@ -76,7 +76,9 @@ impl RoughMetric {
     /// The way round a sphere of the same area.
     pub fn girth(&self) -> f64 {
         let area_of = |face| {
-            let (mut point, mut axis, mut double) = ([0.0; 2], [1.0, 0.0], 0.0);
+            let mut point = [0.0; 2];
+            let mut axis = [1.0, 0.0];
+            let mut double = 0.0;
             for side in self.topology.faces.corners(face).map(|side| self.side(side)) {
                 axis = times(axis, side.turn);
                 double += side.length * wedge(point, axis);
@@ -100,7 +102,8 @@ fn as_they_stand(surface: &Surface) -> (Vec<[f64; 3]>, f64) {
 
 /// The same points, moved to the origin and scaled before they are rounded.
 fn recentred(surface: &Surface) -> Result<Vec<[f64; 3]>, Error> {
-    let (topology, unit) = (&surface.topology, longest_edge(surface)?);
+    let topology = &surface.topology;
+    let unit = longest_edge(surface)?;
     let wide_unit = Wide::of(&unit);
     let offset = |origin: &[Real], point: &[Real]| {
         Budget::check()?;
@@ -121,7 +124,8 @@ fn recentred(surface: &Surface) -> Result<Vec<[f64; 3]>, Error> {
 }
 
 fn measure(surface: &Surface, points: &[[f64; 3]]) -> Result<Vec<RoughSide>, Error> {
-    let (topology, is_flat) = (&surface.topology, matches!(surface.geometry, Geometry::Flat(_)));
+    let topology = &surface.topology;
+    let is_flat = matches!(surface.geometry, Geometry::Flat(_));
     let point = |corner: Corner| points[if is_flat { corner } else { topology.vertex(corner) } as usize];
     let arrow = |from: [f64; 3], to: [f64; 3]| [0, 1, 2].map(|axis| to[axis] - from[axis]);
     let dot = |u: [f64; 3], v: [f64; 3]| u[0] * v[0] + u[1] * v[1] + u[2] * v[2];
@@ -133,11 +137,13 @@ fn measure(surface: &Surface, points: &[[f64; 3]]) -> Result<Vec<RoughSide>, Err
         let next = topology.next(side);
         let [ahead, back] = [next, topology.previous(side)].map(|end| arrow(point(side), point(end)));
         let normal = [(1, 2), (2, 0), (0, 1)].map(|(i, j)| ahead[i] * back[j] - ahead[j] * back[i]);
-        let (cosine, sine) = (dot(ahead, back), dot(normal, normal).sqrt());
+        let cosine = dot(ahead, back);
+        let sine = dot(normal, normal).sqrt();
         let size = (cosine * cosine + sine * sine).sqrt();
         // A side too short for doubles has no direction. Any will do, since nothing here is trusted.
         let turn = if size > 0.0 { [-cosine / size, sine / size] } else { [0.0, 1.0] };
-        let (length, angle) = (dot(ahead, ahead).sqrt(), turn[1].atan2(-turn[0]));
+        let length = dot(ahead, ahead).sqrt();
+        let angle = turn[1].atan2(-turn[0]);
         sides.push(RoughSide { turn, length, angle, offset: 0.0, next, twin: topology.twin(side) });
     }
     Ok(sides)

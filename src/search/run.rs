@@ -57,7 +57,8 @@ impl Run {
     /// Its image under a symmetry that takes each corner to `image[corner]`.
     pub fn moved(&self, image: &[Corner], metric: &Metric) -> Run {
         let shift = |corner: Corner| metric.offsets[image[corner as usize] as usize] - metric.offsets[corner as usize];
-        let (departure, arrival) = (self.departure() + shift(self.start), self.arrival() + shift(self.end));
+        let departure = self.departure() + shift(self.start);
+        let arrival = self.arrival() + shift(self.end);
         Run {
             start: image[self.start as usize],
             end: image[self.end as usize],

@@ -49,7 +49,8 @@ fn improve(surface: &Rc<Surface>, query: Query, effort: &Effort, curve: &mut Opt
     gathered?;
 
     let (mut space, unit) = SearchSpace::new(surface, query.through, effort)?;
-    (space.is_lenient, space.is_directed) = (true, query.kind == Kind::Simple);
+    space.is_lenient = true;
+    space.is_directed = query.kind == Kind::Simple;
     // On a flat torus, or through a flat vertex, symmetries need not take stops to stops.
     if space.stops == space.metric.curved() {
         space.automorphisms = automorphisms;
@@ -103,7 +104,8 @@ impl Best<'_> {
 
     fn replace(&mut self, curve: Curve, rim: Option<Vec<Leg>>) -> Result<(), Error> {
         self.bound = bound_above(&curve, self.unit)?;
-        (*self.curve, self.rim) = (Some(curve), rim);
+        *self.curve = Some(curve);
+        self.rim = rim;
         Ok(())
     }
 }
@@ -121,14 +123,16 @@ fn guess(
     query: Query,
     best: &mut Best,
 ) -> Result<(), Error> {
-    let (vertices, girth) = (space.stops.len(), rough.girth());
+    let vertices = space.stops.len();
+    let girth = rough.girth();
     let is_source = |vertex: &u32| query.through.map_or(space.stops[*vertex as usize], |through| through == *vertex);
     for round in 0..RAY_ROUNDS {
         let reach = best.bound.min(girth * if round < RAY_ROUNDS * 2 / 3 { 1.5 } else { 4.0 });
         let progress = space.progress("guessing", reach);
         space.effort.report(progress.at(round as usize, RAY_ROUNDS as usize));
         let task = |(): &mut (), task: usize| {
-            let (seed, steps) = (round * RAY_TASKS + task as u64, RAY_STEPS.min(vertices * vertices));
+            let seed = round * RAY_TASKS + task as u64;
+            let steps = RAY_STEPS.min(vertices * vertices);
             RayShooter::new(rough).from((0..vertices as u32).filter(is_source), seed, reach, steps)
         };
         let threads = if vertices < 100 { 1 } else { space.effort.threads };
@@ -151,7 +155,8 @@ fn prove(
     query: Query,
     best: &mut Best,
 ) -> Result<(), Error> {
-    let (mut reach, mut finder) = (space.first_reach(), BandFinder::new(surface, space));
+    let mut reach = space.first_reach();
+    let mut finder = BandFinder::new(surface, space);
     while reach.is_finite() {
         // Steps are laid out to end just at the best length so far.
         if best.bound.is_finite() {

@@ -67,7 +67,8 @@ impl SearchSpace {
 
     /// The corners at a stop that stand for their orbits.
     pub fn corners_to_sweep(&self, vertex: u32) -> impl Iterator<Item = Corner> {
-        let (topology, is_stop) = (&self.metric.topology, self.stops[vertex as usize]);
+        let topology = &self.metric.topology;
+        let is_stop = self.stops[vertex as usize];
         let fan = topology.fan(topology.first_corner(vertex));
         fan.filter(move |&corner| is_stop && self.automorphisms.source_of(corner).is_none())
     }

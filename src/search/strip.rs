@@ -87,10 +87,14 @@ impl Strip {
     /// The straight line to `end` in the strip's last face, cut into legs at each vertex on it that is no stop.
     /// Such vertices were on the right boundary of the windows, so they come before each face's exit.
     pub fn legs(&mut self, surface: &Surface, end: Corner, stops: &[bool]) -> Result<Vec<Leg>, Error> {
-        let (topology, tip) = (&surface.topology, Mark { depth: self.crossings.len() as u32, corner: end });
-        let (mut legs, mut start, mut crossings) = (Vec::new(), self.start, Vec::new());
+        let topology = &surface.topology;
+        let tip = Mark { depth: self.crossings.len() as u32, corner: end };
+        let mut legs = Vec::new();
+        let mut start = self.start;
+        let mut crossings = Vec::new();
         for depth in 0..=tip.depth {
-            let (entry, exit) = (self.entry(surface, depth as usize), self.crossings.get(depth as usize).copied());
+            let entry = self.entry(surface, depth as usize);
+            let exit = self.crossings.get(depth as usize).copied();
             let mut corner = entry;
             while corner != exit.unwrap_or(end) {
                 corner = topology.next(corner);

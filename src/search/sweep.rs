@@ -138,7 +138,9 @@ impl Point {
     /// Whether `other` lies to the left of the line from the origin through this point, if the bounds tell.
     #[inline(always)]
     fn side(&self, other: &Point) -> Option<Ordering> {
-        let (area, a, b) = (wedge(self.at, other.at), size(self.at), size(other.at));
+        let area = wedge(self.at, other.at);
+        let a = size(self.at);
+        let b = size(other.at);
         let error = (a * other.error + (b + other.error) * self.error + 2.0 * f64::EPSILON * a * b) * INFLATION
             + f64::MIN_POSITIVE;
         (area.abs() > error).then_some(if area > 0.0 { Ordering::Greater } else { Ordering::Less })
@@ -255,7 +257,8 @@ impl<'a> Sweep<'a> {
         let apex = Point { at: [0.0; 2], error: 0.0, mark: Mark { depth: 0, corner: start } };
         let axis = Axis { along: [1.0, 0.0], error: 0.0 };
         let right = self.advance(&apex, axis);
-        let (last, turn) = (self.metric.topology.previous(start), self.metric.sides[start as usize].turn);
+        let last = self.metric.topology.previous(start);
+        let turn = self.metric.sides[start as usize].turn;
         let backwards = Axis { along: [-turn[0], turn[1]], error: self.metric.turn_error };
         let left = self.advance(&Point { mark: Mark { depth: 0, corner: last }, ..apex }, backwards);
         let left = Point { mark: Mark { depth: 0, corner: last }, ..left };
@@ -282,14 +285,17 @@ impl<'a> Sweep<'a> {
             }
             window.doubts = 0;
         }
-        let (from, exit) = (window.latest, window.latest.mark.corner);
+        let from = window.latest;
+        let exit = window.latest.mark.corner;
         let axis = self.turned(window.axis, exit);
         let to = self.advance(&from, axis);
         let passed_hash = window.route_hash.wrapping_add(1);
         if to.mark.corner != window.entry {
             let from_right = self.side(&window.right, &to)?;
             if from_right.is_some_and(Ordering::is_le) {
-                (window.latest, window.axis, window.route_hash) = (to, axis, passed_hash);
+                window.latest = to;
+                window.axis = axis;
+                window.route_hash = passed_hash;
                 return Ok(Some(from_right == Some(Ordering::Equal)));
             }
             let from_left = self.side(&window.left, &to)?;
@@ -314,7 +320,8 @@ impl<'a> Sweep<'a> {
         let mut returning = cutoff.reach;
         if let Some(closing) = cutoff.closing {
             let side = &self.metric.sides[exit as usize];
-            let (from_back, to_back) = (closing.distance_below(start, exit), closing.distance_below(start, side.next));
+            let from_back = closing.distance_below(start, exit);
+            let to_back = closing.distance_below(start, side.next);
             if is_too_far_round(&from, &to, &window.left, cutoff.reach - from_back)
                 || is_too_far_round(&to, &from, &window.right, cutoff.reach - to_back)
             {
@@ -341,12 +348,16 @@ impl<'a> Sweep<'a> {
     /// without a branch on which way the window goes, since that is a coin toss.
     #[inline]
     fn cross_triangles(&mut self, window: &mut Window, reach: f64) {
-        let (Window { right, left, .. }, turn_error) = (*window, self.metric.turn_error);
-        let (ray_size, ray_error) = (size(right.at).max(size(left.at)), right.error.max(left.error));
-        let (per_error, per_size) =
-            ((ray_size + ray_error) * INFLATION, (ray_error + 2.0 * f64::EPSILON * ray_size) * INFLATION);
+        let Window { right, left, .. } = *window;
+        let turn_error = self.metric.turn_error;
+        let ray_size = size(right.at).max(size(left.at));
+        let ray_error = right.error.max(left.error);
+        let per_error = (ray_size + ray_error) * INFLATION;
+        let per_size = (ray_error + 2.0 * f64::EPSILON * ray_size) * INFLATION;
         let Point { mut at, mut error, mark: Mark { mut corner, .. } } = window.latest;
-        let (mut axis, mut route_hash, before) = (window.axis, window.route_hash, self.strip.crossings.len());
+        let mut axis = window.axis;
+        let mut route_hash = window.route_hash;
+        let before = self.strip.crossings.len();
         // A bounded stretch lets the caller poll the budget.
         for _ in 0..256 {
             let triangle = &self.metric.triangles[corner as usize];
@@ -357,11 +368,13 @@ impl<'a> Sweep<'a> {
                 triangle.length.abs() * (axis_error + f64::EPSILON) + triangle.length_error + f64::EPSILON * size(apex);
             let apex_error = (error + added) * INFLATION + f64::MIN_POSITIVE;
             let doubt = per_error * apex_error + per_size * size(apex) + f64::MIN_POSITIVE;
-            let (passes_apex, stays_before) = (wedge(right.at, apex) < -doubt, wedge(left.at, apex) > doubt);
+            let passes_apex = wedge(right.at, apex) < -doubt;
+            let stays_before = wedge(left.at, apex) > doubt;
             if (passes_apex == stays_before) | (triangle.onward[0] == NO_TRIANGLE) | (dot(apex, apex) > reach * reach) {
                 break;
             }
-            let (way, turned) = (usize::from(passes_apex), times(along, triangle.turns[1]));
+            let way = usize::from(passes_apex);
+            let turned = times(along, triangle.turns[1]);
             let choose = |before: f64, past: f64| {
                 f64::from_bits(select_unpredictable(passes_apex, past.to_bits(), before.to_bits()))
             };
@@ -375,8 +388,10 @@ impl<'a> Sweep<'a> {
         }
         if let Some(&exit) = self.strip.crossings[before..].last() {
             let mark = Mark { depth: self.strip.crossings.len() as u32, corner };
-            (window.latest, window.entry) = (Point { at, error, mark }, self.metric.sides[exit as usize].twin);
-            (window.axis, window.route_hash) = (axis, route_hash);
+            window.latest = Point { at, error, mark };
+            window.entry = self.metric.sides[exit as usize].twin;
+            window.axis = axis;
+            window.route_hash = route_hash;
         }
     }
 
@@ -424,7 +439,8 @@ impl<'a> Sweep<'a> {
 
     /// The run to a window's latest corner, if it may be within the cutoff.
     fn measure(&self, start: Corner, window: &Window, cutoff: Cutoff) -> Option<Run> {
-        let (Point { at, error, mark }, offsets) = (window.latest, &self.metric.offsets);
+        let Point { at, error, mark } = window.latest;
+        let offsets = &self.metric.offsets;
         let length = dot(at, at).sqrt();
         let length_error = (error + 4.0 * f64::EPSILON * length) * INFLATION + 1e-150;
         if length - length_error > cutoff.reach
@@ -473,7 +489,9 @@ fn is_too_far_round(near: &Point, far: &Point, bound: &Point, room: f64) -> bool
     }
     let enclosed =
         |point: &Point| (Enclosure::around(point.at[0], point.error), Enclosure::around(point.at[1], point.error));
-    let ((x, y), (far_x, far_y), (ray_x, ray_y)) = (enclosed(near), enclosed(far), enclosed(bound));
+    let (x, y) = enclosed(near);
+    let (far_x, far_y) = enclosed(far);
+    let (ray_x, ray_y) = enclosed(bound);
     let (along_x, along_y) = (far_x - x, far_y - y);
     let part = ((ray_x * y - ray_y * x) / (ray_x * along_y - ray_y * along_x)).abs();
     let (step_x, step_y) = (part * along_x, part * along_y);

@@ -23,8 +23,8 @@ use crate::surface::{chart, verify};
 /// A length up to which the runs determine the surface.
 pub(super) fn determining_length(space: &SearchSpace) -> f64 {
     let Metric { topology, sides, .. } = &space.metric;
-    let (length, hub) =
-        (|side: u32| sides[side as usize].length + sides[side as usize].length_error, topology.vertex_count());
+    let length = |side: u32| sides[side as usize].length + sides[side as usize].length_error;
+    let hub = topology.vertex_count();
     if !space.stops.contains(&false) {
         // The faces are then cells too, and a vertex inside the image of one would be in sight of one of its corners.
         let half_perimeter = |face| topology.faces.corners(face).map(length).sum::<f64>() / 2.0;
@@ -132,7 +132,8 @@ pub(super) fn isometries(
     certifier: &mut Certifier,
     short: &RotationSystem,
 ) -> Result<Vec<Isometry>, Error> {
-    let (mut network, all) = (Network::new(graph, metric, certifier, short)?, short.rings.concat());
+    let mut network = Network::new(graph, metric, certifier, short)?;
+    let all = short.rings.concat();
     let mut equal = Equalities { lengths: UnionFind::new(graph.len()), gaps: UnionFind::new(graph.len()) };
     let mut found = Vec::new();
     for (&image, orientation) in all.iter().flat_map(|image| [(image, 1), (image, -1)]) {
@@ -177,7 +178,8 @@ impl<'a, 'b> Network<'a, 'b> {
     /// Whether some isometry takes it onto `target`, whose unit of length is `scale` of its own. The two must have equally
     /// many stops, so that a map which is an isometry near each stop is one to one.
     pub fn maps_onto(&mut self, target: &mut Network, scale: Enclosure) -> Result<bool, Error> {
-        let (runs, images) = (self.short.rings.concat(), target.short.rings.concat());
+        let runs = self.short.rings.concat();
+        let images = target.short.rings.concat();
         let candidates = images.iter().filter(|_| runs.len() == images.len());
         for (&image, orientation) in candidates.flat_map(|image| [(image, 1), (image, -1)]) {
             Budget::check()?;
@@ -210,10 +212,11 @@ impl<'a, 'b> Network<'a, 'b> {
         [first, image]: [u32; 2],
         orientation: isize,
     ) -> Option<Isometry> {
-        let (mut isometry, mut pending) =
-            (Isometry { anchors: FxHashMap::default(), orientation }, vec![(first, image)]);
+        let mut isometry = Isometry { anchors: FxHashMap::default(), orientation };
+        let mut pending = vec![(first, image)];
         while let Some((run, image)) = pending.pop() {
-            let (vertex, other) = (self.short.places[&run].0, target.short.places[&image].0);
+            let vertex = self.short.places[&run].0;
+            let other = target.short.places[&image].0;
             if isometry.anchors.contains_key(&vertex) {
                 (self.short.image_in(target.short, &isometry, run) == image).then_some(())?;
                 continue;
@@ -234,7 +237,8 @@ impl<'a, 'b> Network<'a, 'b> {
     /// Whether a map is an isometry, if it takes each face into one face of `target`. A convex polygon is fixed by the
     /// lengths of its sides and diagonals, so no run across faces need be measured. Those make ties with many roots.
     fn by_faces_alone(&self, target: &Network, isometry: &Isometry) -> Result<Option<bool>, Error> {
-        let (topology, other) = (&self.metric.topology, &target.metric.topology);
+        let topology = &self.metric.topology;
+        let other = &target.metric.topology;
         let all_chords: usize = topology.faces.iter().map(|face| face.len() * (face.len() - 2)).sum();
         let image = |run: u32| target.chords.get(&self.short.image_in(target.short, isometry, run));
         let images: Option<Vec<&Leg>> = self.chords.keys().map(|&run| image(run)).collect();
@@ -309,7 +313,9 @@ impl<'a, 'b> Network<'a, 'b> {
     fn exact_gap(&mut self, run: u32) -> Result<[Real; 2], Error> {
         let next = self.short.turned(run, 1);
         let (from, to) = (self.certifier.legs(self.graph, run)?, self.certifier.legs(self.graph, next)?);
-        let (surface, from, to) = (&self.certifier.surface, &from[0], &to[0]);
+        let surface = &self.certifier.surface;
+        let from = &from[0];
+        let to = &to[0];
         let goes_round = from.start == to.start && next <= run;
         let corners = self.metric.topology.fan(from.start).take_while(|&corner| goes_round || corner != to.start);
         let [x, y] = verify::direction(surface, from);

@@ -31,8 +31,10 @@ pub(crate) fn is_weakly_simple(curve: &Curve) -> Result<bool, Error> {
     if curve.is_simple {
         return Ok(true);
     }
-    let (surface, topology) = (&curve.surface, &curve.surface.topology);
-    let (mut bundles, mut strands) = (IndexMap::new(), Vec::new());
+    let surface = &curve.surface;
+    let topology = &curve.surface.topology;
+    let mut bundles = IndexMap::new();
+    let mut strands = Vec::new();
     for (leg, measured) in curve.legs.iter().zip(&curve.measured) {
         let name = leg.undirected(topology);
         let is_forward = name == leg.canonical(topology);
@@ -47,7 +49,9 @@ pub(crate) fn is_weakly_simple(curve: &Curve) -> Result<bool, Error> {
             let vertex = topology.vertex(leg.start);
             (vertex, topology.fan(topology.first_corner(vertex)).position(|corner| corner == leg.start))
         };
-        let (a, b, origin) = (&ends[a], &ends[b], [Real::from(0), Real::from(0)]);
+        let a = &ends[a];
+        let b = &ends[b];
+        let origin = [Real::from(0), Real::from(0)];
         match place(a).cmp(&place(b)) {
             Ordering::Equal => turn(&origin, &verify::direction(surface, b), &verify::direction(surface, a)),
             order => Ok(order),
@@ -61,7 +65,8 @@ pub(crate) fn is_weakly_simple(curve: &Curve) -> Result<bool, Error> {
 impl Arrangement {
     /// Places the strands in the curve's order, and goes back when one fits nowhere.
     fn solve(&mut self) -> Result<bool, Error> {
-        let (mut places, mut next_place) = (Vec::<usize>::new(), 0);
+        let mut places = Vec::<usize>::new();
+        let mut next_place = 0;
         while let Some(strand) = self.strands.get(places.len()) {
             Budget::check()?;
             if next_place <= self.bundles[strand.bundle].len() {

@@ -15,9 +15,12 @@ pub(crate) fn in_parallel<S, T: Send, E: Send>(
     state: impl Fn() -> S + Sync,
     task: impl Fn(&mut S, usize) -> Result<T, E> + Sync,
 ) -> Result<Vec<T>, E> {
-    let (next, has_failed, budget) = (AtomicUsize::new(0), AtomicBool::new(false), Budget::current());
+    let next = AtomicUsize::new(0);
+    let has_failed = AtomicBool::new(false);
+    let budget = Budget::current();
     let work = || {
-        let (mut state, mut done) = (state(), Vec::new());
+        let mut state = state();
+        let mut done = Vec::new();
         while !has_failed.load(Ordering::Relaxed) {
             let index = next.fetch_add(1, Ordering::Relaxed);
             if index >= count {

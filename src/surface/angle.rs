@@ -105,8 +105,8 @@ impl Angle {
 
     /// The nearest whole number of quarter turns, roughly, and a vector at the rest. Its x is positive.
     pub(super) fn nearest_quarter(&self) -> (i64, [Real; 2]) {
-        let (quarters, [x, y]) =
-            ((self.radians.mid() / std::f64::consts::FRAC_PI_2).round() as i64, self.vector.clone());
+        let quarters = (self.radians.mid() / std::f64::consts::FRAC_PI_2).round() as i64;
+        let [x, y] = self.vector.clone();
         (
             quarters,
             [[x.clone(), y.clone()], [y.clone(), -&x], [-&x, -&y], [-y, x]][quarters.rem_euclid(4) as usize].clone(),
@@ -144,7 +144,8 @@ impl Angle {
 
     /// Where the enclosures overlap, the angles are under a half turn apart, and their vectors tell.
     pub fn compare(&self, other: &Angle) -> Result<Ordering, Error> {
-        let ([x, y], [other_x, other_y]) = (&self.vector, &other.vector);
+        let [x, y] = &self.vector;
+        let [other_x, other_y] = &other.vector;
         match self.radians.compare(other.radians) {
             Some(order) if order.is_ne() => Ok(order),
             _ => (y * other_x).compare(&(x * other_y)),
@@ -183,11 +184,12 @@ pub(crate) fn curvature(surface: &Rc<Surface>, vertex: u32) -> Result<Angle, Err
 
 /// At the start of each leg, the angles of surface on the curve's left and on its right.
 pub(crate) fn turns(curve: &Curve) -> Result<Vec<[Angle; 2]>, Error> {
-    let (surface, count) = (&*curve.surface, curve.legs.len());
+    let surface = &*curve.surface;
+    let count = curve.legs.len();
     let in_its_corner = |leg: &Leg| Angle::above_axis(verify::direction(surface, leg));
     let turn = |(index, ahead): (usize, &Leg)| {
-        let (topology, back) =
-            (&surface.topology, curve.legs[(index + count - 1) % count].backwards(&surface.topology));
+        let topology = &surface.topology;
+        let back = curve.legs[(index + count - 1) % count].backwards(&surface.topology);
         let total = round_vertex(surface, topology.vertex(ahead.start))?;
         let (from, to) = (in_its_corner(ahead)?, in_its_corner(&back)?);
         let passed = topology.fan(ahead.start).take_while(|&corner| corner != back.start);

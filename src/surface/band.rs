@@ -66,7 +66,8 @@ impl Gate {
 
     /// The gate by which the face beyond this one is left.
     fn then(&self, surface: &Surface, exit: Corner) -> Gate {
-        let (entry, left) = (surface.topology.twin(self.side), surface.topology.next(exit));
+        let entry = surface.topology.twin(self.side);
+        let left = surface.topology.next(exit);
         let [from, to] = [left, exit].map(|corner| chart::position::<Real>(surface, entry, corner));
         let across = rotate(self.across.clone(), [&to[0] - &from[0], &to[1] - &from[1]]);
         Gate { side: exit, left_height: self.height_of(surface, left), across }
@@ -94,7 +95,8 @@ impl<'a> Ring<'a> {
     /// Follows a line just to the left of `leg`, for at most `max_gates` sides. There is a ring if it closes.
     /// Also gives the true length of the unit of height.
     fn beside(surface: &'a Surface, leg: &Leg, max_gates: usize) -> Result<Option<(Ring<'a>, Real)>, Error> {
-        let (topology, leg) = (&surface.topology, leg.canonical(&surface.topology));
+        let topology = &surface.topology;
+        let leg = leg.canonical(&surface.topology);
         let direction = verify::direction(surface, &leg);
         let unit = (chart::squared_length::<Real>(surface, leg.start) / dot(&direction, &direction)).sqrt();
         // The leg's first face is entered, so to speak, through the first side of its start corner.
@@ -139,7 +141,8 @@ impl<'a> Ring<'a> {
         mut passes: impl FnMut(u32, &Real) -> Result<bool, Error>,
         mut sweeps: impl FnMut(&Gate),
     ) -> Result<Real, Error> {
-        let (topology, mut height) = (&self.surface.topology, Real::from(0));
+        let topology = &self.surface.topology;
+        let mut height = Real::from(0);
         loop {
             Budget::check()?;
             let lowest = self.lowest_gate(&height)?;
@@ -153,14 +156,17 @@ impl<'a> Ring<'a> {
 
     /// Goes round the left end of a gate on its other side.
     fn pass(&mut self, gate: usize, sweeps: &mut impl FnMut(&Gate)) {
-        let (surface, topology, count) = (self.surface, &self.surface.topology, self.gates.len());
+        let surface = self.surface;
+        let topology = &self.surface.topology;
+        let count = self.gates.len();
         let shares_left_end = |a: &Gate, b: &Gate| topology.next(b.side) == topology.twin(a.side);
         self.gates.rotate_left(gate);
         while shares_left_end(&self.gates[count - 1], &self.gates[0]) {
             self.gates.rotate_right(1);
         }
         let fan = 1 + self.gates.windows(2).take_while(|pair| shares_left_end(&pair[0], &pair[1])).count();
-        let (mut corner, last) = (topology.next(self.gates[0].side), topology.twin(self.gates[fan - 1].side));
+        let mut corner = topology.next(self.gates[0].side);
+        let last = topology.twin(self.gates[fan - 1].side);
         let mut before = self.gates[count - 1].clone();
         self.gates.drain(..fan);
         while corner != last {
@@ -193,7 +199,8 @@ impl<'a> Ring<'a> {
 
     /// The line at a height that is at or above all right ends, and below all left ends.
     fn geodesic_at(&self, height: &Real) -> Result<Geodesic, Error> {
-        let (topology, mut meetings) = (&self.surface.topology, Vec::new());
+        let topology = &self.surface.topology;
+        let mut meetings = Vec::new();
         for gate in &self.gates {
             let is_at_vertex = gate.right_height().compare(height)?.is_eq();
             let parameter = if is_at_vertex { 0.into() } else { (gate.right_height() - height) / &gate.across[1] };
@@ -219,7 +226,8 @@ impl<'a> Band<'a> {
         let rim = |ring: &Ring| ring.geodesic_at(&0.into())?.legs(&Subdivision::none(surface));
         let to_left = rise(&mut ring)?;
         ring = ring.reversed(&to_left)?;
-        let (left_rim, height) = (rim(&ring)?, rise(&mut ring)?);
+        let left_rim = rim(&ring)?;
+        let height = rise(&mut ring)?;
         ring = ring.reversed(&height)?;
         let clearances = [&to_left * &unit, (&height - to_left) * &unit];
         Ok(Some(Band { rims: [left_rim, rim(&ring)?], clearances, ring, height, unit }))
@@ -227,7 +235,8 @@ impl<'a> Band<'a> {
 
     /// The band that a curve lies in. There is none if it meets a curved vertex.
     pub fn round(curve: &'a Curve) -> Result<Option<Band<'a>>, Error> {
-        let (surface, topology) = (&*curve.surface, &curve.surface.topology);
+        let surface = &*curve.surface;
+        let topology = &curve.surface.topology;
         let mut is_stop = curvature::curved_vertices(surface)?;
         if curve.vertices().any(|vertex| is_stop[vertex as usize]) {
             return Ok(None);
@@ -244,7 +253,8 @@ impl<'a> Band<'a> {
     }
 
     pub fn middle(&self) -> Result<Geodesic, Error> {
-        let (mut ring, half) = (self.ring.clone(), &self.height / 2);
+        let mut ring = self.ring.clone();
+        let half = &self.height / 2;
         ring.rise(|_, height| Ok(height.compare(&half)?.is_le()), |_| {})?;
         ring.geodesic_at(&half)
     }
@@ -252,8 +262,10 @@ impl<'a> Band<'a> {
     /// For drawing: the band's part of each face that it crosses, as points along that face's sides, and which of those
     /// points lie on a rim.
     pub fn patches(&self) -> Result<Vec<Vec<PatchPoint>>, Error> {
-        let (surface, topology) = (self.ring.surface, &self.ring.surface.topology);
-        let (mut ring, mut gates) = (self.ring.clone(), self.ring.gates.clone());
+        let surface = self.ring.surface;
+        let topology = &self.ring.surface.topology;
+        let mut ring = self.ring.clone();
+        let mut gates = self.ring.gates.clone();
         ring.rise(|_, height| Ok(height.compare(&self.height)?.is_lt()), |gate| gates.push(gate.clone()))?;
         let mut patches = Vec::new();
         for gate in gates {
@@ -307,13 +319,16 @@ impl Geodesic {
         let mut places: Vec<_> = places.collect::<Result<Vec<_>, _>>()?.into_iter().zip(&self.0).collect();
         let first_vertex = places.iter().position(|(place, _)| place.is_at_start).unwrap_or(0);
         places.rotate_left(first_vertex);
-        let (mut legs, mut crossings, mut from) = (Vec::new(), Vec::new(), &places[0]);
+        let mut legs = Vec::new();
+        let mut crossings = Vec::new();
+        let mut from = &places[0];
         for to in places[1..].iter().chain(&places[..1]) {
             if !to.0.is_at_start {
                 crossings.push(to.0.side);
                 continue;
             }
-            let (mut start, end) = (topology.next(topology.twin(from.0.side)), to.0.side);
+            let mut start = topology.next(topology.twin(from.0.side));
+            let end = to.0.side;
             while from.1.follows_edge && start != end {
                 legs.push(Leg { start, crossings: Vec::new(), end: topology.next(start) });
                 start = topology.next(start);

@@ -92,13 +92,15 @@ impl PolygonSoup {
         let mut all = vec![Condition::default(); orientation.body_count as usize];
         for (&body, &number) in orientation.bodies.iter().zip(&self.numbers).rev() {
             let condition = &mut all[body as usize];
-            (condition.faces, condition.first_face) = (condition.faces + 1, number);
+            condition.faces = condition.faces + 1;
+            condition.first_face = number;
         }
         pairing.crowded.iter().for_each(|&side| all[body_of(side)].is_crowded = true);
         orientation.twisted.iter().for_each(|&side| all[body_of(side)].is_one_sided = true);
 
         // Corners at one vertex that are joined across edges make a fan. A second fan there is a pinch.
-        let (vertices, mut fans) = (&self.faces.vertices, UnionFind::<Corner>::new(owners.len()));
+        let vertices = &self.faces.vertices;
+        let mut fans = UnionFind::<Corner>::new(owners.len());
         for (side, &mate) in (0..).zip(&pairing.mates) {
             if mate == UNPAIRED {
                 all[body_of(side)].boundary_edges += 1;

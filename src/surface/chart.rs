@@ -28,7 +28,8 @@ pub(crate) fn squared_distance<T: Scalar>(surface: &Surface, [from, to]: [Corner
 ///
 /// A face in space needs one root for this, its area, whichever side and corner are asked for.
 pub(crate) fn position<T: Scalar>(surface: &Surface, side: Corner, corner: Corner) -> [T; 2] {
-    let (topology, next) = (&surface.topology, surface.topology.next(side));
+    let topology = &surface.topology;
+    let next = surface.topology.next(side);
     if corner == side || corner == next {
         return [T::integer((corner == next).into()), T::integer(0)];
     }
@@ -61,7 +62,8 @@ pub(crate) fn polygon(surface: &Surface, face: u32) -> Vec<FlatPoint> {
     match &surface.geometry {
         Geometry::Flat(points) => corners.map(|corner| points[corner as usize].clone()).collect(),
         Geometry::Space(_) => {
-            let (first, length) = (corners.start, squared_length::<Real>(surface, corners.start).sqrt());
+            let first = corners.start;
+            let length = squared_length::<Real>(surface, corners.start).sqrt();
             corners.map(|corner| position::<Real>(surface, first, corner).map(|x| x * &length)).collect()
         }
     }

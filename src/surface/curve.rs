@@ -165,7 +165,8 @@ pub(super) fn points_at(
 /// The start of each leg and its crossings, as exact points in space.
 pub(super) fn exact_points(surface: &Surface, legs: &[Leg]) -> Option<Vec<Point>> {
     let (Geometry::Space(points), topology) = (&surface.geometry, &surface.topology) else { return None };
-    let (at, mut all) = (|corner: Corner| &points[topology.vertex(corner) as usize], Vec::new());
+    let at = |corner: Corner| &points[topology.vertex(corner) as usize];
+    let mut all = Vec::new();
     for leg in legs {
         all.push(at(leg.start).clone());
         for (&side, along) in leg.crossings.iter().zip(verify::exact_parameters(surface, leg)) {

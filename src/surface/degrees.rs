@@ -16,7 +16,8 @@ const GUARD_BITS: u64 = 64;
 impl Angle {
     /// With `places` digits after the point, and ties to even.
     pub fn degrees(&self, places: u32) -> Result<String, Error> {
-        let (scale, mut bits) = (integer::power(&10.into(), places.into())?, 4 * u64::from(places) + GUARD_BITS);
+        let scale = integer::power(&10.into(), places.into())?;
+        let mut bits = 4 * u64::from(places) + GUARD_BITS;
         let mut is_tie_tested = false;
         let rounded = loop {
             let nearest = |scaled: BigInt| (scaled * &scale + (BigInt::one() << (bits - 1))) >> bits;

@@ -46,7 +46,9 @@ pub(crate) fn glue(
     let is_folded = |side: Corner| mates[side as usize] == side;
 
     // Each corner's place once the middles of folded sides are corners too.
-    let (mut faces, mut points, mut places) = (Faces::default(), Vec::new(), Vec::new());
+    let mut faces = Faces::default();
+    let mut points = Vec::new();
+    let mut places = Vec::new();
     for (polygon, face) in polygons.iter().zip(0..) {
         let start = points.len();
         for (index, side) in written.corners(face).enumerate() {
@@ -147,7 +149,8 @@ fn mates(
                 None => Ok((corner, dot(&along, &along))),
             }
         };
-        let ((a, first), (b, second)) = (measure(pair[0])?, measure(pair[1])?);
+        let (a, first) = measure(pair[0])?;
+        let (b, second) = measure(pair[1])?;
         if first.compare(&second)?.is_ne() {
             let message = unequal(&naming.side(pair[0]), &first.sqrt(), &naming.side(pair[1]), &second.sqrt())?;
             return Err(Culprit::Pair(number).fault(format!("glued sides differ in length: {message}")));
@@ -223,7 +226,8 @@ pub(crate) fn from_lengths(faces: Faces, lengths: &[Vec<Real>], names: Names) ->
         }
         for (long, rest) in [(a, b + c), (b, c + a), (c, a + b)] {
             if long.compare(&rest)?.is_ge() {
-                let (long, rest) = (long.significant(6)?, rest.significant(6)?);
+                let long = long.significant(6)?;
+                let rest = rest.significant(6)?;
                 return Err(fault(&format!(
                     "is an impossible triangle: one side is {long}, and the other two add up to {rest}"
                 )));
@@ -239,7 +243,8 @@ pub(crate) fn from_lengths(faces: Faces, lengths: &[Vec<Real>], names: Names) ->
     };
     let length = |side: Corner| &lengths[written(side)[0] as usize][written(side)[1] as usize];
     for side in topology.edges() {
-        let (twin, [face, index]) = (topology.twin(side), written(topology.twin(side)));
+        let twin = topology.twin(side);
+        let [face, index] = written(topology.twin(side));
         if length(side).compare(length(twin))?.is_ne() {
             let [a, b] = [side, twin].map(|end| names.of(body.vertices[topology.vertex(end) as usize]));
             let message =

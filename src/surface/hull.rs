@@ -77,7 +77,8 @@ impl Builder<'_> {
 
     fn height_over(&self, triangle: usize, point: u32) -> Result<std::cmp::Ordering, Error> {
         let Triangle { vertices: [a, b, c], normal, .. } = &self.triangles[triangle];
-        let (a, point) = (self.point(*a), self.point(point));
+        let a = self.point(*a);
+        let point = self.point(point);
         dot(normal, &arrow(a, point)).sign().map_or_else(|| height(a, self.point(*b), self.point(*c), point), Ok)
     }
 
@@ -130,7 +131,9 @@ impl Builder<'_> {
 
     /// Replaces the triangles that `apex` sees, `seen` among them, by a cone from it to their horizon.
     fn insert(&mut self, apex: u32, seen: usize) -> Result<(), Error> {
-        let (first_new, mut pending, mut orphans) = (self.triangles.len(), vec![seen], Vec::new());
+        let first_new = self.triangles.len();
+        let mut pending = vec![seen];
+        let mut orphans = Vec::new();
         let mut by_start = FxHashMap::default();
         self.triangles[seen].is_alive = false;
         while let Some(triangle) = pending.pop() {
@@ -145,7 +148,9 @@ impl Builder<'_> {
                     pending.push(neighbour);
                     continue;
                 }
-                let (from, to, new) = (vertices[side], vertices[(side + 1) % 3], self.triangles.len());
+                let from = vertices[side];
+                let to = vertices[(side + 1) % 3];
+                let new = self.triangles.len();
                 let outside = &mut self.triangles[neighbour];
                 outside.neighbours[outside.vertices.iter().position(|&vertex| vertex == to).unwrap_or(0)] = new;
                 by_start.insert(from, new);
@@ -162,13 +167,15 @@ impl Builder<'_> {
 
     /// The outline of each set of coplanar triangles, without its straight corners, starting at its lowest vertex.
     fn merged_faces(&self) -> Result<Vec<Vec<u32>>, Error> {
-        let (mut faces, mut face_of) = (Vec::new(), vec![usize::MAX; self.triangles.len()]);
+        let mut faces = Vec::new();
+        let mut face_of = vec![usize::MAX; self.triangles.len()];
         for seed in (0..self.triangles.len()).filter(|&triangle| self.triangles[triangle].is_alive) {
             if face_of[seed] != usize::MAX {
                 continue;
             }
             face_of[seed] = seed;
-            let (mut pending, mut successors) = (vec![seed], FxHashMap::default());
+            let mut pending = vec![seed];
+            let mut successors = FxHashMap::default();
             while let Some(triangle) = pending.pop() {
                 let Triangle { vertices, neighbours, .. } = self.triangles[triangle];
                 for (side, neighbour) in neighbours.into_iter().enumerate() {

@@ -56,7 +56,8 @@ impl Reading {
     }
 
     fn set_soup(&mut self, soup: PolygonSoup) {
-        (self.pairing, self.soup) = (soup.pair(), soup);
+        self.pairing = soup.pair();
+        self.soup = soup;
     }
 
     fn body(&self, options: &Options) -> Result<Body, Failure> {
@@ -200,7 +201,8 @@ fn widest_gap(
     let mut lengths = open.iter().map(log_length).collect::<Result<Vec<f64>, Error>>()?;
     lengths.sort_by(f64::total_cmp);
     let Some(usual) = lengths.get(lengths.len() / 2).filter(|length| length.is_finite()) else { return Ok(None) };
-    let (coarsest, boundary) = ((usual - 0.3).floor() as i64, reading.soup.boundary(&reading.pairing));
+    let coarsest = (usual - 0.3).floor() as i64;
+    let boundary = reading.soup.boundary(&reading.pairing);
     let mut moved_before = 0;
     for exponent in coarsest - 10..=coarsest {
         let weld = Real::from(10).pow(exponent);
@@ -230,7 +232,8 @@ fn with_bodies(failure: Failure, readings: &[Reading]) -> Failure {
     };
     let mut bodies: Vec<(usize, Condition)> =
         (0..by_reading.iter().map(Vec::len).max().unwrap_or(0)).filter_map(condition).collect();
-    let (total, closed) = (bodies.len(), bodies.iter().filter(|(_, body)| body.is_closed()).count());
+    let total = bodies.len();
+    let closed = bodies.iter().filter(|(_, body)| body.is_closed()).count();
     if total < 2 {
         return failure;
     }

@@ -68,9 +68,11 @@ impl PolygonSoup {
         points: &[Point],
         tolerance: &Real,
     ) -> Result<Junctions, Error> {
-        let (candidates, margin) = (Candidates::new(points, &self.boundary(pairing))?, 2.0 * tolerance.to_f64()?);
+        let candidates = Candidates::new(points, &self.boundary(pairing))?;
+        let margin = 2.0 * tolerance.to_f64()?;
         let soup = PolygonSoup { numbers: self.numbers.clone(), ..PolygonSoup::default() };
-        let (mut mended, mut mates) = (Junctions { soup, count: 0, has_near_miss: false }, pairing.mates.iter());
+        let mut mended = Junctions { soup, count: 0, has_near_miss: false };
+        let mut mates = pairing.mates.iter();
         for face in self.faces.iter() {
             let mut ring = Vec::new();
             for ((a, b), &mate) in sides_of(face).zip(&mut mates) {
@@ -85,7 +87,9 @@ impl PolygonSoup {
                     Budget::check()?;
                     let [side, offset] =
                         [b, vertex].map(|end| arrow::<Real, 3>(&points[a as usize], &points[end as usize]));
-                    let (square, progress, normal) = (dot(&side, &side), dot(&side, &offset), cross(&side, &offset));
+                    let square = dot(&side, &side);
+                    let progress = dot(&side, &offset);
+                    let normal = cross(&side, &offset);
                     let miss = dot(&normal, &normal) / &square;
                     let is_near =
                         miss.compare(&tolerance.pow(2))?.is_le() && (&miss * 1_000_000).compare(&square)?.is_le();

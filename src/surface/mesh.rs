@@ -76,7 +76,8 @@ fn cut_faces(
     trust: Trust,
     notes: &mut Vec<String>,
 ) -> Result<FxHashMap<u32, Vec<[usize; 3]>>, Failure> {
-    let (mut pieces, mut bent) = (FxHashMap::default(), 0);
+    let mut pieces = FxHashMap::default();
+    let mut bent = 0;
     for ((face, index), &number) in faces.iter().zip(0..).zip(numbers) {
         if face.len() == 3 && trust == Trust::File {
             continue;
@@ -84,7 +85,8 @@ fn cut_faces(
         Budget::check()?;
         let corners: Vec<&Point> = face.iter().map(|&vertex| &points[vertex as usize]).collect();
         let fault = |what: &str| Culprit::Face(number).fault(format!("face {number} {what}"));
-        let (projection, is_planar) = (projection(&corners)?, is_planar(&corners)?);
+        let projection = projection(&corners)?;
+        let is_planar = is_planar(&corners)?;
         let crosses_itself = |what: &str| match trust {
             Trust::File if !is_planar && is_clearly_bent(&corners)? => {
                 twisted_pieces(&corners)?.ok_or_else(|| fault(what))

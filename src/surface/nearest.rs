@@ -39,7 +39,8 @@ struct Projection<'a> {
 }
 
 pub(super) fn nearest(surface: &Surface, points: &[Point], point: &Point) -> Result<Nearest, Error> {
-    let (projection, topology) = (Projection { surface, points, point }, &surface.topology);
+    let projection = Projection { surface, points, point };
+    let topology = &surface.topology;
     let parts = (0..topology.vertex_count())
         .map(Part::Vertex)
         .chain(topology.edges().map(Part::Edge))
@@ -53,8 +54,8 @@ pub(super) fn nearest(surface: &Surface, points: &[Point], point: &Point) -> Res
         }
     }
     candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut best, mut squared_distance) =
-        (Vec::new(), projection.perpendicular::<Real>(Part::Vertex(0)).squared_length);
+    let mut best = Vec::new();
+    let mut squared_distance = projection.perpendicular::<Real>(Part::Vertex(0)).squared_length;
     'parts: for (bound_below, part) in candidates {
         if bound_below > squared_distance.enclosure().upper() {
             break;
@@ -102,7 +103,9 @@ impl Projection<'_> {
             }
             Part::Edge(side) => {
                 let [along, arm] = self.arms::<T>(side);
-                let (area, whole, reached) = (cross(&along, &arm), dot(&along, &along), dot(&along, &arm));
+                let area = cross(&along, &arm);
+                let whole = dot(&along, &along);
+                let reached = dot(&along, &arm);
                 let squared_length = dot(&area, &area) / whole.clone();
                 Perpendicular { squared_length, margins: vec![reached.clone(), whole - reached] }
             }

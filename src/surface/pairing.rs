@@ -68,7 +68,8 @@ impl PolygonSoup {
         let owners = self.faces.owners();
         let blame = |side: Corner| {
             let face = owners[side as usize];
-            let (index, vertices) = (side - self.faces.corners(face).start, self.faces.get(face));
+            let index = side - self.faces.corners(face).start;
+            let vertices = self.faces.get(face);
             let [a, b] = [index, index + 1].map(|corner| names.of(vertices[corner as usize % vertices.len()]));
             (Culprit::Side(self.numbers[face as usize], index), format!("the edge from vertex {a} to vertex {b}"))
         };
@@ -126,7 +127,8 @@ impl PolygonSoup {
                 continue;
             }
             found.bodies[seed] = found.body_count;
-            let (mut members, mut next) = (vec![seed], 0);
+            let mut members = vec![seed];
+            let mut next = 0;
             while let Some(&face) = members.get(next) {
                 next += 1;
                 for side in self.faces.corners(face as u32).filter(|&side| pairing.mates[side as usize] != UNPAIRED) {
@@ -135,7 +137,8 @@ impl PolygonSoup {
                     let wanted =
                         found.reversed[face] ^ (self.faces.vertices[mate] == self.faces.vertices[side as usize]);
                     if found.bodies[neighbour] == u32::MAX {
-                        (found.bodies[neighbour], found.reversed[neighbour]) = (found.body_count, wanted);
+                        found.bodies[neighbour] = found.body_count;
+                        found.reversed[neighbour] = wanted;
                         members.push(neighbour);
                     } else if found.reversed[neighbour] != wanted {
                         found.twisted.push(side);
@@ -157,9 +160,11 @@ impl PolygonSoup {
             (0..renumbered.len() as u32).filter(|&vertex| renumbered[vertex as usize] == 0).collect();
         vertices.iter().zip(0..).for_each(|(&vertex, number)| renumbered[vertex as usize] = number);
 
-        let (mut faces, mut old_sides) = (Faces::default(), Vec::new());
+        let mut faces = Faces::default();
+        let mut old_sides = Vec::new();
         for &face in chosen {
-            let (old, sides) = (self.faces.get(face), self.faces.corners(face));
+            let old = self.faces.get(face);
+            let sides = self.faces.corners(face);
             if reversed[face as usize] {
                 faces.push(old[..1].iter().chain(old[1..].iter().rev()).map(|&vertex| renumbered[vertex as usize]));
                 old_sides.extend(sides.rev());

@@ -23,7 +23,9 @@ pub(crate) struct Parameters {
 impl Parameters {
     pub fn of(surface: &Surface) -> Result<Parameters, Error> {
         let topology = &surface.topology;
-        let (mut by_curvature, mut epsilon, mut largest_degree) = ([0; 3], None::<f64>, 0);
+        let mut by_curvature = [0; 3];
+        let mut epsilon = None::<f64>;
+        let mut largest_degree = 0;
         for vertex in 0..topology.vertex_count() {
             largest_degree = largest_degree.max(topology.fan(topology.first_corner(vertex)).count() as u32);
             let curvature = curvature::at_vertex(surface, vertex)?;
@@ -125,7 +127,8 @@ fn is_convex_solid(surface: &Surface) -> Result<Option<bool>, Error> {
         }
     }
     let Some((apex, inside)) = apex else { return Ok(Some(false)) };
-    let (centre, target) = (mean(&[a, b, c, apex]), mean(&[a, b, c]));
+    let centre = mean(&[a, b, c, apex]);
+    let target = mean(&[a, b, c]);
     for face in 0..topology.face_count() {
         Budget::check()?;
         let mut is_hit = face != 0;

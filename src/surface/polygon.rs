@@ -8,7 +8,8 @@ use crate::real::{Budget, Error, Real};
 
 /// Whether the polygon runs once counterclockwise round a convex region. Straight corners are allowed.
 pub(super) fn is_convex(points: &[FlatPoint]) -> Result<bool, Error> {
-    let (mut reversals, mut has_area) = (0, false);
+    let mut reversals = 0;
+    let mut has_area = false;
     for i in 0..points.len() {
         let [a, b, c] = [0, 1, 2].map(|step| &points[(i + step) % points.len()]);
         let (before, after) = (lexicographic(a, b)?, lexicographic(b, c)?);
@@ -36,7 +37,9 @@ pub(super) fn double_area(points: &[FlatPoint]) -> Real {
 /// with the polygon as its boundary. `None` means that the polygon crosses itself or runs clockwise.
 pub(super) fn triangulate(points: &[FlatPoint]) -> Result<Option<Vec<[usize; 3]>>, Error> {
     let mut ring: Vec<usize> = (0..points.len()).collect();
-    let (mut triangles, mut place, mut failures) = (Vec::new(), 0, 0);
+    let mut triangles = Vec::new();
+    let mut place = 0;
+    let mut failures = 0;
     while ring.len() > 2 {
         Budget::check()?;
         let ear = [0, 1, 2].map(|step| ring[(place + step) % ring.len()]);

@@ -60,11 +60,12 @@ pub(super) fn close_gaps(
     let distance = distance.cloned().unwrap_or_else(|| &size / 1_000_000_000_000);
     // Doubles only choose which pairs to test: in a grid this coarse, near points are in neighbouring cells.
     let cell = 2.0 * (&distance / &size).to_f64()?.max(1e-12);
-    let (mut grid, mut groups) =
-        (FxHashMap::<[i64; 3], Vec<usize>>::default(), UnionFind::<usize>::new(boundary.len()));
+    let mut grid = FxHashMap::<[i64; 3], Vec<usize>>::default();
+    let mut groups = UnionFind::<usize>::new(boundary.len());
     for (index, &vertex) in boundary.iter().enumerate() {
         Budget::check()?;
-        let (point, mut home) = (&points[vertex as usize], [0; 3]);
+        let point = &points[vertex as usize];
+        let mut home = [0; 3];
         for (axis, offset) in arrow::<Real, 3>(&low, point).into_iter().enumerate() {
             home[axis] = ((offset / &size).tight_enclosure()?.mid() / cell) as i64;
         }
@@ -90,7 +91,8 @@ pub(super) fn close_gaps(
 impl PolygonSoup {
     /// Renames vertices. Sides of no length go, and with them faces that have fewer than three corners left.
     pub(super) fn welded(&self, target: &[u32]) -> PolygonSoup {
-        let (mut soup, mut ring) = (PolygonSoup::default(), Vec::new());
+        let mut soup = PolygonSoup::default();
+        let mut ring = Vec::new();
         for (face, &number) in self.faces.iter().zip(&self.numbers) {
             ring.clear();
             ring.extend(face.iter().map(|&vertex| target[vertex as usize]));
@@ -113,7 +115,8 @@ impl PolygonSoup {
             ring.rotate_left(least);
             ring
         };
-        let (mut soup, mut seen) = (PolygonSoup::default(), FxHashSet::default());
+        let mut soup = PolygonSoup::default();
+        let mut seen = FxHashSet::default();
         for (face, &number) in self.faces.iter().zip(&self.numbers) {
             let is_reverse = either_way && seen.contains(&from_least(face.iter().rev().copied().collect()));
             if !is_reverse && seen.insert(from_least(face.to_vec())) {
@@ -140,7 +143,8 @@ impl PolygonSoup {
 
     /// Drops `slivers`. Their vertices become straight corners of the faces along them, which keeps the surface closed.
     pub(super) fn without(&self, slivers: &[u32], points: &[Point]) -> Result<PolygonSoup, Error> {
-        let (mut groups, mut by_edge) = (UnionFind::<usize>::new(slivers.len()), FxHashMap::default());
+        let mut groups = UnionFind::<usize>::new(slivers.len());
+        let mut by_edge = FxHashMap::default();
         for (index, &face) in slivers.iter().enumerate() {
             for (a, b) in sides_of(self.faces.get(face)) {
                 groups.union(index, *by_edge.entry((a.min(b), a.max(b))).or_insert(index));
@@ -159,7 +163,8 @@ impl PolygonSoup {
             let [from, to] = [a, b].map(|end| line.iter().position(|&vertex| vertex == end).unwrap_or(0));
             Some(if from < to { line[from..to].to_vec() } else { line[to + 1..=from].iter().rev().copied().collect() })
         };
-        let (mut soup, dropped) = (PolygonSoup::default(), slivers.iter().copied().collect::<FxHashSet<u32>>());
+        let mut soup = PolygonSoup::default();
+        let dropped = slivers.iter().copied().collect::<FxHashSet<u32>>();
         for face in (0..self.faces.len() as u32).filter(|face| !dropped.contains(face)) {
             soup.faces.push(sides_of(self.faces.get(face)).flat_map(|(a, b)| between(a, b).unwrap_or_else(|| vec![a])));
             soup.numbers.push(self.numbers[face as usize]);

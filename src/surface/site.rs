@@ -65,7 +65,8 @@ fn note(given: &Point, taken: &Point, squared_distance: &Real, count: usize) -> 
         return Ok(Some(format!("the surface passes through ({given}) {count} times, and the first was taken")));
     }
     let which = if count == 1 { "the nearest point".into() } else { format!("the first of {count} nearest points") };
-    let (distance, taken) = (brief(&squared_distance.sqrt())?, in_words(taken)?);
+    let distance = brief(&squared_distance.sqrt())?;
+    let taken = in_words(taken)?;
     Ok(Some(format!("({given}) is {distance} off the surface, and was moved to {which} on it, ({taken})")))
 }
 
@@ -100,10 +101,13 @@ pub(crate) fn side_after_fan(topology: &Topology, face: u32, side: Corner) -> Co
 
 /// Replaces a face by a triangle on each of its sides, with `point` for their apex. Later faces move up.
 fn with_fan(surface: &Surface, face: u32, point: &[Real]) -> Result<Surface, Error> {
-    let (old, sides) = (&surface.topology, surface.topology.faces.corners(face));
+    let old = &surface.topology;
+    let sides = surface.topology.faces.corners(face);
     let apex = old.vertex_count();
     let moved = |side: Corner| side_after_fan(old, face, side);
-    let (mut faces, mut twins, mut origin) = (Faces::default(), Vec::new(), Origin::clone(&surface.origin));
+    let mut faces = Faces::default();
+    let mut twins = Vec::new();
+    let mut origin = Origin::clone(&surface.origin);
     for other in 0..old.face_count() {
         if other != face {
             faces.push(old.faces.get(other).iter().copied());
@@ -127,7 +131,8 @@ fn with_fan(surface: &Surface, face: u32, point: &[Real]) -> Result<Surface, Err
         }
     };
     origin.vertices.push(ADDED);
-    let (place, input_face) = (face as usize, origin.faces[face as usize]);
+    let place = face as usize;
+    let input_face = origin.faces[face as usize];
     origin.faces.splice(place..=place, sides.map(|_| input_face));
     Surface::new(Topology::new(faces, twins), geometry, origin)
 }

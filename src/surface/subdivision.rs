@@ -39,7 +39,9 @@ impl<'a> Subdivision<'a> {
             let edge = side.min(old.twin(side));
             by_edge.entry(edge).or_default().push(if edge == side { parameter } else { 1 - parameter });
         }
-        let (mut splits, mut added, mut next_vertex) = (FxHashMap::default(), FxHashMap::default(), old.vertex_count());
+        let mut splits = FxHashMap::default();
+        let mut added = FxHashMap::default();
+        let mut next_vertex = old.vertex_count();
         for (edge, parameters) in by_edge {
             let parameters = distinct(parameters)?;
             let vertices: Vec<u32> = (next_vertex..).take(parameters.len()).collect();

@@ -82,7 +82,8 @@ impl Topology {
     /// Like [`Topology::new`], but numbers the vertices itself: one for each fan, in the order of their first corners.
     pub(super) fn from_gluing(faces: Faces, twins: Vec<Corner>) -> Topology {
         let unnumbered = Topology::new(faces, twins);
-        let (mut vertices, mut count) = (vec![u32::MAX; unnumbered.twins.len()], 0);
+        let mut vertices = vec![u32::MAX; unnumbered.twins.len()];
+        let mut count = 0;
         for corner in unnumbered.corners() {
             if vertices[corner as usize] == u32::MAX {
                 unnumbered.fan(corner).for_each(|member| vertices[member as usize] = count);

@@ -59,8 +59,10 @@ impl Continuation<'_> {
         // the path need strides in proportion to the smaller part, so a stride is added to the odds' logarithm.
         let total = |angles: &[Precise]| angles.iter().copied().sum::<Precise>();
         let first_odds = ((total(self.curvatures) - total(&first_gaps)) / total(&first_gaps)).rounded();
-        let (mut odds, mut stride) = (first_odds, 1.0f64);
-        let (mut best, mut least_residual) = (None, f64::INFINITY);
+        let mut odds = first_odds;
+        let mut stride = 1.0f64;
+        let mut best = None;
+        let mut least_residual = f64::INFINITY;
         while least_residual > GOAL && odds < LAST_ODDS && *steps < max_steps {
             let next_odds = odds * stride.exp();
             let open = (Precise::ONE + first_odds.into()) / (Precise::ONE + next_odds.into());
@@ -102,7 +104,8 @@ impl Continuation<'_> {
                 ((polytope.gaps[vertex] - targets[vertex]).rounded() / room).abs()
             }))
         };
-        let (near_enough, mut latest) = (self.looseness * f64::min(0.25, 0.1 * miss(start)), None);
+        let near_enough = self.looseness * f64::min(0.25, 0.1 * miss(start));
+        let mut latest = None;
         for steps in 1..=MAX_STEPS_IN_A_STRIDE {
             latest = step(latest.as_ref().unwrap_or(start), targets)?;
             if latest.as_ref().is_none_or(|polytope| miss(polytope) <= near_enough) {

@@ -13,7 +13,8 @@ const MAX_TWISTS: usize = 100_000;
 
 /// The Delaunay triangulation of the vertices that are `kept`, which are numbered again in their order.
 pub(super) fn without_flat_vertices(mut mesh: Triangulation, kept: &[bool]) -> Result<Triangulation, FoldError> {
-    let (weights, mut is_gone) = (vec![Precise::ZERO; kept.len()], vec![false; mesh.triangle_count()]);
+    let weights = vec![Precise::ZERO; kept.len()];
+    let mut is_gone = vec![false; mesh.triangle_count()];
     let restore = |mesh: &mut Triangulation, suspects| match mesh.make_delaunay(&weights, suspects)? {
         true => Ok(()),
         false => Err(FoldError::Triangulation),
@@ -44,10 +45,13 @@ fn flip_to_degree_three(
         if let Ok(three) = fan[..].try_into() {
             return Ok(three);
         }
-        let (mut cuts, mut twists, mut through) = (Vec::new(), Vec::new(), None);
+        let mut cuts = Vec::new();
+        let mut twists = Vec::new();
+        let mut through = None;
         for &side in fan.iter().filter(|&&side| side / 3 != mesh.twins[side] / 3) {
             let quadrilateral = mesh.quadrilateral(side);
-            let ([at_start, at_end, ..], least) = (quadrilateral.areas, quadrilateral.least_area());
+            let [at_start, at_end, ..] = quadrilateral.areas;
+            let least = quadrilateral.least_area();
             let is_last = fan.len() == if quadrilateral.vertices[1] == vertex { 5 } else { 4 };
             match (quadrilateral.is_convex(), quadrilateral.vertices[2..].contains(&vertex)) {
                 (true, false) => cuts.push((quadrilateral.squared_diagonal(), side)),
@@ -81,7 +85,8 @@ fn compacted(mesh: &Triangulation, kept: &[bool], is_gone: &[bool]) -> Triangula
     fn ranks(flags: impl Iterator<Item = bool>) -> Vec<usize> {
         flags.scan(0, |count, flag| Some(std::mem::replace(count, *count + usize::from(flag)))).collect()
     }
-    let (vertices, triangles) = (ranks(kept.iter().copied()), ranks(is_gone.iter().map(|gone| !gone)));
+    let vertices = ranks(kept.iter().copied());
+    let triangles = ranks(is_gone.iter().map(|gone| !gone));
     let sides = || mesh.sides().filter(|side| !is_gone[side / 3]);
     let compact = Triangulation::new(
         sides().map(|corner| vertices[mesh.vertices[corner]]).collect(),

@@ -32,8 +32,10 @@ impl Frame {
 
     /// The frame of the triangle across a side, where the solid's inside has the angle of the vector `dihedral`.
     fn across(&self, mesh: &Triangulation, side: Side, dihedral: Complex) -> Frame {
-        let (twin, dihedral) = (mesh.twins[side], dihedral.direction());
-        let (hinge, normal) = (self.arrow(mesh.along(side)).direction(), self.axes[0].cross(self.axes[1]));
+        let twin = mesh.twins[side];
+        let dihedral = dihedral.direction();
+        let hinge = self.arrow(mesh.along(side)).direction();
+        let normal = self.axes[0].cross(self.axes[1]);
         let inward = (normal.cross(hinge).scaled(dihedral.x) - normal.scaled(dihedral.y)).direction();
         // The twin runs against the hinge, and has its triangle on its left.
         let Complex { x, y } = mesh.along(twin).direction();
@@ -47,7 +49,8 @@ impl Layout {
     pub(super) fn new(mesh: &Triangulation, dihedral: impl Fn(Side) -> Complex) -> Layout {
         let axis = |index: usize| Vector([0, 1, 2].map(|each| f64::from(each == index).into()));
         let mut queue = VecDeque::from([(0, Frame { origin: Vector::default(), axes: [axis(0), axis(1)] })]);
-        let (mut points, mut is_queued) = (vec![None; mesh.vertex_count()], vec![false; mesh.triangle_count()]);
+        let mut points = vec![None; mesh.vertex_count()];
+        let mut is_queued = vec![false; mesh.triangle_count()];
         is_queued[0] = true;
         let mut errors = Vec::new();
         while let Some((triangle, frame)) = queue.pop_front() {

@@ -28,7 +28,8 @@ pub(super) struct Pyramid {
 impl Pyramid {
     fn over(mesh: &Triangulation, weights: &[Precise], triangle: usize) -> Option<Pyramid> {
         let corners = sides_of(triangle);
-        let ([u, v], [a, b, c]) = (mesh.arms(corners[0]), corners.map(|corner| weights[mesh.vertices[corner]]));
+        let [u, v] = mesh.arms(corners[0]);
+        let [a, b, c] = corners.map(|corner| weights[mesh.vertices[corner]]);
         let foot = with_products([u, v], [(a - b + u.squared_length()) * 0.5, (a - c + v.squared_length()) * 0.5]);
         let square = a - foot.squared_length();
         (square > Precise::ZERO).then(|| Pyramid { foot: foot + mesh.positions[corners[0]], height: square.sqrt() })
@@ -47,7 +48,9 @@ impl Polytope {
         let radii: Vec<Precise> = weights.iter().map(|weight| weight.sqrt()).collect();
         let mut sums = vec![AngleSum::ZERO; weights.len()];
         for corner in mesh.sides() {
-            let (vertex, [u, v], pyramid) = (mesh.vertices[corner], mesh.arms(corner), &pyramids[corner / 3]);
+            let vertex = mesh.vertices[corner];
+            let [u, v] = mesh.arms(corner);
+            let pyramid = &pyramids[corner / 3];
             let to_foot = pyramid.foot - mesh.positions[corner];
             // The angle between the arms, seen along the edge to the apex.
             sums[vertex].add(Complex {
@@ -60,14 +63,16 @@ impl Polytope {
 
     /// The dihedral angle of a pyramid at a side of its base, as a vector of any length.
     pub fn slope(&self, side: Side) -> Complex {
-        let (along, pyramid) = (self.mesh.along(side), &self.pyramids[side / 3]);
+        let along = self.mesh.along(side);
+        let pyramid = &self.pyramids[side / 3];
         Complex { x: along.cross(pyramid.foot - self.mesh.positions[side]), y: pyramid.height * along.length() }
     }
 
     /// The change of weights that would give these gaps, if gaps were linear in weights.
     pub fn newton_step(&self, targets: &[Precise]) -> Result<Vec<Precise>, FoldError> {
         // Bobenko and Izmestiev's Hessian, with each row and column divided by its radius.
-        let (mesh, weights) = (&self.mesh, &self.weights);
+        let mesh = &self.mesh;
+        let weights = &self.weights;
         let mut hessian = Symmetric::zero(weights.len());
         for side in mesh.edges() {
             let [slope, other] = [side, mesh.twins[side]].map(|side| self.slope(side));
@@ -91,7 +96,8 @@ impl Polytope {
     /// Weights are quadratic in the apex's position, so a linear step that slides the apex also lowers every pyramid,
     /// and a thin solid has no height to spare. One amount is added to all weights, to undo that on average.
     pub fn moved(&self, change: &[Precise], share: f64) -> Vec<Precise> {
-        let (mut sum, mut total_importance) = (Precise::ZERO, 0.0);
+        let mut sum = Precise::ZERO;
+        let mut total_importance = 0.0;
         for (triangle, pyramid) in self.pyramids.iter().enumerate() {
             let corners = sides_of(triangle);
             let [a, b, c] = corners.map(|corner| change[self.mesh.vertices[corner]] * share);

@@ -36,15 +36,19 @@ impl Symmetric {
     pub fn solve(mut self, mut right: Vec<Precise>) -> Result<Vec<Precise>, Limit> {
         let size = right.len();
         let mut queue: BinaryHeap<_> = (0..size).map(|row| Reverse((self.rows[row].len(), row))).collect();
-        let (mut order, mut is_done, mut places) = (Vec::new(), vec![false; size], vec![0; size]);
+        let mut order = Vec::new();
+        let mut is_done = vec![false; size];
+        let mut places = vec![0; size];
         while let Some(Reverse((length, pivot))) = queue.pop() {
             if is_done[pivot] || length != self.rows[pivot].len() {
                 continue;
             }
             Budget::check()?;
-            let (pivot_row, inverse) = (std::mem::take(&mut self.rows[pivot]), Precise::ONE / self.diagonal[pivot]);
+            let pivot_row = std::mem::take(&mut self.rows[pivot]);
+            let inverse = Precise::ONE / self.diagonal[pivot];
             for &(index, entry) in &pivot_row {
-                let (factor, row) = (entry * inverse, &mut self.rows[index]);
+                let factor = entry * inverse;
+                let row = &mut self.rows[index];
                 row.retain(|entry| entry.0 != pivot);
                 row.iter().enumerate().for_each(|(place, entry)| places[entry.0] = place);
                 for &(column, value) in pivot_row.iter().filter(|entry| entry.0 != index) {
@@ -57,7 +61,8 @@ impl Symmetric {
                 right[index] = right[index] - factor * right[pivot];
                 queue.push(Reverse((row.len(), index)));
             }
-            (self.rows[pivot], is_done[pivot]) = (pivot_row, true);
+            self.rows[pivot] = pivot_row;
+            is_done[pivot] = true;
             order.push(pivot);
         }
         for pivot in order.into_iter().rev() {

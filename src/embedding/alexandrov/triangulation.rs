@@ -61,7 +61,8 @@ impl Quadrilateral {
     /// How far the side is from needing a flip, when each corner is lifted to its squared length less its weight.
     /// Within rounding it is zero.
     pub fn slack(&self, weights: [Precise; 4]) -> f64 {
-        let (mut sum, mut size) = (Precise::ZERO, 0.0);
+        let mut sum = Precise::ZERO;
+        let mut size = 0.0;
         for (corner, sign) in [(1, -1.0), (2, 1.0), (3, 1.0)] {
             let square = self.points[corner].squared_length();
             sum += (square - (weights[corner] - weights[0])) * self.areas[corner] * sign;
@@ -157,7 +158,8 @@ impl Triangulation {
     }
 
     pub(super) fn quadrilateral(&self, side: Side) -> Quadrilateral {
-        let ([end, left], right) = (self.arms(side), self.opposite(side) - self.positions[side]);
+        let [end, left] = self.arms(side);
+        let right = self.opposite(side) - self.positions[side];
         Quadrilateral {
             vertices: [side, next(side), previous(side), previous(self.twins[side])].map(|c| self.vertices[c]),
             points: [Complex::default(), end, left, right],

@@ -21,13 +21,16 @@ pub(super) fn candidates(
     from: u32,
     targets: &[u32],
 ) -> Result<BTreeMap<u32, Vec<Leg>>, Error> {
-    let (topology, (metric, unit)) = (&surface.topology, Metric::without_curvatures(surface)?);
-    let (stops, portable) = (vec![true; topology.vertex_count() as usize], surface.portable());
+    let topology = &surface.topology;
+    let (metric, unit) = Metric::without_curvatures(surface)?;
+    let stops = vec![true; topology.vertex_count() as usize];
+    let portable = surface.portable();
     let mut sweep = Sweep::new(&metric, &stops, &portable, false);
     // The sweep and the windows measure in different units.
     let scale = (unit / &triangulation.unit).tight_enclosure()?;
     let most_crossings = if triangulation.is_in_space { topology.face_count() } else { u32::MAX };
-    let (mut legs_into, mut pending) = (BTreeMap::new(), targets.to_vec());
+    let mut legs_into = BTreeMap::new();
+    let mut pending = targets.to_vec();
     while let Some(vertex) = pending.pop() {
         if vertex == from || legs_into.contains_key(&vertex) {
             continue;

@@ -36,7 +36,8 @@ impl Clusters {
             .filter(|&(length, _)| length < TINY_SIDE && triangulation.is_in_space)
             .map(|(_, ends)| ends)
             .collect();
-        let (mut clusters, mut sets) = (Clusters::default(), UnionFind::new(triangulation.vertices.len()));
+        let mut clusters = Clusters::default();
+        let mut sets = UnionFind::new(triangulation.vertices.len());
         tiny.iter().for_each(|&[from, to]| _ = sets.union(from, to));
         for &vertex in tiny.as_flattened() {
             if clusters.leaders.insert(vertex, sets.find(vertex)).is_none() {

@@ -75,7 +75,8 @@ impl ShortestPaths {
 
     /// How many paths tie, without listing them.
     pub fn count(&self, target: u32) -> BigUint {
-        let (mut counts, mut pending) = (FxHashMap::<u32, BigUint>::default(), vec![target]);
+        let mut counts = FxHashMap::<u32, BigUint>::default();
+        let mut pending = vec![target];
         while let Some(&vertex) = pending.last() {
             let starts = || self.ways_into(vertex).map(|(start, _)| start);
             if let Some(start) = starts().find(|start| !counts.contains_key(start)) {
@@ -111,7 +112,8 @@ impl ShortestPaths {
 
     /// The first `most` of the paths that tie, verified, or fewer at the limit on their segments. The source has none.
     pub fn paths(&self, target: u32, most: usize) -> Result<Vec<Path>, Failure> {
-        let (mut paths, mut segments) = (Vec::new(), 0);
+        let mut paths = Vec::new();
+        let mut segments = 0;
         for legs in self.routes(target).filter(|legs| !legs.is_empty()).take(most) {
             let path = verify_path(&self.surface, legs)?;
             segments += path.segments();
@@ -140,7 +142,8 @@ fn solve(
 pub(crate) fn distances(surface: &Rc<Surface>, from: u32) -> Result<Vec<String>, Error> {
     let triangulation = Triangulation::of(surface)?;
     let reached = propagate(&triangulation, from, &[], &mut |_, _, _| ())?;
-    let (mut distances, mut doubtful) = (Vec::new(), Vec::new());
+    let mut distances = Vec::new();
+    let mut doubtful = Vec::new();
     for (vertex, &bounds) in (0..surface.topology.vertex_count()).zip(&reached.bounds) {
         let digits = if vertex == from { Some("0".into()) } else { twelve_digits(bounds, &triangulation.unit)? };
         doubtful.extend(digits.is_none().then_some(vertex));

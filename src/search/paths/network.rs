@@ -47,7 +47,8 @@ impl Network {
         estimate: impl Fn(u32) -> f64,
         ties: Ties,
     ) -> Result<Network, Error> {
-        let (topology, automorphisms) = (&surface.topology, Automorphisms::none(&surface.topology));
+        let topology = &surface.topology;
+        let automorphisms = Automorphisms::none(&surface.topology);
         let mut lengths = Lengths::new(surface, &automorphisms);
         let mut network = Network {
             surface: surface.clone(),
@@ -73,12 +74,14 @@ impl Network {
 
     /// Picks the shortest of the ways into a vertex that are known by now. Says whether its distance has fallen.
     fn settle(&mut self, vertex: u32, legs: &[Leg], lengths: &mut Lengths, ties: Ties) -> Result<bool, Error> {
-        let (earlier, mut last_legs) = (self.best.get(&vertex).copied(), Vec::new());
+        let earlier = self.best.get(&vertex).copied();
+        let mut last_legs = Vec::new();
         let mut best = earlier;
         for leg in legs {
             Budget::check()?;
             let Some(&before) = self.best.get(&self.surface.topology.vertex(leg.start)) else { continue };
-            let (route, length) = (self.routes.len(), self.routes[before].length + lengths.enclosure(leg));
+            let route = self.routes.len();
+            let length = self.routes[before].length + lengths.enclosure(leg);
             self.routes.push(Route { last: Some((before, leg.clone())), length });
             match best.map_or(Ok(Ordering::Less), |best| self.compare([route, best], lengths, ties))? {
                 Ordering::Less => (best, last_legs) = (Some(route), vec![leg.clone()]),

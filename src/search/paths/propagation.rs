@@ -112,7 +112,8 @@ pub(super) fn propagate(
     targets: &[u32],
     observer: Observer,
 ) -> Result<Reached, Error> {
-    let (vertices, sides) = (triangulation.vertices.len(), triangulation.sides.len());
+    let vertices = triangulation.vertices.len();
+    let sides = triangulation.sides.len();
     let unreached = Bounds { lower: f64::INFINITY, upper: f64::INFINITY };
     let mut front = Wavefront {
         triangulation,
@@ -127,7 +128,8 @@ pub(super) fn propagate(
     };
     front.reached.bounds[from as usize] = Bounds { lower: 0.0, upper: 0.0 };
     front.send(from, &[Shadow::ALL]);
-    let (mut open_targets, mut steps) = (targets, 0u32);
+    let mut open_targets = targets;
+    let mut steps = 0u32;
     while let Some(Reverse((bits, event))) = front.events.pop() {
         let length = f64::from_bits(bits);
         while let [target, rest @ ..] = open_targets
@@ -175,7 +177,8 @@ impl Exit<'_> {
             return None;
         }
         let child = window.turned(self.corner, self.side)?;
-        let ([near, far], [origin, apex, opposite]) = (child.outer, self.uppers);
+        let [near, far] = child.outer;
+        let [origin, apex, opposite] = self.uppers;
         if is_dominated(&child, self.side, before, [origin, apex]) {
             return None;
         }
@@ -226,7 +229,8 @@ impl Apex {
     /// Whether some of a window's rays may leave on the origin's side of the apex, and whether some may on the other.
     #[inline]
     fn ways(&self, window: &Window) -> [bool; 2] {
-        let ([x, behind], [apex_x, apex_y]) = (window.image, self.at);
+        let [x, behind] = window.image;
+        let [apex_x, apex_y] = self.at;
         let size = x.abs() + behind.abs() + self.span + window.error;
         let doubt =
             (window.error * self.span + 2.0 * size * (self.error + 4.0 * UNIT_ROUNDOFF * self.span)) * INFLATION;
@@ -247,8 +251,8 @@ impl Wavefront<'_> {
     }
 
     fn arrive(&mut self, vertex: u32, mut arrival: Arrival) {
-        let (bounds, arrivals) =
-            (&mut self.reached.bounds[vertex as usize], &mut self.reached.arrivals[vertex as usize]);
+        let bounds = &mut self.reached.bounds[vertex as usize];
+        let arrivals = &mut self.reached.arrivals[vertex as usize];
         // Were a bound to fall along a very short leg, two saddles could lower each other's for ever.
         arrival.lower = larger(arrival.lower, arrival.before);
         if arrival.lower > bounds.upper {
@@ -279,9 +283,10 @@ impl Wavefront<'_> {
 
     /// Sends windows from a saddle in the directions in which a shortest path to it may go on.
     fn bend(&mut self, vertex: u32) {
-        let (triangulation, lower) = (self.triangulation, self.reached.bounds[vertex as usize].lower);
-        let (total, sent_shadows) =
-            (triangulation.vertices[vertex as usize].total_angle, &mut self.sent_shadows[vertex as usize]);
+        let triangulation = self.triangulation;
+        let lower = self.reached.bounds[vertex as usize].lower;
+        let total = triangulation.vertices[vertex as usize].total_angle;
+        let sent_shadows = &mut self.sent_shadows[vertex as usize];
         let mut shadows = SmallVec::<[Shadow; 2]>::new();
         for arrival in self.reached.arrivals(vertex) {
             let shadow = Shadow::behind(arrival.angle(triangulation), total);
@@ -297,14 +302,16 @@ impl Wavefront<'_> {
 
     /// Makes `vertex` a source of paths: along each of its edges, and across its triangles within `shadows`.
     fn send(&mut self, vertex: u32, shadows: &[Shadow]) {
-        let (triangulation, bounds) = (self.triangulation, self.reached.bounds[vertex as usize]);
+        let triangulation = self.triangulation;
+        let bounds = self.reached.bounds[vertex as usize];
         let source = self.sources.len() as u32;
         self.sources.push(bounds);
         if let Some(cluster) = self.clusters.round(vertex) {
             return self.send_from_cluster(cluster, source);
         }
         for corner in triangulation.fan(triangulation.vertices[vertex as usize].first_side) {
-            let (edge, opposite) = (triangulation.side(corner), triangulation.side(next(corner)));
+            let edge = triangulation.side(corner);
+            let opposite = triangulation.side(next(corner));
             self.reach(opposite.vertex, bounds.upper, edge.length_above());
             let lower = (bounds.lower + edge.length_below()).next_down();
             self.arrive(
@@ -319,8 +326,10 @@ impl Wavefront<'_> {
 
     /// Starts a window on the side opposite a corner, from a source that lies within `spread` of that corner.
     fn open_window(&mut self, corner: SideId, outer: [f64; 2], source: u32, spread: f64) {
-        let (opposite, (image, error)) = (self.triangulation.side(next(corner)), self.triangulation.apex(next(corner)));
-        let (inner, error) = ([0.0, opposite.length_below()], (error + spread + TINY) * INFLATION);
+        let opposite = self.triangulation.side(next(corner));
+        let (image, error) = self.triangulation.apex(next(corner));
+        let inner = [0.0, opposite.length_below()];
+        let error = (error + spread + TINY) * INFLATION;
         let window = Window { image, error, outer, inner, source, depth: 0, circled: [0; 2] }.mirrored(opposite);
         self.waiting[opposite.twin as usize].1.push(window);
         self.announce(opposite.twin, self.sources[source as usize].lower + window.least_length());
@@ -329,7 +338,8 @@ impl Wavefront<'_> {
     /// Covers the paths that go on from any member, in any direction. They reach another member, or leave the triangles
     /// round the cluster by a side or at a neighbour. The neighbours take the last kind further.
     fn send_from_cluster(&mut self, &Cluster { ref members, spread }: &Cluster, source: u32) {
-        let (triangulation, clusters) = (self.triangulation, self.clusters);
+        let triangulation = self.triangulation;
+        let clusters = self.clusters;
         let Bounds { lower: before, upper } = self.sources[source as usize];
         let upper = (upper + spread).next_up();
         for &member in members {
@@ -342,7 +352,8 @@ impl Wavefront<'_> {
                 // Each neighbour's corner in this triangle, its side to the member, and the direction of that side.
                 let neighbours = [(ahead, corner, triangulation.side(ahead).angle), (behind, behind, [1.0, 0.0])];
                 for (at, edge, back) in neighbours.into_iter().filter(|&(at, ..)| is_outside(at)) {
-                    let (neighbour, edge) = (triangulation.side(at), triangulation.side(edge));
+                    let neighbour = triangulation.side(at);
+                    let edge = triangulation.side(edge);
                     let lower = (before + (edge.length_below() - spread).next_down()).next_down();
                     let error = (spread / edge.length_below() + neighbour.angle_error) * INFLATION;
                     self.is_pseudosource[neighbour.vertex as usize] = true;
@@ -380,7 +391,8 @@ impl Wavefront<'_> {
             self.meet(id, &apex, window);
         }
 
-        let (split, top) = (self.splits[id as usize], self.upper(left.vertex));
+        let split = self.splits[id as usize];
+        let top = self.upper(left.vertex);
         let [left_degree, right_degree] =
             [entry, right].map(|side| triangulation.vertices[side.vertex as usize].degree);
         let mut exits = [
@@ -400,7 +412,8 @@ impl Wavefront<'_> {
             },
         ];
         for window in &windows {
-            let (before, [low, high]) = (self.sources[window.source as usize].lower, window.outer);
+            let before = self.sources[window.source as usize].lower;
+            let [low, high] = window.outer;
             let [goes_left, goes_right] = apex.ways(window);
             // A ray that crosses the best way to the apex is no shortest path, unless it could reach the apex as soon.
             let is_split = (goes_left && high > split.gate || goes_right && low < split.gate)
@@ -437,7 +450,8 @@ impl Wavefront<'_> {
     /// since in space it need cross no face twice.
     fn give_up(mut self, from: u32) -> Reached {
         let triangulation = self.triangulation;
-        let (mut pending, mut is_seen) = (VecDeque::from([from]), vec![false; triangulation.vertices.len()]);
+        let mut pending = VecDeque::from([from]);
+        let mut is_seen = vec![false; triangulation.vertices.len()];
         while let Some(vertex) = pending.pop_front() {
             if std::mem::replace(&mut is_seen[vertex as usize], true) {
                 continue;
@@ -457,7 +471,8 @@ impl Wavefront<'_> {
 
     /// Takes note of a window in which the apex may lie.
     fn meet(&mut self, id: SideId, apex: &Apex, window: &Window) {
-        let (entry, left) = (self.triangulation.side(id), self.triangulation.side(previous(id)));
+        let entry = self.triangulation.side(id);
+        let left = self.triangulation.side(previous(id));
         let source = self.sources[window.source as usize];
         if let Some((gate, length)) = window.way_to(apex.at) {
             let length = (length + apex.error) * UP;
@@ -468,7 +483,8 @@ impl Wavefront<'_> {
             }
         }
         let ray = window.ray_to(apex.at);
-        let (length, error) = (norm(ray), (window.error + apex.error + TINY) * INFLATION);
+        let length = norm(ray);
+        let error = (window.error + apex.error + TINY) * INFLATION;
         let lower = (source.lower + larger((length * DOWN - error) * DOWN, 0.0)).next_down();
         // The apex's first side runs back to the origin. The ray is seen from the reverse of that side.
         let back = times(ray, [entry.angle[0], -entry.angle[1]]);

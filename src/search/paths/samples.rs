@@ -30,7 +30,8 @@ impl Lattice {
 
     /// Shortens each distance to what `by_way_of` gives, which sees the triangle from `side`: along x from the origin.
     fn relax(&mut self, triangulation: &Triangulation, side: SideId, by_way_of: impl Fn(Vector) -> f64) {
-        let (length, (apex, _)) = (triangulation.side(side).length, triangulation.apex(side));
+        let length = triangulation.side(side).length;
+        let (apex, _) = triangulation.apex(side);
         for ([along, up], distance) in self.nodes().zip(&mut self.distances) {
             let weights = [self.steps - along - up, along, up].map(|steps| f64::from(steps) / f64::from(self.steps));
             let [of_end, of_apex] = [next(side), previous(side)].map(|corner| weights[corner as usize % 3]);

@@ -33,7 +33,8 @@ impl Shadow {
     /// Intervals of the side opposite a corner, measured from its start, that hold all of the shadow there.
     pub fn on_side_opposite(self, triangulation: &Triangulation, corner: SideId) -> impl Iterator<Item = [f64; 2]> {
         let vertex = &triangulation.vertices[triangulation.side(corner).vertex as usize];
-        let (offset, laps) = (triangulation.offsets[corner as usize], if self.to.is_finite() { 2 } else { 1 });
+        let offset = triangulation.offsets[corner as usize];
+        let laps = if self.to.is_finite() { 2 } else { 1 };
         let following = triangulation.side(previous(corner)).twin;
         let end =
             if following == vertex.first_side { vertex.total_angle } else { triangulation.offsets[following as usize] };
@@ -55,8 +56,10 @@ impl Shadow {
 
 /// A guess at how far along the opposite side a corner sees `angle`, and an enclosure of the angle at which it sees that.
 fn point_near(triangulation: &Triangulation, corner: SideId, angle: f64) -> (f64, Enclosure) {
-    let (base, opposite) = (triangulation.side(corner), triangulation.side(next(corner)));
-    let ((sine, cosine), [base_cosine, base_sine]) = (angle.sin_cos(), opposite.angle);
+    let base = triangulation.side(corner);
+    let opposite = triangulation.side(next(corner));
+    let (sine, cosine) = angle.sin_cos();
+    let [base_cosine, base_sine] = opposite.angle;
     let along = (base.length * sine / (sine * base_cosine + cosine * base_sine)).max(0.0).min(opposite.length);
     let error = base.length_error + along * opposite.angle_error + 4.0 * UNIT_ROUNDOFF * (base.length + along) + TINY;
     let (angle, error) = angle_of([base.length - along * base_cosine, along * base_sine], error);

@@ -159,10 +159,13 @@ impl Triangulation {
 
     /// Makes the sides, still unmeasured, and gives the first at each vertex.
     fn connect(&mut self, surface: &Surface) -> Vec<SideId> {
-        let (topology, mut at_centres) = (&surface.topology, Vec::new());
+        let topology = &surface.topology;
+        let mut at_centres = Vec::new();
         for face in 0..topology.face_count() {
-            let (corners, first) = (topology.faces.corners(face), self.sides.len() as SideId);
-            let (size, centre) = (corners.len() as u32, topology.vertex_count() + at_centres.len() as u32);
+            let corners = topology.faces.corners(face);
+            let first = self.sides.len() as SideId;
+            let size = corners.len() as u32;
+            let centre = topology.vertex_count() + at_centres.len() as u32;
             for (corner, index) in corners.zip(0..) {
                 self.side_of.push(self.sides.len() as SideId);
                 self.sides.push(Side { vertex: topology.vertex(corner), ..Side::default() });
@@ -200,7 +203,8 @@ impl Triangulation {
             _ => Wide::of(&(x / &self.unit)),
         };
         let coordinates: Vec<Wide> = surface.coordinates().iter().map(scaled).collect();
-        let (mut angles, mut corners) = (Vec::with_capacity(self.sides.len()), Vec::new());
+        let mut angles = Vec::with_capacity(self.sides.len());
+        let mut corners = Vec::new();
         for face in 0..surface.topology.face_count() {
             Budget::check()?;
             let corner_ids = surface.topology.faces.corners(face);
@@ -263,7 +267,8 @@ impl Triangulation {
 
     /// The far corner of a side's triangle, when the side runs from the origin along the x axis, and a bound on its error.
     pub fn apex(&self, side: SideId) -> (Vector, f64) {
-        let (corner, arm) = (self.side(side), self.side(previous(side)));
+        let corner = self.side(side);
+        let arm = self.side(previous(side));
         let error = arm.length_error + arm.length * (corner.angle_error + 2.0 * UNIT_ROUNDOFF);
         (corner.angle.map(|part| arm.length * part), error)
     }

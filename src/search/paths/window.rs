@@ -37,7 +37,8 @@ pub(super) fn norm([x, y]: Vector) -> f64 {
 /// At least the norm, and at most 9% more.
 #[inline]
 fn norm_above([x, y]: Vector) -> f64 {
-    let (x, y) = (x.abs(), y.abs());
+    let x = x.abs();
+    let y = y.abs();
     if x > y { x + 0.4143 * y } else { y + 0.4143 * x }
 }
 
@@ -62,7 +63,8 @@ impl Window {
     /// Whether a path from the image to `point` is surely longer than `bound`, if it is `before` long at the image.
     #[inline]
     pub fn is_longer(&self, before: f64, point: Vector, bound: f64) -> bool {
-        let ([x, y], room) = (self.ray_to(point), (bound + self.error) * UP - before);
+        let [x, y] = self.ray_to(point);
+        let room = (bound + self.error) * UP - before;
         room < 0.0 || x * x + y * y > room * room * UP + TINY * TINY
     }
 
@@ -85,7 +87,8 @@ impl Window {
     /// The same window, with x measured from the other end of its side.
     #[inline]
     pub fn mirrored(&self, side: &Side) -> Window {
-        let (length, x) = (side.length, side.length - self.image[0]);
+        let length = side.length;
+        let x = side.length - self.image[0];
         let margin = side.length_error + 4.0 * UNIT_ROUNDOFF * (length + side.length_error);
         Window {
             image: [x, self.image[1]],
@@ -107,7 +110,8 @@ impl Window {
         let added = norm_above(self.image) * (corner.angle_error + PRODUCT_ROUNDING) + SLIGHT_BEND * exit.length + TINY;
         let furthest = larger(self.outer[1], self.inner[1]);
         let rounding = (added + furthest * (corner.angle_error + 2.0 * UNIT_ROUNDOFF)) * INFLATION;
-        let (behind, doubt) = (self.image[1], (self.error + rounding) * INFLATION);
+        let behind = self.image[1];
+        let doubt = (self.error + rounding) * INFLATION;
         let meeting = |t: f64, behind: f64, slack: f64| {
             let divisor = image[1] - t * corner.angle[1] + slack;
             if divisor > 0.0 { t * behind / divisor } else { f64::INFINITY }

@@ -70,7 +70,8 @@ impl Bounds<'_> {
 }
 
 pub(super) fn descend(polygon: &mut Polygon, rule: Rule, bounds: Bounds, funnel: &mut Funnel) -> Result<Ending, Error> {
-    let (began, mut last_hand) = (funnel.work, Hand::Left);
+    let began = funnel.work;
+    let mut last_hand = Hand::Left;
     while rule == Rule::Shortest || !polygon.is_legal() {
         let Some((hand, release)) = choose(polygon, rule, last_hand, funnel) else {
             return Ok(if rule == Rule::InPlace { Ending::Halted } else { Ending::Settled });
@@ -121,8 +122,10 @@ pub(super) fn find_saddle(
 /// been smoothed in place, it bends to one hand only, and the saddle is on the other. So it is smoothed and moved by
 /// turns, in strides that shrink each time that it overshoots.
 pub(super) fn track_saddle(polygon: &mut Polygon, bounds: Bounds, funnel: &mut Funnel) -> Result<Ending, Error> {
-    let (began, mean_curvature) = (funnel.work, 2.0 * TAU / funnel.metric.totals.len() as f64);
-    let (mut gain, mut last_way) = (1.0, None);
+    let began = funnel.work;
+    let mean_curvature = 2.0 * TAU / funnel.metric.totals.len() as f64;
+    let mut gain = 1.0;
+    let mut last_way = None;
     for _ in 0..STRIDES {
         let rest = Bounds { allowance: bounds.allowance.saturating_sub(funnel.work - began), ..bounds };
         let mut ending = descend(polygon, Rule::InPlace, rest, funnel)?;

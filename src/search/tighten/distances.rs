@@ -52,14 +52,16 @@ impl<'a> Distances<'a> {
 
     fn offer(&mut self, vertex: u32, distance: f64, arrival: Option<Corner>) {
         if distance < self.to[vertex as usize] {
-            (self.to[vertex as usize], self.arrivals[vertex as usize]) = (distance, arrival);
+            self.to[vertex as usize] = distance;
+            self.arrivals[vertex as usize] = arrival;
             self.queue.push(Reverse((distance.to_bits(), vertex)));
         }
     }
 
     /// The nearest vertex whose distance was not yet final.
     pub fn settle(&mut self) -> Result<Option<u32>, Limit> {
-        let (metric, topology) = (self.metric, &self.metric.topology);
+        let metric = self.metric;
+        let topology = &self.metric.topology;
         while let Some(Reverse((bits, vertex))) = self.queue.pop() {
             let distance = f64::from_bits(bits);
             if distance > self.to[vertex as usize] {

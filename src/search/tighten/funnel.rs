@@ -79,7 +79,8 @@ impl<'a> Funnel<'a> {
 
     /// The shortest path from a strip's start to its end that stays inside it. It is empty if they are one point.
     pub fn pull(&mut self, strip: Leg) -> Result<Vec<Segment>, Error> {
-        let (strip, mut path) = (reduced(self.metric, strip), Vec::new());
+        let strip = reduced(self.metric, strip);
+        let mut path = Vec::new();
         if strip.crossings.is_empty() && strip.start == strip.end {
             return Ok(path);
         }
@@ -87,7 +88,8 @@ impl<'a> Funnel<'a> {
         let extent = self.gates.iter().map(|gate| size(gate.left.at)).fold(size(goal.placed.at), f64::max);
         let mut apex = StripPoint { depth: 0, placed: Placed::origin(strip.start) };
         loop {
-            let (crossings, blur) = (&strip.crossings[..], NEARLY_ON * extent);
+            let crossings = &strip.crossings[..];
+            let blur = NEARLY_ON * extent;
             let mut view = View { crossings, apex, blur, surface: self.exact, strip: None };
             let Some((hand, obstacle)) = view.first_obstacle(&self.gates, goal, self.metric)? else {
                 self.extend(&mut path, crossings, apex, goal)?;
@@ -111,7 +113,9 @@ impl<'a> Funnel<'a> {
         from: StripPoint,
         to: StripPoint,
     ) -> Result<(), Error> {
-        let (topology, start, end) = (&self.metric.topology, from.placed.corner, to.placed.corner);
+        let topology = &self.metric.topology;
+        let start = from.placed.corner;
+        let end = to.placed.corner;
         if from.depth == to.depth && topology.face_size(start) > 3 {
             if let Some(sides) = self.straight_sides(start, end)? {
                 path.extend(sides.into_iter().map(|side| self.edge(side)));
@@ -149,7 +153,8 @@ impl<'a> Funnel<'a> {
     }
 
     fn edge(&self, side: Corner) -> Segment {
-        let (length, end) = (self.metric.side(side).length, self.metric.side(side).next);
+        let length = self.metric.side(side).length;
+        let end = self.metric.side(side).next;
         let leg = Leg { start: side, crossings: Vec::new(), end };
         Segment { leg, length, departure: 0.0, arrival: self.metric.side(end).angle }
     }
@@ -187,7 +192,8 @@ impl View<'_> {
         }
         for depth in first + 1..gates.len() {
             for hand in Hand::BOTH.into_iter().filter(|&hand| !shares_end(metric, self.crossings, depth, hand)) {
-                let (end, opposite) = (gate_end(depth, hand), bounds[hand.other() as usize]);
+                let end = gate_end(depth, hand);
+                let opposite = bounds[hand.other() as usize];
                 if self.is_within(&bounds[hand as usize], hand, &end)? {
                     if !self.is_within(&opposite, hand.other(), &end)? {
                         return Ok(Some((hand.other(), opposite)));

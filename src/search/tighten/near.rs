@@ -41,7 +41,8 @@ const RAY_STEPS: usize = 4_000_000;
 pub(crate) fn near(surface: &Rc<Surface>, vertices: &[u32], effort: &Effort) -> Result<Option<Curve>, Error> {
     effort.report(Progress::of("tightening"));
     let metric = RoughMetric::of(surface)?;
-    let (mut funnel, mut segments) = (Funnel::new(&metric, None), Vec::new());
+    let mut funnel = Funnel::new(&metric, None);
+    let mut segments = Vec::new();
     for (&from, &to) in vertices.iter().zip(vertices.iter().cycle().skip(1)) {
         segments.extend(join(from, to, &mut funnel)?);
     }
@@ -51,13 +52,15 @@ pub(crate) fn near(surface: &Rc<Surface>, vertices: &[u32], effort: &Effort) -> 
 
 /// A locally shortest path between two vertices: across a face that they share, or else near the shortest along edges.
 fn join(from: u32, to: u32, funnel: &mut Funnel) -> Result<Vec<Segment>, Error> {
-    let (metric, topology) = (funnel.metric, &funnel.metric.topology);
+    let metric = funnel.metric;
+    let topology = &funnel.metric.topology;
     for start in topology.fan(topology.first_corner(from)) {
         if let Some(end) = topology.faces.corners(topology.face(start)).find(|&corner| topology.vertex(corner) == to) {
             return funnel.pull(Leg { start, crossings: Vec::new(), end });
         }
     }
-    let (mut distances, mut path) = (Distances::new(metric), Vec::new());
+    let mut distances = Distances::new(metric);
+    let mut path = Vec::new();
     distances.add_source(from);
     while distances.settle()?.is_some_and(|vertex| vertex != to) {}
     for side in distances.path_to(to) {
@@ -148,7 +151,8 @@ impl<'a, 'b> Nearby<'a, 'b> {
 
     /// A saddle that is unstable in more than one way repels a balanced loop too. Rays are not repelled.
     fn by_rays(&mut self, given: Polygon, near: &Neighbourhood, inside: Bounds) -> Result<Option<Curve>, Error> {
-        let (metric, mut balanced) = (self.funnel.metric, given.clone());
+        let metric = self.funnel.metric;
+        let mut balanced = given.clone();
         let guide = if balance(&mut balanced, inside, self.funnel)? == Ending::Settled { balanced } else { given };
         let mut bundles = Vec::new();
         for segment in guide.segments().step_by(guide.pin_count().div_ceil(TRANSVERSALS)) {
@@ -171,7 +175,8 @@ impl<'a, 'b> Nearby<'a, 'b> {
 
     /// On a coarse surface every move is a large one. But there are few curves, so they can all be tried.
     fn by_search(&mut self, near: &Neighbourhood) -> Result<Option<Curve>, Error> {
-        let (surface, metric) = (self.surface, self.funnel.metric);
+        let surface = self.surface;
+        let metric = self.funnel.metric;
         let range = Range { kind: Kind::Simple, reach: near.length * LENGTH_FACTOR, corridor: Some(&near.corridor) };
         let mut found = None;
         let visit = |curve: Curve| {
@@ -202,7 +207,8 @@ fn length_of(curve: &Curve, metric: &RoughMetric) -> f64 {
 
 /// The loop, pushed further and further to either hand. What holds a curve may be just beside the loop.
 fn pushed_aside(given: &Polygon, funnel: &mut Funnel) -> Result<Vec<Polygon>, Error> {
-    let (mut moved, mut all) = ([given.clone(), given.clone()], Vec::new());
+    let mut moved = [given.clone(), given.clone()];
+    let mut all = Vec::new();
     for _ in 0..PUSHES {
         for (polygon, hand) in moved.iter_mut().zip(Hand::BOTH) {
             (0..polygon.pin_count()).try_for_each(|_| polygon.push_out(hand, funnel))?;
@@ -214,7 +220,9 @@ fn pushed_aside(given: &Polygon, funnel: &mut Funnel) -> Result<Vec<Polygon>, Er
 
 /// The vertices near a loop. On a coarse surface, those are at least the corners of all faces that it touches.
 fn corridor(metric: &RoughMetric, polygon: &Polygon) -> Result<Vec<bool>, Error> {
-    let (topology, legs, radius) = (&metric.topology, polygon.legs(), CORRIDOR * polygon.length);
+    let topology = &metric.topology;
+    let legs = polygon.legs();
+    let radius = CORRIDOR * polygon.length;
     let mut distances = Distances::new(metric);
     distances.add_curve(&legs);
     distances.spread(radius)?;
@@ -228,7 +236,8 @@ fn corridor(metric: &RoughMetric, polygon: &Polygon) -> Result<Vec<bool>, Error>
 
 /// At each vertex on or beside a loop, the direction in which the loop runs there.
 fn aims_along(polygon: &Polygon, funnel: &mut Funnel) -> Result<Vec<Aim>, Error> {
-    let (metric, mut aims) = (funnel.metric, Vec::new());
+    let metric = funnel.metric;
+    let mut aims = Vec::new();
     for segment in polygon.segments() {
         let (gates, tip) = funnel.unfold(&segment.leg)?;
         let beside = gates.iter().flat_map(|gate| [gate.left, gate.right]);

@@ -71,7 +71,8 @@ impl Polygon {
 
     /// `inner` is the hand on which a spike has no surface.
     pub fn of_segments(segments: Vec<Segment>, inner: Hand, funnel: &Funnel) -> Result<Option<Polygon>, Error> {
-        let (count, length) = (segments.len(), segments.iter().map(|segment| segment.length).sum());
+        let count = segments.len();
+        let length = segments.iter().map(|segment| segment.length).sum();
         let pin = |(index, ahead): (usize, Segment)| Pin {
             ahead,
             before: (index + count - 1) % count,
@@ -168,7 +169,8 @@ impl Polygon {
     /// The strip unfolds onto a cone, and the loop moves towards the apex. So the first vertex that it meets is the one
     /// farthest from the apex, which is the one that a lap of the strip moves farthest.
     fn slide(&mut self, hand: Hand, funnel: &mut Funnel) -> Result<bool, Error> {
-        let (metric, Pin { ahead, angles, .. }) = (funnel.metric, &self.pins[self.cursor]);
+        let metric = funnel.metric;
+        let Pin { ahead, angles, .. } = &self.pins[self.cursor];
         let mut ring = ahead.leg.crossings.clone();
         circle(ahead, ahead, hand, metric, &mut ring);
         cancel_returns(metric, &mut ring);
@@ -184,7 +186,8 @@ impl Polygon {
         // A lap takes z to ρz + τ, where ρ - 1 is `chord` times `direction`. So it moves z by the root of
         // |τ|² + chord · reach(z), and `reach` still tells points apart where the cone is nearly a cylinder.
         let (sine, cosine) = ((PI - angles[hand as usize]) / 2.0).sin_cos();
-        let (chord, direction) = (2.0 * sine, [-sine, if hand == Hand::Left { cosine } else { -cosine }]);
+        let chord = 2.0 * sine;
+        let direction = [-sine, if hand == Hand::Left { cosine } else { -cosine }];
         let shift = times([lap.at[0], -lap.at[1]], direction);
         let reach = |[x, y]: [f64; 2]| 2.0 * times(shift, [x, y])[0] + chord * (x * x + y * y);
         let longest = self.length * (1.0 + 1e-12);
@@ -209,8 +212,11 @@ impl Polygon {
 
     /// Pins one segment to the nearest vertex on this hand, which makes the loop longer. Successive calls go round it.
     pub fn push_out(&mut self, hand: Hand, funnel: &mut Funnel) -> Result<(), Error> {
-        let (metric, pin) = (funnel.metric, self.cursor);
-        let (topology, leg, after) = (&metric.topology, &self.pins[pin].ahead.leg, self.pins[pin].after);
+        let metric = funnel.metric;
+        let pin = self.cursor;
+        let topology = &metric.topology;
+        let leg = &self.pins[pin].ahead.leg;
+        let after = self.pins[pin].after;
         let (gates, tip) = funnel.unfold(leg)?;
         let distance = |gate: usize| wedge(tip.at, gates[gate].end(hand).at).abs();
         let (leg, depth, corner) = match (0..gates.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b))) {
@@ -248,7 +254,8 @@ impl Polygon {
 
     /// Puts `path` in the place of the segment that leaves `pin`, and measures the turns that this changes.
     fn replace(&mut self, pin: PinId, path: Vec<Segment>, inner: Hand, funnel: &Funnel) -> Result<(), Error> {
-        let (end, mut path) = (self.pins[pin].after, path.into_iter());
+        let end = self.pins[pin].after;
+        let mut path = path.into_iter();
         let Some(first) = path.next() else {
             self.remove(pin);
             return self.measure(end, inner, funnel);
@@ -264,7 +271,9 @@ impl Polygon {
                 Some(old) => *old = Pin { version: old.version, ..new },
                 None => self.pins.push(new),
             }
-            (self.pins[last].after, self.pins[end].before, last) = (id, id, id);
+            self.pins[last].after = id;
+            self.pins[end].before = id;
+            last = id;
             self.measure(id, inner, funnel)?;
         }
         self.measure(pin, inner, funnel)?;
@@ -272,8 +281,9 @@ impl Polygon {
     }
 
     fn measure(&mut self, pin: PinId, inner: Hand, funnel: &Funnel) -> Result<(), Error> {
-        let (metric, arriving, leaving) =
-            (funnel.metric, &self.pins[self.pins[pin].before].ahead, &self.pins[pin].ahead);
+        let metric = funnel.metric;
+        let arriving = &self.pins[self.pins[pin].before].ahead;
+        let leaving = &self.pins[pin].ahead;
         let total = metric.total_at(leaving.leg.start);
         let left = match inner {
             Hand::Left if doubles_back(arriving, leaving, metric) => 0.0,
@@ -333,7 +343,8 @@ pub(super) fn straighten(mut path: Vec<Segment>, funnel: &mut Funnel) -> Result<
 /// The surface on the left of two segments, at the vertex between them.
 fn left_angle(arriving: &Segment, leaving: &Segment, metric: &RoughMetric) -> f64 {
     let (back, ahead) = (arriving.leg.end, leaving.leg.start);
-    let (back_offset, ahead_offset) = (metric.side(back).offset, metric.side(ahead).offset);
+    let back_offset = metric.side(back).offset;
+    let ahead_offset = metric.side(ahead).offset;
     let wraps = if back == ahead { arriving.arrival < leaving.departure } else { back_offset < ahead_offset };
     back_offset + arriving.arrival - ahead_offset - leaving.departure + if wraps { metric.total_at(ahead) } else { 0.0 }
 }
@@ -356,7 +367,8 @@ fn bypass(arriving: &Segment, leaving: &Segment, hand: Hand, metric: &RoughMetri
 
 /// Adds the sides crossed in going round a vertex on one hand, from the corner of arrival to that of departure.
 fn circle(arriving: &Segment, leaving: &Segment, hand: Hand, metric: &RoughMetric, crossings: &mut Vec<Corner>) {
-    let (topology, mut corner) = (&metric.topology, arriving.leg.end);
+    let topology = &metric.topology;
+    let mut corner = arriving.leg.end;
     let short_hand = if arriving.arrival < leaving.departure { Hand::Right } else { Hand::Left };
     if corner == leaving.leg.start && hand == short_hand {
         return;

@@ -59,12 +59,14 @@ pub(crate) fn section(surface: &Rc<Surface>, plane: &Plane, effort: &Effort) -> 
         return Err(Culprit::Whole.fault("the plane's normal is zero"));
     }
     effort.report(Progress::of("tightening"));
-    let (metric, topology) = (RoughMetric::of(surface)?, &surface.topology);
+    let metric = RoughMetric::of(surface)?;
+    let topology = &surface.topology;
     let heights = points.iter().map(|point| plane.locate(point)).collect::<Result<Vec<_>, _>>()?;
     // Vertices on the plane go with those above it, unless none is below. So a face in the plane is circled either way.
     let off_plane = if heights.iter().any(|height| height.side.is_lt()) { Ordering::Less } else { Ordering::Greater };
     let is_inside = |vertex: u32| heights[vertex as usize].side != off_plane;
-    let (mut funnel, mut section) = (Funnel::new(&metric, None), Section::default());
+    let mut funnel = Funnel::new(&metric, None);
+    let mut section = Section::default();
     let mut is_crossed = vec![false; metric.sides.len()];
     for side in topology.corners() {
         let enters = !is_inside(topology.vertex(side)) && is_inside(topology.vertex(topology.next(side)));

@@ -38,7 +38,8 @@ pub(super) fn closing_ray(metric: &RoughMetric, segment: &Segment, lap: f64, rad
     let line = Transversal::across(metric, segment, lap, radius);
     let probes = [PROBE[0] * radius, PROBE[1]];
     let miss = |from: Crossing| line.shoot(from, &mut Vec::new()).map(|back| difference(back, from));
-    let (mut here, mut best) = ([0.0; 2], (f64::INFINITY, [0.0; 2]));
+    let mut here = [0.0; 2];
+    let mut best = (f64::INFINITY, [0.0; 2]);
     for _ in 0..ROUNDS {
         Budget::check()?;
         let Some(error) = miss(here) else { break };
@@ -61,7 +62,8 @@ pub(super) fn closing_ray(metric: &RoughMetric, segment: &Segment, lap: f64, rad
 impl<'a> Transversal<'a> {
     /// The line through the middle of the segment's first face.
     fn across(metric: &'a RoughMetric, segment: &Segment, lap: f64, radius: f64) -> Self {
-        let (origin, size) = (Placed::origin(segment.leg.start), metric.topology.face_size(segment.leg.start));
+        let origin = Placed::origin(segment.leg.start);
+        let size = metric.topology.face_size(segment.leg.start);
         let sum = corners(origin, metric).fold([0.0; 2], |sum, corner| [sum[0] + corner.at[0], sum[1] + corner.at[1]]);
         let leftwards = seen_from(origin, sum.map(|x| x / f64::from(size)), segment.departure + FRAC_PI_2);
         let left_end =

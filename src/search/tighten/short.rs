@@ -139,7 +139,8 @@ impl<'a> Shortlist<'a> {
 
     /// Follows the next few rings that are nearest to balance to a saddle, however far away that is.
     pub fn try_last_resorts(&mut self, effort: &Effort) -> Result<(), Error> {
-        let (metric, allowance) = (self.metric, self.allowance());
+        let metric = self.metric;
+        let allowance = self.allowance();
         let starts = self.last_resorts.split_off(self.last_resorts.len().saturating_sub(BATCH));
         self.try_batch(&starts.iter().collect::<Vec<_>>(), effort, |start| saddle_from(start, metric, allowance))?;
         self.certify_best(!self.has_simple_curve())
@@ -151,7 +152,8 @@ impl<'a> Shortlist<'a> {
 
     /// Tightens starts in order until `share` is spent, with at most `each` for one descent.
     fn tighten(&mut self, starts: &[&Start], share: u64, each: u64, effort: &Effort) -> Result<(), Error> {
-        let (metric, mut spent) = (self.metric, 0);
+        let metric = self.metric;
+        let mut spent = 0;
         for batch in starts.chunks(BATCH) {
             let is_hopeless =
                 self.count == 1 && self.has_simple_curve() && batch[0].length > HOPELESS * self.best.length;
@@ -171,7 +173,8 @@ impl<'a> Shortlist<'a> {
         effort: &Effort,
         method: impl Fn(&Start) -> Result<(Vec<Candidate>, u64), Error> + Sync,
     ) -> Result<u64, Error> {
-        let (threads, mut spent) = (if self.metric.sides.len() < 10_000 { 1 } else { effort.threads }, 0);
+        let threads = if self.metric.sides.len() < 10_000 { 1 } else { effort.threads };
+        let mut spent = 0;
         for (loops, work) in in_parallel(threads, batch.len(), || (), |(), index| method(batch[index]))? {
             spent += work;
             loops.into_iter().for_each(|candidate| self.add(candidate));
@@ -209,7 +212,8 @@ impl<'a> Shortlist<'a> {
             let Some(curve) = self.certified(&candidate)? else { continue };
             candidate.looks_simple = curve.is_simple;
             if candidate.rank() < to_beat {
-                (self.best, self.curves) = (candidate.rank(), vec![curve]);
+                self.best = candidate.rank();
+                self.curves = vec![curve];
             }
             // A better one may displace it, and then it can still be one of several.
             self.candidates.push(candidate);
@@ -252,7 +256,9 @@ impl<'a> Shortlist<'a> {
     /// A loop's remoteness is its mean distance from the chosen curves, over the root of its length. The next curve
     /// is the shortest of those that are at least half as remote as any.
     pub fn spread_out(&mut self) -> Result<(), Error> {
-        let (metric, mut distances, mut measured) = (self.metric, Distances::new(self.metric), 0);
+        let metric = self.metric;
+        let mut distances = Distances::new(self.metric);
+        let mut measured = 0;
         while self.curves.len() < self.count && !self.candidates.is_empty() {
             self.curves[measured..].iter().for_each(|curve| distances.add_curve(&curve.legs));
             measured = self.curves.len();
@@ -288,7 +294,8 @@ fn all_starts(metric: &RoughMetric, effort: &Effort) -> Result<Vec<Start>, Error
         let ball = |funnel: &mut Funnel, index: usize| grow_ball(centres[index], funnel);
         in_parallel(threads, centres.len(), || Funnel::new(metric, None), ball)
     };
-    let (topology, count) = (&metric.topology, (BALL_WORK / metric.sides.len()).clamp(*BALLS.start(), *BALLS.end()));
+    let topology = &metric.topology;
+    let count = (BALL_WORK / metric.sides.len()).clamp(*BALLS.start(), *BALLS.end());
     let faces = fastrand::Rng::with_seed(0).choose_multiple(0..topology.face_count(), count / 2);
     let mut balls = grow(faces.into_iter().map(Centre::Face).collect())?;
     let mut tips: Vec<u32> = balls.iter().map(|ball| ball.farthest).collect();
@@ -301,7 +308,8 @@ fn all_starts(metric: &RoughMetric, effort: &Effort) -> Result<Vec<Start>, Error
 /// The locally shortest loop that a start falls to, a saddle beside it, and the locally shortest loop below that.
 /// Also gives the work done.
 fn loops_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Vec<Candidate>, u64), Error> {
-    let (mut funnel, mut loops) = (Funnel::new(metric, None), Vec::new());
+    let mut funnel = Funnel::new(metric, None);
+    let mut loops = Vec::new();
     let Some(ring) = Polygon::new(start.strips.iter().cloned(), &mut funnel)? else { return Ok((loops, 0)) };
     // Sweeping a ring across a strip of faces takes work that is about quadratic in its own.
     let few_strips = Bounds::of_work(funnel.work * funnel.work / 4 + 1000);
@@ -326,7 +334,8 @@ fn loops_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Ve
 
 /// The saddle that a start leads to, with the work done.
 fn saddle_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Vec<Candidate>, u64), Error> {
-    let (mut funnel, mut loops) = (Funnel::new(metric, None), Vec::new());
+    let mut funnel = Funnel::new(metric, None);
+    let mut loops = Vec::new();
     if let Some(mut polygon) = Polygon::new(start.strips.iter().cloned(), &mut funnel)?
         && track_saddle(&mut polygon, Bounds::of_work(allowance), &mut funnel)? == Ending::Settled
     {

@@ -70,12 +70,16 @@ pub(super) enum Centre {
 }
 
 pub(super) fn grow_ball(centre: Centre, funnel: &mut Funnel) -> Result<Ball, Error> {
-    let (metric, topology) = (funnel.metric, &funnel.metric.topology);
-    let (mut distances, mut inside) = (Distances::new(metric), vec![false; metric.totals.len()]);
-    let (mut rings, is_coarse) = (RingTree::default(), inside.len() <= FEW_VERTICES);
+    let metric = funnel.metric;
+    let topology = &funnel.metric.topology;
+    let mut distances = Distances::new(metric);
+    let mut inside = vec![false; metric.totals.len()];
+    let mut rings = RingTree::default();
+    let is_coarse = inside.len() <= FEW_VERTICES;
     // For each vertex, the latest ring that passed just inside it.
     let mut passed_by = vec![None::<usize>; inside.len()];
-    let (mut allowance, mut farthest) = (FREE_CROSSINGS, 0);
+    let mut allowance = FREE_CROSSINGS;
+    let mut farthest = 0;
     match centre {
         Centre::Vertex(vertex) => distances.add_source(vertex),
         Centre::Face(face) => distances.add_face(face),
@@ -139,7 +143,8 @@ impl RingTree {
 /// The shortest loops of Erickson and Whittlesey's basis. Each closes the tree of shortest paths with one edge that a
 /// heaviest spanning tree of the faces leaves out. None of them can collapse.
 fn handles(distances: &Distances, funnel: &mut Funnel) -> Result<Vec<Start>, Error> {
-    let (metric, topology) = (funnel.metric, &funnel.metric.topology);
+    let metric = funnel.metric;
+    let topology = &funnel.metric.topology;
     if topology.genus() == 0 {
         return Ok(Vec::new());
     }

@@ -85,7 +85,8 @@ impl Gate {
     /// The same end, as a corner of the face after the gate.
     #[inline]
     pub fn end_beyond(&self, hand: Hand, metric: &RoughMetric) -> Placed {
-        let (twin, backwards) = (metric.side(self.right.corner).twin, self.right.axis.map(|x| -x));
+        let twin = metric.side(self.right.corner).twin;
+        let backwards = self.right.axis.map(|x| -x);
         match hand {
             Hand::Left => Placed { corner: twin, at: self.left.at, axis: backwards },
             Hand::Right => {
@@ -150,7 +151,8 @@ pub(super) fn reduced(metric: &RoughMetric, Leg { mut start, mut crossings, mut 
     };
     let mut first = 0;
     while let Some(corner) = crossings.get(first).and_then(|&side| carried_across(side, start)) {
-        (start, first) = (corner, first + 1);
+        start = corner;
+        first = first + 1;
     }
     crossings.drain(..first);
     while let Some(corner) = crossings.last().and_then(|&side| carried_across(metric.side(side).twin, end)) {

@@ -88,13 +88,15 @@ struct Located {
 }
 
 fn locate(locus: &CutLocus, axes: &[Complex<Real>], node: usize) -> Result<Located, Error> {
-    let (surface, rays) = (locus.surface(), &locus.wedges.rays);
+    let surface = locus.surface();
+    let rays = &locus.wedges.rays;
     let start =
         |ray: usize| Start { corner: rays.fan[rays.all[ray].fan_index], axis: axes[rays.all[ray].fan_index].clone() };
     let ring = match &locus.nodes[node] {
         Node::Junction(ring) => ring,
         Node::Vertex(arriving) => {
-            let (ray, start) = (&rays.all[arriving[0]], start(arriving[0]));
+            let ray = &rays.all[arriving[0]];
+            let start = start(arriving[0]);
             let in_source_plane = start.axis.times(&Charts::new(surface).develop(&ray.legs).origin);
             return Ok(Located {
                 position: Position::Vertex(ray.vertex),
@@ -104,8 +106,8 @@ fn locate(locus: &CutLocus, axes: &[Complex<Real>], node: usize) -> Result<Locat
             });
         }
     };
-    let (topology, fixing) =
-        (&surface.topology, locus.symmetries.fixing(&locus.wedges, &locus.nodes[node].directions())?);
+    let topology = &surface.topology;
+    let fixing = locus.symmetries.fixing(&locus.wedges, &locus.nodes[node].directions())?;
     let route_through = |wedge: usize| {
         let corner = CellCorner { wedge, node, ray: None };
         let target = Target {
@@ -178,7 +180,8 @@ fn coordinates(
     point: &Complex<Real>,
     fixing: &[&SideMap],
 ) -> Result<Vec<Real>, Error> {
-    let (topology, face) = (&surface.topology, surface.topology.face(side));
+    let topology = &surface.topology;
+    let face = surface.topology.face(side);
     let coordinates_of = |corner: Corner| match &surface.geometry {
         Geometry::Space(points) => &points[topology.vertex(corner) as usize][..],
         Geometry::Flat(points) => &points[corner as usize][..],
@@ -189,7 +192,8 @@ fn coordinates(
     };
     let [a, b, c] = corners.map(|corner| Charts::<Real>::new(surface).position(side, corner));
     let (u, v, w) = (b.minus(&a), c.minus(&a), point.minus(&a));
-    let (towards_b, towards_c) = (w.wedge(&v) / u.wedge(&v), u.wedge(&w) / u.wedge(&v));
+    let towards_b = w.wedge(&v) / u.wedge(&v);
+    let towards_c = u.wedge(&w) / u.wedge(&v);
     let coordinate = |axis: usize| {
         let mean = |corner: Corner| {
             let images =
@@ -301,7 +305,8 @@ impl Refined {
     /// The line is traced to just short of the point, which spares proving that it ends exactly there. Once that is in the
     /// path's last face on the old surface, and in a piece of it with the point for a corner, the rest is straight.
     fn legs_to(&self, locus: &CutLocus, point: &Located, index: usize) -> Result<Vec<Leg>, Error> {
-        let (topology, mut shortfall) = (&self.surface.topology, Real::from(1) / 1021);
+        let topology = &self.surface.topology;
+        let mut shortfall = Real::from(1) / 1021;
         loop {
             let near = point.in_source_plane.scaled(&(1 - &shortfall));
             shortfall = &shortfall * &shortfall;

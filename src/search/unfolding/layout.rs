@@ -73,7 +73,8 @@ impl Wedges {
     }
 
     fn lay_out<T: Scalar>(&self, develop: impl Fn(&mut Charts<T>, usize) -> Motion<T>) -> Result<Layout<T>, Error> {
-        let (rays, mut charts) = (&self.rays, Charts::new(&self.surface));
+        let rays = &self.rays;
+        let mut charts = Charts::new(&self.surface);
         let axes = self.fan_axes(&mut charts);
         let mut ends = Vec::new();
         for (ray, fan_index) in rays.all.iter().map(|ray| ray.fan_index).enumerate().chain([(0, axes.len() - 1)]) {

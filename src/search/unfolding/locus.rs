@@ -61,9 +61,11 @@ impl CutLocus {
         let paths = targets.iter().flat_map(|&target| shortest.routes(target)).collect();
         let rays = Rays::new(surface, paths, &unit)?;
         let wedges = Wedges::new(surface.clone(), rays, unit, curved[source as usize])?;
-        let (rays, symmetries) = (&wedges.rays, Symmetries::default());
+        let rays = &wedges.rays;
+        let symmetries = Symmetries::default();
 
-        let (mut nodes, mut node_of_vertex) = (Vec::new(), FxHashMap::<u32, usize>::default());
+        let mut nodes = Vec::new();
+        let mut node_of_vertex = FxHashMap::<u32, usize>::default();
         for (index, ray) in rays.all.iter().enumerate() {
             let node = *node_of_vertex.entry(ray.vertex).or_insert(nodes.len());
             match nodes.get_mut(node) {

@@ -168,7 +168,8 @@ impl Unfolding {
 
     /// A node's distance from the source, correctly rounded to `count` significant digits.
     pub fn distance_digits(&self, node: usize, count: u32) -> Result<String, Error> {
-        let (locus, corner) = (&self.locus, self.locus.corner_at(node));
+        let locus = &self.locus;
+        let corner = self.locus.corner_at(node);
         let quick = locus.position(&locus.wedges.quick, corner).squared_length().sqrt() * Wide::of(self.unit());
         match quick.enclosure().sign().and_then(|_| quick.significant(count)) {
             Some(digits) => Ok(digits),
@@ -240,7 +241,8 @@ impl Unfolding {
 
     /// The origin and the axis of the motion that takes a wedge from the source plane to the net's.
     pub(super) fn estimated_placement(&self, wedge: usize) -> Result<[[f64; 2]; 2], Error> {
-        let (quick, exact) = (&self.quick_placements[wedge], || Ok::<_, Error>(&self.exact_placements()?[wedge]));
+        let quick = &self.quick_placements[wedge];
+        let exact = || Ok::<_, Error>(&self.exact_placements()?[wedge]);
         Ok([quick.origin.estimate(|| Ok(exact()?.origin.clone()))?, quick.axis.estimate(|| Ok(exact()?.axis.clone()))?])
     }
 
@@ -287,7 +289,8 @@ fn is_cut(locus: &CutLocus, cut: Cut, ray: usize) -> bool {
 }
 
 fn placements<T: Scalar>(locus: &CutLocus, layout: &Layout<T>, cut: Cut) -> Result<Vec<Motion<T>>, Error> {
-    let (mut placements, mut charts) = (vec![Motion::identity()], Charts::new(locus.surface()));
+    let mut placements = vec![Motion::identity()];
+    let mut charts = Charts::new(locus.surface());
     for ray in 1..locus.cells.len() {
         Budget::check()?;
         let before = &placements[ray - 1];

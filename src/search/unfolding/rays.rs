@@ -50,7 +50,8 @@ impl Rays {
         let mut all = in_order(surface, paths)?;
         // A curved source leaves a gap in the plane, which opens along ray 0. The shortest ray makes the least cut.
         let first = nearest(surface, &all, unit)?;
-        let (degree, first_index) = (topology.fan(all[0].legs[0].start).count(), all[first].fan_index);
+        let degree = topology.fan(all[0].legs[0].start).count();
+        let first_index = all[first].fan_index;
         for (index, ray) in all.iter_mut().enumerate() {
             ray.fan_index = ray.fan_index + if index < first { degree } else { 0 } - first_index;
         }
@@ -60,9 +61,11 @@ impl Rays {
             ray.previous = latest.insert(ray.vertex, index).unwrap_or(index);
         }
         // Going round the vertex at the end of a wedge's left ray leads to the wedge that begins at the previous ray there.
-        let (mut regions, mut region_of) = (Vec::new(), vec![usize::MAX; all.len()]);
+        let mut regions = Vec::new();
+        let mut region_of = vec![usize::MAX; all.len()];
         for start in 0..all.len() {
-            let (mut wedge, mut region) = (start, Vec::new());
+            let mut wedge = start;
+            let mut region = Vec::new();
             while region_of[wedge] == usize::MAX {
                 region_of[wedge] = regions.len();
                 region.push(wedge);
@@ -95,14 +98,16 @@ impl Rays {
 
 /// Counterclockwise from the source's first corner. No shortest path passes a curved vertex, so no two rays tie.
 fn in_order(surface: &Surface, paths: Vec<Vec<Leg>>) -> Result<Vec<Ray>, Error> {
-    let (topology, mut charts) = (&surface.topology, Charts::<Wide>::new(surface));
+    let topology = &surface.topology;
+    let mut charts = Charts::<Wide>::new(surface);
     let source = topology.vertex(paths[0][0].start);
     let places: FxHashMap<Corner, usize> = topology.fan(topology.first_corner(source)).zip(0..).collect();
     let mut rays = Vec::new();
     for path in paths {
         Budget::check()?;
         let legs: Vec<Leg> = path.iter().map(|leg| leg.canonical(topology)).collect();
-        let (vertex, fan_index) = (topology.vertex(legs[legs.len() - 1].end), places[&legs[0].start]);
+        let vertex = topology.vertex(legs[legs.len() - 1].end);
+        let fan_index = places[&legs[0].start];
         rays.push(Ray { developed: charts.develop(&legs), legs, vertex, fan_index, previous: 0 });
     }
     let mut exact_charts = Charts::<Real>::new(surface);

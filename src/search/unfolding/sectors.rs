@@ -107,18 +107,23 @@ struct LaidSide {
 
 impl LaidSide {
     fn window_beyond(&self, metric: &Metric, directions: [Vector; 2]) -> Window {
-        let (entry, heading) = (metric.sides[self.side as usize].twin, self.heading.map(|part| -part));
+        let entry = metric.sides[self.side as usize].twin;
+        let heading = self.heading.map(|part| -part);
         Window { entry, start: self.ends[1], heading, directions }
     }
 }
 
 fn lay_face(metric: &Metric, window: &Window) -> Vec<LaidSide> {
-    let (mut side, mut start, mut heading, mut face) = (window.entry, window.start, window.heading, Vec::new());
+    let mut side = window.entry;
+    let mut start = window.start;
+    let mut heading = window.heading;
+    let mut face = Vec::new();
     while face.is_empty() || side != window.entry {
         let measures = &metric.sides[side as usize];
         let end = [0, 1].map(|axis| start[axis] + measures.length * heading[axis]);
         face.push(LaidSide { side, ends: [start, end], heading });
-        (side, start) = (measures.next, end);
+        side = measures.next;
+        start = end;
         heading = times(heading, metric.sides[side as usize].turn);
     }
     face
@@ -166,7 +171,8 @@ impl Sector {
                 || Window { entry, start: [0.0; 2], heading: at_angle(from), directions: angles.map(at_angle) };
             (angles[1] - angles[0] > NEGLIGIBLE_ANGLE).then(window)
         };
-        let (mut pending, mut contents) = (fan.iter().filter_map(window).collect::<Vec<_>>(), Contents::default());
+        let mut pending = fan.iter().filter_map(window).collect::<Vec<_>>();
+        let mut contents = Contents::default();
         while let Some(window) = pending.pop() {
             Budget::check()?;
             let face = lay_face(metric, &window);
@@ -188,23 +194,29 @@ impl Sector {
     /// The pieces of a bank that runs all but straight away from the source, as it does behind a nearly flat vertex.
     /// They are taken from the line down the middle of the sector.
     fn pieces_of_sliver(&self, metric: &Metric, fan: &[(Corner, [f64; 2])]) -> Result<Vec<[FacePoint; 2]>, Error> {
-        let (angle, [first, last]) = ((self.angles[0] + self.angles[1]) / 2.0, self.bank.map(length));
-        let (direction, near, far) = (at_angle(angle), first.min(last), first.max(last));
+        let angle = (self.angles[0] + self.angles[1]) / 2.0;
+        let [first, last] = self.bank.map(length);
+        let direction = at_angle(angle);
+        let near = first.min(last);
+        let far = first.max(last);
         let &(entry, [from, _]) = fan.iter().rfind(|(_, [from, _])| *from <= angle).unwrap_or(&fan[0]);
         let mut window = Window { entry, start: [0.0; 2], heading: at_angle(from), directions: [direction; 2] };
-        let (mut pieces, mut entered) = (Vec::new(), 0.0);
+        let mut pieces = Vec::new();
+        let mut entered = 0.0;
         while entered < far {
             Budget::check()?;
             let face = lay_face(metric, &window);
             let offsets = |side: &LaidSide| side.ends.map(|end| wedge(direction, end));
             let Some(exit) = face[1..].iter().find(|side| offsets(side)[1] > 0.0) else { break };
-            let ([right, left], [start, end]) = (offsets(exit), exit.ends.map(|end| dot(direction, end)));
+            let [right, left] = offsets(exit);
+            let [start, end] = exit.ends.map(|end| dot(direction, end));
             let exited = start + (end - start) * (right / (right - left)).clamp(0.0, 1.0);
             let reaches = [near.max(entered), far.min(exited)];
             if reaches[1] - reaches[0] > 100.0 * NEGLIGIBLE {
                 pieces.push(reaches.map(|reach| face_point(&face, direction.map(|part| part * reach))));
             }
-            (window, entered) = (exit.window_beyond(metric, [direction; 2]), exited);
+            window = exit.window_beyond(metric, [direction; 2]);
+            entered = exited;
         }
         if first > last {
             pieces.as_flattened_mut().reverse();
@@ -266,14 +278,17 @@ impl Unfolding {
 
 impl Sketch {
     fn of(unfolding: &Unfolding) -> Result<Sketch, Error> {
-        let (locus, metric) = (&unfolding.locus, &unfolding.locus.metric);
+        let locus = &unfolding.locus;
+        let metric = &unfolding.locus.metric;
         let mut fan: Vec<(Corner, [f64; 2])> = Vec::new();
         for &corner in &locus.wedges.rays.fan {
-            let ([x, y], from) = (metric.sides[corner as usize].turn, fan.last().map_or(0.0, |&(_, [_, to])| to));
+            let [x, y] = metric.sides[corner as usize].turn;
+            let from = fan.last().map_or(0.0, |&(_, [_, to])| to);
             fan.push((corner, [from, from + y.abs().atan2(-x)]));
         }
         let mut nodes = sketched_nodes(unfolding)?;
-        let (mut arcs, mut edges) = (Vec::new(), BTreeMap::<Corner, Vec<Span>>::new());
+        let mut arcs = Vec::new();
+        let mut edges = BTreeMap::<Corner, Vec<Span>>::new();
         // Ray 0 lies in the first corner, so its angle is at least 0 and under π.
         let mut angle = locus.estimate(locus.cells[0][0]).map(|[x, y]| y.abs().atan2(x))?;
         for [from, to] in locus.banks() {

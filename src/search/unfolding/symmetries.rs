@@ -51,10 +51,12 @@ impl Symmetries {
         if let Some(found) = self.0.get() {
             return Ok(found);
         }
-        let (rays, topology) = (&wedges.rays, &wedges.surface.topology);
+        let rays = &wedges.rays;
+        let topology = &wedges.surface.topology;
         // The cut locus is a tree, so it has a leaf: a vertex with just one ray. That ray's image settles all the others.
         let leaf = (0..rays.len()).find(|&ray| rays.all[ray].previous == ray).unwrap_or(0);
-        let (count, mut symmetries) = (2 * rays.len(), Vec::new());
+        let count = 2 * rays.len();
+        let mut symmetries = Vec::new();
         for map in stabilizer(&wedges.surface, topology.vertex(rays.fan[0]))? {
             let vertex = topology.vertex(map.corner(topology, rays.all[leaf].end()));
             let Some(image) = rays.all.iter().position(|ray| ray.vertex == vertex) else { continue };

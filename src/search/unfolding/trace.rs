@@ -82,7 +82,8 @@ impl Route {
                 return Ok(from_first.is_eq());
             }
             let topology = &charts.surface.topology;
-            (self.entry, self.frame.axis) = (topology.twin(topology.previous(self.entry)), last_side);
+            self.entry = topology.twin(topology.previous(self.entry));
+            self.frame.axis = last_side;
             from_first = from_last;
         }
     }
@@ -109,8 +110,10 @@ pub(super) struct Start {
 }
 
 pub(super) fn trace(surface: &Surface, start: &Start, target: &Target) -> Result<Route, Error> {
-    let (topology, mut charts) = (&surface.topology, Charts::new(surface));
-    let (entry, frame) = (start.corner, Motion::about_origin(start.axis.clone()));
+    let topology = &surface.topology;
+    let mut charts = Charts::new(surface);
+    let entry = start.corner;
+    let frame = Motion::about_origin(start.axis.clone());
     let mut route =
         Route { legs: Vec::new(), start: entry, crossings: Vec::new(), entry, frame, location: Location::InFace };
     let mut is_along_edge = route.turn_towards(&mut charts, target)?;

@@ -25,7 +25,8 @@ impl Chord {
 
     /// Positive if the image of `other` is outside the circle through the chord and `apex`, which is on its left.
     fn power<T: Scalar>(self, layout: &Layout<T>, apex: usize, other: usize) -> T {
-        let ([apex_x, apex_y], [x, y]) = (self.view(layout, apex), self.view(layout, other));
+        let [apex_x, apex_y] = self.view(layout, apex);
+        let [x, y] = self.view(layout, other);
         x * apex_y - apex_x * y
     }
 }
@@ -37,7 +38,8 @@ pub(super) fn junctions(
     symmetries: &Symmetries,
     region: &[usize],
 ) -> Result<Option<Vec<Vec<usize>>>, Error> {
-    let (mut junctions, mut pending) = (Vec::new(), vec![region]);
+    let mut junctions = Vec::new();
+    let mut pending = vec![region];
     while let Some(stretch) = pending.pop() {
         Budget::check()?;
         let [first, ref between @ .., last] = *stretch else { return Ok(None) };

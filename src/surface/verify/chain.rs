@@ -14,7 +14,9 @@ pub(super) fn follow<'a>(
     legs: &'a [Leg],
     mut before: Option<&'a Leg>,
 ) -> Result<(Vec<Trace<Wide>>, Vec<Measured>), Failure> {
-    let (topology, mut traces, mut measured) = (&surface.topology, Vec::new(), Vec::new());
+    let topology = &surface.topology;
+    let mut traces = Vec::new();
+    let mut measured = Vec::new();
     for (index, leg) in legs.iter().enumerate() {
         Budget::check()?;
         let reject = |why: String| Culprit::Whole.fault(format!("leg {index} {why}"));

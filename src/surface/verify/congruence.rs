@@ -17,7 +17,8 @@ pub(crate) enum Handedness {
 
 /// Whether a motion of this handedness takes `a`, with the sides that it crosses, onto `b`.
 pub(crate) fn are_congruent(surface: &Surface, a: &Leg, b: &Leg, handedness: Handedness) -> Result<bool, Error> {
-    let (topology, swap) = (&surface.topology, usize::from(handedness == Handedness::Mirrored));
+    let topology = &surface.topology;
+    let swap = usize::from(handedness == Handedness::Mirrored);
     if a.crossings.len() != b.crossings.len() {
         return Ok(false);
     }

@@ -49,7 +49,9 @@ struct Unfolding<'a, T> {
 fn unfold<'a, T: Scalar>(surface: &'a Surface, leg: &Leg) -> Unfolding<'a, T> {
     let topology = &surface.topology;
     let mut view = View::<T>::new(surface, leg.start);
-    let (unit, mut offsets, mut factors) = (view.squared_length.clone(), Vec::new(), Vec::new());
+    let unit = view.squared_length.clone();
+    let mut offsets = Vec::new();
+    let mut factors = Vec::new();
     for &side in &leg.crossings {
         let left = view.locate(topology.next(side));
         factors.push(view.locate(side).minus(&left));
@@ -74,7 +76,9 @@ pub(crate) fn exact_length(surface: &Surface, leg: &Leg) -> Real {
 pub(super) fn trace<T: Scalar>(surface: &Surface, leg: &Leg) -> Trace<T> {
     let topology = &surface.topology;
     let Unfolding { unit, offsets, factors, last_face: view } = unfold::<T>(surface, leg);
-    let (mut gates, mut left, mut across) = (Vec::new(), Complex::real(0), Complex::real(1));
+    let mut gates = Vec::new();
+    let mut left = Complex::real(0);
+    let mut across = Complex::real(1);
     for (offset, next_across) in offsets.iter().zip(running_products(factors)) {
         left = left.plus(&across.times(offset));
         across = next_across;

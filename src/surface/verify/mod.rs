@@ -36,7 +36,8 @@ pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Fai
     for (index, leg) in legs.iter().enumerate() {
         let turn = turn_between(surface, &legs, &traces, [(index + legs.len() - 1) % legs.len(), index])?;
         if !turn.is_legal() {
-            let (vertex, [left, right]) = (surface.label(topology.vertex(leg.start)), turn.degrees);
+            let vertex = surface.label(topology.vertex(leg.start));
+            let [left, right] = turn.degrees;
             let larger = if turn.against_half_turn[0].is_gt() { "left" } else { "right" };
             return Err(Culprit::Whole.fault(format!(
                 "the turn at vertex {vertex}, where leg {index} starts, is illegal: it has over 180° on its {larger} and under \

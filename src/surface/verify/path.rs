@@ -19,7 +19,8 @@ pub(crate) fn verify_path(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Path,
     for index in 1..legs.len() {
         let turn = turn_between(surface, &legs, &traces, [index - 1, index])?;
         if let Some(side) = turn.against_half_turn.iter().position(|order| order.is_lt()) {
-            let (vertex, [left, right]) = (surface.label(surface.topology.vertex(legs[index].start)), turn.degrees);
+            let vertex = surface.label(surface.topology.vertex(legs[index].start));
+            let [left, right] = turn.degrees;
             return Err(Culprit::Whole.fault(format!(
                 "the turn at vertex {vertex}, where leg {index} starts, can be cut short: it has under 180° on its {} \
                  (about {left:.6}° and {right:.6}°)",

@@ -27,7 +27,8 @@ impl<T: Scalar> Complex<T> {
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        let (Complex { re: a, im: b }, Complex { re: c, im: d }) = (self.clone(), other.clone());
+        let Complex { re: a, im: b } = self.clone();
+        let Complex { re: c, im: d } = other.clone();
         Complex { re: a.clone() * c.clone() - b.clone() * d.clone(), im: a * d + b * c }
     }
 
@@ -106,7 +107,8 @@ impl<'a, T: Scalar> View<'a, T> {
 
     /// The vector from the side's start to `corner`, divided by the side.
     pub fn locate(&self, corner: Corner) -> Complex<T> {
-        let (surface, topology) = (self.surface, &self.surface.topology);
+        let surface = self.surface;
+        let topology = &self.surface.topology;
         if corner == self.side || corner == topology.next(self.side) {
             return Complex::real((corner != self.side).into());
         }
