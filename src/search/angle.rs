@@ -15,15 +15,17 @@ static TABLE: LazyLock<[Enclosure; STEPS + 1]> = LazyLock::new(|| {
     std::array::from_fn(|step| Enclosure::angle(Enclosure::ONE, Enclosure::exact(step as f64 / STEPS as f64)))
 });
 
-/// The angle of a vector that lies in the closed upper half plane, within `error` of `at`. Also gives a bound on its error.
+/// The angle of a vector that lies in the closed upper half plane, and within `error` of `[x, y]`.
 #[inline]
-pub(super) fn angle_of([x, y]: Vector, error: f64) -> (f64, f64) {
+pub(super) fn angle_of([x, y]: Vector, error: f64) -> Enclosure {
     let y = y.max(0.0);
     let (larger, smaller) = if x.abs() >= y { (x.abs(), y) } else { (y, x.abs()) };
     let is_clear_of_origin = larger > 4.0 * error;
     if !is_clear_of_origin {
-        return (FRAC_PI_2, 2.0);
+        // This covers the whole half plane.
+        return Enclosure::around(FRAC_PI_2, 2.0);
     }
+
     // The tangent of the difference from the nearest angle in the table is at most 1/64.
     let tangent = smaller / larger;
     let step = ((tangent * STEPS as f64 + 0.5) as usize).min(STEPS);
@@ -31,8 +33,10 @@ pub(super) fn angle_of([x, y]: Vector, error: f64) -> (f64, f64) {
     let rest = (tangent - nearest) / (1.0 + tangent * nearest);
     let square = rest * rest;
     let acute = TABLE[step].mid() + rest * (1.0 - square * (1.0 / 3.0 - square * (1.0 / 5.0 - square / 7.0)));
+
     let from_axis = if x.abs() >= y { acute } else { FRAC_PI_2 - acute };
-    (if x < 0.0 { PI - from_axis } else { from_axis }, TABLE[step].radius() + ROUNDING + 2.0 * error / larger)
+    let angle = if x < 0.0 { PI - from_axis } else { from_axis };
+    Enclosure::around(angle, TABLE[step].radius() + ROUNDING + 2.0 * error / larger)
 }
 
 #[test]
@@ -41,7 +45,7 @@ fn it_agrees_with_the_enclosure_of_the_angle() {
     for _ in 0..20_000 {
         let [x, y] = [2.0 * random.f64() - 1.0, random.f64()].map(|part| part * 10f64.powi(random.i32(-3..3)));
         let slow = Enclosure::angle(Enclosure::exact(x), Enclosure::exact(y));
-        let (angle, error) = angle_of([x, y], 0.0);
-        assert!((angle - slow.mid()).abs() <= error && error < 1e-13, "{x} {y}");
+        let quick = angle_of([x, y], 0.0);
+        assert!((quick.mid() - slow.mid()).abs() <= quick.radius() && quick.radius() < 1e-13, "{x} {y}");
     }
 }

@@ -14,32 +14,36 @@ use crate::surface::curve::{Curve, Leg, Measured, Method};
 use crate::surface::fault::Failure;
 use crate::surface::{Surface, verify};
 
+/// The exact side of a search. It lives on the calling thread, and remembers what it has proved.
 pub(super) struct Certifier<'a> {
     pub surface: Rc<Surface>,
     pub lengths: Lengths<'a>,
     space: &'a SearchSpace,
     kind: Kind,
+    /// It finds a run's legs again.
     sweep: Sweep<'a>,
+    /// The cycles that have been offered, each in its least form.
     seen: FxHashSet<Vec<Leg>>,
-    /// These three are by the numbers of the current graph's runs.
+    /// The legs of each run that has been asked about. This and the next two go by the current graph's run numbers.
     legs: FxHashMap<u32, Rc<[Leg]>>,
+    /// What the verifier measured along each of those legs, in its undirected form.
     measured: FxHashMap<u32, Vec<(Leg, Measured)>>,
+    /// Whether two runs meet, with the lower number first.
     meetings: FxHashMap<(u32, u32), bool>,
 }
 
 impl<'a> Certifier<'a> {
     pub fn new(surface: &Rc<Surface>, space: &'a SearchSpace, kind: Kind) -> Self {
-        let (seen, legs, measured, meetings) = Default::default();
         Certifier {
             surface: surface.clone(),
             lengths: Lengths::new(surface, &space.automorphisms),
             space,
             kind,
             sweep: space.sweep(),
-            seen,
-            legs,
-            measured,
-            meetings,
+            seen: FxHashSet::default(),
+            legs: FxHashMap::default(),
+            measured: FxHashMap::default(),
+            meetings: FxHashMap::default(),
         }
     }
 
@@ -48,22 +52,29 @@ impl<'a> Certifier<'a> {
         (self.legs, self.measured, self.meetings) = Default::default();
     }
 
-    /// A spurious run has none.
+    /// A run's legs. A spurious run has none. This is where the ties that a lenient sweep left open are decided.
     pub fn legs(&mut self, graph: &Graph, run: u32) -> Result<Rc<[Leg]>, Error> {
         if let Some(legs) = self.legs.get(&run) {
             return Ok(legs.clone());
         }
         let mut legs = self.sweep.legs(graph.run(run), &self.surface)?.unwrap_or_default();
-        for index in (0..legs.len()).filter(|_| self.space.is_lenient) {
-            if verify::measure_leg(&self.surface, &legs[index])?.is_none() {
-                legs.clear();
-                break;
-            }
+        if self.space.is_lenient && !self.are_straight(&legs)? {
+            legs.clear();
         }
         let legs = legs.iter().map(|leg| leg.canonical(&self.surface.topology)).collect();
         Ok(self.legs.entry(run).or_insert(legs).clone())
     }
 
+    fn are_straight(&self, legs: &[Leg]) -> Result<bool, Error> {
+        for leg in legs {
+            if verify::measure_leg(&self.surface, leg)?.is_none() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether a run is not spurious.
     pub fn is_genuine(&mut self, graph: &Graph, run: u32) -> Result<bool, Error> {
         Ok(!self.space.is_lenient || !self.legs(graph, run)?.is_empty())
     }
@@ -73,6 +84,9 @@ impl<'a> Certifier<'a> {
     }
 
     /// Whether a path could still become a curve of the right kind, given that it could before its last run.
+    ///
+    /// Only what no later run can undo is held against it: a spurious run, two legs that cross, or for a simple curve a
+    /// stop that is met twice. The whole curve is tested again when it closes.
     pub fn may_extend(&mut self, graph: &Graph, path: &[u32]) -> Result<bool, Error> {
         let Some((&last, before)) = path.split_last() else { return Ok(true) };
         if !self.is_genuine(graph, last)? {
@@ -107,6 +121,8 @@ impl<'a> Certifier<'a> {
         Ok(false)
     }
 
+    /// Whether the legs of two runs, or of one, meet away from vertices. A leg that both have does not count as a
+    /// meeting, since a weakly simple curve may pass it twice.
     fn meet(&mut self, graph: &Graph, a: u32, b: u32) -> Result<bool, Error> {
         if let Some(&known) = self.meetings.get(&(a, b)) {
             return Ok(known);
@@ -120,10 +136,11 @@ impl<'a> Certifier<'a> {
                 self.measured.insert(run, measured);
             }
         }
-        let mut legs: Vec<_> =
-            [a, b].iter().flat_map(|run| &self.measured[run]).map(|(leg, measured)| (leg, measured)).collect();
-        legs.sort_by_key(|entry| entry.0);
-        legs.dedup_by_key(|entry| entry.0);
+
+        let of_both = [a, b].into_iter().flat_map(|run| &self.measured[&run]);
+        let mut legs: Vec<_> = of_both.map(|(leg, measured)| (leg, measured)).collect();
+        legs.sort_by_key(|&(leg, _)| leg);
+        legs.dedup_by_key(|&mut (leg, _)| leg);
         let meet = verify::legs_meet(&self.surface, &legs)?;
         self.meetings.insert((a, b), meet);
         Ok(meet)
@@ -137,11 +154,13 @@ impl<'a> Certifier<'a> {
     /// The least form of a cycle of legs, unless it or an image of it has been seen, or it repeats a shorter one.
     pub fn if_new(&mut self, legs: Vec<Leg>) -> Option<Vec<Leg>> {
         let legs = self.space.automorphisms.least_curve(&self.surface.topology, legs);
-        let repeats = (1..legs.len())
-            .any(|period| legs.len().is_multiple_of(period) && legs[period..] == legs[..legs.len() - period]);
+        let has_period =
+            |period: usize| legs.len().is_multiple_of(period) && legs[period..] == legs[..legs.len() - period];
+        let repeats = (1..legs.len()).any(has_period);
         (!repeats && self.seen.insert(legs.clone())).then_some(legs)
     }
 
+    /// The curve that `legs` make, if the verifier passes it and it is of the right kind.
     pub fn verified(&self, legs: Vec<Leg>) -> Result<Option<Curve>, Error> {
         let curve = match verify::verify(&self.surface, legs) {
             Ok(curve) => curve.found_by(Method::Search),

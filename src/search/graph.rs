@@ -1,7 +1,8 @@
 //! The runs up to a length, and which may follow which.
 //!
 //! A link is made wherever the enclosures leave a legal turn possible. So no closed quasigeodesic is missed, and the
-//! verifier has the last word on each cycle.
+//! verifier has the last word on each cycle. Links are not stored: the runs at a vertex are in order of angle, so those
+//! that may follow a run are a range of them.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -33,10 +34,12 @@ struct Outgoing {
     slack: f64,
 }
 
+/// Runs go by numbers: vertex by vertex, counterclockwise at each, and then the long runs.
 pub(super) struct Graph<'a> {
     pub metric: &'a Metric,
+    /// For each vertex.
     outgoing: Vec<Outgoing>,
-    /// Runs that can begin a cycle, but follow nothing. They are numbered after all others.
+    /// Runs of over half the reach. They can begin a cycle, but follow nothing.
     long_runs: Vec<Run>,
     /// Bounds below the distances between vertices, row by row, or nothing.
     distances: Vec<f32>,
@@ -46,19 +49,15 @@ impl<'a> Graph<'a> {
     /// All runs up to `reach`. Only one corner of each orbit is swept.
     pub fn new(space: &'a SearchSpace, reach: f64) -> Result<Self, Error> {
         let metric = &space.metric;
-        let topology = &space.metric.topology;
-        let symmetry = &space.automorphisms;
-        let vertices = topology.vertex_count() as usize;
+        let vertices = metric.topology.vertex_count() as usize;
         let count = AtomicUsize::new(0);
         let done = AtomicUsize::new(0);
-        let check_room =
-            |more: usize| if count.load(Ordering::Relaxed) + more > MAX_RUNS { Err(Limit::Memory) } else { Ok(()) };
         let sweep_vertex = |sweep: &mut Sweep, vertex: usize| {
             let mut runs = Vec::new();
             for corner in space.corners_to_sweep(vertex as u32) {
                 sweep.runs(corner, Cutoff::at(reach), |run| {
                     runs.push(run);
-                    Ok(check_room(runs.len())?)
+                    Ok(check_room(count.load(Ordering::Relaxed) + runs.len())?)
                 })?;
             }
             count.fetch_add(runs.len(), Ordering::Relaxed);
@@ -68,32 +67,16 @@ impl<'a> Graph<'a> {
             Ok::<_, Error>(runs)
         };
         let mut runs = in_parallel(space.effort.threads, vertices, || space.sweep(), sweep_vertex)?;
-        let fan = |vertex: usize| topology.fan(topology.first_corner(vertex as u32));
-        for vertex in (0..vertices).filter(|&vertex| fan(vertex).any(|corner| symmetry.source_of(corner).is_some())) {
-            let swept =
-                |corner: Corner| runs[topology.vertex(corner) as usize].iter().filter(move |run| run.start == corner);
-            let mut all = Vec::new();
-            for corner in fan(vertex) {
-                match symmetry.source_of(corner) {
-                    Some((source, image)) => all.extend(swept(source).map(|run| run.moved(image, metric))),
-                    None => all.extend(swept(corner)),
-                }
-            }
-            count.fetch_add(all.len() - runs[vertex].len(), Ordering::Relaxed);
-            check_room(0)?;
-            runs[vertex] = all;
-        }
+        add_images(space, &mut runs, count.into_inner())?;
+
+        let mut outgoing = Vec::with_capacity(vertices);
         let mut first = 0;
-        let outgoing = |(runs, &total): (Vec<Run>, &Enclosure)| {
-            first += runs.len() as u32;
-            Outgoing::new(first - runs.len() as u32, runs, total)
-        };
-        Ok(Graph {
-            metric,
-            outgoing: runs.into_iter().zip(&metric.totals).map(outgoing).collect(),
-            long_runs: Vec::new(),
-            distances: Vec::new(),
-        })
+        for (runs, &total) in runs.into_iter().zip(&metric.totals) {
+            let next = first + runs.len() as u32;
+            outgoing.push(Outgoing::new(first, runs, total));
+            first = next;
+        }
+        Ok(Graph { metric, outgoing, long_runs: Vec::new(), distances: Vec::new() })
     }
 
     /// With no negative curvature, the shortest path between two stops is one run. So the graph knows their distance, or
@@ -108,9 +91,13 @@ impl<'a> Graph<'a> {
         if has_saddle || has_flat_stop || count > MAX_TABLED || self.len() < count * count / 8 {
             return;
         }
+
         self.distances = vec![0.0; count * count];
+        // A vertex that is no stop keeps the bound 0. A spurious run can only lower a bound, which is safe.
         for (vertex, row) in self.distances.chunks_mut(count).enumerate().filter(|(vertex, _)| stops[*vertex]) {
-            (0..count).filter(|&other| stops[other] && other != vertex).for_each(|other| row[other] = below(reach));
+            for other in (0..count).filter(|&other| stops[other] && other != vertex) {
+                row[other] = below(reach);
+            }
             for run in &self.outgoing[vertex].runs {
                 let distance = &mut row[self.metric.topology.vertex(run.end) as usize];
                 *distance = distance.min(below(run.least_length()));
@@ -204,6 +191,7 @@ impl<'a> Graph<'a> {
             && self.outgoing[vertex as usize].may_lie_between(next.departure() - self.straight_angle(run), 0.0, 0.0)
     }
 
+    /// The angle round its end that lies π clockwise from the way back along `run`. Whole turns make it non-negative.
     fn straight_angle(&self, run: &Run) -> Enclosure {
         let total = self.metric.totals[self.metric.topology.vertex(run.end) as usize];
         let behind = run.arrival() - Enclosure::PI;
@@ -211,7 +199,39 @@ impl<'a> Graph<'a> {
     }
 }
 
+fn check_room(runs: usize) -> Result<(), Limit> {
+    if runs > MAX_RUNS { Err(Limit::Memory) } else { Ok(()) }
+}
+
+/// Gives each corner that was not swept the images of the runs from the corner that stands for it. `runs` has a list
+/// for each vertex, and `count` runs in all.
+fn add_images(space: &SearchSpace, runs: &mut [Vec<Run>], mut count: usize) -> Result<(), Limit> {
+    let SearchSpace { metric, automorphisms, .. } = space;
+    let topology = &metric.topology;
+    for vertex in 0..runs.len() {
+        let fan = || topology.fan(topology.first_corner(vertex as u32));
+        if fan().all(|corner| automorphisms.source_of(corner).is_none()) {
+            continue;
+        }
+        let swept =
+            |corner: Corner| runs[topology.vertex(corner) as usize].iter().filter(move |run| run.start == corner);
+        let mut all = Vec::new();
+        for corner in fan() {
+            match automorphisms.source_of(corner) {
+                Some((source, image)) => all.extend(swept(source).map(|run| run.moved(image, metric))),
+                None => all.extend(swept(corner)),
+            }
+        }
+        count += all.len() - runs[vertex].len();
+        check_room(count)?;
+        runs[vertex] = all;
+    }
+    Ok(())
+}
+
 impl Outgoing {
+    /// The sweep lists runs counterclockwise, but rounding may have left their angles out of order. Such an angle is
+    /// raised, and its error grows by as much.
     fn new(first: u32, mut runs: Vec<Run>, total: Enclosure) -> Outgoing {
         let mut highest = 0f64;
         let mut error = 0f32;
@@ -220,19 +240,23 @@ impl Outgoing {
                 run.angle_error = rounded_up(f64::from(run.angle_error) + (highest - run.departure));
                 run.departure = highest;
             }
-            (highest, error) = (run.departure, error.max(run.angle_error));
+            highest = run.departure;
+            error = error.max(run.angle_error);
         }
+
         let slack = f64::from(error) + 4.0 * total.radius() + 1e-13 * total.mid().max(1.0);
         let mut outgoing = Outgoing { sectors: vec![0; runs.len() / RUNS_PER_SECTOR + 2], runs, first, total, slack };
         for index in 0..outgoing.runs.len() {
             let sector = outgoing.sector(outgoing.runs[index].departure);
             outgoing.sectors[sector + 1] += 1;
         }
-        (1..outgoing.sectors.len()).for_each(|sector| outgoing.sectors[sector] += outgoing.sectors[sector - 1]);
+        for sector in 1..outgoing.sectors.len() {
+            outgoing.sectors[sector] += outgoing.sectors[sector - 1];
+        }
         outgoing
     }
 
-    /// It never decreases with the angle.
+    /// The sector of an angle. It never decreases with the angle.
     #[inline]
     fn sector(&self, angle: f64) -> usize {
         ((angle / self.total.mid() * (self.sectors.len() - 1) as f64) as usize).min(self.sectors.len() - 2)
@@ -253,6 +277,8 @@ impl Outgoing {
         let total = self.total.mid();
         let width = high - low + 2.0 * self.slack;
         let ranges = if width + 4.0 * self.slack < total {
+            // The range is moved to begin in the first turn. It may then wrap past the end of that turn, or take in
+            // angles that were stored just past it.
             let low = (low - self.slack) - total * ((low - self.slack) / total).floor();
             let shifted = |turns: f64| {
                 let first = self.before(low + turns * total);

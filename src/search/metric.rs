@@ -12,11 +12,13 @@ use crate::surface::{Geometry, Surface, chart, verify};
 
 pub(super) type Vector = [f64; 2];
 
+/// The product of two complex numbers.
 #[inline]
 pub(super) fn times([a, b]: Vector, [c, d]: Vector) -> Vector {
     [a * c - b * d, a * d + b * c]
 }
 
+/// It is positive if `v` points to the left of `u`.
 #[inline]
 pub(super) fn wedge(u: Vector, v: Vector) -> f64 {
     u[0] * v[1] - u[1] * v[0]
@@ -27,6 +29,7 @@ pub(super) fn wedge(u: Vector, v: Vector) -> f64 {
 pub(super) struct Side {
     /// The exterior angle at its start, as a unit vector.
     pub turn: Vector,
+    /// The true length is within `length_error` of this.
     pub length: f64,
     pub length_error: f64,
     pub next: Corner,
@@ -38,7 +41,9 @@ pub(super) struct Side {
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(super) struct Triangle {
+    /// The exterior angles at the starts of the two sides.
     pub turns: [Vector; 2],
+    /// Of the first side, which leads to the apex.
     pub length: f64,
     pub length_error: f64,
     pub exits: [Corner; 2],
@@ -50,8 +55,9 @@ pub(super) const NO_TRIANGLE: Corner = Corner::MAX;
 
 pub(super) struct Metric {
     pub topology: Arc<Topology>,
-    /// Lengths are in units of the longest edge, so that any surface fits in doubles.
+    /// For each side. Lengths are in units of the longest edge, so that any surface fits in doubles.
     pub sides: Vec<Side>,
+    /// For each side, the triangle that is entered just before it.
     pub triangles: Vec<Triangle>,
     /// A bound on the error that multiplying by a `turn` adds to a unit vector.
     pub turn_error: f64,
@@ -59,6 +65,7 @@ pub(super) struct Metric {
     pub offsets: Vec<Enclosure>,
     /// For each vertex, the sum of its angles.
     pub totals: Vec<Enclosure>,
+    /// For each vertex. Their signs are exact.
     pub curvatures: Vec<Curvature>,
     /// Where each vertex lies in space, if the surface does, and a bound on the error of a distance between two.
     positions: Vec<[f64; 3]>,
@@ -81,9 +88,10 @@ impl Metric {
         let topology = surface.topology.clone();
         let unit = longest_edge(surface)?;
         let wide_unit = Wide::of(&unit);
+
         let mut sides = Vec::new();
         let mut angles = Vec::new();
-        let mut worst = 0f64;
+        let mut worst_radius = 0f64;
         for side in topology.corners() {
             if side % 256 == 0 {
                 Budget::check()?;
@@ -91,7 +99,7 @@ impl Metric {
             let quick = (chart::squared_length::<Wide>(surface, side).sqrt() / wide_unit).tight();
             let length = settle(quick, || (chart::squared_length::<Real>(surface, side).sqrt() / &unit).tight())?;
             let [cosine, sine] = cosine_and_sine(surface, side)?;
-            worst = worst.max(cosine.radius() + sine.radius());
+            worst_radius = worst_radius.max(cosine.radius() + sine.radius());
             angles.push(Enclosure::angle(cosine, sine));
             let next = topology.next(side);
             let twin = topology.twin(side);
@@ -103,9 +111,9 @@ impl Metric {
                 twin,
             });
         }
+
         let mut offsets = vec![Enclosure::ZERO; sides.len()];
         let mut totals = Vec::new();
-        let curvatures = Vec::new();
         for vertex in 0..topology.vertex_count() {
             Budget::check()?;
             let mut total = Enclosure::ZERO;
@@ -115,8 +123,10 @@ impl Metric {
             }
             totals.push(total);
         }
+
         // A complex product rounds by under 3 epsilon. The factor 2 covers a vector that has drifted from unit length.
-        let turn_error = 2.0 * (worst + 3.0 * f64::EPSILON);
+        let turn_error = 2.0 * (worst_radius + 3.0 * f64::EPSILON);
+
         let triangle = |first: Corner| {
             let Side { length, length_error, next, .. } = sides[first as usize];
             let is_triangle = topology.face_size(first) == 3;
@@ -125,15 +135,16 @@ impl Metric {
             Triangle { turns: exits.map(|exit| sides[exit as usize].turn), length, length_error, exits, onward }
         };
         let triangles = topology.corners().map(triangle).collect();
+
         let points = if let Geometry::Space(points) = &surface.geometry { &points[..] } else { &[] };
         let scaled: Vec<_> =
             points.iter().map(|point| point.each_ref().map(|x| x.enclosure() / unit.enclosure())).collect();
         let position_error = 4.0 * scaled.as_flattened().iter().map(|x| x.radius()).fold(0.0, f64::max);
         let positions = scaled.iter().map(|point| point.map(Enclosure::mid)).collect();
-        Ok((
-            Metric { topology, sides, triangles, turn_error, offsets, totals, curvatures, positions, position_error },
-            unit,
-        ))
+        let curvatures = Vec::new();
+        let metric =
+            Metric { topology, sides, triangles, turn_error, offsets, totals, curvatures, positions, position_error };
+        Ok((metric, unit))
     }
 
     /// A bound below the length of any path between two corners' vertices: their distance through space, if there is one.
@@ -145,6 +156,7 @@ impl Metric {
         (squared.sqrt() * (1.0 - 1e-12) - self.position_error).max(0.0)
     }
 
+    /// For each vertex, whether it is curved.
     pub fn curved(&self) -> Vec<bool> {
         self.curvatures.iter().map(|curvature| curvature.sign.is_ne()).collect()
     }

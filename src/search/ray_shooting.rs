@@ -30,11 +30,25 @@ pub(super) struct Aim {
     pub angle: f64,
 }
 
-/// Legs from a vertex to itself that look legal, each with its length.
-type Loops = Vec<(f64, Leg)>;
+/// A leg from a vertex to itself that looks legal.
+#[derive(Clone)]
+pub(super) struct Loop {
+    pub length: f64,
+    pub leg: Leg,
+}
 
+/// The side by which a ray leaves a face, unfolded.
+struct Exit {
+    side: Corner,
+    right: Vector,
+    left: Vector,
+    /// The direction from its right end to its left.
+    along: Vector,
+}
+
+/// What came of one ray.
 enum Shot {
-    Loop(f64, Leg),
+    Closed(Loop),
     /// The angle to try next.
     Near(f64),
     Lost,
@@ -47,31 +61,31 @@ impl<'a> RayShooter<'a> {
 
     /// Loops shorter than `reach`, shortest first, from about `steps` face crossings in random directions.
     /// The seed settles the outcome. Sharper vertices allow more turns, so they are tried more often.
-    pub fn from(
+    pub fn at_vertices(
         &self,
         vertices: impl Iterator<Item = u32>,
         seed: u64,
         reach: f64,
         steps: usize,
-    ) -> Result<Loops, Limit> {
+    ) -> Result<Vec<Loop>, Limit> {
         let running_weight = |sum: &mut f64, vertex| {
             *sum += self.metric.curvature(vertex).abs() + 1e-12;
             Some((vertex, *sum))
         };
         let sources: Vec<(u32, f64)> = vertices.scan(0.0, running_weight).collect();
-        let (mut random, Some(&(_, weight))) = (fastrand::Rng::with_seed(seed), sources.last()) else {
-            return Ok(Vec::new());
-        };
+        let Some(&(_, weight)) = sources.last() else { return Ok(Vec::new()) };
+
+        let mut random = fastrand::Rng::with_seed(seed);
         let aim = || {
             let pick = random.f64() * weight;
-            let vertex = sources[sources.partition_point(|source| source.1 < pick)].0;
+            let (vertex, _) = sources[sources.partition_point(|&(_, running)| running < pick)];
             Aim { vertex, angle: random.f64() * self.metric.totals[vertex as usize] }
         };
         self.loops(aim, reach, steps)
     }
 
     /// The same from rays that keep close to `aims`.
-    pub fn along(&self, aims: &[Aim], reach: f64, steps: usize) -> Result<Loops, Limit> {
+    pub fn along(&self, aims: &[Aim], reach: f64, steps: usize) -> Result<Vec<Loop>, Limit> {
         let mut random = fastrand::Rng::with_seed(0);
         let aim = || {
             let Aim { vertex, angle } = aims[random.usize(..aims.len())];
@@ -80,7 +94,7 @@ impl<'a> RayShooter<'a> {
         self.loops(aim, reach, steps)
     }
 
-    fn loops(&self, mut aim: impl FnMut() -> Aim, mut reach: f64, mut steps: usize) -> Result<Loops, Limit> {
+    fn loops(&self, mut aim: impl FnMut() -> Aim, mut reach: f64, mut steps: usize) -> Result<Vec<Loop>, Limit> {
         let mut found = Vec::new();
         let mut crossings = Vec::new();
         for ray in (0u32..).take(steps) {
@@ -94,10 +108,10 @@ impl<'a> RayShooter<'a> {
                 match shot {
                     Shot::Near(better) => angle = better,
                     Shot::Lost => break,
-                    Shot::Loop(length, leg) => {
+                    Shot::Closed(closed) => {
                         // One that crosses itself may be of no use to the caller, so longer ones are still sought.
-                        reach = reach.min(1.2 * length);
-                        found.push((length, leg));
+                        reach = reach.min(1.2 * closed.length);
+                        found.push(closed);
                         break;
                     }
                 }
@@ -106,10 +120,12 @@ impl<'a> RayShooter<'a> {
                 break;
             }
         }
-        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        found.sort_by(|a, b| a.length.total_cmp(&b.length));
         Ok(found)
     }
 
+    /// Follows one ray, and looks at each image of its own vertex in the faces that it crosses. An image that can be
+    /// seen from the start through all crossed sides ends a loop. One that is hidden suggests a better angle.
     fn shoot(&self, vertex: u32, angle: f64, reach: f64, steps: usize, crossings: &mut Vec<Corner>) -> Shot {
         let RoughMetric { topology, sides, totals } = self.metric;
         let total = totals[vertex as usize];
@@ -119,23 +135,27 @@ impl<'a> RayShooter<'a> {
         let offset = |corner: Corner| sides[corner as usize].offset;
         let first = topology.first_corner(vertex);
         let start = topology.fan(first).take_while(|&corner| offset(corner) <= angle).last().unwrap_or(first);
+
         // The plane is turned so that the ray runs along the x axis.
         let (sine, cosine) = (offset(start) - angle).sin_cos();
         let mut entry = start;
         let mut axis = [cosine, sine];
         let mut from = axis.map(|x| x * sides[start as usize].length);
+        // The right and left bounds of what can be seen through all the sides crossed so far.
         let mut window = [from, times(axis, [-sides[start as usize].turn[0], sides[start as usize].turn[1]])];
-        let mut best = (PROMISING, Shot::Lost);
+        let mut least_defect = PROMISING;
+        let mut best = Shot::Lost;
+
         crossings.clear();
         while crossings.len() < steps {
             let mut side = sides[entry as usize].next;
-            let mut exit = None::<(Corner, Vector, Vector, Vector)>;
+            let mut exit = None;
             while side != entry {
                 let step = &sides[side as usize];
                 axis = times(axis, step.turn);
                 let to = [from[0] + step.length * axis[0], from[1] + step.length * axis[1]];
                 if exit.is_none() && to[1] > 0.0 {
-                    exit = Some((side, from, to, axis));
+                    exit = Some(Exit { side, right: from, left: to, along: axis });
                 }
                 let length = || to[0].hypot(to[1]);
                 if step.next != entry && topology.vertex(step.next) == vertex && length() < reach {
@@ -148,16 +168,22 @@ impl<'a> RayShooter<'a> {
                     let is_visible = wedge(window[0], to) > 0.0 && wedge(window[1], to) < 0.0;
                     // A turn on the very edge of the rule is left to the search: proving it may take long.
                     if is_visible && excess < -1e-10 {
-                        return Shot::Loop(length(), Leg { start, crossings: crossings.clone(), end: step.next });
-                    } else if !is_visible && excess.max(0.0) + miss.abs() < best.0 {
-                        best = (excess.max(0.0) + miss.abs(), Shot::Near(angle + miss));
+                        let leg = Leg { start, crossings: crossings.clone(), end: step.next };
+                        return Shot::Closed(Loop { length: length(), leg });
+                    }
+                    let defect = excess.max(0.0) + miss.abs();
+                    if !is_visible && defect < least_defect {
+                        least_defect = defect;
+                        best = Shot::Near(angle + miss);
                     }
                 }
                 side = step.next;
                 from = to;
             }
-            let Some((side, right, left, along)) = exit else { break };
-            if right[0] + (left[0] - right[0]) * right[1] / (right[1] - left[1]) > reach {
+
+            let Some(Exit { side, right, left, along }) = exit else { break };
+            let travelled = right[0] + (left[0] - right[0]) * right[1] / (right[1] - left[1]);
+            if travelled > reach {
                 break;
             }
             window = [
@@ -165,8 +191,10 @@ impl<'a> RayShooter<'a> {
                 if wedge(window[1], left) < 0.0 { left } else { window[1] },
             ];
             crossings.push(side);
-            (entry, from, axis) = (sides[side as usize].twin, right, along.map(|x| -x));
+            entry = sides[side as usize].twin;
+            from = right;
+            axis = along.map(|x| -x);
         }
-        best.1
+        best
     }
 }

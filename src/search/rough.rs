@@ -46,15 +46,21 @@ impl RoughMetric {
         if !(SAFE_LENGTHS.contains(&mean) && error < ACCURACY * mean) {
             sides = measure(surface, &recentred(surface)?)?;
         }
+
         let longest = sides.iter().map(|side| side.length).fold(f64::MIN_POSITIVE, f64::max);
-        sides.iter_mut().for_each(|side| side.length /= longest);
-        let total_at = |vertex| {
-            topology.fan(topology.first_corner(vertex)).fold(0.0, |offset, corner| {
-                sides[corner as usize].offset = offset;
-                offset + sides[corner as usize].angle
-            })
-        };
-        let totals = (0..topology.vertex_count()).map(total_at).collect();
+        for side in &mut sides {
+            side.length /= longest;
+        }
+
+        let mut totals = Vec::with_capacity(topology.vertex_count() as usize);
+        for vertex in 0..topology.vertex_count() {
+            let mut total = 0.0;
+            for corner in topology.fan(topology.first_corner(vertex)) {
+                sides[corner as usize].offset = total;
+                total += sides[corner as usize].angle;
+            }
+            totals.push(total);
+        }
         Ok(RoughMetric { topology, sides, totals })
     }
 
@@ -78,13 +84,13 @@ impl RoughMetric {
         let area_of = |face| {
             let mut point = [0.0; 2];
             let mut axis = [1.0, 0.0];
-            let mut double = 0.0;
+            let mut double_area = 0.0;
             for side in self.topology.faces.corners(face).map(|side| self.side(side)) {
                 axis = times(axis, side.turn);
-                double += side.length * wedge(point, axis);
+                double_area += side.length * wedge(point, axis);
                 point = [point[0] + side.length * axis[0], point[1] + side.length * axis[1]];
             }
-            double / 2.0
+            double_area / 2.0
         };
         (PI * (0..self.topology.face_count()).map(area_of).sum::<f64>()).sqrt()
     }
@@ -123,6 +129,7 @@ fn recentred(surface: &Surface) -> Result<Vec<[f64; 3]>, Error> {
     }
 }
 
+/// The sides, with their lengths not yet scaled and their offsets not yet set.
 fn measure(surface: &Surface, points: &[[f64; 3]]) -> Result<Vec<RoughSide>, Error> {
     let topology = &surface.topology;
     let is_flat = matches!(surface.geometry, Geometry::Flat(_));

@@ -70,7 +70,12 @@ pub(super) fn gather(shortlist: &mut Shortlist, metric: &RoughMetric, effort: &E
         if round == 0 || shortlist.curves.is_empty() {
             let reach = (2 + round) as f64 * metric.girth();
             let steps = ((RAY_STEPS + RAY_STEPS_PER_VERTEX * vertices) << round).min(100 * vertices * vertices);
-            shortlist.add_rays(RayShooter::new(metric).from(0..vertices as u32, round as u64, reach, steps)?)?;
+            shortlist.add_rays(RayShooter::new(metric).at_vertices(
+                0..vertices as u32,
+                round as u64,
+                reach,
+                steps,
+            )?)?;
         }
         if !shortlist.has_simple_curve() {
             shortlist.try_last_resorts(effort)?;

@@ -9,7 +9,7 @@ use super::certifier::Certifier;
 use super::cycles::{Cycles, graph_for_cycles};
 use super::effort::Effort;
 use super::query::{Kind, Query, Unfinished};
-use super::ray_shooting::RayShooter;
+use super::ray_shooting::{Loop, RayShooter};
 use super::rough::RoughMetric;
 use super::space::{GROWTH, MARGIN, SearchSpace, in_units};
 use super::tighten::Shortlist;
@@ -133,12 +133,12 @@ fn guess(
         let task = |(): &mut (), task: usize| {
             let seed = round * RAY_TASKS + task as u64;
             let steps = RAY_STEPS.min(vertices * vertices);
-            RayShooter::new(rough).from((0..vertices as u32).filter(is_source), seed, reach, steps)
+            RayShooter::new(rough).at_vertices((0..vertices as u32).filter(is_source), seed, reach, steps)
         };
         let threads = if vertices < 100 { 1 } else { space.effort.threads };
         let mut loops = workers::in_parallel(threads, RAY_TASKS as usize, || (), task)?.concat();
-        loops.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (length, leg) in loops.into_iter().take(20) {
+        loops.sort_by(|a, b| a.length.total_cmp(&b.length));
+        for Loop { length, leg } in loops.into_iter().take(20) {
             if length < best.bound / MARGIN.powi(2) {
                 best.offer(certifier, vec![leg])?;
             }

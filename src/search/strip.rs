@@ -19,11 +19,21 @@ pub(super) struct Mark {
     pub corner: Corner,
 }
 
+/// Where a face lies in the unfolding: the start of the side by which it is entered, and that side's vector.
+struct Placement {
+    origin: FlatPoint,
+    axis: FlatPoint,
+}
+
+/// The faces behind a list of crossings. In its plane, the first side of `start` runs from (0, 0) to (1, 0).
+///
+/// A sweep pushes and pops crossings as it goes, which costs no exact arithmetic until a position is asked for.
 pub(super) struct Strip {
     start: Corner,
+    /// The side by which each face is left.
     pub crossings: Vec<Corner>,
-    /// For the first faces, where the side by which each is entered begins, and its vector.
-    placements: Vec<[FlatPoint; 2]>,
+    /// Of the first faces, as far as they have been needed.
+    placements: Vec<Placement>,
     /// Chart positions by side and corner. Strips from one corner cross the same faces again and again.
     charts: FxHashMap<[Corner; 2], FlatPoint>,
 }
@@ -44,6 +54,7 @@ impl Strip {
         self.placements.truncate(depth as usize + 1);
     }
 
+    /// The side by which the face at `depth` is entered. For the first face, it is the first side of `start`.
     fn entry(&self, surface: &Surface, depth: usize) -> Corner {
         depth.checked_sub(1).map_or(self.start, |last| surface.topology.twin(self.crossings[last]))
     }
@@ -57,24 +68,26 @@ impl Strip {
         self.charts.entry([entry, corner]).or_insert_with(|| chart::position(surface, entry, corner)).clone()
     }
 
+    /// A corner's position in the strip's plane. Its face must have been placed.
     fn place(&mut self, surface: &Surface, depth: usize, corner: Corner) -> FlatPoint {
         let charted = self.charted(surface, depth, corner);
-        let [origin, axis] = &self.placements[depth];
+        let Placement { origin, axis } = &self.placements[depth];
         let [x, y] = rotate(axis.clone(), charted);
         [x + &origin[0], y + &origin[1]]
     }
 
+    /// The same, after placing all faces up to the mark's.
     pub fn position(&mut self, surface: &Surface, mark: Mark) -> FlatPoint {
         if self.placements.is_empty() {
-            self.placements.push([[0.into(), 0.into()], [1.into(), 0.into()]]);
+            self.placements.push(Placement { origin: [0.into(), 0.into()], axis: [1.into(), 0.into()] });
         }
         for depth in self.placements.len() - 1..mark.depth as usize {
             let exit = self.crossings[depth];
             let left = surface.topology.next(exit);
             let [from, to] = [left, exit].map(|corner| self.charted(surface, depth, corner));
-            let axis = rotate(self.placements[depth][1].clone(), [&to[0] - &from[0], &to[1] - &from[1]]);
+            let axis = rotate(self.placements[depth].axis.clone(), [&to[0] - &from[0], &to[1] - &from[1]]);
             let origin = self.place(surface, depth, left);
-            self.placements.push([origin, axis]);
+            self.placements.push(Placement { origin, axis });
         }
         self.place(surface, mark.depth as usize, mark.corner)
     }
@@ -92,6 +105,7 @@ impl Strip {
         let mut legs = Vec::new();
         let mut start = self.start;
         let mut crossings = Vec::new();
+
         for depth in 0..=tip.depth {
             let entry = self.entry(surface, depth as usize);
             let exit = self.crossings.get(depth as usize).copied();
@@ -100,6 +114,7 @@ impl Strip {
                 corner = topology.next(corner);
                 let mark = Mark { depth, corner };
                 if mark == tip || !stops[topology.vertex(corner) as usize] && self.side(surface, tip, mark)?.is_eq() {
+                    // The right end of the entry was a corner of the face before too, and has ended a leg there.
                     let is_met_again = depth > 0 && corner == topology.next(entry);
                     let leg = Leg { start, crossings: std::mem::take(&mut crossings), end: corner };
                     legs.extend((!is_met_again).then_some(leg));

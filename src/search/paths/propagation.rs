@@ -51,8 +51,7 @@ impl Arrival {
 
     /// Round the vertex.
     pub fn angle(&self, triangulation: &Triangulation) -> Enclosure {
-        let (angle, error) = angle_of(self.back, self.error);
-        triangulation.offsets[self.corner as usize] + Enclosure::around(angle, error)
+        triangulation.offsets[self.corner as usize] + angle_of(self.back, self.error)
     }
 }
 

@@ -62,6 +62,5 @@ fn point_near(triangulation: &Triangulation, corner: SideId, angle: f64) -> (f64
     let [base_cosine, base_sine] = opposite.angle;
     let along = (base.length * sine / (sine * base_cosine + cosine * base_sine)).max(0.0).min(opposite.length);
     let error = base.length_error + along * opposite.angle_error + 4.0 * UNIT_ROUNDOFF * (base.length + along) + TINY;
-    let (angle, error) = angle_of([base.length - along * base_cosine, along * base_sine], error);
-    (along, Enclosure::around(angle, error))
+    (along, angle_of([base.length - along * base_cosine, along * base_sine], error))
 }

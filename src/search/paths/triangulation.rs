@@ -255,8 +255,7 @@ impl Triangulation {
     }
 
     pub fn corner_angle(&self, side: SideId) -> Enclosure {
-        let (angle, error) = angle_of(self.side(side).angle, self.side(side).angle_error);
-        Enclosure::around(angle, error)
+        angle_of(self.side(side).angle, self.side(side).angle_error)
     }
 
     /// The corners at one vertex, counterclockwise from `first`.

@@ -17,7 +17,7 @@ use crate::real::{Error, Limit, impatiently};
 use crate::search::effort::{Effort, Progress};
 use crate::search::listing::{Range, shortest_first};
 use crate::search::query::Kind;
-use crate::search::ray_shooting::{Aim, RayShooter};
+use crate::search::ray_shooting::{Aim, Loop, RayShooter};
 use crate::search::rough::RoughMetric;
 use crate::surface::Surface;
 use crate::surface::curve::{Curve, Leg};
@@ -161,7 +161,7 @@ impl<'a, 'b> Nearby<'a, 'b> {
         bundles.push(aims_along(&guide, self.funnel)?);
         for aims in bundles.iter().filter(|aims| !aims.is_empty()) {
             let steps = RAY_STEPS.min(aims.len().pow(2) * 200);
-            for (length, leg) in RayShooter::new(metric).along(aims, near.length * LENGTH_FACTOR, steps)? {
+            for Loop { length, leg } in RayShooter::new(metric).along(aims, near.length * LENGTH_FACTOR, steps)? {
                 let legs = vec![leg];
                 if near.holds(length, &legs, metric)
                     && let Some(curve) = self.certified(legs)?

@@ -15,6 +15,7 @@ use super::starts::{Centre, Start, grow_ball};
 use crate::real::Error;
 use crate::search::automorphisms::Automorphisms;
 use crate::search::effort::{Effort, Progress};
+use crate::search::ray_shooting::Loop;
 use crate::search::rough::RoughMetric;
 use crate::search::workers::in_parallel;
 use crate::surface::Surface;
@@ -183,8 +184,10 @@ impl<'a> Shortlist<'a> {
     }
 
     /// Adds loops that rays have found.
-    pub fn add_rays(&mut self, loops: Vec<(f64, Leg)>) -> Result<(), Error> {
-        loops.into_iter().for_each(|(length, leg)| self.add(Candidate::new(length, vec![leg], false, self.metric)));
+    pub fn add_rays(&mut self, loops: Vec<Loop>) -> Result<(), Error> {
+        for Loop { length, leg } in loops {
+            self.add(Candidate::new(length, vec![leg], false, self.metric));
+        }
         self.certify_best(false)
     }
 
