@@ -17,12 +17,16 @@ use crate::surface::{Surface, chart};
 /// The most corners that may be visited in looking for symmetries, which also bounds those that are stored.
 const MAX_WORK: usize = 1 << 24;
 
-/// A side's length, and the distance between the two neighbours of the corner at its start, each by its class.
-/// Round a convex face, these settle its shape.
-type Shape = [u32; 2];
+/// What a symmetry must keep at a side, as two classes of distances. Round a convex face, these settle its shape.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Shape {
+    side: u32,
+    /// The distance between the two neighbours of the corner at the side's start. In a triangle it is left at 0.
+    diagonal: u32,
+}
 
 pub(super) struct Automorphisms {
-    /// All but the identity.
+    /// Each symmetry but the identity, as the image of each corner.
     images: Vec<Vec<Corner>>,
     /// For each corner that is not the first of its orbit: that first corner, and the image that takes it here.
     sources: Vec<Option<(Corner, usize)>>,
@@ -78,9 +82,8 @@ impl Automorphisms {
 
     /// The same value for a leg, its reverse and their images.
     pub fn least_leg(&self, topology: &Topology, leg: &Leg) -> Leg {
-        self.images
-            .iter()
-            .fold(leg.undirected(topology), |least, image| least.min(moved(leg, image).undirected(topology)))
+        let images = self.images.iter().map(|image| moved(leg, image).undirected(topology));
+        images.fold(leg.undirected(topology), Leg::min)
     }
 }
 
@@ -92,8 +95,11 @@ fn moved(leg: &Leg, image: &[Corner]) -> Leg {
 /// The permutations other than the identity that keep shapes and the way that faces fit. Each is fixed by one corner's image.
 fn images(topology: &Topology, shapes: &[Shape]) -> Result<Vec<Vec<Corner>>, Limit> {
     let mut alike = FxHashMap::<Shape, Vec<Corner>>::default();
-    topology.corners().for_each(|corner| alike.entry(shapes[corner as usize]).or_default().push(corner));
+    for corner in topology.corners() {
+        alike.entry(shapes[corner as usize]).or_default().push(corner);
+    }
     let rarest = alike.into_values().min_by_key(|corners| (corners.len(), corners[0])).unwrap_or_default();
+
     let mut found = Vec::new();
     for &target in rarest[1..].iter().take(MAX_WORK / shapes.len()) {
         Budget::check()?;
@@ -102,13 +108,15 @@ fn images(topology: &Topology, shapes: &[Shape]) -> Result<Vec<Vec<Corner>>, Lim
     Ok(found)
 }
 
+/// The map of sides that takes `from` to `to`, if there is one that keeps shapes and commutes with `twin` and `next`. A
+/// mirror turns `next` into `previous`.
 fn propagate(topology: &Topology, shapes: &[Shape], from: Corner, to: Corner, is_mirror: bool) -> Option<Vec<Corner>> {
     let mut image = vec![Corner::MAX; shapes.len()];
     let mut pending = vec![(from, to)];
     while let Some((from, to)) = pending.pop() {
-        let (corner, onward) =
-            if is_mirror { (topology.next(to), topology.previous(to)) } else { (to, topology.next(to)) };
-        let shape = [shapes[to as usize][0], shapes[corner as usize][1]];
+        let corner = if is_mirror { topology.next(to) } else { to };
+        let onward = if is_mirror { topology.previous(to) } else { topology.next(to) };
+        let shape = Shape { side: shapes[to as usize].side, diagonal: shapes[corner as usize].diagonal };
         if image[from as usize] == Corner::MAX && shapes[from as usize] == shape {
             image[from as usize] = to;
             pending.extend([(topology.twin(from), topology.twin(to)), (topology.next(from), onward)]);
@@ -156,10 +164,16 @@ pub(super) fn stabilizer(surface: &Surface, vertex: u32) -> Result<Vec<SideMap>,
     with_shapes(lengths.shapes(topology))
 }
 
+/// Two corners of one face, with the class of their distance.
+struct Span {
+    ends: [Corner; 2],
+    class: u32,
+}
+
 /// The distances that make up shapes, in classes.
 struct LengthClasses {
-    /// Pairs of corners of one face, in order of distance, each with its class.
-    spans: Vec<([Corner; 2], u32)>,
+    /// In order of distance.
+    spans: Vec<Span>,
 }
 
 impl LengthClasses {
@@ -171,23 +185,26 @@ impl LengthClasses {
         let diagonals = in_polygons.map(|corner| [topology.previous(corner), topology.next(corner)]);
         let mut spans: Vec<_> =
             sides.chain(diagonals).map(|ends| (ends, chart::squared_distance::<Enclosure>(surface, ends))).collect();
-        spans.sort_by(|a, b| a.1.lower().total_cmp(&b.1.lower()));
+        spans.sort_by(|(_, a), (_, b)| a.lower().total_cmp(&b.lower()));
+
+        // A new class begins wherever an enclosure is clear of all before it.
         let mut class = 0;
         let mut top = f64::NEG_INFINITY;
         let classify = |(ends, distance): ([Corner; 2], Enclosure)| {
             class += u32::from(distance.lower() > top);
             top = top.max(distance.upper());
-            (ends, class)
+            Span { ends, class }
         };
         LengthClasses { spans: spans.into_iter().map(classify).collect() }
     }
 
     /// Splits the classes until each holds only distances that are proved equal.
+    /// A tie that is dear to prove counts as a difference, which can only lose a symmetry.
     fn prove(&mut self, surface: &Surface) -> Result<(), Error> {
         let mut count = 0;
-        for cluster in self.spans.chunk_by_mut(|a, b| a.1 == b.1) {
+        for cluster in self.spans.chunk_by_mut(|a, b| a.class == b.class) {
             let mut classes: Vec<(Real, u32)> = Vec::new();
-            for (ends, class) in cluster {
+            for Span { ends, class } in cluster {
                 Budget::check()?;
                 let distance = chart::squared_distance::<Real>(surface, *ends);
                 let mut equal = None;
@@ -210,13 +227,13 @@ impl LengthClasses {
     }
 
     fn shapes(&self, topology: &Topology) -> Vec<Shape> {
-        let mut shapes = vec![[0; 2]; topology.corners().len()];
-        for &([from, to], class) in &self.spans {
+        let mut shapes = vec![Shape::default(); topology.corners().len()];
+        for &Span { ends: [from, to], class } in &self.spans {
             if topology.next(from) == to {
-                shapes[from as usize][0] = class;
-                shapes[topology.twin(from) as usize][0] = class;
+                shapes[from as usize].side = class;
+                shapes[topology.twin(from) as usize].side = class;
             } else {
-                shapes[topology.next(from) as usize][1] = class;
+                shapes[topology.next(from) as usize].diagonal = class;
             }
         }
         shapes

@@ -34,6 +34,7 @@ pub(super) fn possible_rims(
     reach: f64,
     simple: bool,
 ) -> Result<Vec<Rim>, Error> {
+    // A band that wraps right round a vertex overlaps itself there.
     let wraps = |run: u32| space.metric.totals[space.metric.topology.vertex(graph.run(run).end) as usize].upper() < PI;
     let mut rims = Vec::new();
     for first in 0..graph.len() as u32 {
@@ -89,6 +90,9 @@ impl<'a> BandFinder<'a> {
         if self.on_rims.contains(&legs[0]) {
             return Ok(None);
         }
+
+        // A line just beside a leg crosses the leg's sides, and those round its first vertex for half a turn. If it has
+        // not closed within that many, this is no rim.
         let gates_beside = |leg: &Leg| {
             let laps = PI / space.metric.totals[topology.vertex(leg.start) as usize].lower().max(0.0) + 1.0;
             leg.crossings.len() as f64 + laps.ceil() * topology.fan(leg.start).count() as f64
@@ -108,6 +112,7 @@ pub(super) fn middles(surface: &Rc<Surface>, bands: &[&Band]) -> Result<Vec<Curv
     let is_unchanged = anchors.is_empty();
     let subdivision = Subdivision::at(surface, anchors)?;
     let finer = if is_unchanged { surface.clone() } else { Rc::new(subdivision.surface()?) };
+
     let mut curves = Vec::new();
     for (band, geodesic) in bands.iter().zip(geodesics) {
         let mut curve = match verify(&finer, standard_form(&finer.topology, geodesic.legs(&subdivision)?)) {

@@ -29,20 +29,24 @@ struct Name {
 }
 
 /// All the names of one curve or band.
-pub(super) struct Member(Vec<Name>);
+pub(super) struct Member {
+    names: Vec<Name>,
+}
 
 impl Member {
     pub fn of_band(band: &Band) -> Member {
-        Member(band.rims.iter().map(|rim| Name { legs: rim.clone(), is_rim: true, clearance: None }).collect())
+        let name = |rim: &Vec<Leg>| Name { legs: rim.clone(), is_rim: true, clearance: None };
+        Member { names: band.rims.iter().map(name).collect() }
     }
 
+    /// A curve that meets no stop has no runs, so it is named by the rims of its band.
     pub fn of_curve(curve: &Curve, space: &SearchSpace) -> Result<Member, Error> {
         let meets_stop = curve.vertices().any(|vertex| space.stops[vertex as usize]);
         let Some(band) = (if meets_stop { None } else { Band::round(curve)? }) else {
-            return Ok(Member(vec![Name { legs: curve.legs.clone(), is_rim: false, clearance: None }]));
+            return Ok(Member { names: vec![Name { legs: curve.legs.clone(), is_rim: false, clearance: None }] });
         };
         let name = |(legs, clearance)| Name { legs, is_rim: true, clearance: Some(clearance) };
-        Ok(Member(band.rims.into_iter().zip(band.clearances).map(name).collect()))
+        Ok(Member { names: band.rims.into_iter().zip(band.clearances).map(name).collect() })
     }
 }
 
@@ -67,15 +71,16 @@ pub(super) fn classify(
 
     // A leg lies on one rim at most in each direction, so any of its legs stands for a rim.
     let mut known = FxHashMap::<&[Leg], Vec<(usize, &Name)>>::default();
-    for (index, name) in
-        members.iter().enumerate().flat_map(|(index, member)| member.0.iter().map(move |name| (index, name)))
-    {
-        for key in name.legs.chunks(if name.is_rim { 1 } else { name.legs.len() }) {
-            known.entry(key).or_default().push((index, name));
+    for (index, member) in members.iter().enumerate() {
+        for name in &member.names {
+            for key in name.legs.chunks(if name.is_rim { 1 } else { name.legs.len() }) {
+                known.entry(key).or_default().push((index, name));
+            }
         }
     }
+
     let mut firsts: Vec<usize> = (0..members.len()).collect();
-    for (index, name) in members.iter().map(|member| &member.0[0]).enumerate() {
+    for (index, name) in members.iter().map(|member| &member.names[0]).enumerate() {
         if firsts[index] != index {
             continue;
         }
@@ -98,6 +103,7 @@ pub(super) fn classify(
     Ok(firsts)
 }
 
+/// What the image of a name is looked up by.
 fn key_of(image: Vec<Leg>, is_rim: bool, isometry: &Isometry, surface: &Surface) -> Vec<Leg> {
     match is_rim {
         false => standard_form(&surface.topology, image),

@@ -23,9 +23,8 @@ pub(crate) fn symmetry_count(surface: &Rc<Surface>, effort: &Effort) -> Result<O
     let length = symmetry::determining_length(&space);
     let graph = Graph::new(&space, SPARE * length)?;
     let rings = RotationSystem::new(&graph, surface.topology.vertex_count(), length, SPARE * length)?;
-    Ok(Some(
-        symmetry::isometries(&graph, &space.metric, &mut Certifier::new(surface, &space, Kind::Any), &rings)?.len(),
-    ))
+    let mut certifier = Certifier::new(surface, &space, Kind::Any);
+    Ok(Some(symmetry::isometries(&graph, &space.metric, &mut certifier, &rings)?.len()))
 }
 
 /// Whether some map takes one to the other and keeps all lengths. Flat vertices and the cuts between faces play no part.
@@ -42,12 +41,14 @@ pub(crate) fn are_isometric(surfaces: [&Rc<Surface>; 2], effort: &Effort) -> Res
     if first.topology.genus() != second.topology.genus() || !areas.tight_enclosure()?.overlaps(Enclosure::ONE) {
         return Ok(false);
     }
+
     let (space, unit) = SearchSpace::new(first, None, effort)?;
     let (other_space, other_unit) = SearchSpace::new(second, None, effort)?;
     let curved = |space: &SearchSpace| space.metric.curved().into_iter().filter(|&is_curved| is_curved).count();
     if curved(&space) != curved(&other_space) {
         return Ok(false);
     }
+
     // Lengths are in the first one's unit.
     let scale = (other_unit / unit).tight_enclosure()?;
     let length = symmetry::determining_length(&space).min(symmetry::determining_length(&other_space) * scale.upper());
@@ -62,6 +63,7 @@ pub(crate) fn are_isometric(surfaces: [&Rc<Surface>; 2], effort: &Effort) -> Res
     if cutoff > SPARE * length {
         return Err(Limit::Precision.into());
     }
+
     let rings = RotationSystem::new(&graph, first.topology.vertex_count(), cutoff, reach)?;
     let other_rings =
         RotationSystem::new(&other_graph, second.topology.vertex_count(), cutoff / scale.mid(), other_reach)?;

@@ -6,6 +6,9 @@
 //!
 //! A walk has at most one run that is longer than half of it. So those runs, which are three quarters of all, are never
 //! stored: each is tried as a start when the sweep meets it, and is kept only if it closes.
+//!
+//! Every length here is a bound below the true one, and is compared with a reach that has been rounded up. So a walk is
+//! dropped only if it is proved too long.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -36,6 +39,7 @@ struct Limits {
 }
 
 impl Limits {
+    /// If the start `is_longest`, each cycle that has a longer run is found from that run instead.
     fn new(start: &Run, reach: f64, is_longest: bool) -> Limits {
         Limits {
             reach: reach * MARGIN,
@@ -44,12 +48,22 @@ impl Limits {
     }
 }
 
+/// A run that a search has come to.
+#[derive(Clone, Copy)]
+struct Reached<'g> {
+    number: u32,
+    run: &'g Run,
+    /// Of the shortest walk from the start up to this run's end, with both of them.
+    length: f64,
+}
+
 /// Dijkstra's search over the runs that can follow a start. It is kept between starts for its memory.
 #[derive(Default)]
 struct ForwardSearch<'g> {
-    /// Each run that was reached, with the length of the walk up to its end.
-    reached: Vec<(u32, &'g Run, f64)>,
+    reached: Vec<Reached<'g>>,
+    /// The numbers of those runs.
     seen: FxHashSet<u32>,
+    /// Indices into `reached`, of the runs that there is room to go on from.
     queue: BinaryHeap<(Key, usize)>,
 }
 
@@ -59,16 +73,20 @@ impl<'g> ForwardSearch<'g> {
     fn search(&mut self, graph: &'g Graph, start: &Run, limits: Limits, in_full: bool) -> Result<Option<f64>, Limit> {
         self.reached.clear();
         let mut shortest = graph.may_follow(start, start).then_some(start.least_length());
+
+        // Any other cycle ends with a run that may come before the start, and so needs room for the shortest of those.
         let last_lengths = graph.reversed_predecessors(start).map(|(_, run)| run.least_length());
         let least_last = last_lengths.fold(f64::INFINITY, f64::min);
         if shortest.is_some() && !in_full || least_last > limits.longest.min(limits.reach - start.least_length()) {
             return Ok(shortest);
         }
+
         if self.seen.capacity() > 1024 {
             self.seen = FxHashSet::default();
         }
         self.seen.clear();
         self.queue.clear();
+
         let mut next = Some((*start, start.least_length()));
         while let Some((run, before)) = next {
             for (number, after) in graph.successors(&run) {
@@ -80,26 +98,35 @@ impl<'g> ForwardSearch<'g> {
                 let can_go_on = length + least_last.max(graph.distance_below(start.start, after.end)) <= limits.reach;
                 // Runs come off the queue in order and cost the same from anywhere, so the first way found is the best.
                 if (closes || can_go_on) && self.seen.insert(number) {
-                    shortest = if closes { Some(shortest.map_or(length, |least| length.min(least))) } else { shortest };
-                    self.queue.extend(can_go_on.then_some((Reverse(length.to_bits()), self.reached.len())));
-                    self.reached.push((number, after, length));
+                    if closes {
+                        shortest = Some(shortest.map_or(length, |least| length.min(least)));
+                    }
+                    if can_go_on {
+                        self.queue.push((Reverse(length.to_bits()), self.reached.len()));
+                    }
+                    self.reached.push(Reached { number, run: after, length });
                     if self.reached.len().is_multiple_of(512) {
                         Budget::check()?;
                     }
                 }
             }
-            let is_open = |&(_, before): &(Run, f64)| in_full || shortest.is_none_or(|least| before < least);
-            next = self.queue.pop().map(|(_, index)| (*self.reached[index].1, self.reached[index].2)).filter(is_open);
+            let may_improve = |reached: &Reached| in_full || shortest.is_none_or(|least| reached.length < least);
+            let nearest = self.queue.pop().map(|(_, index)| self.reached[index]);
+            next = nearest.filter(may_improve).map(|reached| (*reached.run, reached.length));
         }
         Ok(shortest)
     }
 
     /// After a search in full: for each run on a cycle from `start`, the least length to close from its beginning.
+    ///
+    /// This is Dijkstra's search backwards, over the runs that were reached. A run leaves `arriving`
+    /// once it has its length.
     fn lengths_to_close(&self, graph: &Graph, start: &Run) -> Result<FxHashMap<u32, f64>, Limit> {
         let mut arriving = FxHashMap::<u32, Vec<(u32, &Run)>>::default();
-        for &(number, run, _) in &self.reached {
+        for &Reached { number, run, .. } in &self.reached {
             arriving.entry(graph.metric.topology.vertex(run.end)).or_default().push((number, run));
         }
+
         let mut to_close = FxHashMap::default();
         let mut queue = BinaryHeap::<(Key, u32)>::new();
         let mut next = Some((start, 0.0));
@@ -117,7 +144,7 @@ impl<'g> ForwardSearch<'g> {
     }
 }
 
-/// The runs that are longer than half the reach, given the graph of all others.
+/// Bounds on the runs that are longer than half the reach, given the graph of all others.
 struct LongRunBounds<'a> {
     space: &'a SearchSpace,
     graph: &'a Graph<'a>,
@@ -142,26 +169,30 @@ impl CycleBounds for LongRunBounds<'_> {
     fn reach_at(&self, start: Corner, departure: Enclosure) -> f64 {
         let SearchSpace { metric, automorphisms, is_directed, .. } = self.space;
         let vertex = metric.topology.vertex(start);
-        if *is_directed || !automorphisms.is_trivial() || departure.lower() <= metric.legal_turns(vertex).1 {
+        let (_, widest_turn) = metric.legal_turns(vertex);
+        if *is_directed || !automorphisms.is_trivial() || departure.lower() <= widest_turn {
             return self.reach;
         }
-        self.reach
-            - self.graph.opposite(vertex, departure).map(|(_, before)| before.least_length()).fold(self.reach, f64::min)
+        let before = self.graph.opposite(vertex, departure).map(|(_, run)| run.least_length());
+        self.reach - before.fold(self.reach, f64::min)
     }
 }
 
 /// The graph that holds every cycle up to `reach`, up to symmetry and direction.
 pub(super) fn graph_for_cycles(space: &SearchSpace, reach: f64, through: Option<u32>) -> Result<Graph<'_>, Error> {
+    // A cycle through a given vertex is begun there, so its long run may come anywhere and all must be stored.
     if through.is_some() {
         return Graph::new(space, reach);
     }
+
     let half = reach * MARGIN / 2.0;
     let mut graph = Graph::new(space, half)?;
     let vertices = space.stops.len();
     let done = AtomicUsize::new(0);
     graph.measure_distances(&space.stops, half);
+
     let cycle_bounds = LongRunBounds { space, graph: &graph, reach: reach * MARGIN };
-    let closing = |sweep: &mut Sweep, vertex: usize| {
+    let closing_runs = |sweep: &mut Sweep, vertex: usize| {
         let cutoff = Cutoff { reach: cycle_bounds.reach, closing: Some(&cycle_bounds) };
         let mut long_runs = Vec::new();
         let mut forward = ForwardSearch::default();
@@ -178,7 +209,8 @@ pub(super) fn graph_for_cycles(space: &SearchSpace, reach: f64, through: Option<
         space.effort.report(space.progress("following long legs", reach).at(done, vertices));
         Ok::<_, Error>(long_runs)
     };
-    let long_runs = in_parallel(space.effort.threads, vertices, || space.sweep(), closing)?.concat();
+
+    let long_runs = in_parallel(space.effort.threads, vertices, || space.sweep(), closing_runs)?.concat();
     graph.add_long_runs(long_runs);
     Ok(graph)
 }
@@ -187,28 +219,46 @@ pub(super) fn graph_for_cycles(space: &SearchSpace, reach: f64, through: Option<
 struct Partial {
     run: u32,
     start: u32,
+    /// An index into the list of all partial cycles.
     before: Option<u32>,
+    /// A bound below the length of all its runs.
     length: f64,
 }
 
+/// A path that waits its turn. The order is that of the fields, so the shortest comes first, and of those the oldest.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Queued {
+    /// A bound below the length of any cycle that it begins.
+    least: Key,
+    partial: Reverse<u32>,
+    /// Whether it is to be given out as a cycle, and not extended.
+    closes: bool,
+}
+
+/// A best-first enumeration of cycles.
+///
+/// Each cycle within the bound that has not been given out or ruled out begins with a path in the queue, whose key is
+/// at most the cycle's length. So once the least key is past the bound, no cycle is left.
 pub(super) struct Cycles<'a> {
     graph: &'a Graph<'a>,
     reach: f64,
+    /// Whether each cycle is begun at its longest run, and not at a given vertex.
     starts_are_longest: bool,
     /// For each start run that has come up, the least length to close from the start of each other run.
     to_close: FxHashMap<u32, FxHashMap<u32, f64>>,
     /// The size of all those tables together.
     entries: usize,
     partials: Vec<Partial>,
-    /// Paths by the least length of a cycle that they begin, and whether they are to close now.
-    queue: BinaryHeap<(Key, Reverse<u32>, bool)>,
+    queue: BinaryHeap<Queued>,
 }
 
 impl<'a> Cycles<'a> {
+    /// Queues each run from which some cycle within `reach` begins.
     pub fn new(space: &SearchSpace, graph: &'a Graph, reach: f64, through: Option<u32>) -> Result<Self, Error> {
         let vertices = through.map_or(0..space.stops.len() as u32, |vertex| vertex..vertex + 1);
         let done = AtomicUsize::new(0);
-        let closing = |forward: &mut ForwardSearch<'a>, starts: &mut dyn Iterator<Item = (u32, &Run)>| {
+
+        let shortest_from = |forward: &mut ForwardSearch<'a>, starts: &mut dyn Iterator<Item = (u32, &Run)>| {
             let mut found = Vec::new();
             for (number, run) in starts.filter(|(_, run)| through.is_some() || space.may_begin(run.start, run.end)) {
                 let shortest = forward.search(graph, run, Limits::new(run, reach, through.is_none()), false)?;
@@ -216,18 +266,24 @@ impl<'a> Cycles<'a> {
             }
             Budget::check().map(|()| found)
         };
+
         let mut starts = in_parallel(space.effort.threads, vertices.len(), ForwardSearch::default, |forward, task| {
             let done = done.fetch_add(1, Ordering::Relaxed);
             space.effort.report(space.progress("linking legs", reach).at(done, vertices.len()));
-            closing(forward, &mut graph.runs_leaving(vertices.start + task as u32))
+            shortest_from(forward, &mut graph.runs_leaving(vertices.start + task as u32))
         })?;
-        starts.push(closing(
-            &mut ForwardSearch::default(),
-            &mut graph.long_runs().map(|number| (number, graph.run(number))),
-        )?);
-        let (to_close, entries, partials, queue) = Default::default();
-        let mut cycles =
-            Cycles { graph, reach, starts_are_longest: through.is_none(), to_close, entries, partials, queue };
+        let mut long_runs = graph.long_runs().map(|number| (number, graph.run(number)));
+        starts.push(shortest_from(&mut ForwardSearch::default(), &mut long_runs)?);
+
+        let mut cycles = Cycles {
+            graph,
+            reach,
+            starts_are_longest: through.is_none(),
+            to_close: FxHashMap::default(),
+            entries: 0,
+            partials: Vec::new(),
+            queue: BinaryHeap::new(),
+        };
         for (start, least) in starts.into_iter().flatten() {
             cycles.push(Partial { run: start, start, before: None, length: graph.run(start).least_length() }, least);
         }
@@ -235,11 +291,21 @@ impl<'a> Cycles<'a> {
     }
 
     fn push(&mut self, partial: Partial, least: f64) {
-        self.queue.push((Reverse(least.to_bits()), Reverse(self.partials.len() as u32), false));
+        let index = self.partials.len() as u32;
+        self.queue.push(Queued { least: Reverse(least.to_bits()), partial: Reverse(index), closes: false });
         self.partials.push(partial);
     }
 
+    /// The runs of a partial cycle, from its start.
+    fn path(&self, index: u32) -> Vec<u32> {
+        let indices = std::iter::successors(Some(index), |&index| self.partials[index as usize].before);
+        let mut path: Vec<u32> = indices.map(|index| self.partials[index as usize].run).collect();
+        path.reverse();
+        path
+    }
+
     /// The next closed walk that may be at most `bound` long. `may_extend` can rule out a path by its last run.
+    /// The bound must not grow from call to call, since what is past it is dropped.
     pub fn next(
         &mut self,
         bound: f64,
@@ -248,31 +314,32 @@ impl<'a> Cycles<'a> {
         let graph = self.graph;
         let reach = bound.min(self.reach);
         let bound = reach * MARGIN;
-        while let Some((_, Reverse(index), closes)) =
-            self.queue.pop().filter(|entry| f64::from_bits(entry.0.0) <= bound)
+        while let Some(Queued { least: Reverse(least), partial: Reverse(index), closes }) = self.queue.pop()
+            && f64::from_bits(least) <= bound
         {
             Budget::check()?;
-            let links = std::iter::successors(Some(index), |&link| self.partials[link as usize].before);
-            let mut path: Vec<u32> = links.map(|link| self.partials[link as usize].run).collect();
-            path.reverse();
+            let path = self.path(index);
             if closes {
                 return Ok(Some(path));
             }
             if !may_extend(&path)? {
                 continue;
             }
+
             let Partial { run, start, length, .. } = self.partials[index as usize];
             let run = graph.run(run);
             let first = graph.run(start);
             let mut to_close = self.to_close.remove(&start).unwrap_or_default();
+            // A start's table is made only when it comes up, which most never do.
             if path.len() == 1 {
                 let mut forward = ForwardSearch::default();
                 forward.search(graph, first, Limits::new(first, reach, self.starts_are_longest), true)?;
                 to_close = forward.lengths_to_close(graph, first)?;
                 self.entries += to_close.len();
             }
+
             if graph.may_follow(run, first) {
-                self.queue.push((Reverse(length.to_bits()), Reverse(index), true));
+                self.queue.push(Queued { least: Reverse(length.to_bits()), partial: Reverse(index), closes: true });
             }
             for (number, next) in graph.successors(run) {
                 if let Some(rest) = to_close.get(&number).filter(|&rest| length + rest <= bound) {

@@ -15,14 +15,17 @@ use crate::surface::verify::{self, Handedness};
 /// Legs that have been proved to be of one length.
 struct Class {
     example: Leg,
+    /// This and `exact` are of the squared length.
     estimate: Wide,
     exact: OnceCell<Real>,
 }
 
+/// Remembers which legs are equally long, so that each tie is proved once.
 pub(super) struct Lengths<'a> {
     automorphisms: &'a Automorphisms,
     surface: Rc<Surface>,
     classes: Vec<Class>,
+    /// The class of each leg that has been in a close comparison.
     by_leg: FxHashMap<Leg, usize>,
     enclosures: FxHashMap<Leg, Wide>,
 }
@@ -39,10 +42,8 @@ impl<'a> Lengths<'a> {
     }
 
     pub fn compare_curves(&mut self, a: &Curve, b: &Curve) -> Result<Ordering, Error> {
-        (a.enclosed_length() - b.enclosed_length())
-            .enclosure()
-            .sign()
-            .map_or_else(|| self.compare(&a.legs, &b.legs), Ok)
+        let quick = (a.enclosed_length() - b.enclosed_length()).enclosure().sign();
+        quick.map_or_else(|| self.compare(&a.legs, &b.legs), Ok)
     }
 
     pub fn enclosure(&mut self, leg: &Leg) -> Wide {
@@ -61,24 +62,23 @@ impl<'a> Lengths<'a> {
         for (leg, weight) in a.iter().map(|leg| (leg, 1)).chain(b.iter().map(|leg| (leg, -1))) {
             *counts.entry(self.class_of(leg)?).or_default() += weight;
         }
-        counts
-            .into_iter()
-            .filter(|&(_, count)| count != 0)
-            .map(|(class, count)| self.squared(class).sqrt() * count)
-            .sum::<Real>()
-            .sign()
+        let left_over = counts.into_iter().filter(|&(_, count)| count != 0);
+        let difference: Real = left_over.map(|(class, count)| self.squared(class).sqrt() * count).sum();
+        difference.sign()
     }
 
     fn squared(&self, class: usize) -> &Real {
         self.classes[class].exact.get_or_init(|| verify::squared_length(&self.surface, &self.classes[class].example))
     }
 
+    /// Equality is tried in order of cost: by a symmetry of the surface, by congruent strips, and by algebra.
     fn class_of(&mut self, given: &Leg) -> Result<usize, Error> {
         let topology = &self.surface.topology;
         let surface = &self.surface;
         if let Some(&class) = self.by_leg.get(given) {
             return Ok(class);
         }
+
         let leg = self.automorphisms.least_leg(topology, given);
         let estimate = verify::squared_length::<Wide>(surface, &leg);
         let may_be_equal =
@@ -94,6 +94,7 @@ impl<'a> Lengths<'a> {
                 break;
             }
         }
+
         let class = found.unwrap_or_else(|| {
             self.classes.push(Class { example: leg.clone(), estimate, exact: OnceCell::new() });
             self.classes.len() - 1

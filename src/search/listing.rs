@@ -68,8 +68,11 @@ fn curves_up_to(
             return Err(Limit::Memory.into());
         }
     }
-    let curves =
-        try_sort(curves, |a, b| Budget::check().map_err(Error::from).and_then(|()| rank(&mut certifier, a, b)))?;
+
+    let curves = try_sort(curves, |a, b| {
+        Budget::check()?;
+        rank(&mut certifier, a, b)
+    })?;
     Ok((curves, reach))
 }
 
@@ -96,19 +99,21 @@ fn classify_curves(
 /// The number of members in the class of each, given the first member of each one's class.
 fn sizes(firsts: &[usize]) -> Vec<u64> {
     let mut sizes = vec![0; firsts.len()];
-    firsts.iter().for_each(|&first| sizes[first] += 1);
+    for &first in firsts {
+        sizes[first] += 1;
+    }
     firsts.iter().map(|&first| sizes[first]).collect()
 }
 
 /// The first member of each class, with the size of that class.
 fn representatives<T>(members: Vec<T>, firsts: &[usize]) -> Vec<(T, u64)> {
-    members
-        .into_iter()
-        .zip(sizes(firsts))
-        .enumerate()
-        .filter(|(index, _)| firsts[*index] == *index)
-        .map(|entry| entry.1)
-        .collect()
+    let mut representatives = Vec::new();
+    for (index, (member, size)) in members.into_iter().zip(sizes(firsts)).enumerate() {
+        if firsts[index] == index {
+            representatives.push((member, size));
+        }
+    }
+    representatives
 }
 
 /// The size of the class that [`all`] puts each of `curves` in. There is none for a curve that it does not list.
@@ -160,6 +165,7 @@ pub(crate) fn geodesics(
     Ok(middles(surface, &bands)?.into_iter().zip(sizes).collect())
 }
 
+/// The bands, by length. `reach` is a bound above `max_length` in units of the longest edge.
 fn bands_up_to<'a>(
     surface: &'a Rc<Surface>,
     space: &'a SearchSpace,
@@ -172,6 +178,7 @@ fn bands_up_to<'a>(
     let rims = possible_rims(space, &graph, &mut certifier, reach, simple)?;
     let mut finder = BandFinder::new(surface, space);
     let mut bands = Vec::new();
+
     for (index, rim) in rims.iter().enumerate() {
         space.effort.report(Progress::of("measuring bands").at(index, rims.len()));
         if simple && !certifier.is_uncrossed(&graph, &rim.runs)? {
@@ -224,6 +231,7 @@ pub(super) fn shortest_first(
     mut visit: impl FnMut(Curve) -> ControlFlow<()>,
 ) -> Result<(), Error> {
     let (space, _) = SearchSpace::new(surface, None, effort)?;
+
     let mut certifier = Certifier::new(surface, &space, range.kind);
     let mut reach = space.first_reach();
     while reach < range.reach {
@@ -234,9 +242,10 @@ pub(super) fn shortest_first(
             range.corridor.is_none_or(|inside| inside[surface.topology.vertex(graph.run(*run).start) as usize])
         };
         certifier.begin_graph();
-        while let Some(walk) =
-            cycles.next(reach, |path| Ok(path.iter().all(is_inside) && certifier.may_extend(&graph, path)?))?
-        {
+        let may_extend = |certifier: &mut Certifier, path: &[u32]| {
+            Ok(path.iter().all(is_inside) && certifier.may_extend(&graph, path)?)
+        };
+        while let Some(walk) = cycles.next(reach, |path| may_extend(&mut certifier, path))? {
             let legs = certifier.legs_of_walk(&graph, &walk)?;
             if certifier.accept(legs)?.is_some_and(|curve| visit(curve).is_break()) {
                 return Ok(());
@@ -254,12 +263,14 @@ pub(crate) fn legs(surface: &Rc<Surface>, max_length: &Real, effort: &Effort) ->
     let topology = &surface.topology;
     let graph = Graph::new(&space, reach)?;
     let mut certifier = Certifier::new(surface, &space, Kind::Any);
+
     let mut found = Vec::new();
     for number in 0..graph.len() as u32 {
         let run = graph.run(number);
         if topology.vertex(run.start) > topology.vertex(run.end) {
             continue;
         }
+        // Every vertex is a stop, so each run is one leg.
         let leg = certifier.legs(&graph, number)?[0].clone();
         let is_second_of_loop =
             topology.vertex(run.start) == topology.vertex(run.end) && leg != leg.undirected(topology);
@@ -268,9 +279,11 @@ pub(crate) fn legs(surface: &Rc<Surface>, max_length: &Real, effort: &Effort) ->
             found.push((run.length(), leg));
         }
     }
-    let sorted = try_sort(found, |(x, a), (y, b)| {
+
+    let sorted = try_sort(found, |(a_length, a), (b_length, b)| {
+        Budget::check()?;
         let exact = || certifier.lengths.compare(std::slice::from_ref(a), std::slice::from_ref(b));
-        Budget::check().map_err(Error::from).and_then(|()| x.compare(*y).map_or_else(exact, Ok))
+        a_length.compare(*b_length).map_or_else(exact, Ok)
     })?;
     Ok(sorted.into_iter().map(|(_, leg)| leg).collect())
 }

@@ -25,29 +25,8 @@ const FEW_VERTICES: u32 = 200;
 /// There is always one. There are fewer than `count` only on a surface that is too large to search.
 pub(crate) fn short(surface: &Rc<Surface>, count: usize, effort: &Effort) -> Result<Vec<Curve>, Unfinished> {
     let mut curves = Vec::new();
-    let outcome = RoughMetric::of(surface).and_then(|metric| {
-        let no_symmetry = Automorphisms::none(&surface.topology);
-        let mut shortlist = Shortlist::new(surface, &metric, &no_symmetry, count);
-        let outcome = gather(&mut shortlist, &metric, effort).and_then(|()| {
-            shortlist.certify_best(true)?;
-            shortlist.insist()?;
-            shortlist.spread_out()
-        });
-        curves = shortlist.curves;
-        outcome
-    });
-    let outcome = outcome.and_then(|()| {
-        let wanted = if surface.topology.vertex_count() <= FEW_VERTICES { count } else { 1 };
-        if curves.len() >= wanted {
-            return Ok(());
-        }
-        shortest_first(surface, Range { kind: Kind::Any, reach: f64::INFINITY, corridor: None }, effort, |curve| {
-            if curves.iter().all(|known| known.legs != curve.legs) {
-                curves.push(curve);
-            }
-            if curves.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        })
-    });
+    let outcome = by_tightening(surface, count, effort, &mut curves)
+        .and_then(|()| by_search(surface, count, effort, &mut curves));
     // Lengths too close for enclosures stay in the order in which they were found.
     let estimate = |curve: &Curve| curve.enclosed_length().enclosure().mid();
     curves.sort_by(|a, b| estimate(a).total_cmp(&estimate(b)));
@@ -55,6 +34,34 @@ pub(crate) fn short(surface: &Rc<Surface>, count: usize, effort: &Effort) -> Res
         Ok(()) => Ok(curves),
         Err(error) => Err(Unfinished { error, curves }),
     }
+}
+
+/// Leaves in `curves` those that were certified, even if a limit ends it.
+fn by_tightening(surface: &Rc<Surface>, count: usize, effort: &Effort, curves: &mut Vec<Curve>) -> Result<(), Error> {
+    let metric = RoughMetric::of(surface)?;
+    let no_symmetry = Automorphisms::none(&surface.topology);
+    let mut shortlist = Shortlist::new(surface, &metric, &no_symmetry, count);
+    let outcome = gather(&mut shortlist, &metric, effort).and_then(|()| {
+        shortlist.certify_best(true)?;
+        shortlist.insist()?;
+        shortlist.spread_out()
+    });
+    *curves = shortlist.curves;
+    outcome
+}
+
+/// Makes up the number of curves, or on a large surface makes sure of one.
+fn by_search(surface: &Rc<Surface>, count: usize, effort: &Effort, curves: &mut Vec<Curve>) -> Result<(), Error> {
+    let wanted = if surface.topology.vertex_count() <= FEW_VERTICES { count } else { 1 };
+    if curves.len() >= wanted {
+        return Ok(());
+    }
+    shortest_first(surface, Range { kind: Kind::Any, reach: f64::INFINITY, corridor: None }, effort, |curve| {
+        if curves.iter().all(|known| known.legs != curve.legs) {
+            curves.push(curve);
+        }
+        if curves.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })
 }
 
 /// Finds loops and certifies a good one, with a bounded effort.

@@ -42,6 +42,7 @@ fn improve(surface: &Rc<Surface>, query: Query, effort: &Effort, curve: &mut Opt
     let rough = RoughMetric::of(surface)?;
     let automorphisms =
         if query.through.is_none() { Automorphisms::of(surface)? } else { Automorphisms::none(&surface.topology) };
+
     let mut shortlist = Shortlist::new(surface, &rough, &automorphisms, 1);
     let gathered = short::gather(&mut shortlist, &rough, effort).and_then(|()| shortlist.certify_if_far_better());
     let is_of_kind = |short: &Curve| short.is_simple || query.kind == Kind::Any;
@@ -55,6 +56,7 @@ fn improve(surface: &Rc<Surface>, query: Query, effort: &Effort, curve: &mut Opt
     if space.stops == space.metric.curved() {
         space.automorphisms = automorphisms;
     }
+
     let mut certifier = Certifier::new(surface, &space, query.kind);
     let bound = curve.as_ref().map_or(Ok(f64::INFINITY), |short| bound_above(short, &unit))?;
     let mut best = Best { curve, rim: None, bound, unit: &unit };
@@ -69,7 +71,9 @@ struct Best<'a> {
     curve: &'a mut Option<Curve>,
     /// If that is the middle of a band, on a surface with one more vertex: a rim, which is as long.
     rim: Option<Vec<Leg>>,
+    /// In units of `unit`, and infinite while there is no curve.
     bound: f64,
+    /// The length of the longest edge.
     unit: &'a Real,
 }
 
@@ -116,6 +120,7 @@ fn bound_above(curve: &Curve, unit: &Real) -> Result<f64, Error> {
     if quick.is_tight() { Ok(quick.upper() * MARGIN) } else { in_units(curve.length(), unit) }
 }
 
+/// Shoots rays for a first curve, when tightening has given none. It only shortens the search, and proves nothing.
 fn guess(
     space: &SearchSpace,
     rough: &RoughMetric,
@@ -136,6 +141,7 @@ fn guess(
             RayShooter::new(rough).at_vertices((0..vertices as u32).filter(is_source), seed, reach, steps)
         };
         let threads = if vertices < 100 { 1 } else { space.effort.threads };
+
         let mut loops = workers::in_parallel(threads, RAY_TASKS as usize, || (), task)?.concat();
         loops.sort_by(|a, b| a.length.total_cmp(&b.length));
         for Loop { length, leg } in loops.into_iter().take(20) {
@@ -148,6 +154,9 @@ fn guess(
 }
 
 /// Searches ever further, until the best curve is within the length that has been searched in full.
+///
+/// A round offers every cycle that may be as short as both its reach and the best curve. So if the best curve is then
+/// within that reach, none is shorter.
 fn prove(
     surface: &Rc<Surface>,
     space: &SearchSpace,
@@ -162,6 +171,7 @@ fn prove(
         if best.bound.is_finite() {
             reach = best.bound / STRIDE.powf((best.bound / reach).log(STRIDE).floor().max(0.0));
         }
+
         let graph = graph_for_cycles(space, reach, query.through)?;
         let mut cycles = Cycles::new(space, &graph, reach, query.through)?;
         certifier.begin_graph();
@@ -169,6 +179,7 @@ fn prove(
             let legs = certifier.legs_of_walk(&graph, &walk)?;
             best.offer(certifier, legs)?;
         }
+
         // A band's rim is a curve of the same length, and is weakly simple if the band is simple. So it is only among
         // simple curves that a band can beat all those through a vertex.
         if query.kind == Kind::Simple && query.through.is_none() {
@@ -184,6 +195,7 @@ fn prove(
                 }
             }
         }
+
         if best.bound <= reach {
             break;
         }

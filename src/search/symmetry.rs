@@ -24,13 +24,15 @@ use crate::surface::{chart, verify};
 pub(super) fn determining_length(space: &SearchSpace) -> f64 {
     let Metric { topology, sides, .. } = &space.metric;
     let length = |side: u32| sides[side as usize].length + sides[side as usize].length_error;
-    let hub = topology.vertex_count();
     if !space.stops.contains(&false) {
         // The faces are then cells too, and a vertex inside the image of one would be in sight of one of its corners.
         let half_perimeter = |face| topology.faces.corners(face).map(length).sum::<f64>() / 2.0;
         let widest = |face| if topology.faces.get(face).len() == 3 { 1.0 } else { half_perimeter(face) };
         return 1.0001 * (0..topology.face_count()).map(widest).fold(0.0, f64::max);
     }
+
+    // One more node is joined to every stop, so that one search gives each vertex's distance to the nearest.
+    let hub = topology.vertex_count();
     let edges =
         topology.edges().map(|side| (topology.vertex(side), topology.vertex(topology.twin(side)), length(side)));
     let to_stops = (0..hub).filter(|&vertex| space.stops[vertex as usize]).map(|vertex| (hub, vertex, 0.0));
@@ -39,20 +41,26 @@ pub(super) fn determining_length(space: &SearchSpace) -> f64 {
     let radius = |face| {
         // A triangle's points are within its longest side over √3 of a corner, and no chord exceeds half a perimeter.
         let corners = || topology.faces.corners(face);
-        let to_stop = corners()
-            .map(|corner| distances[&petgraph::graph::NodeIndex::from(topology.vertex(corner))])
-            .fold(0.0, f64::max);
+        let distance = |corner| distances[&petgraph::graph::NodeIndex::from(topology.vertex(corner))];
+        let to_stop = corners().map(distance).fold(0.0, f64::max);
         corners().map(length).sum::<f64>() / 2.0 / 3f64.sqrt() + to_stop
     };
     2.001 * (0..topology.face_count()).map(radius).fold(0.0, f64::max)
 }
 
-/// The runs up to some length at each vertex, counterclockwise. No run's length is in doubt against that length, so
-/// every isometry maps rings to rings.
+/// Where a run is in a rotation system.
+#[derive(Clone, Copy)]
+struct Place {
+    vertex: usize,
+    /// In that vertex's ring.
+    index: usize,
+}
+
+/// The runs up to some length, in a counterclockwise ring at each vertex. No run's length is in doubt against that
+/// length, so every isometry maps rings to rings.
 pub(super) struct RotationSystem {
     rings: Vec<Vec<u32>>,
-    /// Each run's vertex, and its place in that ring.
-    places: FxHashMap<u32, (usize, usize)>,
+    places: FxHashMap<u32, Place>,
 }
 
 impl RotationSystem {
@@ -60,27 +68,31 @@ impl RotationSystem {
     pub fn new(graph: &Graph, vertices: u32, at_least: f64, reach: f64) -> Result<RotationSystem, Limit> {
         let mut lengths: Vec<Enclosure> = (0..graph.len() as u32).map(|run| graph.run(run).length()).collect();
         lengths.sort_unstable_by(|a, b| a.lower().total_cmp(&b.lower()));
-        let cutoff =
-            lengths.iter().fold(
-                at_least,
-                |cutoff, length| if length.lower() <= cutoff { cutoff.max(length.upper()) } else { cutoff },
-            );
+        // The cutoff rises past each enclosure that holds it.
+        let mut cutoff = at_least;
+        for length in &lengths {
+            if length.lower() <= cutoff {
+                cutoff = cutoff.max(length.upper());
+            }
+        }
         if cutoff > reach {
             return Err(Limit::Precision);
         }
+
         let ring = |vertex| graph.leaving(vertex).filter(|&run| graph.run(run).length().lower() <= cutoff).collect();
         let rings: Vec<Vec<u32>> = (0..vertices).map(ring).collect();
-        let places = rings
-            .iter()
-            .enumerate()
-            .flat_map(|(vertex, ring)| ring.iter().enumerate().map(move |(place, &run)| (run, (vertex, place))));
-        Ok(RotationSystem { places: places.collect(), rings })
+        let mut places = FxHashMap::default();
+        for (vertex, ring) in rings.iter().enumerate() {
+            places.extend(ring.iter().enumerate().map(|(index, &run)| (run, Place { vertex, index })));
+        }
+        Ok(RotationSystem { rings, places })
     }
 
     /// The run `steps` further counterclockwise.
     fn turned(&self, run: u32, steps: isize) -> u32 {
-        let (vertex, place) = self.places[&run];
-        self.rings[vertex][(place as isize + steps).rem_euclid(self.rings[vertex].len() as isize) as usize]
+        let Place { vertex, index } = self.places[&run];
+        let ring = &self.rings[vertex];
+        ring[(index as isize + steps).rem_euclid(ring.len() as isize) as usize]
     }
 
     pub fn image(&self, isometry: &Isometry, run: u32) -> u32 {
@@ -89,12 +101,13 @@ impl RotationSystem {
 
     /// The same for an isometry onto another surface.
     fn image_in(&self, target: &RotationSystem, isometry: &Isometry, run: u32) -> u32 {
-        let (vertex, place) = self.places[&run];
+        let Place { vertex, index } = self.places[&run];
         let (anchor, image) = isometry.anchors[&vertex];
-        target.turned(image, isometry.orientation * (place as isize - self.places[&anchor].1 as isize))
+        target.turned(image, isometry.orientation * (index as isize - self.places[&anchor].index as isize))
     }
 }
 
+/// A map of runs. It keeps or reverses their order round each stop, so one run there settles the others.
 pub(super) struct Isometry {
     /// For each stop, one of its runs and that run's image.
     anchors: FxHashMap<usize, (u32, u32)>,
@@ -113,19 +126,24 @@ pub(super) struct Network<'a, 'b> {
     graph: &'a Graph<'a>,
     metric: &'a Metric,
     certifier: &'a mut Certifier<'b>,
+    /// The runs up to the determining length.
     short: &'a RotationSystem,
+    /// Each of those runs' reverse.
     reverses: FxHashMap<u32, u32>,
     /// The runs that are an edge or a diagonal of a face.
     chords: FxHashMap<u32, Leg>,
 }
 
-/// Runs proved equal in length, and in the angle to the next run.
+/// Runs proved equal in length, and in their gaps. A run's gap is the angle from it to the next in its ring.
 struct Equalities {
     lengths: UnionFind<u32>,
     gaps: UnionFind<u32>,
 }
 
 /// All isometries. `short` must hold the runs up to the determining length.
+///
+/// An isometry is settled by the image of one run and its orientation. Each such pair is extended by enclosures, and
+/// what survives is proved exactly.
 pub(super) fn isometries(
     graph: &Graph,
     metric: &Metric,
@@ -166,8 +184,10 @@ impl<'a, 'b> Network<'a, 'b> {
         for &run in short.rings.iter().flatten() {
             by_legs.insert(certifier.legs(graph, run)?, run);
         }
+
         let reverse = |legs: &[Leg]| legs.iter().rev().map(|leg| leg.reversed(&metric.topology)).collect::<Vec<_>>();
         let reverses = by_legs.iter().map(|(legs, &run)| (run, by_legs[&reverse(legs)[..]])).collect();
+
         let chord = |(legs, &run): (&Rc<[Leg]>, &u32)| match &legs[..] {
             [only] if only.crossings.is_empty() => Some((run, only.clone())),
             _ => None,
@@ -200,7 +220,7 @@ impl<'a, 'b> Network<'a, 'b> {
     /// The angle from a run to the next.
     fn gap(&self, run: u32) -> Enclosure {
         let next = self.short.turned(run, 1);
-        let lap = if next <= run { self.metric.totals[self.short.places[&run].0] } else { Enclosure::ZERO };
+        let lap = if next <= run { self.metric.totals[self.short.places[&run].vertex] } else { Enclosure::ZERO };
         self.graph.run(next).departure() + lap - self.graph.run(run).departure()
     }
 
@@ -215,19 +235,25 @@ impl<'a, 'b> Network<'a, 'b> {
         let mut isometry = Isometry { anchors: FxHashMap::default(), orientation };
         let mut pending = vec![(first, image)];
         while let Some((run, image)) = pending.pop() {
-            let vertex = self.short.places[&run].0;
-            let other = target.short.places[&image].0;
+            let vertex = self.short.places[&run].vertex;
+            let other = target.short.places[&image].vertex;
             if isometry.anchors.contains_key(&vertex) {
-                (self.short.image_in(target.short, &isometry, run) == image).then_some(())?;
+                if self.short.image_in(target.short, &isometry, run) != image {
+                    return None;
+                }
                 continue;
             }
-            (self.short.rings[vertex].len() == target.short.rings[other].len()).then_some(())?;
+            if self.short.rings[vertex].len() != target.short.rings[other].len() {
+                return None;
+            }
+
             isometry.anchors.insert(vertex, (run, image));
             for &run in &self.short.rings[vertex] {
                 let image = self.short.image_in(target.short, &isometry, run);
                 let lengths_agree = self.graph.run(run).length().overlaps(target.graph.run(image).length() * scale);
-                (lengths_agree && self.gap(run).overlaps(target.gap(target.gap_image(image, orientation))))
-                    .then_some(())?;
+                if !lengths_agree || !self.gap(run).overlaps(target.gap(target.gap_image(image, orientation))) {
+                    return None;
+                }
                 pending.push((self.reverses[&run], target.reverses[&image]));
             }
         }
@@ -249,6 +275,7 @@ impl<'a, 'b> Network<'a, 'b> {
         let Some(images) = images.filter(|images| images.len() == all_chords && covers_edges(images)) else {
             return Ok(None);
         };
+
         for (chord, image) in self.chords.values().zip(images) {
             Budget::check()?;
             let length = chart::squared_distance::<Real>(&self.certifier.surface, [chord.start, chord.end]);
@@ -259,6 +286,8 @@ impl<'a, 'b> Network<'a, 'b> {
         Ok(Some(true))
     }
 
+    /// Whether a map onto itself keeps every length and gap exactly. What is proved equal goes into
+    /// `equal`, for the next map.
     fn is_symmetry(&mut self, isometry: &Isometry, runs: &[u32], equal: &mut Equalities) -> Result<bool, Error> {
         if let Some(verdict) = self.by_faces_alone(self, isometry)? {
             return Ok(verdict);
@@ -284,6 +313,7 @@ impl<'a, 'b> Network<'a, 'b> {
         Ok(true)
     }
 
+    /// The same for a map onto another surface.
     fn is_isometry_onto(&mut self, target: &mut Network, isometry: &Isometry, runs: &[u32]) -> Result<bool, Error> {
         if let Some(verdict) = self.by_faces_alone(target, isometry)? {
             return Ok(verdict);
@@ -310,6 +340,7 @@ impl<'a, 'b> Network<'a, 'b> {
         })
     }
 
+    /// A vector whose angle is a run's gap, up to whole turns.
     fn exact_gap(&mut self, run: u32) -> Result<[Real; 2], Error> {
         let next = self.short.turned(run, 1);
         let (from, to) = (self.certifier.legs(self.graph, run)?, self.certifier.legs(self.graph, next)?);
@@ -319,8 +350,7 @@ impl<'a, 'b> Network<'a, 'b> {
         let goes_round = from.start == to.start && next <= run;
         let corners = self.metric.topology.fan(from.start).take_while(|&corner| goes_round || corner != to.start);
         let [x, y] = verify::direction(surface, from);
-        Ok(corners.fold(rotate([x, -y], verify::direction(surface, to)), |product, corner| {
-            rotate(product, rotation(surface, corner))
-        }))
+        let within_corners = rotate([x, -y], verify::direction(surface, to));
+        Ok(corners.fold(within_corners, |product, corner| rotate(product, rotation(surface, corner))))
     }
 }

@@ -14,11 +14,13 @@ use crate::surface::verify;
 
 /// One pass of the curve along a leg.
 struct Strand {
+    /// The passes along one leg, in either direction, make a bundle.
     bundle: usize,
     /// Whether it runs the way that its bundle is named.
     is_forward: bool,
 }
 
+/// The strands placed so far, side by side in their bundles. No two of the turns between them cross.
 struct Arrangement {
     strands: Vec<Strand>,
     /// For each bundle, the places of its start and its end in the order of all ends: by vertex, then counterclockwise.
@@ -33,16 +35,20 @@ pub(crate) fn is_weakly_simple(curve: &Curve) -> Result<bool, Error> {
     }
     let surface = &curve.surface;
     let topology = &curve.surface.topology;
+
     let mut bundles = IndexMap::new();
     let mut strands = Vec::new();
     for (leg, measured) in curve.legs.iter().zip(&curve.measured) {
         let name = leg.undirected(topology);
         let is_forward = name == leg.canonical(topology);
-        strands.push(Strand { bundle: bundles.insert_full(name, (leg, measured)).0, is_forward });
+        let (bundle, _) = bundles.insert_full(name, (leg, measured));
+        strands.push(Strand { bundle, is_forward });
     }
     if verify::legs_meet(surface, &bundles.values().copied().collect::<Vec<_>>())? {
         return Ok(false);
     }
+
+    // Bundle `b` has the ends `2b` and `2b + 1`, each as a leg that leaves its vertex.
     let ends: Vec<Leg> = bundles.keys().flat_map(|leg| [leg.clone(), leg.reversed(topology)]).collect();
     let order = try_sort((0..ends.len()).collect(), |&a, &b| {
         let place = |leg: &Leg| {
@@ -57,8 +63,11 @@ pub(crate) fn is_weakly_simple(curve: &Curve) -> Result<bool, Error> {
             order => Ok(order),
         }
     })?;
+
     let mut end_places = vec![[0; 2]; bundles.len()];
-    order.into_iter().enumerate().for_each(|(place, end)| end_places[end / 2][end % 2] = place);
+    for (place, end) in order.into_iter().enumerate() {
+        end_places[end / 2][end % 2] = place;
+    }
     Arrangement { strands, end_places, bundles: vec![Vec::new(); bundles.len()] }.solve()
 }
 
@@ -87,6 +96,7 @@ impl Arrangement {
     /// Whether the turns that the latest of `placed` strands completes cross none of those before.
     fn last_turns_fit(&self, placed: usize) -> bool {
         let turns = if placed == self.strands.len() { placed } else { placed - 1 };
+        // Turn `t` joins strand `t` to the next. Two turns cross just when their ends alternate round a vertex.
         let chord = |turn: usize| {
             let (a, b) = (self.position(turn, true), self.position((turn + 1) % self.strands.len(), false));
             (a.min(b), a.max(b))
@@ -97,7 +107,7 @@ impl Arrangement {
         })
     }
 
-    /// Where one end of a strand lies round its vertex.
+    /// Where one end of a strand lies round its vertex: the place of its bundle's end, and then its own within that.
     fn position(&self, strand: usize, at_its_end: bool) -> (usize, isize) {
         let Strand { bundle, is_forward } = self.strands[strand];
         let rank = self.bundles[bundle].iter().position(|&other| other == strand).unwrap_or(0) as isize;

@@ -42,6 +42,7 @@ pub(crate) fn in_parallel<S, T: Send, E: Send>(
         }
         done
     });
-    done.sort_unstable_by_key(|entry| entry.0);
-    done.into_iter().map(|entry| entry.1).collect()
+
+    done.sort_unstable_by_key(|&(index, _)| index);
+    done.into_iter().map(|(_, result)| result).collect()
 }
