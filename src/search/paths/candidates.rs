@@ -29,6 +29,7 @@ pub(super) fn candidates(
     // The sweep and the windows measure in different units.
     let scale = (unit / &triangulation.unit).tight_enclosure()?;
     let most_crossings = if triangulation.is_in_space { topology.face_count() } else { u32::MAX };
+
     let mut legs_into = BTreeMap::new();
     let mut pending = targets.to_vec();
     while let Some(vertex) = pending.pop() {
@@ -37,11 +38,14 @@ pub(super) fn candidates(
         }
         Budget::check()?;
         let upper = reached.bounds[vertex as usize].upper;
+        // A leg is on a shortest path only if its length makes up the difference between its ends' distances.
         let may_be_tight = |end, length: Enclosure| {
             (reached.bounds[topology.vertex(end) as usize].lower + (length * scale).lower()).next_down() <= upper
         };
+
         let mut legs = Vec::new();
         for corner in topology.fan(topology.first_corner(vertex)) {
+            // The edge is tried apart from the beams, which need not hold it.
             let side = &metric.sides[corner as usize];
             if may_be_tight(side.next, Enclosure::around(side.length, side.length_error)) {
                 legs.push(Leg { start: corner, crossings: Vec::new(), end: side.next });
@@ -50,10 +54,12 @@ pub(super) fn candidates(
             let is_here = |arrival: &&Arrival| triangulation.corners[arrival.corner as usize] == corner;
             let here = || reached.arrivals(vertex).filter(is_here);
             let aims: Vec<Enclosure> = here().map(|arrival| arrival.angle(triangulation) - offset).collect();
+            // No last leg is longer than what is left after the place where its path last bent.
             let longest = (upper - here().map(|arrival| arrival.before).fold(upper, f64::min)).next_up();
             let beams = Beams { aims: &aims, reach: (longest / scale.lower()).next_up(), most_crossings };
             legs.extend(sweep.legs_in(corner, beams, surface, may_be_tight)?);
         }
+
         let mut legs: Vec<Leg> = legs.iter().map(|leg| leg.reversed(topology)).collect();
         legs.sort_unstable();
         legs.dedup();

@@ -32,13 +32,14 @@ impl Clusters {
             let ends = |id| [id, next(id)].map(|side| triangulation.side(side).vertex);
             triangulation.sides.iter().zip(0..).map(move |(side, id)| (side.length_above(), ends(id)))
         };
-        let tiny: Vec<[u32; 2]> = sides()
-            .filter(|&(length, _)| length < TINY_SIDE && triangulation.is_in_space)
-            .map(|(_, ends)| ends)
-            .collect();
-        let mut clusters = Clusters::default();
+        let is_tiny = |length: f64| length < TINY_SIDE && triangulation.is_in_space;
+        let tiny: Vec<[u32; 2]> = sides().filter(|&(length, _)| is_tiny(length)).map(|(_, ends)| ends).collect();
         let mut sets = UnionFind::new(triangulation.vertices.len());
-        tiny.iter().for_each(|&[from, to]| _ = sets.union(from, to));
+        for &[from, to] in &tiny {
+            sets.union(from, to);
+        }
+
+        let mut clusters = Clusters::default();
         for &vertex in tiny.as_flattened() {
             if clusters.leaders.insert(vertex, sets.find(vertex)).is_none() {
                 clusters.by_leader.entry(sets.find(vertex)).or_default().members.push(vertex);
@@ -52,6 +53,7 @@ impl Clusters {
         clusters
     }
 
+    /// The cluster that a vertex is in, if any.
     pub fn round(&self, vertex: u32) -> Option<&Cluster> {
         self.by_leader.get(self.leaders.get(&vertex)?)
     }

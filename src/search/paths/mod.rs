@@ -5,10 +5,14 @@
 //! can come from. That answers a question about distances. For paths, the sweep then lists the true legs in those
 //! directions, back from the target, and the lengths of the routes that they form are compared exactly.
 //!
+//! - `rounding.rs` has the allowances that keep every bound on its safe side.
 //! - `triangulation.rs` cuts the faces into triangles and measures them.
-//! - `window.rs` takes one window across a triangle, and `propagation.rs` all of them, with `shadow.rs` at saddles
-//!   and `clusters.rs` where vertices all but coincide.
-//! - `candidates.rs` lists the legs that may be of use, and `network.rs` picks the shortest routes along them.
+//! - `clusters.rs` finds the vertices that all but coincide.
+//! - `window.rs` takes one window across a triangle.
+//! - `shadow.rs` gives the directions in which paths go on from a saddle.
+//! - `propagation.rs` sends all the windows, nearest first, and drops those that are proved too long.
+//! - `candidates.rs` lists the legs that may be of use.
+//! - `network.rs` picks the shortest routes along them.
 //! - `samples.rs` estimates distances inside the faces, for pictures.
 
 mod candidates;
@@ -84,6 +88,7 @@ impl ShortestPaths {
                 continue;
             }
             let count: BigUint = starts().map(|start| &counts[&start]).sum();
+            // The source has no way in, and one path.
             counts.insert(vertex, count.max(1u32.into()));
             pending.pop();
         }
@@ -126,6 +131,7 @@ impl ShortestPaths {
     }
 }
 
+/// The exact part: from the enclosed distances to the shortest routes.
 fn solve(
     surface: &Rc<Surface>,
     triangulation: &Triangulation,
@@ -149,6 +155,7 @@ pub(crate) fn distances(surface: &Rc<Surface>, from: u32) -> Result<Vec<String>,
         doubtful.extend(digits.is_none().then_some(vertex));
         distances.push(digits.unwrap_or_default());
     }
+
     if !doubtful.is_empty() {
         let network = solve(surface, &triangulation, &reached, from, &doubtful, Ties::Ignore)?;
         for vertex in doubtful {
@@ -166,6 +173,7 @@ fn twelve_digits(Bounds { lower, upper }: Bounds, unit: &Real) -> Result<Option<
         scaled if scaled.is_normal() && unit.enclosure().radius() == 0.0 => format!("{scaled:?}"),
         _ => Real::from_f64(exact).map_or(Ok(String::new()), |exact| (exact * unit).significant(17))?,
     };
+
     // A number that begins with the digit d is under d + 1 units of that place. Writing it down adds a rounding.
     let leading = text.bytes().find(|byte| (b'1'..=b'9').contains(byte)).map_or(9, |byte| byte - b'0');
     let relative_error = middle.radius() / lower + f64::EPSILON;

@@ -26,10 +26,17 @@ pub(super) enum Ties {
 /// A route from the source, as an earlier route and one more leg.
 struct Route {
     /// The source's own route is the first, and has no leg.
-    last: Option<(usize, Leg)>,
+    last: Option<LastLeg>,
     length: Wide,
 }
 
+struct LastLeg {
+    /// The index of the route that it extends.
+    before: usize,
+    leg: Leg,
+}
+
+/// The shortest routes from the source. Routes go by their indices, and are never changed once another builds on them.
 pub(super) struct Network {
     surface: Rc<Surface>,
     routes: Vec<Route>,
@@ -40,6 +47,8 @@ pub(super) struct Network {
 }
 
 impl Network {
+    /// `estimate` only chooses the order of work. A vertex is settled again whenever one before it improves, so any
+    /// order gives the same distances.
     pub fn solve(
         surface: &Rc<Surface>,
         from: u32,
@@ -56,12 +65,15 @@ impl Network {
             best: [(from, 0)].into_iter().collect(),
             last_legs: FxHashMap::default(),
         };
+
+        // For each vertex, those that its legs lead to, keyed by the bits of their estimates.
         let mut followers = FxHashMap::<u32, Vec<(u64, u32)>>::default();
         for (&vertex, legs) in legs_into {
             for leg in legs {
                 followers.entry(topology.vertex(leg.start)).or_default().push((estimate(vertex).to_bits(), vertex));
             }
         }
+
         let followers_of = |vertex: u32| followers.get(&vertex).into_iter().flatten().copied();
         let mut unsettled: BTreeSet<(u64, u32)> = followers_of(from).collect();
         while let Some((_, vertex)) = unsettled.pop_first() {
@@ -82,7 +94,7 @@ impl Network {
             let Some(&before) = self.best.get(&self.surface.topology.vertex(leg.start)) else { continue };
             let route = self.routes.len();
             let length = self.routes[before].length + lengths.enclosure(leg);
-            self.routes.push(Route { last: Some((before, leg.clone())), length });
+            self.routes.push(Route { last: Some(LastLeg { before, leg: leg.clone() }), length });
             match best.map_or(Ok(Ordering::Less), |best| self.compare([route, best], lengths, ties))? {
                 Ordering::Less => (best, last_legs) = (Some(route), vec![leg.clone()]),
                 Ordering::Equal => last_legs.push(leg.clone()),
@@ -108,15 +120,16 @@ impl Network {
                 (self.length(routes[0]) / self.length(routes[1]) - 1).evident_sign()
             };
         }
+        // What the two routes share cancels.
         let [a, b] = routes.map(|route| self.legs(route));
         let shared = a.iter().zip(&b).take_while(|(a, b)| a == b).count();
         lengths.compare(&a[shared..], &b[shared..])
     }
 
     fn legs(&self, route: usize) -> Vec<Leg> {
-        let steps =
-            std::iter::successors(self.routes[route].last.as_ref(), |(before, _)| self.routes[*before].last.as_ref());
-        let mut legs: Vec<Leg> = steps.map(|(_, leg)| leg.clone()).collect();
+        let last_of = |route: usize| self.routes[route].last.as_ref();
+        let steps = std::iter::successors(last_of(route), |step| last_of(step.before));
+        let mut legs: Vec<Leg> = steps.map(|step| step.leg.clone()).collect();
         legs.reverse();
         legs
     }

@@ -2,6 +2,10 @@
 //!
 //! Each stretch of a shortest path stays covered by some window, because rays are dropped only where another path is
 //! proved strictly shorter. Windows that tie all go on. Those on one side cross its triangle together.
+//!
+//! A source is the first vertex, or a pseudosource: one at which a shortest path may bend, and which sends out windows
+//! of its own. Bounds above come from paths that exist, and so always hold. Bounds below hold once every window that
+//! could undercut them has been taken, which is why events go in the order of their bounds below.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
@@ -12,7 +16,7 @@ use super::clusters::{Cluster, Clusters};
 use super::rounding::{DOWN, INFLATION, TINY, UNIT_ROUNDOFF, UP};
 use super::shadow::Shadow;
 use super::triangulation::{Side, SideId, Triangulation, next, previous};
-use super::window::{Window, larger, norm, smaller};
+use super::window::{Way, Window, larger, norm, smaller};
 use crate::real::{Budget, Enclosure, Error, Limit};
 use crate::search::angle::angle_of;
 use crate::search::metric::{Vector, times};
@@ -38,6 +42,7 @@ pub(super) struct Arrival {
     lower: f64,
     /// A bound below its length where it last bent.
     pub before: f64,
+    /// The corner of the vertex that it comes in by.
     pub corner: SideId,
     /// The way back, from the first side of the corner, and a bound on its error.
     back: Vector,
@@ -45,6 +50,7 @@ pub(super) struct Arrival {
 }
 
 impl Arrival {
+    /// One that rules out no direction in its corner.
     fn from_anywhere(corner: SideId, before: f64) -> Arrival {
         Arrival { lower: before, before, corner, back: [0.0; 2], error: 1.0 }
     }
@@ -56,6 +62,7 @@ impl Arrival {
 }
 
 /// The best known way to a triangle's apex through one side: where it crosses that side, and a bound above its length.
+/// A shortest path cannot cross it, so it splits the rays on that side into those that leave left and right.
 #[derive(Clone, Copy)]
 struct Split {
     gate: f64,
@@ -65,7 +72,9 @@ struct Split {
 /// What is to happen once the front has come far enough.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
+    /// The windows that wait at a side cross its triangle.
     Cross(SideId),
+    /// A pseudosource sends windows on.
     Bend(u32),
 }
 
@@ -87,6 +96,29 @@ impl Reached {
     }
 }
 
+/// Directions that a pseudosource has sent windows in.
+#[derive(Clone, Copy)]
+struct SentShadow {
+    /// The bound below its distance that those windows took along.
+    lower: f64,
+    shadow: Shadow,
+}
+
+/// The windows that wait to enter a triangle by one side.
+#[derive(Clone)]
+struct Waiting {
+    /// A bound below the lengths of their paths. An event for this side at any other length is stale.
+    least: f64,
+    windows: Vec<Window>,
+}
+
+impl Waiting {
+    fn none() -> Waiting {
+        Waiting { least: f64::INFINITY, windows: Vec::new() }
+    }
+}
+
+/// All that is under way.
 struct Wavefront<'a> {
     triangulation: &'a Triangulation,
     clusters: &'a Clusters,
@@ -95,10 +127,11 @@ struct Wavefront<'a> {
     is_pseudosource: Vec<bool>,
     /// The distance of each vertex that has sent out windows, as it was known then.
     sources: Vec<Bounds>,
-    /// For each saddle, the directions that it has sent windows in, each with the lower bound that they took along.
-    sent_shadows: Vec<SmallVec<[(f64, Shadow); 1]>>,
-    /// For each side, the windows that wait to enter by it, and a bound below the lengths of their paths.
-    waiting: Vec<(f64, Vec<Window>)>,
+    /// For each vertex.
+    sent_shadows: Vec<SmallVec<[SentShadow; 1]>>,
+    /// For each side.
+    waiting: Vec<Waiting>,
+    /// For each side.
     splits: Vec<Split>,
     /// By the bits of a bound below the length, which order like the number.
     events: BinaryHeap<Reverse<(u64, Event)>>,
@@ -121,16 +154,18 @@ pub(super) fn propagate(
         reached: Reached { bounds: vec![unreached; vertices], arrivals: vec![SmallVec::new(); vertices] },
         sources: Vec::new(),
         sent_shadows: vec![SmallVec::new(); vertices],
-        waiting: vec![(f64::INFINITY, Vec::new()); sides],
+        waiting: vec![Waiting::none(); sides],
         splits: vec![Split { gate: 0.0, upper: f64::INFINITY }; sides],
         events: BinaryHeap::new(),
     };
     front.reached.bounds[from as usize] = Bounds { lower: 0.0, upper: 0.0 };
     front.send(from, &[Shadow::ALL]);
+
     let mut open_targets = targets;
     let mut steps = 0u32;
     while let Some(Reverse((bits, event))) = front.events.pop() {
         let length = f64::from_bits(bits);
+        // A target is finished once all that is left is longer than a known path to it.
         while let [target, rest @ ..] = open_targets
             && length > front.upper(*target)
         {
@@ -139,12 +174,13 @@ pub(super) fn propagate(
         if open_targets.is_empty() && !targets.is_empty() {
             break;
         }
+
         steps = steps.wrapping_add(1);
         if steps % 256 == 1 {
             Budget::check()?;
         }
         match event {
-            Event::Cross(side) if length == front.waiting[side as usize].0 => match front.cross(side, observer) {
+            Event::Cross(side) if length == front.waiting[side as usize].least => match front.cross(side, observer) {
                 Err(Limit::Thinness) if triangulation.is_in_space => return Ok(front.give_up(from)),
                 crossed => crossed?,
             },
@@ -157,6 +193,7 @@ pub(super) fn propagate(
 
 /// One of the two ways out of a triangle, seen so that it starts at the origin of the side that windows enter by.
 struct Exit<'a> {
+    /// The corner at that origin.
     corner: &'a Side,
     side: &'a Side,
     /// Bounds above the distances of the origin, the apex, and the other end of the entry.
@@ -168,19 +205,22 @@ struct Exit<'a> {
 }
 
 impl Exit<'_> {
-    /// The part of `window` that leaves this way, unless a corner of the triangle proves all of it too long.
+    /// The part of `window` that leaves this way, unless a corner of the triangle proves all of it too long. `before`
+    /// is a bound below the distance of its source.
     #[inline]
     fn pass(&mut self, window: &Window, entry: &Side, before: f64) -> Option<Window> {
         // No shortest path goes a whole lap round a vertex. Rays that graze the tip of a needle would go very many.
         if window.circled[0] > self.degree {
             return None;
         }
+
         let child = window.turned(self.corner, self.side)?;
         let [near, far] = child.outer;
         let [origin, apex, opposite] = self.uppers;
         if is_dominated(&child, self.side, before, [origin, apex]) {
             return None;
         }
+
         // Every ray crosses the segment from the opposite corner to `near`. Were one shortest, it would lead there as soon.
         let across = norm([entry.length - near * self.corner.angle[0], near * self.corner.angle[1]]);
         let doubt = entry.length_error + far * (self.corner.angle_error + 2.0 * UNIT_ROUNDOFF) + TINY;
@@ -249,6 +289,7 @@ impl Wavefront<'_> {
         *upper = smaller(*upper, (before + length).next_up());
     }
 
+    /// Notes a direction that a shortest path may come from, unless it is proved too long.
     fn arrive(&mut self, vertex: u32, mut arrival: Arrival) {
         let bounds = &mut self.reached.bounds[vertex as usize];
         let arrivals = &mut self.reached.arrivals[vertex as usize];
@@ -274,8 +315,8 @@ impl Wavefront<'_> {
     /// Notes that windows have been added at a side, with paths of about `least` or more.
     fn announce(&mut self, side: SideId, least: f64) {
         let least = larger(least * DOWN, 0.0);
-        if least < self.waiting[side as usize].0 {
-            self.waiting[side as usize].0 = least;
+        if least < self.waiting[side as usize].least {
+            self.waiting[side as usize].least = least;
             self.schedule(least, Event::Cross(side));
         }
     }
@@ -289,8 +330,10 @@ impl Wavefront<'_> {
         let mut shadows = SmallVec::<[Shadow; 2]>::new();
         for arrival in self.reached.arrivals(vertex) {
             let shadow = Shadow::behind(arrival.angle(triangulation), total);
-            if !sent_shadows.iter().any(|(before, sent)| *before <= arrival.lower && sent.holds(&shadow)) {
-                sent_shadows.push((lower, shadow.padded()));
+            // A shadow that was sent before covers this one only if its windows took along a bound that is as low.
+            let covers = |sent: &SentShadow| sent.lower <= arrival.lower && sent.shadow.holds(&shadow);
+            if !sent_shadows.iter().any(covers) {
+                sent_shadows.push(SentShadow { lower, shadow: shadow.padded() });
                 shadows.push(shadow.padded());
             }
         }
@@ -330,7 +373,7 @@ impl Wavefront<'_> {
         let inner = [0.0, opposite.length_below()];
         let error = (error + spread + TINY) * INFLATION;
         let window = Window { image, error, outer, inner, source, depth: 0, circled: [0; 2] }.mirrored(opposite);
-        self.waiting[opposite.twin as usize].1.push(window);
+        self.waiting[opposite.twin as usize].windows.push(window);
         self.announce(opposite.twin, self.sources[source as usize].lower + window.least_length());
     }
 
@@ -342,7 +385,7 @@ impl Wavefront<'_> {
         let Bounds { lower: before, upper } = self.sources[source as usize];
         let upper = (upper + spread).next_up();
         for &member in members {
-            self.sent_shadows[member as usize].push((before, Shadow::ALL));
+            self.sent_shadows[member as usize].push(SentShadow { lower: before, shadow: Shadow::ALL });
             self.reach(member, upper, 0.0);
             let is_outside = |corner: SideId| !clusters.are_together(member, triangulation.side(corner).vertex);
             for corner in triangulation.fan(triangulation.vertices[member as usize].first_side) {
@@ -367,21 +410,23 @@ impl Wavefront<'_> {
     }
 
     /// Takes the windows that wait at a side across its triangle.
+    /// The side runs along the x axis with the apex above it, so `left` is the side at the origin and
+    /// `right` the other.
     fn cross(&mut self, id: SideId, observer: Observer) -> Result<(), Limit> {
         let triangulation = self.triangulation;
         let [entry, right, left] = [id, next(id), previous(id)].map(|side| triangulation.side(side));
-        let (_, mut windows) = std::mem::replace(&mut self.waiting[id as usize], (f64::INFINITY, Vec::new()));
+        let mut windows = std::mem::replace(&mut self.waiting[id as usize], Waiting::none()).windows;
         let ends = [entry, right].map(|side| self.upper(side.vertex));
         windows.retain(|window| !is_dominated(window, entry, self.sources[window.source as usize].lower, ends));
         self.limit_depth(&mut windows)?;
         merge(&mut windows, entry);
-        if windows.len().max(self.reached.arrivals[left.vertex as usize].len())
-            > triangulation.sides.len() + MAX_UNRESOLVED
-        {
+        let unresolved = windows.len().max(self.reached.arrivals[left.vertex as usize].len());
+        if unresolved > triangulation.sides.len() + MAX_UNRESOLVED {
             return Err(Limit::Thinness);
         }
         observer(id, &windows, &self.sources);
 
+        // The apex is reached first, so that its bound above can prune what goes on.
         let (at, error) = triangulation.apex(id);
         let apex = Apex { at, error, span: at[0].abs() + at[1] + entry.length + 2.0 * (error + entry.length_error) };
         self.reach(left.vertex, ends[0], left.length_above());
@@ -390,6 +435,7 @@ impl Wavefront<'_> {
             self.meet(id, &apex, window);
         }
 
+        // The right exit is seen in a mirror, so that one routine serves both.
         let split = self.splits[id as usize];
         let top = self.upper(left.vertex);
         let [left_degree, right_degree] =
@@ -421,15 +467,17 @@ impl Wavefront<'_> {
                 if is_split { [smaller(high, split.gate), larger(low, split.gate)] } else { [high, low] };
             if goes_left && low <= left_end {
                 let child = exits[0].pass(&Window { outer: [low, left_end], ..*window }, entry, before);
-                self.waiting[left.twin as usize].1.extend(child);
+                self.waiting[left.twin as usize].windows.extend(child);
             }
             if goes_right && right_start <= high {
                 let part = Window { outer: [right_start, high], ..*window }.mirrored(entry);
                 let child = exits[1].pass(&part, entry, before).map(|child| child.mirrored(right));
-                self.waiting[right.twin as usize].1.extend(child);
+                self.waiting[right.twin as usize].windows.extend(child);
             }
         }
-        exits.iter().for_each(|exit| self.announce(exit.side.twin, exit.least));
+        for exit in &exits {
+            self.announce(exit.side.twin, exit.least);
+        }
         Ok(())
     }
 
@@ -468,12 +516,13 @@ impl Wavefront<'_> {
         self.reached
     }
 
-    /// Takes note of a window in which the apex may lie.
+    /// Takes note of a window in which the apex may lie. Its inner interval gives a bound above, and its
+    /// image a bound below.
     fn meet(&mut self, id: SideId, apex: &Apex, window: &Window) {
         let entry = self.triangulation.side(id);
         let left = self.triangulation.side(previous(id));
         let source = self.sources[window.source as usize];
-        if let Some((gate, length)) = window.way_to(apex.at) {
+        if let Some(Way { gate, length }) = window.way_to(apex.at) {
             let length = (length + apex.error) * UP;
             self.reach(left.vertex, source.upper, length);
             let upper = (source.upper + length).next_up();
@@ -481,6 +530,7 @@ impl Wavefront<'_> {
                 self.splits[id as usize] = Split { gate, upper };
             }
         }
+
         let ray = window.ray_to(apex.at);
         let length = norm(ray);
         let error = (window.error + apex.error + TINY) * INFLATION;

@@ -54,7 +54,8 @@ pub(crate) fn sample_distances(surface: &Surface, from: u32) -> Result<Samples, 
         let lattice = &mut lattices[side as usize / 3];
         if lattice.steps > 1 {
             lattice.relax(&triangulation, side, |point| {
-                let through = |window: &Window| Some(sources[window.source as usize].upper + window.way_to(point)?.1);
+                let through =
+                    |window: &Window| Some(sources[window.source as usize].upper + window.way_to(point)?.length);
                 windows.iter().filter_map(through).fold(f64::INFINITY, f64::min)
             });
         }

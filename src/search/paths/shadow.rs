@@ -18,6 +18,7 @@ pub(super) struct Shadow {
 impl Shadow {
     pub const ALL: Shadow = Shadow { from: f64::NEG_INFINITY, to: f64::INFINITY };
 
+    /// The shadow of a path whose way back is at the angle `arrival`.
     pub fn behind(arrival: Enclosure, total_angle: Enclosure) -> Shadow {
         Shadow { from: (arrival + Enclosure::PI).lower(), to: (arrival + total_angle - Enclosure::PI).upper() }
     }
@@ -39,9 +40,11 @@ impl Shadow {
         let end =
             if following == vertex.first_side { vertex.total_angle } else { triangulation.offsets[following as usize] };
         let width = (end - offset).upper();
+
         [offset, offset + vertex.total_angle].into_iter().take(laps).filter_map(move |offset| {
             let (from, to) = ((self.from - offset.upper()).next_down(), (self.to - offset.lower()).next_up());
             (from <= width && to >= 0.0).then(|| {
+                // Each end is a guess, which is used only if it is proved to lie outside the shadow.
                 let start = (from > 0.0).then(|| point_near(triangulation, corner, from - PADDING));
                 let end = (to < width).then(|| point_near(triangulation, corner, to + PADDING));
                 let whole = triangulation.side(next(corner)).length_above();

@@ -147,6 +147,7 @@ impl Triangulation {
             offsets: Vec::new(),
             is_in_space: matches!(surface.geometry, Geometry::Space(_)),
         };
+
         let first_sides = triangulation.connect(surface);
         let angles = triangulation.measure(surface)?;
         triangulation.offsets = vec![Enclosure::ZERO; angles.len()];
@@ -171,6 +172,8 @@ impl Triangulation {
                 self.sides.push(Side { vertex: topology.vertex(corner), ..Side::default() });
                 self.corners.push(corner);
                 if size > 3 {
+                    // Each side gets a triangle with the centre, whose other two sides are glued to
+                    // those of its neighbours.
                     let [after, before] = [1, size - 1].map(|steps| first + 3 * ((index + steps) % size));
                     let end = topology.next(corner);
                     self.sides.push(Side { vertex: topology.vertex(end), twin: after + 2, ..Side::default() });
@@ -197,12 +200,14 @@ impl Triangulation {
             let given = &coordinates[index * dimension..][..dimension];
             std::array::from_fn(|axis| given.get(axis).cloned().unwrap_or_else(|| T::integer(0)))
         }
+
         let scale = Wide::of(&(1 / &self.unit));
         let scaled = |x: &Real| match Wide::of(x) * scale {
             quick if quick.enclosure().radius() < 1.0 => quick,
             _ => Wide::of(&(x / &self.unit)),
         };
         let coordinates: Vec<Wide> = surface.coordinates().iter().map(scaled).collect();
+
         let mut angles = Vec::with_capacity(self.sides.len());
         let mut corners = Vec::new();
         for face in 0..surface.topology.face_count() {
@@ -219,6 +224,7 @@ impl Triangulation {
                     shapes.iter().map(Shape::<Real>::rounded).collect::<Result<_, _>>()?
                 }
             };
+
             let measures = rounded.iter().flat_map(|shape| shape.lengths.into_iter().zip(shape.angles));
             for (side, (length, [cosine, sine])) in self.sides[angles.len()..].iter_mut().zip(measures) {
                 (side.length, side.length_error) = (length.mid().max(0.0), length.radius());
@@ -232,11 +238,13 @@ impl Triangulation {
 
     /// Sums the angles at one vertex.
     fn go_round(&mut self, first_side: SideId, angles: &[[Wide; 2]]) -> Vertex {
-        let (fan, mut total_angle): (Vec<SideId>, _) = (self.fan(first_side).collect(), Enclosure::ZERO);
+        let fan: Vec<SideId> = self.fan(first_side).collect();
+        let mut total_angle = Enclosure::ZERO;
         for &side in &fan {
             self.offsets[side as usize] = total_angle;
             total_angle = total_angle + self.corner_angle(side);
         }
+
         let excess = total_angle - Enclosure::PI - Enclosure::PI;
         let is_saddle = match excess.sign() {
             Some(sign) => sign.is_gt(),

@@ -19,14 +19,24 @@ pub(super) struct Window {
     /// The unfolded source: how far along the side it lies, and how far behind it.
     pub image: Vector,
     pub error: f64,
+    /// The interval of the side for which cover holds.
     pub outer: [f64; 2],
-    /// It may be empty.
+    /// The interval for which reach holds. It may be empty.
     pub inner: [f64; 2],
+    /// The index of the vertex that it comes from, among those that have sent windows.
     pub source: u32,
     /// The sides that it has crossed.
     pub depth: u32,
     /// How many corners it has just gone round in a row, at the start of its side and at the end. One of them is 0.
     pub circled: [u32; 2],
+}
+
+/// A path from a window's source to a point beyond its side.
+pub(super) struct Way {
+    /// Where it crosses the side.
+    pub gate: f64,
+    /// A bound above its length.
+    pub length: f64,
 }
 
 #[inline]
@@ -75,13 +85,13 @@ impl Window {
         norm(self.ray_to([nearest, 0.0])) * DOWN - self.error
     }
 
-    /// The point of `inner` through which `point` is best reached, and a bound above the length from the source that way.
-    pub fn way_to(&self, point: Vector) -> Option<(f64, f64)> {
+    /// The best way to `point` through `inner`. It bends at an end of that interval if the straight line misses it.
+    pub fn way_to(&self, point: Vector) -> Option<Way> {
         let [x, y] = self.ray_to(point);
         let straight = point[0] - x * point[1] / y;
         let gate = straight.max(self.inner[0]).min(self.inner[1]);
         let length = norm(self.ray_to([gate, 0.0])) + norm([point[0] - gate, point[1]]);
-        (self.inner[0] <= self.inner[1]).then_some((gate, length * UP + self.error + TINY))
+        (self.inner[0] <= self.inner[1]).then_some(Way { gate, length: length * UP + self.error + TINY })
     }
 
     /// The same window, with x measured from the other end of its side.
@@ -112,11 +122,15 @@ impl Window {
         let rounding = (added + furthest * (corner.angle_error + 2.0 * UNIT_ROUNDOFF)) * INFLATION;
         let behind = self.image[1];
         let doubt = (self.error + rounding) * INFLATION;
+
         let meeting = |t: f64, behind: f64, slack: f64| {
             let divisor = image[1] - t * corner.angle[1] + slack;
             if divisor > 0.0 { t * behind / divisor } else { f64::INFINITY }
         };
         let margin = exit.length_error + 2.0 * UNIT_ROUNDOFF * (exit.length + exit.length_error);
+
+        // Cover must hold for the true image, wherever that is within the error. Reach speaks of the stored image, so
+        // only this step's rounding counts against it.
         let outer = [
             larger(meeting(self.outer[0], larger(behind - self.error, 0.0), doubt) * DOWN - TINY, 0.0),
             smaller(meeting(self.outer[1], behind + self.error, -doubt) * UP + TINY, exit.length + margin),
@@ -152,6 +166,7 @@ impl Window {
         if self.source != other.source || apart > larger(self.error, other.error) {
             return false;
         }
+
         let is_one_image = apart <= 16.0 * UNIT_ROUNDOFF * (norm_above(self.image) + side.length);
         let gap = larger(larger(self.inner[0], other.inner[0]) - smaller(self.inner[1], other.inner[1]), 0.0);
         let (inner, bridged) = match (self.is_sliver(), other.is_sliver()) {
@@ -162,6 +177,7 @@ impl Window {
             _ if gap > 512.0 * UNIT_ROUNDOFF * side.length => return false,
             _ => ([smaller(self.inner[0], other.inner[0]), larger(self.inner[1], other.inner[1])], gap),
         };
+
         let (looser, tighter) = if self.error >= other.error { (&*self, other) } else { (other, &*self) };
         *self = Window {
             image: looser.image,
