@@ -69,6 +69,7 @@ impl Bounds<'_> {
     }
 }
 
+/// Releases pins by a rule, until the loop settles, collapses or meets its bounds.
 pub(super) fn descend(polygon: &mut Polygon, rule: Rule, bounds: Bounds, funnel: &mut Funnel) -> Result<Ending, Error> {
     let began = funnel.work;
     let mut last_hand = Hand::Left;
@@ -88,6 +89,8 @@ pub(super) fn descend(polygon: &mut Polygon, rule: Rule, bounds: Bounds, funnel:
     Ok(Ending::Settled)
 }
 
+/// The next pin to release, and to which hand. In balance, it is the release that leaves the other hand
+/// the most turning.
 fn choose(polygon: &mut Polygon, rule: Rule, last_hand: Hand, funnel: &Funnel) -> Option<(Hand, Release)> {
     let options = Hand::BOTH.map(|hand| polygon.next_release(hand).map(|release| (hand, release)));
     let turning_left_after = |&(hand, release): &(Hand, Release)| {
@@ -96,8 +99,8 @@ fn choose(polygon: &mut Polygon, rule: Rule, last_hand: Hand, funnel: &Funnel) -
     let mut options = options.into_iter().flatten();
     match rule {
         Rule::Balanced => options.max_by(|a, b| turning_left_after(a).total_cmp(&turning_left_after(b))),
-        Rule::InPlace => options.find(|option| option.0 != last_hand),
-        Rule::Shortest | Rule::Mending => options.max_by_key(|option| option.1),
+        Rule::InPlace => options.find(|&(hand, _)| hand != last_hand),
+        Rule::Shortest | Rule::Mending => options.max_by_key(|&(_, release)| release),
     }
 }
 
@@ -136,6 +139,7 @@ pub(super) fn track_saddle(polygon: &mut Polygon, bounds: Bounds, funnel: &mut F
         if ending != Ending::Halted {
             return Ok(ending);
         }
+
         let way = polygon.heavy_hand();
         gain *= last_way.replace(way).map_or(1.0, |last| if last == way { 1.3 } else { 0.5 });
         let stride = (gain * polygon.overload() / mean_curvature).min(MAX_STRIDE / mean_curvature).max(1.0);

@@ -16,6 +16,7 @@ pub(super) struct Distances<'a> {
     pub arrivals: Vec<Option<Corner>>,
     /// Non-negative doubles are in the order of their bits.
     queue: BinaryHeap<Reverse<(u64, u32)>>,
+    /// How many vertices have been settled, which paces the checks of the budget.
     settled: usize,
 }
 
@@ -47,7 +48,9 @@ impl<'a> Distances<'a> {
 
     /// Makes sources of the vertices that a curve passes or whose edges it crosses.
     pub fn add_curve(&mut self, legs: &[Leg]) {
-        vertices_beside(self.metric, legs).for_each(|vertex| self.add_source(vertex));
+        for vertex in vertices_beside(self.metric, legs) {
+            self.add_source(vertex);
+        }
     }
 
     fn offer(&mut self, vertex: u32, distance: f64, arrival: Option<Corner>) {
@@ -71,6 +74,7 @@ impl<'a> Distances<'a> {
             if self.settled.is_multiple_of(4096) {
                 Budget::check()?;
             }
+
             let first = topology.first_corner(vertex);
             let mut side = first;
             loop {

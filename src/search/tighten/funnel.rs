@@ -33,13 +33,16 @@ pub(super) struct Segment {
     pub arrival: f64,
 }
 
+/// Pulls strips tight, and counts the work that takes.
 pub(super) struct Funnel<'a> {
     pub metric: &'a RoughMetric,
     /// With a surface, what doubles cannot tell is decided exactly. Without one, it counts as a tie.
     exact: Option<&'a Surface>,
     /// The faces unfolded so far. Allowances are in these units, so that they end at the same point on every run.
     pub work: u64,
+    /// The work at which the budget is next polled.
     next_check: u64,
+    /// Those of the latest strip. They are kept for their memory.
     gates: Vec<Gate>,
 }
 
@@ -53,6 +56,7 @@ struct StripPoint {
 /// The strip as it is seen from the path's latest vertex.
 struct View<'a> {
     crossings: &'a [Corner],
+    /// That vertex.
     apex: StripPoint,
     /// The distance within which a point counts as on a line.
     blur: f64,
@@ -84,7 +88,9 @@ impl<'a> Funnel<'a> {
         if strip.crossings.is_empty() && strip.start == strip.end {
             return Ok(path);
         }
-        let goal = StripPoint { depth: strip.crossings.len(), placed: self.unfold(&strip)?.1 };
+
+        let (_, end) = self.unfold(&strip)?;
+        let goal = StripPoint { depth: strip.crossings.len(), placed: end };
         let extent = self.gates.iter().map(|gate| size(gate.left.at)).fold(size(goal.placed.at), f64::max);
         let mut apex = StripPoint { depth: 0, placed: Placed::origin(strip.start) };
         loop {
@@ -96,6 +102,7 @@ impl<'a> Funnel<'a> {
                 return Ok(path);
             };
             self.extend(&mut path, crossings, apex, obstacle)?;
+
             // The path leaves the obstacle in the last face round it.
             let mut depth = obstacle.depth + 1;
             while depth < crossings.len() && shares_end(self.metric, crossings, depth, hand) {
@@ -152,6 +159,7 @@ impl<'a> Funnel<'a> {
         Ok(Some(sides))
     }
 
+    /// The segment along one side.
     fn edge(&self, side: Corner) -> Segment {
         let length = self.metric.side(side).length;
         let end = self.metric.side(side).next;
@@ -190,6 +198,9 @@ impl View<'_> {
             let hand = if size(to_left) < size(to_right) { Hand::Left } else { Hand::Right };
             return Ok(Some((hand, bounds[hand as usize])));
         }
+
+        // The bounds are the innermost gate ends so far on each hand. An end that gets past the other
+        // bound closes the view.
         for depth in first + 1..gates.len() {
             for hand in Hand::BOTH.into_iter().filter(|&hand| !shares_end(metric, self.crossings, depth, hand)) {
                 let end = gate_end(depth, hand);
@@ -202,6 +213,7 @@ impl View<'_> {
                 }
             }
         }
+
         for hand in Hand::BOTH {
             if !self.is_within(&bounds[hand as usize], hand, &goal)? {
                 return Ok(Some((hand, bounds[hand as usize])));

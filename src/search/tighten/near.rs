@@ -88,7 +88,9 @@ struct Nearby<'a, 'b> {
 
 /// What counts as near a loop.
 struct Neighbourhood {
+    /// For each vertex, whether a near curve may pass or be beside it.
     corridor: Vec<bool>,
+    /// Of the given loop.
     length: f64,
 }
 
@@ -104,11 +106,13 @@ impl<'a, 'b> Nearby<'a, 'b> {
         Nearby { surface, funnel, postponed: None }
     }
 
+    /// Tries each method in turn, until one gives a curve.
     fn curve_near(&mut self, given: Polygon) -> Result<Option<Curve>, Error> {
         let metric = self.funnel.metric;
         let near = Neighbourhood { corridor: corridor(metric, &given)?, length: given.length };
         let anywhere = Bounds::of_work(DESCENT_WORK * (1 + metric.sides.len() as u64 / 10_000));
         let inside = Bounds { corridor: Some(&near.corridor), ..anywhere };
+
         let mut sliding = given.clone();
         let slide = descend(&mut sliding, Rule::Shortest, inside, self.funnel)?;
         let mut curve = if slide == Ending::Settled { self.certified(sliding.legs())? } else { None };
@@ -121,6 +125,8 @@ impl<'a, 'b> Nearby<'a, 'b> {
         if curve.is_none() && metric.totals.len() <= FEW_VERTICES {
             curve = self.by_search(&near)?;
         }
+
+        // A loop that was halted on its way may now leave the corridor.
         if curve.is_none()
             && slide == Ending::Halted
             && descend(&mut sliding, Rule::Shortest, anywhere, self.funnel)? == Ending::Settled
@@ -130,6 +136,8 @@ impl<'a, 'b> Nearby<'a, 'b> {
         Ok(curve)
     }
 
+    /// Descends in balance from the loop, and then from loops beside it. Each is tried as it is, and then after a climb
+    /// to balance.
     fn by_balance(&mut self, given: &Polygon, near: &Neighbourhood, inside: Bounds) -> Result<Option<Curve>, Error> {
         for beginning in [given.clone()].into_iter().chain(pushed_aside(given, self.funnel)?) {
             for may_climb in [false, true] {
@@ -154,11 +162,13 @@ impl<'a, 'b> Nearby<'a, 'b> {
         let metric = self.funnel.metric;
         let mut balanced = given.clone();
         let guide = if balance(&mut balanced, inside, self.funnel)? == Ending::Settled { balanced } else { given };
+
         let mut bundles = Vec::new();
         for segment in guide.segments().step_by(guide.pin_count().div_ceil(TRANSVERSALS)) {
             bundles.push(closing_ray(metric, segment, guide.length, CORRIDOR * near.length)?);
         }
         bundles.push(aims_along(&guide, self.funnel)?);
+
         for aims in bundles.iter().filter(|aims| !aims.is_empty()) {
             let steps = RAY_STEPS.min(aims.len().pow(2) * 200);
             for Loop { length, leg } in RayShooter::new(metric).along(aims, near.length * LENGTH_FACTOR, steps)? {
@@ -189,6 +199,7 @@ impl<'a, 'b> Nearby<'a, 'b> {
         }
     }
 
+    /// The curve, if it is proved soon. The first loop that is not is kept for later.
     fn certified(&mut self, legs: Vec<Leg>) -> Result<Option<Curve>, Error> {
         match certify(self.surface, self.funnel.metric, &legs)? {
             Verdict::Certified(curve) => return Ok(Some(curve)),
@@ -211,7 +222,9 @@ fn pushed_aside(given: &Polygon, funnel: &mut Funnel) -> Result<Vec<Polygon>, Er
     let mut all = Vec::new();
     for _ in 0..PUSHES {
         for (polygon, hand) in moved.iter_mut().zip(Hand::BOTH) {
-            (0..polygon.pin_count()).try_for_each(|_| polygon.push_out(hand, funnel))?;
+            for _ in 0..polygon.pin_count() {
+                polygon.push_out(hand, funnel)?;
+            }
             all.extend((polygon.length < LENGTH_FACTOR * given.length).then(|| polygon.clone()));
         }
     }
@@ -227,10 +240,11 @@ fn corridor(metric: &RoughMetric, polygon: &Polygon) -> Result<Vec<bool>, Error>
     distances.add_curve(&legs);
     distances.spread(radius)?;
     let mut corridor: Vec<bool> = distances.to.iter().map(|&distance| distance <= radius).collect();
+
     let touched = legs.iter().flat_map(|leg| topology.fan(leg.start).chain(leg.crossings.iter().copied()));
-    touched
-        .flat_map(|corner| topology.faces.get(topology.face(corner)))
-        .for_each(|&vertex| corridor[vertex as usize] = true);
+    for &vertex in touched.flat_map(|corner| topology.faces.get(topology.face(corner))) {
+        corridor[vertex as usize] = true;
+    }
     Ok(corridor)
 }
 

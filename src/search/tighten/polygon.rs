@@ -17,8 +17,10 @@ use crate::surface::topology::Corner;
 /// How many vertices a loop with no pin left may try to catch on.
 const CATCH_ATTEMPTS: usize = 8;
 
+/// An index into a polygon's pins.
 pub(super) type PinId = usize;
 
+/// A vertex of the chain. Pins make a doubly linked ring.
 #[derive(Clone)]
 struct Pin {
     /// The segment that leaves it.
@@ -46,12 +48,18 @@ impl Release {
     }
 }
 
+/// A loop of segments.
+///
+/// After each move, `length` and `turning` are the sums over the pins in use, and each pin with under π on a hand has a
+/// current entry in that hand's queue.
 #[derive(Clone)]
 pub(super) struct Polygon {
+    /// Those in use, and those that are `vacant`.
     pins: Vec<Pin>,
     vacant: Vec<PinId>,
     /// A pin that is in use.
     pub cursor: PinId,
+    /// For each hand, a queue of the pins that can be released to it. Some entries are stale.
     releases: [BinaryHeap<Release>; 2],
     pub length: f64,
     /// For each hand, the sum of π less the angle there. By Gauss and Bonnet, on a sphere that is 2π less the curvature
@@ -81,9 +89,12 @@ impl Polygon {
             version: 0,
         };
         let pins = segments.into_iter().enumerate().map(pin).collect();
+
         let mut polygon =
             Polygon { pins, vacant: Vec::new(), cursor: 0, releases: Default::default(), length, turning: [0.0; 2] };
-        (0..count).try_for_each(|pin| polygon.measure(pin, inner, funnel))?;
+        for pin in 0..count {
+            polygon.measure(pin, inner, funnel)?;
+        }
         Ok((count > 0).then_some(polygon))
     }
 
@@ -91,9 +102,14 @@ impl Polygon {
         self.pins.len() - self.vacant.len()
     }
 
-    pub fn segments(&self) -> impl Iterator<Item = &Segment> {
+    /// The pins in use, in order from the cursor.
+    fn pins_in_order(&self) -> impl Iterator<Item = &Pin> {
         let order = std::iter::successors(Some(self.cursor), |&pin| Some(self.pins[pin].after));
-        order.take(self.pin_count()).map(|pin| &self.pins[pin].ahead)
+        order.take(self.pin_count()).map(|pin| &self.pins[pin])
+    }
+
+    pub fn segments(&self) -> impl Iterator<Item = &Segment> {
+        self.pins_in_order().map(|pin| &pin.ahead)
     }
 
     pub fn legs(&self) -> Vec<Leg> {
@@ -126,8 +142,7 @@ impl Polygon {
 
     /// Whether some turn looks exactly straight on one hand, which can be dear to prove.
     pub fn has_tie(&self) -> bool {
-        let order = std::iter::successors(Some(self.cursor), |&pin| Some(self.pins[pin].after));
-        order.take(self.pin_count()).any(|pin| self.pins[pin].angles.contains(&PI))
+        self.pins_in_order().any(|pin| pin.angles.contains(&PI))
     }
 
     pub fn is_legal(&mut self) -> bool {
@@ -145,6 +160,7 @@ impl Polygon {
             true => Vec::new(),
             false => funnel.pull(bypass(arriving, leaving, hand, funnel.metric))?,
         };
+
         let vertex = self.vertex(pin, funnel.metric);
         if let [first, _] = &path[..]
             && funnel.metric.topology.vertex(first.leg.end) == vertex
@@ -156,6 +172,7 @@ impl Polygon {
             self.set_angles(pin, angles);
             return Ok(true);
         }
+
         if path.is_empty() && before == after {
             return Ok(false);
         }
@@ -171,18 +188,11 @@ impl Polygon {
     fn slide(&mut self, hand: Hand, funnel: &mut Funnel) -> Result<bool, Error> {
         let metric = funnel.metric;
         let Pin { ahead, angles, .. } = &self.pins[self.cursor];
-        let mut ring = ahead.leg.crossings.clone();
-        circle(ahead, ahead, hand, metric, &mut ring);
-        cancel_returns(metric, &mut ring);
-        while let [first, .., last] = ring[..]
-            && metric.side(last).twin == first
-        {
-            ring.pop();
-            ring.remove(0);
-        }
+        let ring = closed_strip(ahead, hand, metric);
         let Some(&last) = ring.last() else { return Ok(false) };
         let start = metric.side(last).twin;
         let (gates, lap) = funnel.unfold(&Leg { start, crossings: ring.clone(), end: start })?;
+
         // A lap takes z to ρz + τ, where ρ - 1 is `chord` times `direction`. So it moves z by the root of
         // |τ|² + chord · reach(z), and `reach` still tells points apart where the cone is nearly a cylinder.
         let (sine, cosine) = ((PI - angles[hand as usize]) / 2.0).sin_cos();
@@ -190,12 +200,15 @@ impl Polygon {
         let direction = [-sine, if hand == Hand::Left { cosine } else { -cosine }];
         let shift = times([lap.at[0], -lap.at[1]], direction);
         let reach = |[x, y]: [f64; 2]| 2.0 * times(shift, [x, y])[0] + chord * (x * x + y * y);
+
         let longest = self.length * (1.0 + 1e-12);
         let room = longest * longest - lap.at[0] * lap.at[0] - lap.at[1] * lap.at[1];
+        // The gates whose ends would hold a loop that is no longer than this one, the farthest from the apex first.
         let mut candidates: Vec<(f64, usize)> = gates.iter().map(|gate| reach(gate.end(hand).at)).zip(0..).collect();
-        candidates.retain(|candidate| chord * candidate.0 <= room + 1e-9 * longest * longest);
-        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-        candidates.dedup_by_key(|candidate| metric.topology.vertex(end_of(metric, ring[candidate.1], hand)));
+        candidates.retain(|&(reach, _)| chord * reach <= room + 1e-9 * longest * longest);
+        candidates.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+        candidates.dedup_by_key(|&mut (_, gate)| metric.topology.vertex(end_of(metric, ring[gate], hand)));
+
         for &(_, gate) in candidates.iter().take(CATCH_ATTEMPTS) {
             let path = funnel.pull(based_at(&ring, gate, hand, metric))?;
             match Polygon::of_segments(path, hand, funnel)? {
@@ -221,6 +234,7 @@ impl Polygon {
         let distance = |gate: usize| wedge(tip.at, gates[gate].end(hand).at).abs();
         let (leg, depth, corner) = match (0..gates.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b))) {
             Some(gate) => (leg.clone(), gate, gates[gate].end(hand).corner),
+            // A segment that crosses no side is pinned to the next corner of the face on that hand.
             None if hand == Hand::Left => {
                 let leg = leg.canonical(topology);
                 let corner = topology.next(leg.end);
@@ -232,6 +246,7 @@ impl Polygon {
                 (leg, 0, corner)
             }
         };
+
         let (out, back) = leg.crossings.split_at(depth);
         let mut path = funnel.pull(Leg { start: leg.start, crossings: out.to_vec(), end: corner })?;
         path.extend(funnel.pull(Leg { start: corner, crossings: back.to_vec(), end: leg.end })?);
@@ -260,6 +275,7 @@ impl Polygon {
             self.remove(pin);
             return self.measure(end, inner, funnel);
         };
+
         self.length += first.length - self.pins[pin].ahead.length;
         self.pins[pin].ahead = first;
         let mut last = pin;
@@ -276,10 +292,12 @@ impl Polygon {
             last = id;
             self.measure(id, inner, funnel)?;
         }
+
         self.measure(pin, inner, funnel)?;
         if end == pin { Ok(()) } else { self.measure(end, inner, funnel) }
     }
 
+    /// Sets the angles at a pin from its two segments. `inner` is the hand on which a spike has no surface.
     fn measure(&mut self, pin: PinId, inner: Hand, funnel: &Funnel) -> Result<(), Error> {
         let metric = funnel.metric;
         let arriving = &self.pins[self.pins[pin].before].ahead;
@@ -304,6 +322,7 @@ impl Polygon {
         Ok(())
     }
 
+    /// Keeps `turning` and the queues in step with the new angles.
     fn set_angles(&mut self, id: PinId, angles: [f64; 2]) {
         let pin = &mut self.pins[id];
         pin.version = pin.version.wrapping_add(1);
@@ -311,6 +330,7 @@ impl Polygon {
             let (here, opposite) = (angles[hand as usize], angles[hand.other() as usize]);
             self.turning[hand as usize] += pin.angles[hand as usize] - here;
             if here < PI {
+                // A turn is illegal if it has under π on this hand and over π on the other.
                 let urgency = ((PI - here).min(opposite - PI) / NEARLY_EQUAL) as i64;
                 self.releases[hand as usize].push(Release { urgency, pin: id, version: pin.version });
             }
@@ -365,10 +385,25 @@ fn bypass(arriving: &Segment, leaving: &Segment, hand: Hand, metric: &RoughMetri
     Leg { start: arriving.leg.start, crossings, end: leaving.leg.end }
 }
 
+/// The closed strip of a loop of one segment that passes its vertex on one hand, with no side crossed there and back.
+fn closed_strip(segment: &Segment, hand: Hand, metric: &RoughMetric) -> Vec<Corner> {
+    let mut ring = segment.leg.crossings.clone();
+    circle(segment, segment, hand, metric, &mut ring);
+    cancel_returns(metric, &mut ring);
+    while let [first, .., last] = ring[..]
+        && metric.side(last).twin == first
+    {
+        ring.pop();
+        ring.remove(0);
+    }
+    ring
+}
+
 /// Adds the sides crossed in going round a vertex on one hand, from the corner of arrival to that of departure.
 fn circle(arriving: &Segment, leaving: &Segment, hand: Hand, metric: &RoughMetric, crossings: &mut Vec<Corner>) {
     let topology = &metric.topology;
     let mut corner = arriving.leg.end;
+    // Within one corner, one hand is passed with no crossing and the other by a whole lap.
     let short_hand = if arriving.arrival < leaving.departure { Hand::Right } else { Hand::Left };
     if corner == leaving.leg.start && hand == short_hand {
         return;

@@ -58,6 +58,7 @@ pub(crate) fn section(surface: &Rc<Surface>, plane: &Plane, effort: &Effort) -> 
     if lexicographic(&plane.normal, &[0, 0, 0].map(Real::from))?.is_eq() {
         return Err(Culprit::Whole.fault("the plane's normal is zero"));
     }
+
     effort.report(Progress::of("tightening"));
     let metric = RoughMetric::of(surface)?;
     let topology = &surface.topology;
@@ -65,6 +66,7 @@ pub(crate) fn section(surface: &Rc<Surface>, plane: &Plane, effort: &Effort) -> 
     // Vertices on the plane go with those above it, unless none is below. So a face in the plane is circled either way.
     let off_plane = if heights.iter().any(|height| height.side.is_lt()) { Ordering::Less } else { Ordering::Greater };
     let is_inside = |vertex: u32| heights[vertex as usize].side != off_plane;
+
     let mut funnel = Funnel::new(&metric, None);
     let mut section = Section::default();
     let mut is_crossed = vec![false; metric.sides.len()];
@@ -75,7 +77,10 @@ pub(crate) fn section(surface: &Rc<Surface>, plane: &Plane, effort: &Effort) -> 
         }
         Budget::check()?;
         let ring = ring(&metric, side, is_inside);
-        ring.iter().for_each(|&side| is_crossed[side as usize] = true);
+        for &side in &ring {
+            is_crossed[side as usize] = true;
+        }
+
         let strips = pinned_near_plane(&ring, &heights, &metric);
         let beside = topology.vertex(strips[0].start);
         let curve = Polygon::new(strips, &mut funnel)?.map(|polygon| tighten(surface, polygon, &mut funnel));
@@ -98,6 +103,7 @@ fn pinned_near_plane(ring: &[Corner], heights: &[Height], metric: &RoughMetric) 
         let nearest = ends.min_by(|a, b| distance(a).total_cmp(&distance(b)));
         return nearest.map(|(gate, hand)| based_at(ring, gate, hand, metric)).into_iter().collect();
     }
+
     let next_gates = on_plane[1..].iter().copied().chain([on_plane[0] + ring.len()]);
     let between = |(&from, to): (&usize, usize)| Leg {
         start: end_of(metric, ring[from], Hand::Left),

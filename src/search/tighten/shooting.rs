@@ -24,12 +24,22 @@ const STRIDE: f64 = 4.0;
 /// Where a ray meets the line, and its angle from the line's normal.
 type Crossing = Vector;
 
+/// A face that the line across the loop passes through.
+struct LineFace {
+    /// One of its corners, in the line's frame.
+    corner: Placed,
+    /// The x at which the line leaves it.
+    exit: f64,
+}
+
 /// The line across the loop. In its frame it is the x axis, and the loop runs upwards.
 struct Transversal<'a> {
     metric: &'a RoughMetric,
-    /// Its faces in order, each with the x at which the line leaves it.
-    faces: Vec<(Placed, f64)>,
+    /// In order along the line.
+    faces: Vec<LineFace>,
+    /// The index of each of those, by the surface's number for it.
     by_face: FxHashMap<u32, usize>,
+    /// The length of the loop.
     lap: f64,
 }
 
@@ -39,14 +49,18 @@ pub(super) fn closing_ray(metric: &RoughMetric, segment: &Segment, lap: f64, rad
     let probes = [PROBE[0] * radius, PROBE[1]];
     let miss = |from: Crossing| line.shoot(from, &mut Vec::new()).map(|back| difference(back, from));
     let mut here = [0.0; 2];
-    let mut best = (f64::INFINITY, [0.0; 2]);
+    let mut best = here;
+    let mut least_size = f64::INFINITY;
     for _ in 0..ROUNDS {
         Budget::check()?;
         let Some(error) = miss(here) else { break };
         let size = (error[0] / probes[0]).hypot(error[1] / probes[1]);
-        if size < best.0 {
-            best = (size, here);
+        if size < least_size {
+            least_size = size;
+            best = here;
         }
+
+        // The Jacobian is taken by differences, and the step is solved for by Cramer's rule, in units of probes.
         let moved = miss([here[0] + probes[0], here[1]]);
         let Some((moved, turned)) = moved.zip(miss([here[0], here[1] + probes[1]])) else { break };
         let (moved, turned) = (difference(moved, error), difference(turned, error));
@@ -54,8 +68,9 @@ pub(super) fn closing_ray(metric: &RoughMetric, segment: &Segment, lap: f64, rad
         let damping = (STRIDE / step[0].hypot(step[1])).min(1.0);
         here = [0, 1].map(|axis| here[axis] + damping * step[axis] * probes[axis]);
     }
+
     let mut gates = Vec::new();
-    line.shoot(best.1, &mut gates);
+    line.shoot(best, &mut gates);
     Ok(gates.iter().flat_map(|gate| [gate.left, gate.right]).map(|end| end.aim([1.0, 0.0], metric)).collect())
 }
 
@@ -68,21 +83,23 @@ impl<'a> Transversal<'a> {
         let leftwards = seen_from(origin, sum.map(|x| x / f64::from(size)), segment.departure + FRAC_PI_2);
         let left_end =
             ray(leftwards, metric).find(|gate| crossing_point(gate) > radius).map_or(leftwards, |gate| gate.right);
+
         let mut faces = Vec::new();
         for gate in ray(seen_from(left_end, [0.0; 2], 2.0 * FRAC_PI_2), metric) {
-            faces.push((gate.right, crossing_point(&gate)));
+            faces.push(LineFace { corner: gate.right, exit: crossing_point(&gate) });
             if crossing_point(&gate) > radius {
                 break;
             }
         }
-        let by_face = faces.iter().zip(0..).map(|(face, index)| (metric.topology.face(face.0.corner), index)).collect();
+        let by_face =
+            faces.iter().zip(0..).map(|(face, index)| (metric.topology.face(face.corner.corner), index)).collect();
         Transversal { metric, faces, by_face, lap }
     }
 
     /// Where a ray comes back to the line after about one lap, if it does. Its gates go to `gates`.
     fn shoot(&self, [x, angle]: Crossing, gates: &mut Vec<Gate>) -> Option<Crossing> {
-        let (start, _) = self.faces.get(self.faces.partition_point(|face| face.1 < x))?;
-        for gate in ray(seen_from(*start, [x, 0.0], FRAC_PI_2 + angle), self.metric) {
+        let start = self.faces.get(self.faces.partition_point(|face| face.exit < x))?.corner;
+        for gate in ray(seen_from(start, [x, 0.0], FRAC_PI_2 + angle), self.metric) {
             let length = crossing_point(&gate);
             if length > self.lap / 2.0
                 && let Some(crossing) = self.met_before(&gate)
@@ -97,12 +114,15 @@ impl<'a> Transversal<'a> {
     /// Where a ray meets the line in the face that it leaves by `gate`.
     fn met_before(&self, gate: &Gate) -> Option<Crossing> {
         let index = *self.by_face.get(&self.metric.topology.face(gate.right.corner))?;
-        let here = corners(self.faces[index].0, self.metric).find(|placed| placed.corner == gate.right.corner)?;
+        let here = corners(self.faces[index].corner, self.metric).find(|placed| placed.corner == gate.right.corner)?;
+        // The corner is known in both frames, which gives the ray's direction and one of its points in
+        // that of the line.
         let heading = times(here.axis, [gate.right.axis[0], -gate.right.axis[1]]);
         let on_ray = difference(here.at, times(heading, [0.0, gate.right.at[1]]));
         let x = on_ray[0] - heading[0] * on_ray[1] / heading[1];
-        let entry = index.checked_sub(1).map_or(f64::NEG_INFINITY, |before| self.faces[before].1);
-        (heading[1] > 0.0 && (entry..=self.faces[index].1).contains(&x)).then(|| [x, (-heading[0]).atan2(heading[1])])
+        let entry = index.checked_sub(1).map_or(f64::NEG_INFINITY, |before| self.faces[before].exit);
+        (heading[1] > 0.0 && (entry..=self.faces[index].exit).contains(&x))
+            .then(|| [x, (-heading[0]).atan2(heading[1])])
     }
 }
 

@@ -49,7 +49,22 @@ struct Candidate {
     length: f64,
     /// Whether it passes no vertex twice, which for a tightened ring means that it is simple.
     looks_simple: bool,
+    /// Whether some turn looks exactly straight, which can be dear to prove.
     has_tie: bool,
+}
+
+/// A loop whose proof was begun and put off.
+struct Postponed {
+    legs: Vec<Leg>,
+    length: f64,
+}
+
+/// What came of one start.
+#[derive(Default)]
+struct Tightened {
+    loops: Vec<Candidate>,
+    /// In the funnel's units.
+    work: u64,
 }
 
 /// Less is better.
@@ -63,13 +78,14 @@ struct Rank {
 pub(in crate::search) struct Shortlist<'a> {
     surface: &'a Rc<Surface>,
     metric: &'a RoughMetric,
+    /// How many curves are wanted.
     count: usize,
     /// Images of one loop under these count as one.
     automorphisms: &'a Automorphisms,
     seen: FxHashSet<Vec<Leg>>,
     /// Those that the verifier has not turned down.
     candidates: Vec<Candidate>,
-    postponed: Vec<(f64, Vec<Leg>)>,
+    postponed: Vec<Postponed>,
     /// The starts, with the one nearest to balance last.
     last_resorts: Vec<Start>,
     /// The best curve, then the others that were chosen.
@@ -100,17 +116,16 @@ impl<'a> Shortlist<'a> {
         automorphisms: &'a Automorphisms,
         count: usize,
     ) -> Self {
-        let (seen, candidates, postponed, last_resorts, curves) = Default::default();
         Shortlist {
             surface,
             metric,
             automorphisms,
             count,
-            seen,
-            candidates,
-            postponed,
-            last_resorts,
-            curves,
+            seen: FxHashSet::default(),
+            candidates: Vec::new(),
+            postponed: Vec::new(),
+            last_resorts: Vec::new(),
+            curves: Vec::new(),
             best: Rank { meets_itself: true, length: f64::INFINITY },
         }
     }
@@ -127,12 +142,14 @@ impl<'a> Shortlist<'a> {
         let (promising, others): (Vec<_>, Vec<_>) = starts.iter().partition(|start| start.is_promising);
         let (balanced, lopsided): (Vec<_>, Vec<_>) =
             promising.iter().partition(|start| start.imbalance.abs() < LOPSIDED);
+
         // Several curves need the longer starts too, and get longer for them.
         let share = allowance * self.count.min(3) as u64 / 2;
         for (starts, share) in [(&balanced, share), (&lopsided, share), (&others, allowance / 4)] {
             self.tighten(starts, share, allowance / DESCENTS, effort)?;
             self.certify_best(!self.has_simple_curve())?;
         }
+
         starts.sort_by(|a, b| b.imbalance.abs().total_cmp(&a.imbalance.abs()));
         self.last_resorts = starts;
         Ok(())
@@ -172,13 +189,15 @@ impl<'a> Shortlist<'a> {
         &mut self,
         batch: &[&Start],
         effort: &Effort,
-        method: impl Fn(&Start) -> Result<(Vec<Candidate>, u64), Error> + Sync,
+        method: impl Fn(&Start) -> Result<Tightened, Error> + Sync,
     ) -> Result<u64, Error> {
         let threads = if self.metric.sides.len() < 10_000 { 1 } else { effort.threads };
         let mut spent = 0;
-        for (loops, work) in in_parallel(threads, batch.len(), || (), |(), index| method(batch[index]))? {
+        for Tightened { loops, work } in in_parallel(threads, batch.len(), || (), |(), index| method(batch[index]))? {
             spent += work;
-            loops.into_iter().for_each(|candidate| self.add(candidate));
+            for candidate in loops {
+                self.add(candidate);
+            }
         }
         self.certify_best(false).map(|()| spent)
     }
@@ -203,15 +222,8 @@ impl<'a> Shortlist<'a> {
     pub fn certify_best(&mut self, with_ties: bool) -> Result<(), Error> {
         loop {
             let to_beat = Rank { length: self.best.length * (1.0 - SAME_LENGTH), ..self.best };
-            let eligible = self
-                .candidates
-                .iter()
-                .enumerate()
-                .filter(|(_, next)| next.rank() < to_beat && (with_ties || !next.has_tie));
-            let best = eligible.reduce(|best, next| if next.1.rank() < best.1.rank() { next } else { best });
-            let Some(mut candidate) = best.map(|best| best.0).map(|index| self.candidates.remove(index)) else {
-                return Ok(());
-            };
+            let Some(index) = self.best_candidate(to_beat, with_ties) else { return Ok(()) };
+            let mut candidate = self.candidates.remove(index);
             let Some(curve) = self.certified(&candidate)? else { continue };
             candidate.looks_simple = curve.is_simple;
             if candidate.rank() < to_beat {
@@ -223,6 +235,14 @@ impl<'a> Shortlist<'a> {
         }
     }
 
+    /// The index of the first candidate of the best rank, if that is better than `to_beat`.
+    fn best_candidate(&self, to_beat: Rank, with_ties: bool) -> Option<usize> {
+        let rank = |index: usize| self.candidates[index].rank();
+        let is_eligible = |&index: &usize| rank(index) < to_beat && (with_ties || !self.candidates[index].has_tie);
+        let eligible = (0..self.candidates.len()).filter(is_eligible);
+        eligible.reduce(|best, next| if rank(next) < rank(best) { next } else { best })
+    }
+
     /// Takes on the candidates with ties only if one is much shorter than the best curve. A search that starts from that
     /// curve will come to them anyway.
     pub fn certify_if_far_better(&mut self) -> Result<(), Error> {
@@ -232,13 +252,15 @@ impl<'a> Shortlist<'a> {
 
     fn certified(&mut self, candidate: &Candidate) -> Result<Option<Curve>, Error> {
         // A loop as long as one that was put off is most likely its image under a symmetry.
-        let is_twin = self.postponed.iter().any(|(length, _)| (length / candidate.length - 1.0).abs() < SAME_LENGTH);
+        let is_twin = self.postponed.iter().any(|other| (other.length / candidate.length - 1.0).abs() < SAME_LENGTH);
         if candidate.has_tie && (is_twin || self.postponed.len() >= MAX_POSTPONED && !self.curves.is_empty()) {
             return Ok(None);
         }
         match certify(self.surface, self.metric, &candidate.legs)? {
             Verdict::Certified(curve) => return Ok(Some(curve)),
-            Verdict::Postponed => self.postponed.push((candidate.length, candidate.legs.clone())),
+            Verdict::Postponed => {
+                self.postponed.push(Postponed { legs: candidate.legs.clone(), length: candidate.length })
+            }
             Verdict::Rejected => {}
         }
         Ok(None)
@@ -246,7 +268,7 @@ impl<'a> Shortlist<'a> {
 
     /// Waits for a dear proof, if nothing else has been certified.
     pub fn insist(&mut self) -> Result<(), Error> {
-        for (_, legs) in &self.postponed {
+        for Postponed { legs, .. } in &self.postponed {
             if self.curves.is_empty() {
                 self.curves.extend(insist(self.surface, self.metric, legs)?);
             }
@@ -259,33 +281,42 @@ impl<'a> Shortlist<'a> {
     /// A loop's remoteness is its mean distance from the chosen curves, over the root of its length. The next curve
     /// is the shortest of those that are at least half as remote as any.
     pub fn spread_out(&mut self) -> Result<(), Error> {
-        let metric = self.metric;
         let mut distances = Distances::new(self.metric);
         let mut measured = 0;
         while self.curves.len() < self.count && !self.candidates.is_empty() {
-            self.curves[measured..].iter().for_each(|curve| distances.add_curve(&curve.legs));
+            for curve in &self.curves[measured..] {
+                distances.add_curve(&curve.legs);
+            }
             measured = self.curves.len();
             distances.spread(f64::INFINITY)?;
-            let remoteness = |candidate: &Candidate| {
-                let each = vertices_beside(metric, &candidate.legs).map(|vertex| distances.to[vertex as usize]);
-                let (sum, count) = each.fold((0.0, 0.0), |(sum, count), distance| (sum + distance, count + 1.0));
-                sum / count / candidate.length.sqrt()
-            };
-            let wants_simple = self.candidates.iter().any(|candidate| candidate.looks_simple);
-            let scores: Vec<(usize, f64)> = (self.candidates.iter().enumerate())
-                .filter(|(_, candidate)| candidate.looks_simple == wants_simple)
-                .map(|(index, candidate)| (index, remoteness(candidate)))
-                .collect();
-            let bar = scores.iter().map(|score| score.1).fold(0.0, f64::max) / 2.0;
-            let eligible = scores.iter().filter(|score| score.1 >= bar).map(|score| score.0);
-            let shortest = eligible.min_by(|&a, &b| self.candidates[a].length.total_cmp(&self.candidates[b].length));
-            let candidate = self.candidates.remove(shortest.unwrap_or(0));
+
+            let candidate = self.candidates.remove(self.next_to_spread(&distances));
             let curve = self.certified(&candidate)?;
             // The best curve is still a candidate, and mending can take two loops to one curve.
             let is_new = |curve: &Curve| self.curves.iter().all(|known| known.legs != curve.legs);
             self.curves.extend(curve.filter(is_new));
         }
         Ok(())
+    }
+
+    /// The index of the candidate to try next, given the distances from the curves so far.
+    fn next_to_spread(&self, distances: &Distances) -> usize {
+        let metric = self.metric;
+        let remoteness = |candidate: &Candidate| {
+            let each = vertices_beside(metric, &candidate.legs).map(|vertex| distances.to[vertex as usize]);
+            let (sum, count) = each.fold((0.0, 0.0), |(sum, count), distance| (sum + distance, count + 1.0));
+            sum / count / candidate.length.sqrt()
+        };
+        let wants_simple = self.candidates.iter().any(|candidate| candidate.looks_simple);
+        let scores: Vec<(usize, f64)> = (self.candidates.iter().enumerate())
+            .filter(|(_, candidate)| candidate.looks_simple == wants_simple)
+            .map(|(index, candidate)| (index, remoteness(candidate)))
+            .collect();
+
+        let bar = scores.iter().map(|&(_, remoteness)| remoteness).fold(0.0, f64::max) / 2.0;
+        let eligible = scores.iter().filter(|&&(_, remoteness)| remoteness >= bar).map(|&(index, _)| index);
+        let shortest = eligible.min_by(|&a, &b| self.candidates[a].length.total_cmp(&self.candidates[b].length));
+        shortest.unwrap_or(0)
     }
 }
 
@@ -297,10 +328,12 @@ fn all_starts(metric: &RoughMetric, effort: &Effort) -> Result<Vec<Start>, Error
         let ball = |funnel: &mut Funnel, index: usize| grow_ball(centres[index], funnel);
         in_parallel(threads, centres.len(), || Funnel::new(metric, None), ball)
     };
+
     let topology = &metric.topology;
     let count = (BALL_WORK / metric.sides.len()).clamp(*BALLS.start(), *BALLS.end());
     let faces = fastrand::Rng::with_seed(0).choose_multiple(0..topology.face_count(), count / 2);
     let mut balls = grow(faces.into_iter().map(Centre::Face).collect())?;
+
     let mut tips: Vec<u32> = balls.iter().map(|ball| ball.farthest).collect();
     tips.sort_unstable();
     tips.dedup();
@@ -309,11 +342,10 @@ fn all_starts(metric: &RoughMetric, effort: &Effort) -> Result<Vec<Start>, Error
 }
 
 /// The locally shortest loop that a start falls to, a saddle beside it, and the locally shortest loop below that.
-/// Also gives the work done.
-fn loops_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Vec<Candidate>, u64), Error> {
+fn loops_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<Tightened, Error> {
     let mut funnel = Funnel::new(metric, None);
     let mut loops = Vec::new();
-    let Some(ring) = Polygon::new(start.strips.iter().cloned(), &mut funnel)? else { return Ok((loops, 0)) };
+    let Some(ring) = Polygon::new(start.strips.iter().cloned(), &mut funnel)? else { return Ok(Tightened::default()) };
     // Sweeping a ring across a strip of faces takes work that is about quadratic in its own.
     let few_strips = Bounds::of_work(funnel.work * funnel.work / 4 + 1000);
     let far = Bounds { least_length: LEAST_PART * start.length, ..Bounds::of_work(allowance) };
@@ -324,6 +356,7 @@ fn loops_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Ve
     if descend(&mut polygon, Rule::Shortest, fall, &mut funnel)? == Ending::Settled {
         keep(&polygon);
     }
+
     // A promising ring is within a face or two of balance. Going further would climb away from a neck.
     polygon = ring;
     if start.is_promising && find_saddle(&mut polygon, few_strips, far, &mut funnel)? == Ending::Settled {
@@ -332,11 +365,11 @@ fn loops_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Ve
             keep(&polygon);
         }
     }
-    Ok((loops, funnel.work))
+    Ok(Tightened { loops, work: funnel.work })
 }
 
-/// The saddle that a start leads to, with the work done.
-fn saddle_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(Vec<Candidate>, u64), Error> {
+/// The saddle that a start leads to.
+fn saddle_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<Tightened, Error> {
     let mut funnel = Funnel::new(metric, None);
     let mut loops = Vec::new();
     if let Some(mut polygon) = Polygon::new(start.strips.iter().cloned(), &mut funnel)?
@@ -344,5 +377,5 @@ fn saddle_from(start: &Start, metric: &RoughMetric, allowance: u64) -> Result<(V
     {
         loops.push(Candidate::of(&polygon, metric));
     }
-    Ok((loops, funnel.work))
+    Ok(Tightened { loops, work: funnel.work })
 }

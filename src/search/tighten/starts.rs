@@ -23,6 +23,7 @@ const FEW_VERTICES: usize = 100;
 const MAX_HANDLES: usize = 32;
 
 pub(super) struct Start {
+    /// The loop, as a cycle of strips.
     pub strips: Vec<Leg>,
     /// The length once those are pulled tight.
     pub length: f64,
@@ -60,6 +61,7 @@ pub(super) fn ring(metric: &RoughMetric, first: Corner, inside: impl Fn(u32) -> 
 /// What a ball meets as it grows to cover the surface.
 pub(super) struct Ball {
     pub starts: Vec<Start>,
+    /// The last vertex that it reaches.
     pub farthest: u32,
 }
 
@@ -69,6 +71,8 @@ pub(super) enum Centre {
     Face(u32),
 }
 
+/// Takes in vertices in order of distance. Before one that no ring has passed yet, the ball's boundary
+/// there is taken as a ring.
 pub(super) fn grow_ball(centre: Centre, funnel: &mut Funnel) -> Result<Ball, Error> {
     let metric = funnel.metric;
     let topology = &funnel.metric.topology;
@@ -80,6 +84,7 @@ pub(super) fn grow_ball(centre: Centre, funnel: &mut Funnel) -> Result<Ball, Err
     let mut passed_by = vec![None::<usize>; inside.len()];
     let mut allowance = FREE_CROSSINGS;
     let mut farthest = 0;
+
     match centre {
         Centre::Vertex(vertex) => distances.add_source(vertex),
         Centre::Face(face) => distances.add_face(face),
@@ -93,13 +98,19 @@ pub(super) fn grow_ball(centre: Centre, funnel: &mut Funnel) -> Result<Ball, Err
             if rings.crossings <= allowance {
                 let ring = ring(metric, metric.side(arrival).twin, |vertex| inside[vertex as usize]);
                 let index = rings.add(&ring, earlier, funnel)?;
-                ring.iter().for_each(|&side| passed_by[topology.vertex(side) as usize] = index);
+                for &side in &ring {
+                    passed_by[topology.vertex(side) as usize] = index;
+                }
             }
         }
-        (inside[vertex as usize], farthest) = (true, vertex);
+        inside[vertex as usize] = true;
+        farthest = vertex;
     }
+
     let mut starts = rings.into_starts();
-    starts.iter_mut().for_each(|start| start.is_promising |= is_coarse);
+    for start in &mut starts {
+        start.is_promising |= is_coarse;
+    }
     starts.extend(handles(&distances, funnel)?);
     Ok(Ball { starts, farthest })
 }
@@ -109,6 +120,7 @@ pub(super) fn grow_ball(centre: Centre, funnel: &mut Funnel) -> Result<Ball, Err
 struct RingTree {
     rings: Vec<Start>,
     parents: Vec<Option<usize>>,
+    /// The sides that all of them cross.
     crossings: usize,
 }
 
@@ -124,9 +136,11 @@ impl RingTree {
         Ok(Some(self.rings.len() - 1))
     }
 
+    /// Marks the rings at which the imbalance changes sign, and those at which the length stops falling.
     fn into_starts(self) -> Vec<Start> {
         let RingTree { mut rings, parents, .. } = self;
-        for (child, parent) in parents.iter().enumerate().filter_map(|(child, parent)| Some((child, (*parent)?))) {
+        for (child, &parent) in parents.iter().enumerate() {
+            let Some(parent) = parent else { continue };
             let [before, here] = [parent, child].map(|ring| rings[ring].imbalance);
             if before * here <= 0.0 {
                 rings[if before.abs() < here.abs() { parent } else { child }].is_promising = true;
@@ -148,6 +162,7 @@ fn handles(distances: &Distances, funnel: &mut Funnel) -> Result<Vec<Start>, Err
     if topology.genus() == 0 {
         return Ok(Vec::new());
     }
+
     let is_in_tree = |side: Corner| distances.arrivals[topology.vertex(topology.twin(side)) as usize] == Some(side);
     let distance = |corner: Corner| distances.to[topology.vertex(corner) as usize];
     let mut edges: Vec<(f64, Corner)> = topology
@@ -155,9 +170,10 @@ fn handles(distances: &Distances, funnel: &mut Funnel) -> Result<Vec<Start>, Err
         .filter(|&side| !is_in_tree(side) && !is_in_tree(topology.twin(side)))
         .map(|side| (distance(side) + metric.side(side).length + distance(topology.twin(side)), side))
         .collect();
-    edges.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    edges.sort_unstable_by(|(a, a_side), (b, b_side)| b.total_cmp(a).then(a_side.cmp(b_side)));
     let mut faces = UnionFind::<u32>::new(topology.face_count() as usize);
     edges.retain(|&(_, side)| !faces.union(topology.face(side), topology.face(topology.twin(side))));
+
     let mut starts = Vec::new();
     for &(_, side) in edges.iter().rev().take(MAX_HANDLES) {
         let [out, back] = [side, topology.twin(side)].map(|end| distances.path_to(topology.vertex(end)));

@@ -149,12 +149,14 @@ pub(super) fn reduced(metric: &RoughMetric, Leg { mut start, mut crossings, mut 
         let hand = Hand::BOTH.into_iter().find(|&hand| end_of(metric, side, hand) == corner)?;
         Some(end_across(metric, side, hand))
     };
+
     let mut first = 0;
     while let Some(corner) = crossings.get(first).and_then(|&side| carried_across(side, start)) {
         start = corner;
-        first = first + 1;
+        first += 1;
     }
     crossings.drain(..first);
+
     while let Some(corner) = crossings.last().and_then(|&side| carried_across(metric.side(side).twin, end)) {
         end = corner;
         crossings.pop();
