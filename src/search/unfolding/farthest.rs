@@ -34,8 +34,10 @@ pub(crate) fn farthest(surface: &Rc<Surface>, source: u32) -> Result<Vec<TiedPat
     let nodes = farthest_nodes(&locus)?;
     let points = nodes.iter().map(|&node| locate(&locus, &axes, node)).collect::<Result<Vec<_>, _>>()?;
     let refined = Refined::with(&locus, &points)?;
+
     let mut paths = Vec::new();
     for (index, (point, &node)) in points.iter().zip(&nodes).enumerate() {
+        // If the surface is unchanged, a ray is the path already.
         let legs = match locus.corner_at(node).ray {
             Some(ray) if Rc::ptr_eq(&refined.surface, surface) => locus.wedges.rays.all[ray].legs.clone(),
             _ => refined.legs_to(&locus, point, index)?,
@@ -46,6 +48,7 @@ pub(crate) fn farthest(surface: &Rc<Surface>, source: u32) -> Result<Vec<TiedPat
     Ok(paths)
 }
 
+/// The nodes at the greatest distance, in order. A tie is proved by a symmetry if there is one, and else by algebra.
 pub(super) fn farthest_nodes(locus: &CutLocus) -> Result<Vec<usize>, Error> {
     fn squared_distance<T: Scalar>(locus: &CutLocus, layout: &Layout<T>, node: usize) -> T {
         locus.position(layout, locus.corner_at(node)).squared_length()
@@ -53,9 +56,11 @@ pub(super) fn farthest_nodes(locus: &CutLocus) -> Result<Vec<usize>, Error> {
     let quick: Vec<Wide> =
         (0..locus.nodes.len()).map(|node| squared_distance(locus, &locus.wedges.quick, node)).collect();
     let evident_order = |a: usize, b: usize| (quick[a] - quick[b]).enclosure().sign();
+
     // Enclosures pick a best one first, so that no tie between two losers is ever asked about.
     let best = (0..quick.len())
         .fold(0, |best, node| if evident_order(node, best) == Some(Ordering::Greater) { node } else { best });
+
     let mut farthest = vec![best];
     for node in (0..quick.len()).filter(|&node| node != best) {
         let directions = [node, farthest[0]].map(|node| locus.nodes[node].directions());
@@ -81,12 +86,14 @@ pub(super) fn farthest_nodes(locus: &CutLocus) -> Result<Vec<usize>, Error> {
 /// Its numbers come from the faces along its own shortest paths, and not from the whole layout, so they stay small.
 struct Located {
     position: Position,
+    /// Where that path ends when it is developed.
     in_source_plane: Complex<Real>,
     start: Start,
     /// The straight pieces of that path.
     segments: usize,
 }
 
+/// `axes` has the vector of the first side of each corner at the source.
 fn locate(locus: &CutLocus, axes: &[Complex<Real>], node: usize) -> Result<Located, Error> {
     let surface = locus.surface();
     let rays = &locus.wedges.rays;
@@ -106,6 +113,7 @@ fn locate(locus: &CutLocus, axes: &[Complex<Real>], node: usize) -> Result<Locat
             });
         }
     };
+
     let topology = &surface.topology;
     let fixing = locus.symmetries.fixing(&locus.wedges, &locus.nodes[node].directions())?;
     let route_through = |wedge: usize| {
@@ -117,6 +125,7 @@ fn locate(locus: &CutLocus, axes: &[Complex<Real>], node: usize) -> Result<Locat
         };
         trace(surface, &start(wedge), &target)
     };
+
     let route = route_through(ring[0])?;
     // The point is equally far from the three images of the source that it has in the frame of a side beside it.
     let charted = |base: Corner| {
@@ -127,6 +136,7 @@ fn locate(locus: &CutLocus, axes: &[Complex<Real>], node: usize) -> Result<Locat
         let others = [route_through(ring[ring.len() / 2])?, route_through(ring[ring.len() - 1])?];
         Ok::<_, Error>(circumcentre([&image(&route), &image(&others[0]), &image(&others[1])]))
     };
+
     let (position, in_source_plane) = match route.location {
         Location::AtCorner(corner) => {
             (Position::Vertex(topology.vertex(corner)), route.frame_of(surface, corner).origin)
@@ -135,6 +145,7 @@ fn locate(locus: &CutLocus, axes: &[Complex<Real>], node: usize) -> Result<Locat
             let base = side.min(topology.twin(side));
             let reverses =
                 |map: &&SideMap| map.sides[base as usize] == if map.is_mirror { base } else { topology.twin(base) };
+            // A symmetry that fixes the point and turns the edge end for end shows that it is the middle.
             let along = if fixing.iter().any(reverses) { Real::from(1) / 2 } else { simplified(charted(base)?.x)? };
             (Position::OnSide(base, along.clone()), frame_beside(surface, &route, base).apply(&Complex::real(along)))
         }
@@ -190,10 +201,12 @@ fn coordinates(
         Geometry::Space(_) => surface.spanning_corners(face),
         Geometry::Flat(_) => [side, side + 1, first_off_line(surface, side)?],
     };
+
     let [a, b, c] = corners.map(|corner| Charts::<Real>::new(surface).position(side, corner));
     let (u, v, w) = (b.minus(&a), c.minus(&a), point.minus(&a));
     let towards_b = w.wedge(&v) / u.wedge(&v);
     let towards_c = u.wedge(&w) / u.wedge(&v);
+
     let coordinate = |axis: usize| {
         let mean = |corner: Corner| {
             let images =
@@ -224,28 +237,38 @@ fn trace_to(surface: &Surface, start: &Start, point: &Complex<Real>) -> Result<R
     )
 }
 
+/// A point that is to become a vertex on a side.
+struct SideSplit {
+    /// Its index among the points.
+    index: usize,
+    side: Corner,
+    along: Real,
+}
+
 /// The surface with a vertex at each of some points.
 struct Refined {
     surface: Rc<Surface>,
-    /// For each point, its vertex, and what the corner that its path is traced from has become.
+    /// For each point, its vertex.
     vertices: Vec<u32>,
+    /// For each point, what the corner that its path is traced from has become.
     corners: Vec<Corner>,
 }
 
 impl Refined {
     fn with(locus: &CutLocus, points: &[Located]) -> Result<Refined, Failure> {
+        // The other points get their vertices as they are inserted.
+        let vertex_of = |point: &Located| if let Position::Vertex(vertex) = point.position { vertex } else { 0 };
         let mut refined = Refined {
             surface: locus.surface().clone(),
-            vertices: points
-                .iter()
-                .map(|point| if let Position::Vertex(vertex) = point.position { vertex } else { 0 })
-                .collect(),
+            vertices: points.iter().map(vertex_of).collect(),
             corners: points.iter().map(|point| point.start.corner).collect(),
         };
+
         let on_side = |(index, point): (usize, &Located)| match &point.position {
-            Position::OnSide(side, along) => Some((index, *side, along.clone())),
+            Position::OnSide(side, along) => Some(SideSplit { index, side: *side, along: along.clone() }),
             _ => None,
         };
+
         refined.split_sides(&points.iter().enumerate().filter_map(on_side).collect::<Vec<_>>())?;
         for (index, point) in points.iter().enumerate() {
             let Position::InFace(_, coordinates) = &point.position else { continue };
@@ -258,7 +281,7 @@ impl Refined {
                 Location::OnSide(side) => {
                     let Motion { origin, axis } = route.frame_of(&refined.surface, side);
                     let along = point.in_source_plane.minus(&origin).dot(&axis) / axis.squared_length();
-                    refined.split_sides(&[(index, side, simplified(along)?)])?;
+                    refined.split_sides(&[SideSplit { index, side, along: simplified(along)? }])?;
                 }
                 Location::AtCorner(_) => return Err(inconsistent()),
             }
@@ -266,13 +289,12 @@ impl Refined {
         Ok(refined)
     }
 
-    /// Each split is a point's index, a side and the way along it.
-    fn split_sides(&mut self, splits: &[(usize, Corner, Real)]) -> Result<(), Error> {
+    fn split_sides(&mut self, splits: &[SideSplit]) -> Result<(), Error> {
         if splits.is_empty() {
             return Ok(());
         }
-        let subdivision = Subdivision::at(&self.surface, splits.iter().map(|(_, side, along)| (*side, along.clone())))?;
-        for (index, side, along) in splits {
+        let subdivision = Subdivision::at(&self.surface, splits.iter().map(|split| (split.side, split.along.clone())))?;
+        for SideSplit { index, side, along } in splits {
             self.vertices[*index] = subdivision.topology.vertex(subdivision.locate(*side, along)?.side);
         }
         for corner in &mut self.corners {
@@ -283,14 +305,16 @@ impl Refined {
     }
 
     fn split_face(&mut self, index: usize, face: u32, coordinates: &[Real]) -> Result<(), Error> {
-        self.corners
-            .iter_mut()
-            .for_each(|corner| *corner = site::side_after_fan(&self.surface.topology, face, *corner));
+        for corner in &mut self.corners {
+            *corner = site::side_after_fan(&self.surface.topology, face, *corner);
+        }
         (self.surface, self.vertices[index]) =
             site::insert(&self.surface, Position::InFace(face, coordinates.to_vec()))?;
         Ok(())
     }
 
+    /// Where a point's path starts here. If the first side of its corner has been split, that side's
+    /// vector shrinks with it.
     fn start(&self, locus: &CutLocus, point: &Located, index: usize) -> Start {
         let sides = [(&self.surface, self.corners[index]), (locus.surface(), point.start.corner)];
         let [end, old_end] = sides.map(|(surface, side)| surface.topology.vertex(surface.topology.next(side)));
@@ -313,6 +337,7 @@ impl Refined {
             if trace_to(locus.surface(), &point.start, &near)?.segments() < point.segments {
                 continue;
             }
+
             let route = trace_to(&self.surface, &self.start(locus, point, index), &near)?;
             let mut ends = Vec::new();
             for corner in topology.faces.corners(topology.face(route.entry)) {

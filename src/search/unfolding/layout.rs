@@ -36,6 +36,7 @@ pub(super) struct Wedges {
     pub rays: Rays,
     pub unit: Real,
     pub is_source_curved: bool,
+    /// Enclosures of about 100 bits, which settle most signs.
     pub quick: Layout<Wide>,
     exact: OnceCell<Layout<Real>>,
 }
@@ -72,6 +73,7 @@ impl Wedges {
         axes
     }
 
+    /// `develop` gives the frame of a ray's last corner within that of its first.
     fn lay_out<T: Scalar>(&self, develop: impl Fn(&mut Charts<T>, usize) -> Motion<T>) -> Result<Layout<T>, Error> {
         let rays = &self.rays;
         let mut charts = Charts::new(&self.surface);
@@ -82,7 +84,9 @@ impl Wedges {
             let Motion { origin, axis } = develop(&mut charts, ray);
             ends.push(Motion { origin: axes[fan_index].times(&origin), axis: axes[fan_index].times(&axis) });
         }
+
         let mut layout = Layout { ends, in_region: vec![Motion::identity(); rays.len()] };
+        // A region's first wedge stays where it is, and each of the others is hinged on the one before.
         for pair in rays.regions.iter().flat_map(|region| region.windows(2)) {
             Budget::check()?;
             let hinge = self.hinge(&layout, &mut charts, pair[0] + 1, pair[1])?;

@@ -24,6 +24,7 @@ pub(super) enum Node {
 }
 
 impl Node {
+    /// Where its shortest paths begin, in order.
     pub fn directions(&self) -> Vec<RayOrWedge> {
         match self {
             Node::Vertex(rays) => rays.iter().map(|ray| 2 * ray).collect(),
@@ -57,43 +58,20 @@ impl CutLocus {
         let curved = metric.curved();
         let targets: Vec<u32> =
             (0..surface.topology.vertex_count()).filter(|&v| v != source && curved[v as usize]).collect();
+
         let shortest = ShortestPaths::new(surface, source, &targets)?;
         let paths = targets.iter().flat_map(|&target| shortest.routes(target)).collect();
         let rays = Rays::new(surface, paths, &unit)?;
         let wedges = Wedges::new(surface.clone(), rays, unit, curved[source as usize])?;
-        let rays = &wedges.rays;
-        let symmetries = Symmetries::default();
 
-        let mut nodes = Vec::new();
-        let mut node_of_vertex = FxHashMap::<u32, usize>::default();
-        for (index, ray) in rays.all.iter().enumerate() {
-            let node = *node_of_vertex.entry(ray.vertex).or_insert(nodes.len());
-            match nodes.get_mut(node) {
-                Some(Node::Vertex(arriving)) => arriving.push(index),
-                _ => nodes.push(Node::Vertex(vec![index])),
-            }
+        let symmetries = Symmetries::default();
+        let (mut nodes, node_of_vertex) = vertex_nodes(&wedges.rays);
+        for region in &wedges.rays.regions {
+            let junctions = voronoi::junctions(&wedges, &symmetries, region)?.ok_or_else(inconsistent)?;
+            nodes.extend(junctions.into_iter().map(Node::Junction));
         }
-        // Going counterclockwise round a cell, the neighbour across its boundary goes backwards through the wedges.
-        let mut junctions_of = vec![Vec::new(); rays.len()];
-        for region in &rays.regions {
-            for ring in voronoi::junctions(&wedges, &symmetries, region)?.ok_or_else(inconsistent)? {
-                for (&before, &wedge) in ring.iter().cycle().skip(ring.len() - 1).zip(&ring) {
-                    junctions_of[wedge].push(((wedge + rays.len() - before) % rays.len(), nodes.len()));
-                }
-                nodes.push(Node::Junction(ring));
-            }
-        }
-        let cell = |(wedge, mut junctions): (usize, Vec<(usize, usize)>)| {
-            junctions.sort_unstable();
-            let tip = |ray: usize| CellCorner {
-                wedge,
-                node: node_of_vertex[&rays.all[ray % rays.len()].vertex],
-                ray: Some(ray),
-            };
-            let between = junctions.into_iter().map(|(_, node)| CellCorner { wedge, node, ray: None });
-            [tip(wedge)].into_iter().chain(between).chain([tip(wedge + 1)]).collect()
-        };
-        let cells = junctions_of.into_iter().enumerate().map(cell).collect();
+        let cells = cells(&wedges.rays, &nodes, &node_of_vertex);
+
         let locus = CutLocus { wedges, metric, symmetries, nodes, cells };
         if locus.may_cover_surface()? { Ok(locus) } else { Err(inconsistent()) }
     }
@@ -125,7 +103,8 @@ impl CutLocus {
         }
     }
 
-    /// Both banks of each arc, counterclockwise round the source.
+    /// Both banks of each arc, counterclockwise round the source. A bank is an arc as the boundary of
+    /// one of its two cells.
     pub fn banks(&self) -> impl Iterator<Item = [CellCorner; 2]> + '_ {
         self.cells.iter().flat_map(|cell| cell.windows(2).map(|pair| [pair[0], pair[1]]))
     }
@@ -152,6 +131,42 @@ impl CutLocus {
     }
 }
 
+/// A node for each curved vertex but the source, in the order of their first rays, and the index of each vertex's node.
+fn vertex_nodes(rays: &Rays) -> (Vec<Node>, FxHashMap<u32, usize>) {
+    let mut nodes = Vec::new();
+    let mut node_of_vertex = FxHashMap::<u32, usize>::default();
+    for (index, ray) in rays.all.iter().enumerate() {
+        let node = *node_of_vertex.entry(ray.vertex).or_insert(nodes.len());
+        match nodes.get_mut(node) {
+            Some(Node::Vertex(arriving)) => arriving.push(index),
+            _ => nodes.push(Node::Vertex(vec![index])),
+        }
+    }
+    (nodes, node_of_vertex)
+}
+
+/// The corners of each wedge's cell: the tip of its first ray, its junctions, and the tip of the next ray.
+fn cells(rays: &Rays, nodes: &[Node], node_of_vertex: &FxHashMap<u32, usize>) -> Vec<Vec<CellCorner>> {
+    // Going counterclockwise round a cell, the neighbour across its boundary goes backwards through the wedges.
+    let mut junctions_of = vec![Vec::new(); rays.len()];
+    for (node, kind) in nodes.iter().enumerate() {
+        let Node::Junction(ring) = kind else { continue };
+        for (&before, &wedge) in ring.iter().cycle().skip(ring.len() - 1).zip(ring) {
+            let steps_back = (wedge + rays.len() - before) % rays.len();
+            junctions_of[wedge].push((steps_back, node));
+        }
+    }
+
+    let cell = |(wedge, mut junctions): (usize, Vec<(usize, usize)>)| {
+        junctions.sort_unstable();
+        let tip =
+            |ray: usize| CellCorner { wedge, node: node_of_vertex[&rays.all[ray % rays.len()].vertex], ray: Some(ray) };
+        let between = junctions.into_iter().map(|(_, node)| CellCorner { wedge, node, ray: None });
+        [tip(wedge)].into_iter().chain(between).chain([tip(wedge + 1)]).collect()
+    };
+    junctions_of.into_iter().enumerate().map(cell).collect()
+}
+
 pub(super) fn inconsistent() -> Failure {
     Culprit::Whole.fault("the cut locus failed its own check, which is a fault in qgc")
 }
@@ -167,11 +182,13 @@ fn require_convex(surface: &Surface, metric: &Metric) -> Result<(), Failure> {
     if genus > 0 {
         return Err(Culprit::Whole.fault(format!("the surface is not convex: it has genus {genus}")).hint(hint));
     }
+
     let curvature = |vertex: &u32| metric.curvatures[*vertex as usize];
     let saddles: Vec<u32> = (0..surface.topology.vertex_count()).filter(|v| curvature(v).sign.is_lt()).collect();
     let Some(worst) = saddles.iter().min_by(|a, b| curvature(a).estimate.total_cmp(&curvature(b).estimate)) else {
         return Ok(());
     };
+
     let excess = -curvature(worst).estimate.to_degrees();
     let amount = if excess >= 1e-3 { format!("{excess:.3}") } else { format!("{excess:.2e}") };
     let others = match saddles.len() - 1 {

@@ -7,11 +7,16 @@
 //! whose shortest paths begin in that wedge, and both unfoldings are made of these cells.
 //!
 //! - `plane.rs` has complex numbers and motions, and develops strips of faces.
-//! - `rays.rs` orders the rays and finds the regions, and `layout.rs` lays those flat.
-//! - `voronoi.rs` finds where three or more cells meet, and `symmetries.rs` settles the ties that symmetry causes.
+//! - `rays.rs` orders the rays and finds the regions.
+//! - `layout.rs` lays those flat.
+//! - `symmetries.rs` settles the ties that symmetry causes.
+//! - `voronoi.rs` finds where three or more cells meet.
 //! - `locus.rs` joins those points into the cut locus.
-//! - `net.rs` puts the cells together in either way, and `sketch.rs` finds the creases in them for pictures.
-//! - `farthest.rs` picks the farthest points, and `trace.rs` follows a straight line to each.
+//! - `trace.rs` follows a straight line from the source to a point.
+//! - `farthest.rs` picks the farthest points, and makes each a vertex with a verified path.
+//! - `net.rs` puts the cells together in either way.
+//! - `sectors.rs` finds the creases in them, in doubles.
+//! - `sketch.rs` is what that gives, for pictures.
 
 mod farthest;
 mod layout;

@@ -92,6 +92,7 @@ impl Unfolding {
                 opened.flat_map(|wedge| [Place::Source { wedge }, Place::Node(locus.cells[wedge][0])]).collect()
             }
         };
+
         let quick_placements = placements(&locus, &locus.wedges.quick, cut)?;
         let farthest_nodes = farthest_nodes(&locus)?;
         Ok(Unfolding {
@@ -288,6 +289,8 @@ fn is_cut(locus: &CutLocus, cut: Cut, ray: usize) -> bool {
     }
 }
 
+/// For each wedge, its motion into the net. That changes at each cut, where the wedges are joined behind
+/// the vertex instead.
 fn placements<T: Scalar>(locus: &CutLocus, layout: &Layout<T>, cut: Cut) -> Result<Vec<Motion<T>>, Error> {
     let mut placements = vec![Motion::identity()];
     let mut charts = Charts::new(locus.surface());

@@ -12,6 +12,7 @@ use crate::surface::{Surface, chart};
 pub(super) struct Ray {
     /// A leg along an edge is named in the face on its left.
     pub legs: Vec<Leg>,
+    /// The curved vertex that it reaches.
     pub vertex: u32,
     /// The place in the fan of the corner that it starts from.
     pub fan_index: usize,
@@ -56,23 +57,13 @@ impl Rays {
             ray.fan_index = ray.fan_index + if index < first { degree } else { 0 } - first_index;
         }
         all.rotate_left(first);
+
         let mut latest: FxHashMap<u32, usize> = all.iter().map(|ray| ray.vertex).zip(0..).collect();
         for (index, ray) in all.iter_mut().enumerate() {
             ray.previous = latest.insert(ray.vertex, index).unwrap_or(index);
         }
-        // Going round the vertex at the end of a wedge's left ray leads to the wedge that begins at the previous ray there.
-        let mut regions = Vec::new();
-        let mut region_of = vec![usize::MAX; all.len()];
-        for start in 0..all.len() {
-            let mut wedge = start;
-            let mut region = Vec::new();
-            while region_of[wedge] == usize::MAX {
-                region_of[wedge] = regions.len();
-                region.push(wedge);
-                wedge = all[(wedge + 1) % all.len()].previous;
-            }
-            regions.extend((!region.is_empty()).then_some(region));
-        }
+
+        let (regions, region_of) = regions(&all);
         let start = all[0].legs[0].start;
         Ok(Rays { fan: topology.fan(start).chain([start]).collect(), all, regions, region_of })
     }
@@ -94,6 +85,24 @@ impl Rays {
         let exact = || Ok(turn([a, b].map(|ray| Charts::new(surface).develop(&ray.legs)).each_ref()));
         Ok(sign(turn([&a.developed, &b.developed]), exact)?.is_gt())
     }
+}
+
+/// The wedges of each region, and the region of each wedge.
+fn regions(all: &[Ray]) -> (Vec<Vec<usize>>, Vec<usize>) {
+    // Going round the vertex at the end of a wedge's left ray leads to the wedge that begins at the previous ray there.
+    let mut regions = Vec::new();
+    let mut region_of = vec![usize::MAX; all.len()];
+    for start in 0..all.len() {
+        let mut wedge = start;
+        let mut region = Vec::new();
+        while region_of[wedge] == usize::MAX {
+            region_of[wedge] = regions.len();
+            region.push(wedge);
+            wedge = all[(wedge + 1) % all.len()].previous;
+        }
+        regions.extend((!region.is_empty()).then_some(region));
+    }
+    (regions, region_of)
 }
 
 /// Counterclockwise from the source's first corner. No shortest path passes a curved vertex, so no two rays tie.

@@ -89,11 +89,20 @@ impl Span {
     }
 }
 
+/// A corner at the source.
+struct FanCorner {
+    corner: Corner,
+    /// The angles of its two sides, from the first corner of the fan.
+    angles: [f64; 2],
+}
+
 /// The directions between two, where they enter a face by a side, or leave the source from a corner.
 struct Window {
     entry: Corner,
+    /// Where that side starts in the source plane, and its direction.
     start: Vector,
     heading: Vector,
+    /// Unit vectors along its right and left bounds.
     directions: [Vector; 2],
 }
 
@@ -157,20 +166,21 @@ struct Sector {
 /// What lies under one sector.
 #[derive(Default)]
 struct Contents {
+    /// The stretches of sides that lie in it.
     edges: Vec<(Corner, Span)>,
     /// Each piece of the bank, with how far along the bank it begins.
     bank: Vec<(f64, [FacePoint; 2])>,
 }
 
 impl Sector {
-    /// `fan` has each corner at the source, with the angles between which it lies.
-    fn contents(&self, metric: &Metric, fan: &[(Corner, [f64; 2])]) -> Result<Contents, Error> {
-        let window = |&(entry, [from, to]): &(Corner, [f64; 2])| {
+    fn contents(&self, metric: &Metric, fan: &[FanCorner]) -> Result<Contents, Error> {
+        let window = |&FanCorner { corner: entry, angles: [from, to] }: &FanCorner| {
             let angles = [from.max(self.angles[0]), to.min(self.angles[1])];
             let window =
                 || Window { entry, start: [0.0; 2], heading: at_angle(from), directions: angles.map(at_angle) };
             (angles[1] - angles[0] > NEGLIGIBLE_ANGLE).then(window)
         };
+
         let mut pending = fan.iter().filter_map(window).collect::<Vec<_>>();
         let mut contents = Contents::default();
         while let Some(window) = pending.pop() {
@@ -187,20 +197,22 @@ impl Sector {
                 pending.extend(self.onward(metric, &window, side));
             }
         }
-        contents.bank.sort_by(|a, b| a.0.total_cmp(&b.0));
+        contents.bank.sort_by(|(a, _), (b, _)| a.total_cmp(b));
         Ok(contents)
     }
 
     /// The pieces of a bank that runs all but straight away from the source, as it does behind a nearly flat vertex.
     /// They are taken from the line down the middle of the sector.
-    fn pieces_of_sliver(&self, metric: &Metric, fan: &[(Corner, [f64; 2])]) -> Result<Vec<[FacePoint; 2]>, Error> {
+    fn pieces_of_sliver(&self, metric: &Metric, fan: &[FanCorner]) -> Result<Vec<[FacePoint; 2]>, Error> {
         let angle = (self.angles[0] + self.angles[1]) / 2.0;
         let [first, last] = self.bank.map(length);
         let direction = at_angle(angle);
         let near = first.min(last);
         let far = first.max(last);
-        let &(entry, [from, _]) = fan.iter().rfind(|(_, [from, _])| *from <= angle).unwrap_or(&fan[0]);
-        let mut window = Window { entry, start: [0.0; 2], heading: at_angle(from), directions: [direction; 2] };
+        let holder = fan.iter().rfind(|corner| corner.angles[0] <= angle).unwrap_or(&fan[0]);
+        let heading = at_angle(holder.angles[0]);
+        let mut window = Window { entry: holder.corner, start: [0.0; 2], heading, directions: [direction; 2] };
+
         let mut pieces = Vec::new();
         let mut entered = 0.0;
         while entered < far {
@@ -224,6 +236,7 @@ impl Sector {
         Ok(pieces)
     }
 
+    /// The part of a span that is at least `margin` inside the bank.
     fn before_bank(&self, span: Span, margin: f64) -> Option<Span> {
         span.left_of(self.bank[0], unit(minus(self.bank[1], self.bank[0])), margin)
     }
@@ -234,6 +247,7 @@ impl Sector {
         Span::whole(side.ends).within(window.directions).filter(|_| faces_source)
     }
 
+    /// The part of a side that a window shows as a crease. One that lies along a cut is part of the outline instead.
     fn crease(&self, window: &Window, side: &LaidSide) -> Option<Span> {
         let lies_along = |direction: Vector| {
             dot(side.heading, direction) > 0.0 && side.ends.iter().all(|&end| wedge(direction, end).abs() < NEGLIGIBLE)
@@ -246,6 +260,7 @@ impl Sector {
         self.before_bank(span?, if self.is_cut_at_bank { NEGLIGIBLE } else { -NEGLIGIBLE })
     }
 
+    /// The window that goes on through a side, unless the bank comes first.
     fn onward(&self, metric: &Metric, window: &Window, side: &LaidSide) -> Option<Window> {
         // A source that is all but on a side sees through it in every outward direction.
         let holds_source = side.side != window.entry
@@ -280,17 +295,13 @@ impl Sketch {
     fn of(unfolding: &Unfolding) -> Result<Sketch, Error> {
         let locus = &unfolding.locus;
         let metric = &unfolding.locus.metric;
-        let mut fan: Vec<(Corner, [f64; 2])> = Vec::new();
-        for &corner in &locus.wedges.rays.fan {
-            let [x, y] = metric.sides[corner as usize].turn;
-            let from = fan.last().map_or(0.0, |&(_, [_, to])| to);
-            fan.push((corner, [from, from + y.abs().atan2(-x)]));
-        }
+        let fan = fan_at_source(metric, &locus.wedges.rays.fan);
         let mut nodes = sketched_nodes(unfolding)?;
         let mut arcs = Vec::new();
         let mut edges = BTreeMap::<Corner, Vec<Span>>::new();
         // Ray 0 lies in the first corner, so its angle is at least 0 and under π.
         let mut angle = locus.estimate(locus.cells[0][0]).map(|[x, y]| y.abs().atan2(x))?;
+
         for [from, to] in locus.banks() {
             Budget::check()?;
             let bank = [locus.estimate(from)?, locus.estimate(to)?];
@@ -299,6 +310,7 @@ impl Sketch {
             let is_cut_on_right = from.ray.is_some_and(|ray| unfolding.is_cut(ray));
             let sector = Sector { bank, angles, is_cut_at_bank: unfolding.cut == Cut::Source, is_cut_on_right };
             let contents = sector.contents(metric, &fan)?;
+
             let [origin, axis] = unfolding.estimated_placement(from.wedge)?;
             for (side, Span { segment, range }) in contents.edges {
                 let [start, end] = segment.map(|point| plus(origin, times(axis, point)));
@@ -308,21 +320,37 @@ impl Sketch {
                     false => Span { segment: [end, start], range: [1.0 - range[1], 1.0 - range[0]] },
                 });
             }
+
             if from.node < to.node {
                 let on_faces = match angles[1] - angles[0] < SLIVER_ANGLE {
                     true => sector.pieces_of_sliver(metric, &fan)?,
                     false => contents.bank.into_iter().map(|(_, piece)| piece).collect(),
                 };
-                for (corner, point) in [(from, on_faces.first().map(|p| p[0])), (to, on_faces.last().map(|p| p[1]))] {
+                let first = on_faces.first().map(|&[start, _]| start);
+                let last = on_faces.last().map(|&[_, end]| end);
+                for (corner, point) in [(from, first), (to, last)] {
                     nodes[corner.node].on_face = nodes[corner.node].on_face.or(point);
                 }
                 let in_net = [unfolding.estimated_corner(from)?, unfolding.estimated_corner(to)?];
                 arcs.push(SketchedArc { in_net, on_faces });
             }
         }
+
         let creases = edges.into_iter().flat_map(|(side, spans)| joined(spans).map(move |ends| Crease { side, ends }));
         Ok(Sketch { outline: unfolding.estimated_outline()?, creases: creases.collect(), nodes, arcs })
     }
+}
+
+fn fan_at_source(metric: &Metric, corners: &[Corner]) -> Vec<FanCorner> {
+    let mut fan = Vec::new();
+    let mut from = 0.0;
+    for &corner in corners {
+        let [x, y] = metric.sides[corner as usize].turn;
+        let to = from + y.abs().atan2(-x);
+        fan.push(FanCorner { corner, angles: [from, to] });
+        from = to;
+    }
+    fan
 }
 
 /// The nodes, of which only the vertices have their places yet.

@@ -16,8 +16,9 @@ pub(super) type RayOrWedge = usize;
 
 struct Symmetry {
     map: SideMap,
-    /// Where direction 0 goes, and how many there are.
+    /// Where ray 0 goes.
     shift: RayOrWedge,
+    /// The number of rays and wedges together.
     count: usize,
 }
 
@@ -44,13 +45,16 @@ struct Found {
 
 /// They are looked for when the first tie is met.
 #[derive(Default)]
-pub(super) struct Symmetries(OnceCell<Found>);
+pub(super) struct Symmetries {
+    found: OnceCell<Found>,
+}
 
 impl Symmetries {
     fn found(&self, wedges: &Wedges) -> Result<&Found, Error> {
-        if let Some(found) = self.0.get() {
+        if let Some(found) = self.found.get() {
             return Ok(found);
         }
+
         let rays = &wedges.rays;
         let topology = &wedges.surface.topology;
         // The cut locus is a tree, so it has a leaf: a vertex with just one ray. That ray's image settles all the others.
@@ -63,13 +67,16 @@ impl Symmetries {
             let shift = (2 * image + if map.is_mirror { 2 * leaf } else { count - 2 * leaf }) % count;
             symmetries.push(Symmetry { map, shift, count });
         }
+
         let mut orbits = UnionFind::new(rays.len());
-        for (symmetry, wedge) in symmetries.iter().flat_map(|each| (0..rays.len()).map(move |wedge| (each, wedge))) {
-            if rays.region_of[symmetry.wedge(wedge)] == rays.region_of[wedge] {
-                orbits.union(wedge, symmetry.wedge(wedge));
+        for symmetry in &symmetries {
+            for wedge in 0..rays.len() {
+                if rays.region_of[symmetry.wedge(wedge)] == rays.region_of[wedge] {
+                    orbits.union(wedge, symmetry.wedge(wedge));
+                }
             }
         }
-        Ok(self.0.get_or_init(|| Found { symmetries, orbits: orbits.into_labeling() }))
+        Ok(self.found.get_or_init(|| Found { symmetries, orbits: orbits.into_labeling() }))
     }
 
     /// Whether symmetry shows that four images in one region, of which three are not on a line, lie on a circle.

@@ -18,6 +18,7 @@ pub(super) struct Target<'a> {
     pub is_between_twins: &'a dyn Fn(Corner) -> bool,
 }
 
+/// It is positive if `point` is to the left of the line through `from` in the direction `along`.
 fn offset<T: Scalar>(from: &Complex<T>, along: &Complex<T>, point: &Complex<T>) -> T {
     along.wedge(&point.minus(from))
 }
@@ -33,6 +34,7 @@ impl Target<'_> {
     }
 }
 
+/// Where the target lies in the last face of a route.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Location {
     InFace,
@@ -109,6 +111,7 @@ pub(super) struct Start {
     pub axis: Complex<Real>,
 }
 
+/// Follows the line face by face until the face holds the target. Every decision is an exact sign.
 pub(super) fn trace(surface: &Surface, start: &Start, target: &Target) -> Result<Route, Error> {
     let topology = &surface.topology;
     let mut charts = Charts::new(surface);
@@ -127,16 +130,19 @@ pub(super) fn trace(surface: &Surface, start: &Start, target: &Target) -> Result
         if let Some(location) = location {
             return Ok(Route { location, ..route });
         }
+
         // The corners after the entry are on the line's right, up to one that is on it or on its left.
         let (mut index, mut side) = if is_along_edge { (1, Ordering::Equal) } else { (0, Ordering::Greater) };
         while side.is_gt() && index < face.len() {
             index += 1;
             side = target.side(&Complex::zero(), &face[index % face.len()].frame.origin)?;
         }
+
         if side.is_eq() {
             let LaidSide { side: end, frame } = &face[index % face.len()];
             route.legs.push(Leg { start: route.start, crossings: std::mem::take(&mut route.crossings), end: *end });
-            (route.entry, route.frame) = (*end, frame.clone());
+            route.entry = *end;
+            route.frame = frame.clone();
             is_along_edge = route.turn_towards(&mut charts, target)?;
         } else {
             let exit = face[index - 1].side;
@@ -164,13 +170,16 @@ fn location_in(charts: &mut Charts<Real>, face: &[LaidSide], target: &Target) ->
     if evident.contains(&Some(Ordering::Less)) {
         return Ok(None);
     }
+
     let doubtful: Vec<_> = (0..face.len()).filter(|&index| evident[index] != Some(Ordering::Greater)).collect();
+    // With one side in doubt, the target is in this face or the one beyond, and a symmetry may settle the tie.
     if let [index] = doubtful[..]
         && is_clear_of_other_sides_beyond(charts, &face[index], target)
         && (target.is_between_twins)(face[index].side)
     {
         return Ok(Some(Location::OnSide(face[index].side)));
     }
+
     for index in doubtful {
         let frame = &face[index].frame;
         match target.side(&frame.origin, &frame.axis)? {

@@ -14,12 +14,14 @@ use crate::surface::scalar::Scalar;
 
 /// Two wedges whose cells share an arc.
 #[derive(Clone, Copy)]
-struct Chord([usize; 2]);
+struct Chord {
+    ends: [usize; 2],
+}
 
 impl Chord {
     /// How an image sees the chord, as a vector whose angle is that of the view. `y` is positive on the chord's left.
     fn view<T: Scalar>(self, layout: &Layout<T>, wedge: usize) -> [T; 2] {
-        let [a, b] = self.0.map(|end| layout.image(end).minus(layout.image(wedge)));
+        let [a, b] = self.ends.map(|end| layout.image(end).minus(layout.image(wedge)));
         [a.dot(&b), a.wedge(&b)]
     }
 
@@ -38,6 +40,7 @@ pub(super) fn junctions(
     symmetries: &Symmetries,
     region: &[usize],
 ) -> Result<Option<Vec<Vec<usize>>>, Error> {
+    // Each stretch of wedges has a Delaunay edge between its two ends.
     let mut junctions = Vec::new();
     let mut pending = vec![region];
     while let Some(stretch) = pending.pop() {
@@ -46,10 +49,11 @@ pub(super) fn junctions(
         if between.is_empty() {
             continue;
         }
-        let on_circle = first_met(wedges, symmetries, Chord([first, last]), between)?;
+        let on_circle = first_met(wedges, symmetries, Chord { ends: [first, last] }, between)?;
         if on_circle.is_empty() {
             return Ok(None);
         }
+
         let ring: Vec<usize> = [first].into_iter().chain(on_circle).chain([last]).collect();
         let place = |wedge: usize| stretch.partition_point(|&other| other < wedge);
         pending.extend(ring.windows(2).map(|pair| &stretch[place(pair[0])..=place(pair[1])]));
@@ -74,17 +78,21 @@ fn first_met(
             best = Some(wedge);
         }
     }
+
     let is_on_left = |wedge: usize| {
         let exact = || Ok(chord.view(wedges.exact()?, wedge)[1].clone());
         Ok::<_, Error>(sign(chord.view(quick, wedge)[1], exact)?.is_gt())
     };
+
+    // Then each of the others is compared with the best circle so far, exactly where need be.
+    let [first, last] = chord.ends;
     let mut met: Vec<usize> = best.into_iter().collect();
     for &wedge in candidates.iter().filter(|&&wedge| Some(wedge) != best) {
         let power = match met.first() {
             None => Ordering::Less,
             Some(&apex) => match chord.power(quick, apex, wedge).enclosure().sign() {
                 Some(power) => power,
-                None if symmetries.prove_cocircular(wedges, [chord.0[0], chord.0[1], apex, wedge])? => Ordering::Equal,
+                None if symmetries.prove_cocircular(wedges, [first, last, apex, wedge])? => Ordering::Equal,
                 None => chord.power(wedges.exact()?, apex, wedge).sign()?,
             },
         };
