@@ -107,10 +107,8 @@ impl Angle {
     pub(super) fn nearest_quarter(&self) -> (i64, [Real; 2]) {
         let quarters = (self.radians.mid() / std::f64::consts::FRAC_PI_2).round() as i64;
         let [x, y] = self.vector.clone();
-        (
-            quarters,
-            [[x.clone(), y.clone()], [y.clone(), -&x], [-&x, -&y], [-y, x]][quarters.rem_euclid(4) as usize].clone(),
-        )
+        let turned_back = [[x.clone(), y.clone()], [y.clone(), -&x], [-&x, -&y], [-y, x]];
+        (quarters, turned_back[quarters.rem_euclid(4) as usize].clone())
     }
 
     pub fn plus(&self, other: &Angle) -> Result<Angle, Error> {
@@ -192,6 +190,7 @@ pub(crate) fn turns(curve: &Curve) -> Result<Vec<[Angle; 2]>, Error> {
         let back = curve.legs[(index + count - 1) % count].backwards(&surface.topology);
         let total = round_vertex(surface, topology.vertex(ahead.start))?;
         let (from, to) = (in_its_corner(ahead)?, in_its_corner(&back)?);
+
         let passed = topology.fan(ahead.start).take_while(|&corner| corner != back.start);
         let mut left =
             if back == *ahead { Angle::zero() } else { sum_of_corners(surface, passed)?.plus(&to.minus(&from)?)? };

@@ -44,7 +44,9 @@ pub(crate) struct Band<'a> {
 }
 
 /// One of a band's geodesics: each side that it meets, and how far along it, where 0 is the vertex at the side's start.
-pub(crate) struct Geodesic(Vec<Meeting>);
+pub(crate) struct Geodesic {
+    meetings: Vec<Meeting>,
+}
 
 struct Meeting {
     side: Corner,
@@ -102,6 +104,7 @@ impl<'a> Ring<'a> {
         // The leg's first face is entered, so to speak, through the first side of its start corner.
         let across = [direction[0].clone(), -&direction[1]];
         let entrance = Gate { side: topology.twin(leg.start), left_height: 0.into(), across };
+
         let mut gates = vec![entrance.next_above_zero(surface)?];
         while gates.len() <= max_gates {
             Budget::check()?;
@@ -160,11 +163,13 @@ impl<'a> Ring<'a> {
         let topology = &self.surface.topology;
         let count = self.gates.len();
         let shares_left_end = |a: &Gate, b: &Gate| topology.next(b.side) == topology.twin(a.side);
+        // The gates round that end are brought to the front, and replaced by the other sides at its vertex.
         self.gates.rotate_left(gate);
         while shares_left_end(&self.gates[count - 1], &self.gates[0]) {
             self.gates.rotate_right(1);
         }
         let fan = 1 + self.gates.windows(2).take_while(|pair| shares_left_end(&pair[0], &pair[1])).count();
+
         let mut corner = topology.next(self.gates[0].side);
         let last = topology.twin(self.gates[fan - 1].side);
         let mut before = self.gates[count - 1].clone();
@@ -175,6 +180,7 @@ impl<'a> Ring<'a> {
             self.gates.push(before.clone());
             corner = topology.next(topology.twin(corner));
         }
+
         // An edge from the vertex to itself has been passed at both its ends, and so is crossed there and back.
         while let [first, .., last] = &self.gates[..]
             && topology.twin(first.side) == last.side
@@ -208,7 +214,7 @@ impl<'a> Ring<'a> {
             let follows_edge = is_at_vertex && gate.height_of(self.surface, after_next).compare(height)?.is_eq();
             meetings.push(Meeting { side: gate.side, parameter, follows_edge });
         }
-        Ok(Geodesic(meetings))
+        Ok(Geodesic { meetings })
     }
 }
 
@@ -224,6 +230,7 @@ impl<'a> Band<'a> {
         let Some((mut ring, unit)) = Ring::beside(surface, leg, max_gates)? else { return Ok(None) };
         let rise = |ring: &mut Ring| ring.rise(|vertex, _| Ok(!is_stop[vertex as usize]), |_| {});
         let rim = |ring: &Ring| ring.geodesic_at(&0.into())?.legs(&Subdivision::none(surface));
+        // The ring rises to one rim, turns round, and crosses the whole band to the other.
         let to_left = rise(&mut ring)?;
         ring = ring.reversed(&to_left)?;
         let left_rim = rim(&ring)?;
@@ -302,12 +309,12 @@ fn clipped(side: Corner, from: f64, to: f64) -> Vec<PatchPoint> {
 impl Geodesic {
     /// A point of it to make a vertex of, if it meets none: a side, and the way along it.
     pub fn anchor(&self) -> Result<Option<(Corner, Real)>, Error> {
-        for meeting in &self.0 {
+        for meeting in &self.meetings {
             if meeting.parameter.sign()?.is_eq() {
                 return Ok(None);
             }
         }
-        let Meeting { side, parameter, .. } = &self.0[0];
+        let Meeting { side, parameter, .. } = &self.meetings[0];
         let fraction = parameter.as_fraction()?.map(|(above, below)| Real::from(above) / Real::from(below));
         Ok(Some((*side, fraction.unwrap_or_else(|| parameter.clone()))))
     }
@@ -315,21 +322,25 @@ impl Geodesic {
     /// Its legs on a subdivided surface, which must have a vertex on it.
     pub fn legs(&self, finer: &Subdivision) -> Result<Vec<Leg>, Error> {
         let topology = &finer.topology;
-        let places = self.0.iter().map(|meeting| finer.locate(meeting.side, &meeting.parameter));
-        let mut places: Vec<_> = places.collect::<Result<Vec<_>, _>>()?.into_iter().zip(&self.0).collect();
+        let mut places = Vec::with_capacity(self.meetings.len());
+        for meeting in &self.meetings {
+            places.push((finer.locate(meeting.side, &meeting.parameter)?, meeting.follows_edge));
+        }
         let first_vertex = places.iter().position(|(place, _)| place.is_at_start).unwrap_or(0);
         places.rotate_left(first_vertex);
+
         let mut legs = Vec::new();
         let mut crossings = Vec::new();
         let mut from = &places[0];
-        for to in places[1..].iter().chain(&places[..1]) {
-            if !to.0.is_at_start {
-                crossings.push(to.0.side);
+        for to @ (place, _) in places[1..].iter().chain(&places[..1]) {
+            if !place.is_at_start {
+                crossings.push(place.side);
                 continue;
             }
-            let mut start = topology.next(topology.twin(from.0.side));
-            let end = to.0.side;
-            while from.1.follows_edge && start != end {
+            let (departure, follows_edge) = from;
+            let mut start = topology.next(topology.twin(departure.side));
+            let end = place.side;
+            while *follows_edge && start != end {
                 legs.push(Leg { start, crossings: Vec::new(), end: topology.next(start) });
                 start = topology.next(start);
             }

@@ -49,13 +49,17 @@ impl PolygonSoup {
         for (side, (a, b)) in (0..).zip(self.faces.iter().flat_map(sides_of)) {
             by_edge.entry((a.min(b), a.max(b))).or_default().push(side);
         }
+
         let mut pairing = Pairing { mates: vec![UNPAIRED; owners.len()], crowded: Vec::new(), is_by_bodies: true };
         let mut joined = UnionFind::<u32>::new(self.faces.len());
         let mut pair = |a: Corner, b: Corner, joined: &mut UnionFind<u32>| {
             (pairing.mates[a as usize], pairing.mates[b as usize]) = (b, a);
             joined.union(owners[a as usize], owners[b as usize]);
         };
-        by_edge.values().filter(|sides| sides.len() == 2).for_each(|sides| pair(sides[0], sides[1], &mut joined));
+        for sides in by_edge.values().filter(|sides| sides.len() == 2) {
+            pair(sides[0], sides[1], &mut joined);
+        }
+
         let patches = joined.clone().into_labeling();
         let crowds: Vec<Vec<Corner>> = by_edge.into_values().filter(|sides| sides.len() > 2).collect();
         for mut sides in crowds.iter().cloned() {
@@ -75,6 +79,8 @@ impl PolygonSoup {
                 pair(a, b, &mut joined);
             }
         }
+
+        // An edge is still crowded if one body has three or more of its sides.
         for mut sides in crowds {
             let body = |side: &Corner| joined.find(owners[*side as usize]);
             sides.sort_by_key(body);
@@ -90,13 +96,18 @@ impl PolygonSoup {
         let orientation = self.orient(pairing, &owners);
         let body_of = |side: Corner| orientation.bodies[owners[side as usize] as usize] as usize;
         let mut all = vec![Condition::default(); orientation.body_count as usize];
+
         for (&body, &number) in orientation.bodies.iter().zip(&self.numbers).rev() {
             let condition = &mut all[body as usize];
-            condition.faces = condition.faces + 1;
+            condition.faces += 1;
             condition.first_face = number;
         }
-        pairing.crowded.iter().for_each(|&side| all[body_of(side)].is_crowded = true);
-        orientation.twisted.iter().for_each(|&side| all[body_of(side)].is_one_sided = true);
+        for &side in &pairing.crowded {
+            all[body_of(side)].is_crowded = true;
+        }
+        for &side in &orientation.twisted {
+            all[body_of(side)].is_one_sided = true;
+        }
 
         // Corners at one vertex that are joined across edges make a fan. A second fan there is a pinch.
         let vertices = &self.faces.vertices;

@@ -10,7 +10,7 @@ use crate::real::{Enclosure, Error, Real, Wide};
 /// The significant digits of a saved length.
 pub(crate) const LENGTH_DIGITS: u32 = 21;
 
-/// A straight run from one vertex to the next, with no vertex between.
+/// A straight line from one vertex to the next, with no vertex between. Only the verifier says whether it is one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Leg {
     pub start: Corner,
@@ -150,9 +150,8 @@ pub(super) fn points_at(
     surface: &Surface,
     stations: impl Iterator<Item = (Corner, f64)>,
 ) -> Result<Option<Vec<[f64; 3]>>, Error> {
-    let (Geometry::Space(points), topology) = (&surface.geometry, &surface.topology) else {
-        return Ok(None);
-    };
+    let Geometry::Space(points) = &surface.geometry else { return Ok(None) };
+    let topology = &surface.topology;
     let point = |(side, along): (Corner, f64)| {
         let [from, to] = [side, topology.next(side)].map(|corner| &points[topology.vertex(corner) as usize]);
         let coordinate =
@@ -164,7 +163,8 @@ pub(super) fn points_at(
 
 /// The start of each leg and its crossings, as exact points in space.
 pub(super) fn exact_points(surface: &Surface, legs: &[Leg]) -> Option<Vec<Point>> {
-    let (Geometry::Space(points), topology) = (&surface.geometry, &surface.topology) else { return None };
+    let Geometry::Space(points) = &surface.geometry else { return None };
+    let topology = &surface.topology;
     let at = |corner: Corner| &points[topology.vertex(corner) as usize];
     let mut all = Vec::new();
     for leg in legs {

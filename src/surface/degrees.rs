@@ -62,8 +62,8 @@ impl Angle {
         let half_tangent: Real = &rest[1] / (dot(&rest, &rest).sqrt() + &rest[0]);
         let (low, high) = half_tangent.scaled_bounds(bits)?;
         let one = BigInt::one() << bits;
-        let (half_angle, eighth_turn): (BigInt, BigInt) =
-            (arctangent(&low, bits)?, arctangent(&(&one / 2), bits)? + arctangent(&(&one / 3), bits)?);
+        let half_angle = arctangent(&low, bits)?;
+        let eighth_turn: BigInt = arctangent(&(&one / 2), bits)? + arctangent(&(&one / 3), bits)?;
         let middle = BigInt::from(90 * quarters) * &one + (half_angle * 90u32 * &one).div_floor(&eighth_turn);
         // Each series is within `2 * bits` units, the arctangent's slope is at most 1, and the quotient is under 1.
         let error: BigInt = (high - low + 8 * bits) * 256;
@@ -73,7 +73,9 @@ impl Angle {
 
 /// For `|x| ≤ 1/2`, in units of `2^-bits`. There are at most `bits / 2` terms, each within three units.
 fn arctangent(x: &BigInt, bits: u64) -> Result<BigInt, Error> {
-    let (square, mut power, mut sum) = (integer::multiply(x, x) >> bits, x.clone(), BigInt::zero());
+    let square = integer::multiply(x, x) >> bits;
+    let mut power = x.clone();
+    let mut sum = BigInt::zero();
     for term in 0..bits / 2 {
         Budget::check()?;
         sum += &power / (2 * term + 1);

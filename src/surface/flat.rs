@@ -64,6 +64,7 @@ pub(crate) fn glue(
         }
         faces.push((start..points.len()).map(|_| 0));
     }
+
     let twins = (0..mates.len() as Corner).flat_map(|side| match places[mates[side as usize] as usize] {
         place if is_folded(side) => vec![place + 1, place],
         place => vec![place],
@@ -77,16 +78,9 @@ pub(crate) fn glue(
         ..Origin::default()
     };
     if !naming.names.0.is_empty() {
-        // A vertex goes by the first name among its corners, and answers to the others.
-        let unnamed = naming.names.0.len() as u32;
-        origin.vertices.iter_mut().for_each(|number| *number += unnamed);
-        let named = || {
-            places.iter().map(|&corner| topology.vertex(corner) as usize).zip(naming.corners.vertices.iter().copied())
-        };
-        named().for_each(|(vertex, name)| origin.vertices[vertex] = origin.vertices[vertex].min(name));
-        origin.welded = named().map(|(vertex, name)| (name, origin.vertices[vertex])).filter(|(a, b)| a != b).collect();
-        origin.names = naming.names;
+        name_vertices(&mut origin, &topology, &places, naming);
     }
+
     let mut pieces = FxHashMap::default();
     for face in 0..topology.face_count() {
         let corners = topology.faces.corners(face);
@@ -100,6 +94,22 @@ pub(crate) fn glue(
     }
     let whole = Surface::new(topology, Geometry::Flat(points), origin)?;
     Ok(if pieces.is_empty() { whole } else { cut(&whole, pieces)? })
+}
+
+/// A vertex goes by the first name among its corners, and answers to the others. `places` has the surface's corner for
+/// each that was written.
+fn name_vertices(origin: &mut Origin, topology: &Topology, places: &[Corner], naming: CornerNames) {
+    let unnamed = naming.names.0.len() as u32;
+    for number in &mut origin.vertices {
+        *number += unnamed;
+    }
+    let named =
+        || places.iter().map(|&corner| topology.vertex(corner) as usize).zip(naming.corners.vertices.iter().copied());
+    for (vertex, name) in named() {
+        origin.vertices[vertex] = origin.vertices[vertex].min(name);
+    }
+    origin.welded = named().map(|(vertex, name)| (name, origin.vertices[vertex])).filter(|(a, b)| a != b).collect();
+    origin.names = naming.names;
 }
 
 fn check_polygons(polygons: &[Vec<FlatPoint>]) -> Result<(), Failure> {
@@ -157,6 +167,7 @@ fn mates(
         }
         (mates[a as usize], mates[b as usize]) = (Some(b), Some(a));
     }
+
     let sides =
         (0..written.len() as u32).flat_map(|face| (0..written.get(face).len() as u32).map(move |side| [face, side]));
     let unglued =
@@ -207,33 +218,9 @@ pub(crate) fn from_lengths(faces: Faces, lengths: &[Vec<Real>], names: Names) ->
         )));
     }
     for ((vertices, sides), face) in faces.iter().zip(lengths).zip(0..) {
-        let fault = |what: &str| Culprit::Face(face).fault(format!("face {face} {what}"));
-        let (&[u, v, w], [a, b, c]) = (vertices, &sides[..]) else {
-            return Err(fault("is not a triangle: it needs three vertices and three lengths"));
-        };
-        if u == v || v == w || w == u {
-            return Err(fault("repeats a vertex").hint("a surface with loops is described by gluing flat faces"));
-        }
-        if u.max(v).max(w) as usize > 1_000_000 + faces.vertices.len() {
-            return Err(fault("has a vertex number far beyond the number of vertices"));
-        }
-        for (side, length) in (0..).zip(sides) {
-            if length.sign()?.is_le() {
-                return Err(
-                    Culprit::Side(face, side).fault(format!("side {side} of face {face} needs a positive length"))
-                );
-            }
-        }
-        for (long, rest) in [(a, b + c), (b, c + a), (c, a + b)] {
-            if long.compare(&rest)?.is_ge() {
-                let long = long.significant(6)?;
-                let rest = rest.significant(6)?;
-                return Err(fault(&format!(
-                    "is an impossible triangle: one side is {long}, and the other two add up to {rest}"
-                )));
-            }
-        }
+        check_triangle(face, vertices, sides, faces.vertices.len())?;
     }
+
     let soup = PolygonSoup { numbers: (0..faces.len() as u32).collect(), faces };
     let body = soup.body(&soup.pair(), None, &names)?;
     let topology = &body.topology;
@@ -242,6 +229,7 @@ pub(crate) fn from_lengths(faces: Faces, lengths: &[Vec<Real>], names: Names) ->
         place => place,
     };
     let length = |side: Corner| &lengths[written(side)[0] as usize][written(side)[1] as usize];
+
     for side in topology.edges() {
         let twin = topology.twin(side);
         let [face, index] = written(topology.twin(side));
@@ -253,12 +241,39 @@ pub(crate) fn from_lengths(faces: Faces, lengths: &[Vec<Real>], names: Names) ->
                 .fault(format!("the edge from vertex {a} to vertex {b} differs in length: {message}")));
         }
     }
+
     let geometry = laid_out(topology, |side| length(side).clone());
-    Ok(Surface::new(
-        body.topology,
-        geometry,
-        Origin { vertices: body.vertices, faces: body.faces, welded: Vec::new(), names },
-    )?)
+    let origin = Origin { vertices: body.vertices, faces: body.faces, welded: Vec::new(), names };
+    Ok(Surface::new(body.topology, geometry, origin)?)
+}
+
+/// `corner_count` is that of all the faces together.
+fn check_triangle(face: u32, vertices: &[u32], sides: &[Real], corner_count: usize) -> Result<(), Failure> {
+    let fault = |what: &str| Culprit::Face(face).fault(format!("face {face} {what}"));
+    let (&[u, v, w], [a, b, c]) = (vertices, sides) else {
+        return Err(fault("is not a triangle: it needs three vertices and three lengths"));
+    };
+    if u == v || v == w || w == u {
+        return Err(fault("repeats a vertex").hint("a surface with loops is described by gluing flat faces"));
+    }
+    if u.max(v).max(w) as usize > 1_000_000 + corner_count {
+        return Err(fault("has a vertex number far beyond the number of vertices"));
+    }
+    for (side, length) in (0..).zip(sides) {
+        if length.sign()?.is_le() {
+            return Err(Culprit::Side(face, side).fault(format!("side {side} of face {face} needs a positive length")));
+        }
+    }
+    for (long, rest) in [(a, b + c), (b, c + a), (c, a + b)] {
+        if long.compare(&rest)?.is_ge() {
+            let long = long.significant(6)?;
+            let rest = rest.significant(6)?;
+            return Err(fault(&format!(
+                "is an impossible triangle: one side is {long}, and the other two add up to {rest}"
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// Puts each triangle's first side on the x axis. This adds one root for each shape of triangle.

@@ -18,6 +18,7 @@ struct Triangle {
     is_alive: bool,
 }
 
+/// The hull of the points inserted so far. Triangles that have been replaced stay in the list, and are not alive.
 struct Builder<'a> {
     points: &'a [Point],
     triangles: Vec<Triangle>,
@@ -31,6 +32,7 @@ pub(crate) fn hull(points: &[Point], names: Names, is_canonical: bool) -> Result
     let firsts = repair::first_equal(points, is_canonical)?;
     let mut order: Vec<u32> = (0..points.len() as u32).filter(|&point| firsts[point as usize] == point).collect();
     fastrand::Rng::with_seed(0).shuffle(&mut order);
+
     let mut builder = Builder { points, triangles: Vec::new(), homes: vec![None; points.len()] };
     let first = builder.tetrahedron(&order)?;
     builder.assign(order.iter().copied().filter(|point| !first.contains(point)), 0)?;
@@ -40,17 +42,16 @@ pub(crate) fn hull(points: &[Point], names: Names, is_canonical: bool) -> Result
             builder.insert(point, seen)?;
         }
     }
+
     let mut faces = builder.merged_faces()?;
     faces.sort_unstable();
     let soup = PolygonSoup { numbers: (0..faces.len() as u32).collect(), faces: faces.into_iter().collect() };
     let body = soup.body(&soup.pair(), None, &names)?;
+
     let corners = body.vertices.iter().map(|&vertex| points[vertex as usize].clone()).collect();
     let welded = (0..).zip(firsts).filter(|(point, first)| point != first).collect();
-    Ok(Surface::new(
-        body.topology,
-        Geometry::Space(corners),
-        Origin { vertices: body.vertices, faces: body.faces, welded, names },
-    )?)
+    let origin = Origin { vertices: body.vertices, faces: body.faces, welded, names };
+    Ok(Surface::new(body.topology, Geometry::Space(corners), origin)?)
 }
 
 /// The hull of a surface's vertices, which keep their input numbers.
@@ -82,6 +83,7 @@ impl Builder<'_> {
         dot(normal, &arrow(a, point)).sign().map_or_else(|| height(a, self.point(*b), self.point(*c), point), Ok)
     }
 
+    /// Starts the hull from the first four points that span space, and gives them.
     fn tetrahedron(&mut self, order: &[u32]) -> Result<[u32; 4], Failure> {
         let mut chosen: Vec<u32> = Vec::new();
         for &candidate in order {
@@ -157,6 +159,8 @@ impl Builder<'_> {
                 self.add([from, to, apex], [neighbour, new, new]);
             }
         }
+
+        // Each new triangle's neighbour in the cone is the one that starts where its side on the horizon ends.
         for new in first_new..self.triangles.len() {
             let next = by_start[&self.triangles[new].vertices[1]];
             self.triangles[new].neighbours[1] = next;
@@ -190,20 +194,26 @@ impl Builder<'_> {
                     }
                 }
             }
-            let start = successors.keys().next().copied();
-            let ring: Vec<u32> =
-                std::iter::successors(start, |vertex| Some(successors[vertex])).take(successors.len()).collect();
-            let mut face = Vec::new();
-            for (index, &vertex) in ring.iter().enumerate() {
-                let [before, after] = [ring.len() - 1, 1].map(|step| self.point(ring[(index + step) % ring.len()]));
-                if ring.len() == 3 || !collinear(before, self.point(vertex), after)? {
-                    face.push(vertex);
-                }
-            }
-            let lowest = (0..face.len()).min_by_key(|&index| face[index]).unwrap_or(0);
-            face.rotate_left(lowest);
-            faces.push(face);
+            faces.push(self.outline(&successors)?);
         }
         Ok(faces)
+    }
+
+    /// The corners of a face that are not straight, from its lowest vertex, given the vertex after each
+    /// on its boundary.
+    fn outline(&self, successors: &FxHashMap<u32, u32>) -> Result<Vec<u32>, Error> {
+        let start = successors.keys().next().copied();
+        let ring: Vec<u32> =
+            std::iter::successors(start, |vertex| Some(successors[vertex])).take(successors.len()).collect();
+        let mut face = Vec::new();
+        for (index, &vertex) in ring.iter().enumerate() {
+            let [before, after] = [ring.len() - 1, 1].map(|step| self.point(ring[(index + step) % ring.len()]));
+            if ring.len() == 3 || !collinear(before, self.point(vertex), after)? {
+                face.push(vertex);
+            }
+        }
+        let lowest = (0..face.len()).min_by_key(|&index| face[index]).unwrap_or(0);
+        face.rotate_left(lowest);
+        Ok(face)
     }
 }

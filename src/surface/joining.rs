@@ -76,15 +76,17 @@ pub(super) fn join(
     if options.trust == Trust::Result {
         return Ok((written.body(&written.pair(), None, &options.names)?, unwelded));
     }
+
     let mut accept = |body: Body, mut reading: Reading| {
         notes.append(&mut reading.notes);
         Ok((body, reading.targets))
     };
-    let (welded, needed_sliver) = welded(points, written, options)?;
+    let Welded { reading: welded, needed_sliver } = welded(points, written, options)?;
     let mut failure = match welded.body(options) {
         Ok(body) => return accept(body, welded),
         Err(failure) => failure,
     };
+
     let mut readings = vec![welded];
     let is_empty_side =
         |(a, b): (u32, u32)| lexicographic(&points[a as usize], &points[b as usize]).is_ok_and(|x| x.is_eq());
@@ -96,6 +98,7 @@ pub(super) fn join(
             Err(_) => readings.push(as_written),
         }
     }
+
     if let Some(face) = needed_sliver {
         failure =
             Culprit::Face(face).fault(format!("face {face} has zero area, and the surface does not close without it"));
@@ -103,6 +106,7 @@ pub(super) fn join(
     if options.trust == Trust::Program {
         return Err(failure);
     }
+
     let mut mended = mended(points, readings[0].clone(), options)?;
     if needed_sliver.is_none() {
         failure = mended.body(options).err().unwrap_or(failure);
@@ -115,15 +119,22 @@ pub(super) fn join(
         Err(about_part) if options.part.is_some() => failure = about_part,
         Err(_) => {}
     }
+
     readings.push(mended);
     let gap = widest_gap(points, &readings[0], written, options)?;
     let failure = gap.map(|gap| format!("`--weld {gap}` closes its gaps")).into_iter().fold(failure, Failure::hint);
     Err(with_hull_hint(with_bodies(failure, &readings), points)?)
 }
 
-/// The faces with equal points welded, hairline gaps closed and faces of no area removed. Also gives such a face if the
-/// surface was closed with it.
-fn welded(points: &[Point], written: &PolygonSoup, options: &Options) -> Result<(Reading, Option<u32>), Error> {
+/// The first reading.
+struct Welded {
+    reading: Reading,
+    /// A face of no area that has been removed, if the surface was closed with it.
+    needed_sliver: Option<u32>,
+}
+
+/// The faces with equal points welded, hairline gaps closed and faces of no area removed.
+fn welded(points: &[Point], written: &PolygonSoup, options: &Options) -> Result<Welded, Error> {
     let is_file = options.trust == Trust::File;
     let targets = repair::first_equal(points, is_file && !options.has_computed_points)?;
     let notes = match (0..).zip(&targets).filter(|(vertex, target)| vertex != *target).count() {
@@ -131,6 +142,7 @@ fn welded(points: &[Point], written: &PolygonSoup, options: &Options) -> Result<
         repeated => vec![format!("welded {}", count(repeated, "repeated vertex", "repeated vertices"))],
     };
     let mut reading = Reading::new(written.welded(&targets), targets, notes);
+
     let boundary = reading.soup.boundary(&reading.pairing);
     if is_file && !boundary.is_empty() {
         let merged = FxHashMap::from_iter(repair::close_gaps(points, &boundary, options.weld.as_ref())?);
@@ -139,10 +151,13 @@ fn welded(points: &[Point], written: &PolygonSoup, options: &Options) -> Result<
             reading
                 .notes
                 .push(format!("closed gaps within {width}, by moving {}", count(merged.len(), "vertex", "vertices")));
-            reading.targets.iter_mut().for_each(|target| *target = merged.get(target).copied().unwrap_or(*target));
+            for target in &mut reading.targets {
+                *target = merged.get(target).copied().unwrap_or(*target);
+            }
             reading.set_soup(written.welded(&reading.targets));
         }
     }
+
     let slivers = reading.soup.slivers(points)?;
     let first_sliver = slivers.first().map(|&face| reading.soup.numbers[face as usize]);
     let needed_sliver = first_sliver.filter(|_| reading.body(options).is_ok());
@@ -153,9 +168,10 @@ fn welded(points: &[Point], written: &PolygonSoup, options: &Options) -> Result<
         0 => {}
         dropped => reading.notes.push(format!("removed {} of zero area", count(dropped, "face", "faces"))),
     }
-    Ok((reading, needed_sliver))
+    Ok(Welded { reading, needed_sliver })
 }
 
+/// The reading without repeated faces and with T-junctions mended, where it has crowded or open edges.
 fn mended(points: &[Point], mut reading: Reading, options: &Options) -> Result<Reading, Error> {
     if !reading.pairing.crowded.is_empty() {
         // A face and its reverse are a repeat in a two-sided mesh, but two walls where bodies touch.
@@ -168,7 +184,8 @@ fn mended(points: &[Point], mut reading: Reading, options: &Options) -> Result<R
         }
     }
     if reading.pairing.mates.contains(&UNPAIRED) {
-        let rounding = bounding_box(points)?.0 / 1_000_000;
+        let (size, _) = bounding_box(points)?;
+        let rounding = size / 1_000_000;
         let junctions =
             reading.soup.with_junctions(&reading.pairing, points, options.weld.as_ref().unwrap_or(&rounding))?;
         // Corners that crowd an edge were no junctions, and would hide the real fault.
@@ -201,6 +218,7 @@ fn widest_gap(
     let mut lengths = open.iter().map(log_length).collect::<Result<Vec<f64>, Error>>()?;
     lengths.sort_by(f64::total_cmp);
     let Some(usual) = lengths.get(lengths.len() / 2).filter(|length| length.is_finite()) else { return Ok(None) };
+
     let coarsest = (usual - 0.3).floor() as i64;
     let boundary = reading.soup.boundary(&reading.pairing);
     let mut moved_before = 0;
@@ -209,7 +227,7 @@ fn widest_gap(
         let moved = repair::close_gaps(points, &boundary, Some(&weld))?.len();
         let options = Options { weld: Some(weld), ..options.clone() };
         if std::mem::replace(&mut moved_before, moved) < moved
-            && welded(points, written, &options)?.0.body(&options).is_ok()
+            && welded(points, written, &options)?.reading.body(&options).is_ok()
         {
             return Ok(Some(match exponent {
                 -6..0 => format!("0.{}1", "0".repeat(exponent.unsigned_abs() as usize - 1)),
@@ -230,6 +248,7 @@ fn with_bodies(failure: Failure, readings: &[Reading]) -> Failure {
         let closed = by_reading.iter().filter_map(|conditions| conditions.get(part)).find(|body| body.is_closed());
         Some((part, *closed.or(last.get(part))?))
     };
+
     let mut bodies: Vec<(usize, Condition)> =
         (0..by_reading.iter().map(Vec::len).max().unwrap_or(0)).filter_map(condition).collect();
     let total = bodies.len();
@@ -237,17 +256,22 @@ fn with_bodies(failure: Failure, readings: &[Reading]) -> Failure {
     if total < 2 {
         return failure;
     }
+
     bodies.sort_by_key(|(_, body)| (!body.is_closed(), std::cmp::Reverse(body.faces)));
     let mut text = match closed {
         0 => format!("it has {total} bodies, and none is closed"),
-        _ => format!(
-            "it has {total} bodies, {closed} closed; `--part {0}` or `load(path, part: {0})` takes one",
-            bodies[0].0
-        ),
+        _ => {
+            let (largest, _) = bodies[0];
+            format!(
+                "it has {total} bodies, {closed} closed; `--part {largest}` or `load(path, part: {largest})` takes one"
+            )
+        }
     };
     bodies.truncate(MAX_LISTED_BODIES);
     bodies.sort_by_key(|(part, _)| *part);
-    bodies.iter().for_each(|(part, body)| text += &format!("\n    part {part}: {}", body.describe()));
+    for (part, body) in &bodies {
+        text += &format!("\n    part {part}: {}", body.describe());
+    }
     if total > bodies.len() {
         text += &format!("\n    and {} more", total - bodies.len());
     }

@@ -18,6 +18,7 @@ pub(super) struct Junctions {
 /// The boundary's vertices in the order of each coordinate. Doubles only choose which to test.
 struct Candidates {
     positions: FxHashMap<u32, [f64; 3]>,
+    /// For each axis, the vertices with their coordinate on it.
     along_axes: [Vec<(f64, u32)>; 3],
 }
 
@@ -30,7 +31,7 @@ impl Candidates {
         }
         let along_axes = [0, 1, 2].map(|axis| {
             let mut order: Vec<(f64, u32)> = boundary.iter().map(|vertex| (positions[vertex][axis], *vertex)).collect();
-            order.sort_by(|a, b| a.0.total_cmp(&b.0));
+            order.sort_by(|(a, _), (b, _)| a.total_cmp(b));
             order
         });
         Ok(Candidates { positions, along_axes })
@@ -42,10 +43,11 @@ impl Candidates {
         let ranges = [0, 1, 2].map(|axis| a[axis].min(b[axis]) - margin..=a[axis].max(b[axis]) + margin);
         let slab = |axis: usize| {
             let order = &self.along_axes[axis];
-            let rest = &order[order.partition_point(|entry| entry.0 < *ranges[axis].start())..];
-            &rest[..rest.partition_point(|entry| entry.0 <= *ranges[axis].end())]
+            let rest = &order[order.partition_point(|&(x, _)| x < *ranges[axis].start())..];
+            &rest[..rest.partition_point(|&(x, _)| x <= *ranges[axis].end())]
         };
         let thinnest = (0..3).map(slab).min_by_key(|slab| slab.len()).unwrap_or_default();
+
         let is_inside =
             move |vertex: &u32| ranges.iter().zip(&self.positions[vertex]).all(|(range, x)| range.contains(x));
         let is_clear_of = move |end: [f64; 3], vertex: &u32| {
@@ -53,7 +55,7 @@ impl Candidates {
         };
         thinnest
             .iter()
-            .map(|entry| entry.1)
+            .map(|&(_, vertex)| vertex)
             .filter(is_inside)
             .filter(move |vertex| is_clear_of(a, vertex) && is_clear_of(b, vertex))
     }
@@ -73,6 +75,7 @@ impl PolygonSoup {
         let soup = PolygonSoup { numbers: self.numbers.clone(), ..PolygonSoup::default() };
         let mut mended = Junctions { soup, count: 0, has_near_miss: false };
         let mut mates = pairing.mates.iter();
+
         for face in self.faces.iter() {
             let mut ring = Vec::new();
             for ((a, b), &mate) in sides_of(face).zip(&mut mates) {
@@ -80,6 +83,7 @@ impl PolygonSoup {
                 if mate != UNPAIRED {
                     continue;
                 }
+
                 let mut passed = Vec::new();
                 for vertex in
                     candidates.near([a, b], margin).filter(|vertex| !face.contains(vertex) && !ring.contains(vertex))
@@ -98,8 +102,9 @@ impl PolygonSoup {
                         passed.push((progress, vertex));
                     }
                 }
+
                 mended.count += passed.len();
-                ring.extend(try_sort(passed, |a, b| a.0.compare(&b.0))?.into_iter().map(|(_, vertex)| vertex));
+                ring.extend(try_sort(passed, |(a, _), (b, _)| a.compare(b))?.into_iter().map(|(_, vertex)| vertex));
             }
             mended.soup.faces.push(ring);
         }

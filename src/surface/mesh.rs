@@ -34,6 +34,7 @@ pub(crate) fn mesh(
         }
     }
     require_defined(points.as_flattened())?;
+
     let (body, targets) = joining::join(points, &written, &options, notes)?;
     let Body { mut topology, vertices, mut faces, reversed } = body;
     match reversed.iter().filter(|&&reversed| reversed).count() {
@@ -43,6 +44,7 @@ pub(crate) fn mesh(
         }
         turned => notes.push(format!("turned {} over, to make the winding consistent", count(turned, "face", "faces"))),
     }
+
     let all_points = points;
     let points: Vec<Point> = vertices.iter().map(|&vertex| points[vertex as usize].clone()).collect();
     let mut pieces = match cut_faces(&points, &topology.faces, &faces, options.trust, notes) {
@@ -55,6 +57,7 @@ pub(crate) fn mesh(
         faces = (0..finer.face_count()).map(source_of).collect();
         topology = finer;
     }
+
     let welded = (0..).zip(targets).filter(|(vertex, target)| vertex != target).collect();
     Ok(Surface::new(topology, Geometry::Space(points), Origin { vertices, faces, welded, names: options.names })?)
 }
@@ -94,6 +97,7 @@ fn cut_faces(
             _ if corners.len() > 4 => Err(fault(what).hint(STAR_FACES)),
             _ => Err(fault(what)),
         };
+
         let Some(projection) = projection else {
             bent += 1;
             pieces.insert(index, crosses_itself("has zero area, or crosses itself")?);
@@ -111,6 +115,7 @@ fn cut_faces(
         bent += usize::from(!is_planar);
         pieces.insert(index, polygon::triangulate(&projection)?.map_or_else(|| crosses_itself("crosses itself"), Ok)?);
     }
+
     for (number, kind) in [(bent, "bent"), (pieces.len() - bent, "non-convex")] {
         if number > 0 && trust == Trust::File {
             notes.push(format!(
@@ -141,7 +146,8 @@ fn is_clearly_bent(corners: &[&Point]) -> Result<bool, Error> {
 /// Triangles for a face that is so twisted that its projection crosses itself. Each cuts off a corner by
 /// a shortest diagonal.
 fn twisted_pieces(corners: &[&Point]) -> Result<Option<Vec<[usize; 3]>>, Error> {
-    let (mut ring, mut pieces): (Vec<usize>, _) = ((0..corners.len()).collect(), Vec::new());
+    let mut ring: Vec<usize> = (0..corners.len()).collect();
+    let mut pieces = Vec::new();
     while ring.len() > 2 {
         Budget::check()?;
         let mut ears = Vec::new();
@@ -152,7 +158,7 @@ fn twisted_pieces(corners: &[&Point]) -> Result<Option<Vec<[usize; 3]>>, Error> 
                 ears.push((dot(&diagonal, &diagonal).enclosure().mid(), ear));
             }
         }
-        let Some((_, ear)) = ears.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) else { return Ok(None) };
+        let Some((_, ear)) = ears.into_iter().min_by(|(a, _), (b, _)| a.total_cmp(b)) else { return Ok(None) };
         ring.retain(|&corner| corner != ear[1]);
         pieces.push(ear);
     }
@@ -164,7 +170,8 @@ fn projection(corners: &[&Point]) -> Result<Option<Vec<FlatPoint>>, Error> {
     let along =
         |[x, y]: [usize; 2]| corners.iter().map(|point| [point[x].clone(), point[y].clone()]).collect::<Vec<_>>();
     let mut views = [[1, 2], [2, 0], [0, 1]].map(|axes| (axes, polygon::double_area(&along(axes))));
-    views.sort_by(|a, b| b.1.enclosure().mid().abs().total_cmp(&a.1.enclosure().mid().abs()));
+    let size = |area: &Real| area.enclosure().mid().abs();
+    views.sort_by(|(_, a), (_, b)| size(b).total_cmp(&size(a)));
     for ([x, y], area) in views {
         let sign = area.sign()?;
         if sign.is_ne() {

@@ -1,4 +1,39 @@
 //! Closed polyhedral surfaces, the curves on them, and the verifier. This folder knows nothing of files or the language.
+//!
+//! A surface is a half-edge structure with exact coordinates, either for each vertex in space or for each corner in a
+//! plane of its face's own. A description is checked, and mended as far as it may be, until it is one closed and
+//! oriented body of flat convex faces. Curves and paths on it are lists of legs, which name corners and sides and hold
+//! no numbers. Each formula is written once, and is tried on enclosures before exact numbers.
+//!
+//! - `fault.rs` says why a description or a curve is refused.
+//! - `scalar.rs` has the three kinds of number, and the predicates on points.
+//! - `topology.rs` is the half-edge structure.
+//! - `mesh.rs` builds a surface from points and faces.
+//! - `joining.rs` tries each way to make one body of them.
+//! - `repair.rs` welds points, and drops repeated faces and those of no area.
+//! - `junctions.rs` mends T-junctions.
+//! - `pairing.rs` pairs the sides and orients the faces.
+//! - `bodies.rs` parts bodies that touch, and says what keeps each from being closed.
+//! - `polygon.rs` cuts a face that is not convex into triangles.
+//! - `hull.rs` builds a surface as the convex hull of points.
+//! - `flat.rs` builds one from glued polygons or from lengths.
+//! - `chart.rs` lays a face in the plane.
+//! - `curvature.rs` gives the angles at corners and the sign of each vertex's curvature.
+//! - `measures.rs` gives area and volume.
+//! - `parameters.rs` gives convexity and the paper's parameters.
+//! - `position.rs` names a point of the surface.
+//! - `nearest.rs` finds the one nearest to a point in space.
+//! - `subdivision.rs` adds flat vertices on edges.
+//! - `site.rs` makes a vertex of each end of a path.
+//! - `curve.rs` has legs and closed curves.
+//! - `path.rs` has open ones.
+//! - `verify/` proves that legs are a curve or a path.
+//! - `angle.rs` has exact angles, for turns and curvatures.
+//! - `degrees.rs` rounds them to decimal degrees.
+//! - `band.rs` measures a band of closed geodesics.
+//!
+//! There is one real circle. Only `verify/` makes a curve or a path, and those ask it for their exact
+//! lengths and points.
 
 pub(crate) mod angle;
 pub(crate) mod band;
@@ -79,23 +114,11 @@ impl Names {
 
 impl Surface {
     fn new(topology: impl Into<Arc<Topology>>, geometry: Geometry, origin: Origin) -> Result<Surface, Error> {
-        let (topology, mut spanning): (Arc<Topology>, _) = (topology.into(), FxHashMap::default());
+        let topology: Arc<Topology> = topology.into();
+        let mut spanning = FxHashMap::default();
         if let Geometry::Space(points) = &geometry {
-            let point = |corner: Corner| &points[topology.vertex(corner) as usize];
             for face in (0..topology.face_count()).filter(|&face| topology.faces.get(face).len() > 3) {
-                let mut bends = Vec::new();
-                for corner in topology.faces.corners(face) {
-                    if bends.len() < 3
-                        && !scalar::collinear(
-                            point(topology.previous(corner)),
-                            point(corner),
-                            point(topology.next(corner)),
-                        )?
-                    {
-                        bends.push(corner);
-                    }
-                }
-                if let Ok(bends @ [.., third]) = <[Corner; 3]>::try_from(bends)
+                if let Some(bends @ [.., third]) = first_bends(&topology, points, face)?
                     && third != topology.faces.corners(face).start + 2
                 {
                     spanning.insert(face, bends);
@@ -124,8 +147,9 @@ impl Surface {
     /// The vertex that the input calls `label`, by name or by number.
     pub fn vertex_labelled(&self, label: &str) -> Option<u32> {
         let Origin { vertices, welded, names, .. } = &*self.origin;
-        let number = names.0.iter().position(|name| name == label).map(|n| n as u32).or_else(|| label.parse().ok())?;
-        let number = welded.iter().find(|pair| pair.0 == number).map_or(number, |pair| pair.1);
+        let by_name = names.0.iter().position(|name| name == label).map(|number| number as u32);
+        let number = by_name.or_else(|| label.parse().ok())?;
+        let number = welded.iter().find(|&&(from, _)| from == number).map_or(number, |&(_, into)| into);
         vertices.iter().position(|&input| input == number).map(|vertex| vertex as u32)
     }
 
@@ -146,6 +170,19 @@ impl Surface {
             is_flat: matches!(self.geometry, Geometry::Flat(_)),
         }
     }
+}
+
+/// The first three corners of a face in space that are not straight.
+fn first_bends(topology: &Topology, points: &[Point], face: u32) -> Result<Option<[Corner; 3]>, Error> {
+    let point = |corner: Corner| &points[topology.vertex(corner) as usize];
+    let mut bends = Vec::new();
+    for corner in topology.faces.corners(face) {
+        let [before, here, after] = [topology.previous(corner), corner, topology.next(corner)].map(point);
+        if bends.len() < 3 && !scalar::collinear(before, here, after)? {
+            bends.push(corner);
+        }
+    }
+    Ok(bends.try_into().ok())
 }
 
 /// A surface in a form that can cross threads.

@@ -32,6 +32,7 @@ struct Perpendicular<T> {
     margins: Vec<T>,
 }
 
+/// The point, and the surface that it is projected onto.
 struct Projection<'a> {
     surface: &'a Surface,
     points: &'a [Point],
@@ -53,7 +54,8 @@ pub(super) fn nearest(surface: &Surface, points: &[Point], point: &Point) -> Res
             candidates.push((squared_length.lower(), part));
         }
     }
-    candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+    candidates.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+
     let mut best = Vec::new();
     let mut squared_distance = projection.perpendicular::<Real>(Part::Vertex(0)).squared_length;
     'parts: for (bound_below, part) in candidates {

@@ -8,16 +8,18 @@ use super::topology::{Corner, Faces, Topology, sides_of};
 
 pub(super) const UNPAIRED: Corner = Corner::MAX;
 
-/// Faces, with the input's number for each.
+/// Faces as lists of vertex numbers, not yet known to make a surface.
 #[derive(Clone, Default)]
 pub(super) struct PolygonSoup {
     pub faces: Faces,
+    /// The input's number for each face.
     pub numbers: Vec<u32>,
 }
 
 /// Which sides share their two vertices, whichever way each runs.
 #[derive(Clone, Default)]
 pub(super) struct Pairing {
+    /// For each side, another on its edge, or [`UNPAIRED`].
     pub mates: Vec<Corner>,
     /// Sides of edges that already have two.
     pub crowded: Vec<Corner>,
@@ -73,6 +75,7 @@ impl PolygonSoup {
             let [a, b] = [index, index + 1].map(|corner| names.of(vertices[corner as usize % vertices.len()]));
             (Culprit::Side(self.numbers[face as usize], index), format!("the edge from vertex {a} to vertex {b}"))
         };
+
         if self.numbers.is_empty() {
             return Err(Culprit::Whole.fault("there are no faces"));
         }
@@ -97,6 +100,7 @@ impl PolygonSoup {
                 culprit.fault(format!("the surface is not orientable: no winding of its faces agrees across {edge}"))
             );
         }
+
         let chosen: Vec<u32> =
             (0..self.faces.len() as u32).filter(|&face| is_chosen(&self.faces.corners(face).start)).collect();
         let body = self.extract(&chosen, &reversed, pairing);
@@ -114,6 +118,8 @@ impl PolygonSoup {
         Ok(body)
     }
 
+    /// Spreads an orientation through each body from its first face, and then takes the one that turns
+    /// fewer faces over.
     pub fn orient(&self, pairing: &Pairing, owners: &[u32]) -> Orientation {
         let faces = self.faces.len();
         let mut found = Orientation {
@@ -145,6 +151,7 @@ impl PolygonSoup {
                     }
                 }
             }
+
             if 2 * members.iter().filter(|&&face| found.reversed[face]).count() > members.len() {
                 members.iter().for_each(|&face| found.reversed[face] ^= true);
             }
@@ -153,12 +160,17 @@ impl PolygonSoup {
         found
     }
 
+    /// The chosen faces as a body of their own, with its vertices numbered afresh in their order.
     fn extract(&self, chosen: &[u32], reversed: &[bool], pairing: &Pairing) -> Body {
         let mut renumbered = vec![u32::MAX; self.faces.vertices.iter().max().map_or(0, |&last| last as usize + 1)];
-        chosen.iter().flat_map(|&face| self.faces.get(face)).for_each(|&vertex| renumbered[vertex as usize] = 0);
+        for &vertex in chosen.iter().flat_map(|&face| self.faces.get(face)) {
+            renumbered[vertex as usize] = 0;
+        }
         let vertices: Vec<u32> =
             (0..renumbered.len() as u32).filter(|&vertex| renumbered[vertex as usize] == 0).collect();
-        vertices.iter().zip(0..).for_each(|(&vertex, number)| renumbered[vertex as usize] = number);
+        for (&vertex, number) in vertices.iter().zip(0..) {
+            renumbered[vertex as usize] = number;
+        }
 
         let mut faces = Faces::default();
         let mut old_sides = Vec::new();
@@ -173,8 +185,11 @@ impl PolygonSoup {
                 old_sides.extend(sides);
             }
         }
+
         let mut new_sides = vec![0; pairing.mates.len()];
-        old_sides.iter().zip(0..).for_each(|(&old, new)| new_sides[old as usize] = new);
+        for (&old, new) in old_sides.iter().zip(0..) {
+            new_sides[old as usize] = new;
+        }
         let twins = old_sides.iter().map(|&old| new_sides[pairing.mates[old as usize] as usize]).collect();
         Body {
             topology: Topology::new(faces, twins),

@@ -34,20 +34,8 @@ impl Parameters {
                 epsilon = Some(curvature.estimate.abs().min(epsilon.unwrap_or(f64::INFINITY)));
             }
         }
-        let mut narrowest = (f64::INFINITY, 0, 0);
-        for side in topology.corners() {
-            Budget::check()?;
-            // In a convex face, the corner nearest to a side is next to one of its ends.
-            for corner in [topology.after(side, 2), topology.previous(side)] {
-                let size =
-                    log2(squared_distance::<Wide>(surface, side, corner), || squared_distance(surface, side, corner))?;
-                if size < narrowest.0 {
-                    narrowest = (size, side, corner);
-                }
-            }
-        }
-        let narrowest =
-            settle(Err(Doubt::Unsure), || squared_distance::<Real>(surface, narrowest.1, narrowest.2))?.sqrt();
+
+        let narrowest = narrowest(surface)?;
         Ok(Parameters { by_curvature, epsilon, longest_edge: longest_edge(surface)?, narrowest, largest_degree })
     }
 
@@ -72,20 +60,45 @@ impl Parameters {
     }
 }
 
+/// The least distance within a face between a vertex and a side that does not touch it.
+fn narrowest(surface: &Surface) -> Result<Real, Error> {
+    let topology = &surface.topology;
+    let mut least_size = f64::INFINITY;
+    let mut nearest = [0; 2];
+    for side in topology.corners() {
+        Budget::check()?;
+        // In a convex face, the corner nearest to a side is next to one of its ends.
+        for corner in [topology.after(side, 2), topology.previous(side)] {
+            let size =
+                log2(squared_distance::<Wide>(surface, side, corner), || squared_distance(surface, side, corner))?;
+            if size < least_size {
+                least_size = size;
+                nearest = [side, corner];
+            }
+        }
+    }
+    let [side, corner] = nearest;
+    Ok(settle(Err(Doubt::Unsure), || squared_distance::<Real>(surface, side, corner))?.sqrt())
+}
+
+/// The binary logarithm of a number, from its enclosure if that is sharp.
 fn log2(quick: Result<Wide, Doubt>, exact: impl FnOnce() -> Result<Real, Doubt>) -> Result<f64, Error> {
     let sharp = quick.ok().map(Wide::enclosure).filter(|x| x.radius() < 1e-13 * x.mid());
     settle(sharp.map(|x| x.mid().log2()).ok_or(Doubt::Unsure), || Ok(exact()?.log2()?))
 }
 
+/// The length of the edge that doubles pick as longest. Another may be longer in about the thirteenth digit.
 pub(crate) fn longest_edge(surface: &Surface) -> Result<Real, Error> {
-    let mut longest = (f64::NEG_INFINITY, 0);
+    let mut greatest_size = f64::NEG_INFINITY;
+    let mut longest = 0;
     for side in surface.topology.edges() {
         let size = log2(Ok(chart::squared_length(surface, side)), || Ok(chart::squared_length(surface, side)))?;
-        if size > longest.0 {
-            longest = (size, side);
+        if size > greatest_size {
+            greatest_size = size;
+            longest = side;
         }
     }
-    Ok(chart::squared_length::<Real>(surface, longest.1).sqrt())
+    Ok(chart::squared_length::<Real>(surface, longest).sqrt())
 }
 
 fn squared_distance<T: Scalar>(surface: &Surface, side: Corner, corner: Corner) -> Result<T, Doubt> {
@@ -109,7 +122,8 @@ pub(crate) fn is_convex(surface: &Surface) -> Result<bool, Error> {
 /// Whether a surface in space bounds a convex solid: its edges all bend one way, a point is behind all its faces, and
 /// a ray from that point meets just one face. `None` for a surface that has no place in space.
 fn is_convex_solid(surface: &Surface) -> Result<Option<bool>, Error> {
-    let (Geometry::Space(points), topology) = (&surface.geometry, &surface.topology) else { return Ok(None) };
+    let Geometry::Space(points) = &surface.geometry else { return Ok(None) };
+    let topology = &surface.topology;
     let point = |corner: Corner| &points[topology.vertex(corner) as usize];
     let over = |face: u32, other: &Point| {
         let [a, b, c] = surface.spanning_corners(face).map(point);
@@ -118,6 +132,7 @@ fn is_convex_solid(surface: &Surface) -> Result<Option<bool>, Error> {
     let mean = |points: &[&Point]| -> Point {
         std::array::from_fn(|axis| points.iter().map(|point| point[axis].clone()).sum::<Real>() / points.len() as i64)
     };
+
     let [a, b, c] = surface.spanning_corners(0).map(point);
     let mut apex = None;
     for candidate in points {
@@ -127,6 +142,7 @@ fn is_convex_solid(surface: &Surface) -> Result<Option<bool>, Error> {
         }
     }
     let Some((apex, inside)) = apex else { return Ok(Some(false)) };
+
     let centre = mean(&[a, b, c, apex]);
     let target = mean(&[a, b, c]);
     for face in 0..topology.face_count() {

@@ -8,6 +8,8 @@ use crate::real::{Budget, Error, Real};
 
 /// Whether the polygon runs once counterclockwise round a convex region. Straight corners are allowed.
 pub(super) fn is_convex(points: &[FlatPoint]) -> Result<bool, Error> {
+    // Left turns alone would allow a star. In one lap, the sides change between rising and falling in lexicographic
+    // order just twice.
     let mut reversals = 0;
     let mut has_area = false;
     for i in 0..points.len() {

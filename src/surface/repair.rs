@@ -40,6 +40,7 @@ pub(crate) fn bounding_box(points: &[Point]) -> Result<(Real, Point), Error> {
             high[axis] = x.clone();
         }
     }
+
     let mut size = Real::from(0);
     for side in arrow::<Real, 3>(&low, &high) {
         if side.compare(&size)?.is_gt() {
@@ -62,6 +63,7 @@ pub(super) fn close_gaps(
     let cell = 2.0 * (&distance / &size).to_f64()?.max(1e-12);
     let mut grid = FxHashMap::<[i64; 3], Vec<usize>>::default();
     let mut groups = UnionFind::<usize>::new(boundary.len());
+
     for (index, &vertex) in boundary.iter().enumerate() {
         Budget::check()?;
         let point = &points[vertex as usize];
@@ -80,12 +82,16 @@ pub(super) fn close_gaps(
         }
         grid.entry(home).or_default().push(index);
     }
+
     let mut firsts = FxHashMap::default();
-    let merged = boundary
-        .iter()
-        .enumerate()
-        .map(|(index, &vertex)| (vertex, *firsts.entry(groups.find(index)).or_insert(vertex)));
-    Ok(merged.filter(|(vertex, first)| vertex != first).collect())
+    let mut merged = Vec::new();
+    for (index, &vertex) in boundary.iter().enumerate() {
+        let first = *firsts.entry(groups.find(index)).or_insert(vertex);
+        if vertex != first {
+            merged.push((vertex, first));
+        }
+    }
+    Ok(merged)
 }
 
 impl PolygonSoup {
@@ -143,6 +149,7 @@ impl PolygonSoup {
 
     /// Drops `slivers`. Their vertices become straight corners of the faces along them, which keeps the surface closed.
     pub(super) fn without(&self, slivers: &[u32], points: &[Point]) -> Result<PolygonSoup, Error> {
+        // Slivers that share an edge lie on one line.
         let mut groups = UnionFind::<usize>::new(slivers.len());
         let mut by_edge = FxHashMap::default();
         for (index, &face) in slivers.iter().enumerate() {
@@ -150,6 +157,7 @@ impl PolygonSoup {
                 groups.union(index, *by_edge.entry((a.min(b), a.max(b))).or_insert(index));
             }
         }
+
         let mut lines = FxHashMap::<usize, Vec<u32>>::default();
         for (index, &face) in slivers.iter().enumerate() {
             lines.entry(groups.find(index)).or_default().extend(self.faces.get(face));
@@ -158,15 +166,18 @@ impl PolygonSoup {
             *line = try_sort(std::mem::take(line), |a, b| lexicographic(&points[*a as usize], &points[*b as usize]))?;
             line.dedup();
         }
+
         let between = |a: u32, b: u32| -> Option<Vec<u32>> {
             let line = &lines[&groups.find(*by_edge.get(&(a.min(b), a.max(b)))?)];
             let [from, to] = [a, b].map(|end| line.iter().position(|&vertex| vertex == end).unwrap_or(0));
             Some(if from < to { line[from..to].to_vec() } else { line[to + 1..=from].iter().rev().copied().collect() })
         };
+
         let mut soup = PolygonSoup::default();
         let dropped = slivers.iter().copied().collect::<FxHashSet<u32>>();
         for face in (0..self.faces.len() as u32).filter(|face| !dropped.contains(face)) {
-            soup.faces.push(sides_of(self.faces.get(face)).flat_map(|(a, b)| between(a, b).unwrap_or_else(|| vec![a])));
+            let ring = sides_of(self.faces.get(face)).flat_map(|(a, b)| between(a, b).unwrap_or_else(|| vec![a]));
+            soup.faces.push(ring);
             soup.numbers.push(self.numbers[face as usize]);
         }
         Ok(soup)

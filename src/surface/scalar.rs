@@ -28,6 +28,7 @@ pub(crate) fn settle<T>(quick: Result<T, Doubt>, exact: impl FnOnce() -> Result<
     }
 }
 
+/// A kind of number that a formula can run on. A sign that it gives is always the true one.
 pub(crate) trait Scalar:
     Clone + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {

@@ -119,6 +119,7 @@ fn with_fan(surface: &Surface, face: u32, point: &[Real]) -> Result<Surface, Err
             twins.extend([moved(old.twin(side)), moved(old.next(side)) + 2, moved(old.previous(side)) + 1]);
         }
     }
+
     let geometry = match &surface.geometry {
         Geometry::Space(points) => {
             Geometry::Space(points.iter().cloned().chain([std::array::from_fn(|axis| point[axis].clone())]).collect())
@@ -130,6 +131,7 @@ fn with_fan(surface: &Surface, face: u32, point: &[Real]) -> Result<Surface, Err
             Geometry::Flat(before.chain(sides.clone().flat_map(triangle)).chain(after).collect())
         }
     };
+
     origin.vertices.push(ADDED);
     let place = face as usize;
     let input_face = origin.faces[face as usize];

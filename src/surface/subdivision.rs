@@ -39,6 +39,7 @@ impl<'a> Subdivision<'a> {
             let edge = side.min(old.twin(side));
             by_edge.entry(edge).or_default().push(if edge == side { parameter } else { 1 - parameter });
         }
+
         let mut splits = FxHashMap::default();
         let mut added = FxHashMap::default();
         let mut next_vertex = old.vertex_count();
@@ -51,10 +52,12 @@ impl<'a> Subdivision<'a> {
             added.insert(old.twin(edge), vertices.iter().rev().copied().collect());
             added.insert(edge, vertices);
         }
+
         let added_on = |side: Corner| added.get(&side).map_or(&[][..], Vec::as_slice);
         let vertices_of = |side: Corner| [old.vertex(side)].into_iter().chain(added_on(side).iter().copied());
         let faces: Faces = (0..old.face_count()).map(|face| old.faces.corners(face).flat_map(vertices_of)).collect();
         let pieces = |side: Corner| 1 + added_on(side).len() as Corner;
+        // Each old side becomes a row of pieces, and its twin's pieces run the other way.
         let corners: Vec<Corner> =
             old.corners().scan(0, |next, side| Some(std::mem::replace(next, *next + pieces(side)))).collect();
         let twins_of =

@@ -10,6 +10,7 @@ pub(crate) type Corner = u32;
 /// Lists of vertices, stored end to end.
 #[derive(Clone, Debug)]
 pub(crate) struct Faces {
+    /// Where each face begins in `vertices`, and then the end.
     starts: Vec<u32>,
     pub vertices: Vec<u32>,
 }
@@ -62,10 +63,14 @@ pub(crate) fn sides_of(face: &[u32]) -> impl Iterator<Item = (u32, u32)> + '_ {
     face.iter().copied().zip(face.iter().copied().skip(1).chain(face.first().copied()))
 }
 
+/// How the faces of a closed surface fit together. Corners run counterclockwise round a face, seen from outside.
 pub(crate) struct Topology {
     pub faces: Faces,
+    /// The face of each corner.
     owners: Vec<u32>,
+    /// For each side.
     twins: Vec<Corner>,
+    /// For each vertex, the lowest of its corners.
     first_corners: Vec<Corner>,
 }
 
@@ -190,7 +195,9 @@ impl Topology {
     /// The corner that keeps its vertex from having a single fan, if there is one.
     pub(super) fn pinch(&self) -> Option<Corner> {
         let mut reached = vec![false; self.twins.len()];
-        self.first_corners.iter().flat_map(|&first| self.fan(first)).for_each(|corner| reached[corner as usize] = true);
+        for corner in self.first_corners.iter().flat_map(|&first| self.fan(first)) {
+            reached[corner as usize] = true;
+        }
         reached.iter().position(|reached| !reached).map(|corner| corner as Corner)
     }
 
@@ -209,8 +216,10 @@ impl Topology {
                 None => sources.push(corners),
             }
         }
+
         let sides: Vec<(Corner, Corner)> = sources.iter().flat_map(sides_of).collect();
         let by_ends: rustc_hash::FxHashMap<_, Corner> = sides.iter().copied().zip(0..).collect();
+        // A side that was the old face's keeps its twin. A diagonal is glued to its own reverse.
         let twins = sides.iter().map(|&(from, to)| match to == self.next(from) {
             true => by_ends[&(self.twin(from), self.next(self.twin(from)))],
             false => by_ends[&(to, from)],

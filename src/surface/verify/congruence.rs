@@ -31,11 +31,11 @@ pub(crate) fn are_congruent(surface: &Surface, a: &Leg, b: &Leg, handedness: Han
         pairs.map(|([p, q], [r, s])| [p, q, r, s]).collect()
     };
     for (x, y) in quadruples(a).into_iter().zip(quadruples(b)) {
+        // The way in was the way out of the face before, so its length has been compared.
         for (i, j) in [(0, 2), (0, 3), (1, 2), (1, 3), (2, 3)] {
-            if squared_distance(surface, x[i], x[j])
-                .compare(&squared_distance(surface, y[i ^ swap], y[j ^ swap]))?
-                .is_ne()
-            {
+            let in_a = squared_distance(surface, x[i], x[j]);
+            let in_b = squared_distance(surface, y[i ^ swap], y[j ^ swap]);
+            if in_a.compare(&in_b)?.is_ne() {
                 return Ok(false);
             }
         }

@@ -85,15 +85,19 @@ pub(super) fn against_half_turn(
         return Ok(None);
     };
     angles.extend(doubled(corners.iter().map(|&corner| (corner, View::new(surface, corner).corner_angle())).collect()));
+
     // The areas only choose the order of a product.
-    let by_area =
-        angles.into_iter().map(|(corner, rotation)| Ok((View::<Real>::new(surface, corner).area().log2()?, rotation)));
-    let mut by_area = by_area.collect::<Result<Vec<_>, Error>>()?;
-    by_area.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut by_area = Vec::with_capacity(angles.len());
+    for (corner, rotation) in angles {
+        by_area.push((View::<Real>::new(surface, corner).area().log2()?, rotation));
+    }
+    by_area.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+
     let product = |factors| balanced(factors, |a: Complex<Real>, b| Ok::<_, Error>(a.times(&b)));
-    let groups = by_area
-        .chunk_by(|a, b| b.0 - a.0 < 1e-10)
-        .map(|group| product(group.iter().map(|entry| entry.1.clone()).collect()));
-    let groups = groups.collect::<Result<Vec<_>, _>>()?;
-    product(groups.into_iter().flatten().collect())?.map(|twice| twice.im.sign()).transpose()
+    let mut groups = Vec::new();
+    for group in by_area.chunk_by(|(a, _), (b, _)| b - a < 1e-10) {
+        groups.extend(product(group.iter().map(|(_, rotation)| rotation.clone()).collect())?);
+    }
+    // Twice the angle is near a full turn, so its sine is positive just if the angle is over π.
+    product(groups)?.map(|twice| twice.im.sign()).transpose()
 }

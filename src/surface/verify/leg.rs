@@ -84,6 +84,7 @@ pub(super) fn trace<T: Scalar>(surface: &Surface, leg: &Leg) -> Trace<T> {
         across = next_across;
         gates.push([left.plus(&across), left.clone()]);
     }
+
     let end = view.locate(leg.end);
     let ahead = if gates.is_empty() { end.clone() } else { left.plus(&across.times(&end)) };
     let back = if gates.is_empty() {
@@ -100,12 +101,14 @@ impl<T: Scalar> Trace<T> {
     /// Faces are convex, so a line that passes strictly between the ends of each side, in order, stays in the strip.
     pub fn check(&self, surface: &Surface, leg: &Leg) -> Result<Result<Vec<Enclosure>, String>, Doubt> {
         let topology = &surface.topology;
+        // A chord that is no edge must run strictly inside its corner, or it would lie along a row of straight corners.
         if leg.crossings.is_empty() && leg.along(topology).is_none() {
             let behind = View::<T>::new(surface, leg.start).corner_angle();
             if self.ahead.im.signum()?.is_le() || self.ahead.side_of(&behind)?.is_le() {
                 return Ok(Err("passes through another vertex".into()));
             }
         }
+
         let mut parameters = Vec::with_capacity(self.gates.len());
         for (index, [right, left]) in self.gates.iter().enumerate() {
             let (to_right, to_left) = (self.ahead.wedge(right), self.ahead.wedge(left));

@@ -2,6 +2,19 @@
 //!
 //! It trusts only the surface's coordinates and the signs of numbers. It lays faces flat with code of its own, and shares
 //! no geometry with the walk or the search.
+//!
+//! Each leg is unfolded and must pass strictly between the ends of every side that it crosses. At each vertex, the
+//! angle on either side is then compared with π. All is tried on enclosures of about 100 bits, and again exactly if a
+//! sign is in doubt.
+//!
+//! - `plane.rs` has complex numbers, and a face as one of its sides sees it.
+//! - `leg.rs` unfolds one leg, and checks that it is straight.
+//! - `congruence.rs` finds legs that cross the same shapes in the same way.
+//! - `holonomy.rs` uses that to settle a turn that is exactly straight.
+//! - `turn.rs` measures the angles at a vertex.
+//! - `chain.rs` checks a list of legs, and pairs them up for their turns.
+//! - `simple.rs` decides whether a curve meets itself.
+//! - `path.rs` verifies an open path, as this file does a closed curve.
 
 mod chain;
 mod congruence;
@@ -32,6 +45,7 @@ pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Fai
         return Err(Culprit::Whole.fault("a curve needs at least one leg"));
     }
     let (traces, measured) = follow(surface, &legs, legs.last())?;
+
     let mut angles = Vec::new();
     for (index, leg) in legs.iter().enumerate() {
         let turn = turn_between(surface, &legs, &traces, [(index + legs.len() - 1) % legs.len(), index])?;
@@ -46,6 +60,7 @@ pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Fai
         }
         angles.push(turn.degrees);
     }
+
     let is_simple = simple::is_simple(surface, &legs, &measured)?;
     Ok(Curve {
         surface: surface.clone(),

@@ -147,11 +147,10 @@ impl<'a, T: Scalar> View<'a, T> {
 /// The products of the first 1, 2, 3, ... factors. Each is a tree of logarithmic height, which keeps enclosures narrow.
 pub(super) fn running_products<T: Scalar>(mut factors: Vec<Complex<T>>) -> Vec<Complex<T>> {
     let strides: Vec<usize> = (0..).map(|level| 1 << level).take_while(|&stride| stride < factors.len()).collect();
-    let passes = strides
-        .iter()
-        .map(|&stride| (stride, 2 * stride))
-        .chain(strides.iter().rev().map(|&stride| (stride, 3 * stride)));
-    for (stride, first) in passes {
+    // This is Brent and Kung's scan: up the tree, and then down it.
+    let up = strides.iter().map(|&stride| (stride, 2 * stride));
+    let down = strides.iter().rev().map(|&stride| (stride, 3 * stride));
+    for (stride, first) in up.chain(down) {
         for index in (first - 1..factors.len()).step_by(2 * stride) {
             factors[index] = factors[index - stride].times(&factors[index]);
         }

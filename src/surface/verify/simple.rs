@@ -15,10 +15,22 @@ use crate::surface::curve::{Leg, Measured};
 use crate::surface::scalar::try_sort;
 use crate::surface::topology::{Corner, Topology};
 
-/// A leg, and the index of one of its crossings.
-type Crossing = (usize, usize);
-/// A place on a face's boundary: a corner, then 0 for the corner itself or a rank along its side.
-type Place = (Corner, usize);
+/// Where a leg crosses a side.
+#[derive(Clone, Copy)]
+struct Crossing {
+    /// An index into the list of legs.
+    leg: usize,
+    /// An index into that leg's crossings.
+    index: usize,
+}
+
+/// A place on a face's boundary. The order is counterclockwise.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    corner: Corner,
+    /// 0 for the corner itself, and from 1 up for the crossings along its side.
+    rank: usize,
+}
 
 pub(super) fn is_simple(surface: &Surface, legs: &[Leg], measured: &[Measured]) -> Result<bool, Error> {
     Ok(may_be_simple(&surface.topology, legs) && !legs_meet(surface, &legs.iter().zip(measured).collect::<Vec<_>>())?)
@@ -35,23 +47,32 @@ pub(crate) fn may_be_simple(topology: &Topology, legs: &[Leg]) -> bool {
 /// Whether distinct legs meet each other, or one meets itself, away from vertices.
 pub(crate) fn legs_meet(surface: &Surface, legs: &[(&Leg, &Measured)]) -> Result<bool, Error> {
     let topology = &surface.topology;
-    let runs_forward =
-        |(leg, index): Crossing| legs[leg].0.crossings[index] < topology.twin(legs[leg].0.crossings[index]);
+    let leg_of = |crossing: Crossing| {
+        let (leg, _) = legs[crossing.leg];
+        leg
+    };
+    // An edge goes by the lower of its two sides, and is measured from the start of that one.
+    let runs_forward = |crossing: Crossing| {
+        let side = leg_of(crossing).crossings[crossing.index];
+        side < topology.twin(side)
+    };
     let estimate = |crossing: Crossing| {
-        let parameter = legs[crossing.0].1.parameters[crossing.1];
+        let (_, measured) = legs[crossing.leg];
+        let parameter = measured.parameters[crossing.index];
         if runs_forward(crossing) { parameter } else { Enclosure::ONE - parameter }
     };
     let edge_of = |side: Corner| side.min(topology.twin(side));
+
     let mut edges = FxHashMap::<Corner, Vec<Crossing>>::default();
     for (leg, (Leg { crossings, .. }, _)) in legs.iter().enumerate() {
-        crossings
-            .iter()
-            .enumerate()
-            .for_each(|(index, &side)| edges.entry(edge_of(side)).or_default().push((leg, index)));
+        for (index, &side) in crossings.iter().enumerate() {
+            edges.entry(edge_of(side)).or_default().push(Crossing { leg, index });
+        }
     }
     if legs.iter().filter_map(|(leg, _)| leg.along(topology)).any(|side| edges.contains_key(&edge_of(side))) {
         return Ok(true);
     }
+
     let mut doubtful = FxHashSet::default();
     for (&edge, crossings) in &mut edges {
         crossings.sort_by(|&a, &b| estimate(a).mid().total_cmp(&estimate(b).mid()));
@@ -63,20 +84,22 @@ pub(crate) fn legs_meet(surface: &Surface, legs: &[(&Leg, &Measured)]) -> Result
     if chords_alternate(surface, legs, &edges, &doubtful) {
         return Ok(true);
     }
+
     let mut exact = FxHashMap::<usize, Trace<Real>>::default();
     let mut compare = |&a: &Crossing, &b: &Crossing| -> Result<Ordering, Error> {
         Budget::check()?;
-        estimate(a).compare(estimate(b)).map(Ok).unwrap_or_else(|| {
-            if coincide_by_symmetry(surface, (legs[a.0].0, a.1), (legs[b.0].0, b.1))? {
-                return Ok(Ordering::Equal);
-            }
-            let [x, y] = [a, b].map(|crossing| {
-                let parameter =
-                    exact.entry(crossing.0).or_insert_with(|| trace(surface, legs[crossing.0].0)).parameter(crossing.1);
-                if runs_forward(crossing) { parameter } else { 1 - parameter }
-            });
-            x.compare(&y)
-        })
+        if let Some(order) = estimate(a).compare(estimate(b)) {
+            return Ok(order);
+        }
+        if coincide_by_symmetry(surface, (leg_of(a), a.index), (leg_of(b), b.index))? {
+            return Ok(Ordering::Equal);
+        }
+        let [x, y] = [a, b].map(|crossing| {
+            let traced = exact.entry(crossing.leg).or_insert_with(|| trace(surface, leg_of(crossing)));
+            let parameter = traced.parameter(crossing.index);
+            if runs_forward(crossing) { parameter } else { 1 - parameter }
+        });
+        x.compare(&y)
     };
     for (_, crossings) in edges.iter_mut().filter(|(edge, _)| doubtful.contains(*edge)) {
         *crossings = try_sort(std::mem::take(crossings), &mut compare)?;
@@ -113,22 +136,25 @@ fn chords_alternate(
     let mut places: Vec<Vec<Option<[Place; 2]>>> =
         legs.iter().map(|(leg, _)| vec![None; leg.crossings.len()]).collect();
     for (&edge, crossings) in edges.iter().filter(|(edge, _)| !doubtful.contains(*edge)) {
-        for (rank, &(leg, index)) in crossings.iter().enumerate() {
-            let (forward, backward) = ((edge, rank + 1), (topology.twin(edge), crossings.len() - rank));
-            places[leg][index] =
-                Some(if legs[leg].0.crossings[index] == edge { [forward, backward] } else { [backward, forward] });
+        for (rank, &Crossing { leg, index }) in crossings.iter().enumerate() {
+            let forward = Place { corner: edge, rank: rank + 1 };
+            let backward = Place { corner: topology.twin(edge), rank: crossings.len() - rank };
+            let (Leg { crossings: sides, .. }, _) = legs[leg];
+            places[leg][index] = Some(if sides[index] == edge { [forward, backward] } else { [backward, forward] });
         }
     }
+
     let mut chords = Vec::new();
     for ((leg, _), places) in legs.iter().zip(places) {
-        let mut entry = Some((leg.start, 0));
-        for crossing in places.into_iter().chain([Some([(leg.end, 0); 2])]) {
+        let mut entry = Some(Place { corner: leg.start, rank: 0 });
+        for crossing in places.into_iter().chain([Some([Place { corner: leg.end, rank: 0 }; 2])]) {
             if let (Some(a), Some([b, _])) = (entry, crossing) {
                 chords.push((a.min(b), Reverse(a.max(b))));
             }
             entry = crossing.map(|[_, entered]| entered);
         }
     }
+
     // A face's corners are consecutive numbers, so one sweep serves all faces: chords must nest like brackets.
     chords.sort_unstable();
     let mut open: Vec<Place> = Vec::new();

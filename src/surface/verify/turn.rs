@@ -47,9 +47,16 @@ impl Turn {
     }
 }
 
+/// The angle on one side of a turn.
+struct SideAngle {
+    radians: Enclosure,
+    /// This is exact.
+    against_half_turn: Ordering,
+}
+
 /// `back` runs backwards along the arriving leg, and `ahead` is the leaving one.
 pub(super) fn measure(surface: &Surface, back: &OutgoingLeg, ahead: &OutgoingLeg) -> Result<Turn, Error> {
-    // Within one corner, one of the two sweeps goes the short way and the other all the way round.
+    // Within one corner, one of the two angles goes the short way and the other all the way round.
     let shares_corner = back.leg.start == ahead.leg.start;
     let left_is_short = shares_corner
         && (back.leg == ahead.leg
@@ -57,18 +64,16 @@ pub(super) fn measure(surface: &Surface, back: &OutgoingLeg, ahead: &OutgoingLeg
                 ahead.exact_direction(surface).side_of(&back.exact_direction(surface))
             })?
             .is_ge());
-    let left = sweep(surface, ahead, back, left_is_short)?;
-    let right = sweep(surface, back, ahead, shares_corner && !left_is_short)?;
-    Ok(Turn { against_half_turn: [left.0, right.0], degrees: [left.1, right.1].map(|x| x.mid().max(0.0).to_degrees()) })
+    let left = angle_between(surface, ahead, back, left_is_short)?;
+    let right = angle_between(surface, back, ahead, shares_corner && !left_is_short)?;
+    Ok(Turn {
+        against_half_turn: [left.against_half_turn, right.against_half_turn],
+        degrees: [left, right].map(|side| side.radians.mid().max(0.0).to_degrees()),
+    })
 }
 
-/// The counterclockwise angle from one leg to another, and how it compares with π.
-fn sweep(
-    surface: &Surface,
-    from: &OutgoingLeg,
-    to: &OutgoingLeg,
-    is_short: bool,
-) -> Result<(Ordering, Enclosure), Error> {
+/// The counterclockwise angle from one leg to another. If it `is_short`, it stays within one corner.
+fn angle_between(surface: &Surface, from: &OutgoingLeg, to: &OutgoingLeg, is_short: bool) -> Result<SideAngle, Error> {
     let later = surface.topology.fan(from.leg.start).skip(1).take_while(|&corner| corner != to.leg.start);
     let corners: Vec<Corner> = std::iter::once(from.leg.start).chain(later).filter(|_| !is_short).collect();
     let mut angle = to.angle - from.angle;
@@ -76,12 +81,14 @@ fn sweep(
         let quick = View::<Wide>::new(surface, corner).corner_angle().angle();
         angle = angle + settle(quick, || View::<Real>::new(surface, corner).corner_angle().angle())?;
     }
+
     if let Some(order) = angle.compare(Enclosure::PI) {
-        return Ok((order, angle));
+        return Ok(SideAngle { radians: angle, against_half_turn: order });
     }
     if (angle - Enclosure::PI).abs().upper() > 1.0 {
         return Err(Limit::Precision.into());
     }
+
     // The angle is near π, so the sign of its sine says on which side.
     let order = settle(sine(surface, from.direction, &corners, to.direction).map(Ordering::reverse), || {
         // A leg that doubles back has the same direction twice, and that cancels.
@@ -94,9 +101,10 @@ fn sweep(
                 .map(Ordering::reverse),
         }
     })?;
-    Ok((order, angle))
+    Ok(SideAngle { radians: angle, against_half_turn: order })
 }
 
+/// The sign of the sine of the angle from `from`, across `corners`, to `to`.
 fn sine<T: Scalar>(
     surface: &Surface,
     from: &Complex<T>,
