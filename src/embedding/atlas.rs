@@ -27,13 +27,16 @@ pub(crate) struct OnSolid<T> {
 }
 
 pub(super) struct Atlas {
+    /// The solid's triangles.
     mesh: Triangulation,
+    /// Where each of their vertices lies in space.
     points: Vec<Vector>,
     face_of_triangle: Vec<u32>,
     /// For each face of the surface.
     pieces: Vec<Vec<Piece>>,
 }
 
+/// The part of a face of the surface that one triangle covers.
 struct Piece {
     laid: Laid,
     outline: Vec<Complex>,
@@ -53,6 +56,14 @@ struct Line {
     length: Precise,
 }
 
+/// A convex polygon, cut by a line.
+struct Halves {
+    left: Vec<Complex>,
+    right: Vec<Complex>,
+    /// The points that the two share.
+    on: Vec<Complex>,
+}
+
 impl Line {
     /// How far a point is to the left.
     fn offset(&self, point: Complex) -> Precise {
@@ -60,8 +71,7 @@ impl Line {
         if offset.rounded().abs() < ON_LINE { Precise::ZERO } else { offset }
     }
 
-    /// The parts of a convex polygon to the left and to the right, and the points that they share.
-    fn split(&self, polygon: &[Complex]) -> [Vec<Complex>; 3] {
+    fn split(&self, polygon: &[Complex]) -> Halves {
         let [mut left, mut right, mut on] = [Vec::new(), Vec::new(), Vec::new()];
         for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
             let [here, there] = [from, to].map(|point| self.offset(point));
@@ -75,7 +85,7 @@ impl Line {
         }
         // A part that lies all on the line is no part.
         let unless_empty = |part: Vec<Complex>| if part.len() > on.len() { part } else { Vec::new() };
-        [unless_empty(left), unless_empty(right), on]
+        Halves { left: unless_empty(left), right: unless_empty(right), on }
     }
 
     /// The stretch of the segment that lies between some points of the line.
@@ -122,6 +132,7 @@ impl Laid {
 }
 
 impl Atlas {
+    /// Starts in face 0, where the base point says which triangle lies, and spreads across the sides of the faces.
     pub fn new(
         topology: &Topology,
         charts: &Charts,
@@ -135,6 +146,7 @@ impl Atlas {
         let mut atlas = Atlas { mesh, points, face_of_triangle, pieces };
         let mut room = MAX_PIECES;
         let mut is_seeded: Vec<bool> = (0..topology.face_count()).map(|face| face == 0).collect();
+
         while let Some((face, seed)) = seeds.pop_front() {
             atlas.pieces[face as usize] = atlas.cut_up(charts.face(topology, face), seed, &mut room)?;
             for side in topology.faces.corners(face) {
@@ -160,7 +172,7 @@ impl Atlas {
             for side in sides_of(piece.laid.triangle).into_iter().filter(|&side| Some(side) != entry) {
                 let line = piece.laid.line(side);
                 let twin = self.mesh.twins[side];
-                let [inside, beyond, on] = line.split(&piece.outline);
+                let Halves { left: inside, right: beyond, on } = line.split(&piece.outline);
                 // The line may also cut the polygon past the side's end. That part lies beyond another side.
                 if !beyond.is_empty() && line.overlap(&on).is_some() {
                     waiting.push((Piece { laid: piece.laid.across(&self.mesh, side), outline: beyond }, Some(twin)));
@@ -176,15 +188,16 @@ impl Atlas {
     fn holder(&self, face: u32, point: Complex) -> Laid {
         let pieces = &self.pieces[face as usize];
         let depths = pieces.iter().map(|piece| (piece.laid.depth(point), piece.laid));
-        depths.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(pieces[0].laid, |(_, laid)| laid)
+        depths.max_by(|(a, _), (b, _)| a.total_cmp(b)).map_or(pieces[0].laid, |(_, laid)| laid)
     }
 
+    /// Where a point of a laid triangle lies in space.
     fn position(&self, laid: &Laid, point: Complex) -> Position {
         let [a, b, c] = sides_of(laid.triangle).map(|corner| self.points[self.mesh.vertices[corner]]);
         let [u, v, arrow] = [laid.corners[1], laid.corners[2], point].map(|end| end - laid.corners[0]);
-        (a + (b - a).scaled(arrow.cross(v) / u.cross(v)) + (c - a).scaled(u.cross(arrow) / u.cross(v)))
-            .cleaned()
-            .rounded()
+        let towards_b = (b - a).scaled(arrow.cross(v) / u.cross(v));
+        let towards_c = (c - a).scaled(u.cross(arrow) / u.cross(v));
+        (a + towards_b + towards_c).cleaned().rounded()
     }
 
     fn on_solid<T>(&self, laid: &Laid, shape: T) -> OnSolid<T> {
@@ -200,6 +213,7 @@ impl Atlas {
         self.on_solid(&laid, self.position(&laid, point))
     }
 
+    /// A segment in a face, as its parts on the solid, in order.
     pub fn trace(&self, face: u32, [from, to]: [Complex; 2]) -> Vec<OnSolid<[Position; 2]>> {
         let span = |laid: &Laid| {
             laid.lines().iter().try_fold([0.0f64, 1.0], |[low, high], line| {
@@ -212,9 +226,10 @@ impl Atlas {
                 }
             })
         };
+
         let laid = self.pieces[face as usize].iter().map(|piece| &piece.laid);
         let mut spans: Vec<([f64; 2], &Laid)> = laid.filter_map(|laid| Some((span(laid)?, laid))).collect();
-        spans.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
+        spans.sort_by(|([a, _], _), ([b, _], _)| a.total_cmp(b));
         // A segment that runs along a cut lies in two pieces, and is taken from the first.
         let mut parts = Vec::new();
         let mut covered = 0.0f64;
@@ -228,9 +243,10 @@ impl Atlas {
         parts
     }
 
+    /// A convex polygon in a face, as its parts on the solid.
     pub fn cover(&self, face: u32, polygon: &[Complex]) -> Vec<OnSolid<Vec<Position>>> {
         let part = |piece: &Piece| {
-            let inside = |part: Vec<Complex>, line: &Line| std::mem::take(&mut line.split(&part)[0]);
+            let inside = |part: Vec<Complex>, line: &Line| line.split(&part).left;
             let part = piece.laid.lines().iter().fold(polygon.to_vec(), inside);
             (part.len() > 2).then(|| self.image(&piece.laid, &part))
         };
@@ -249,7 +265,7 @@ impl Atlas {
         let is_edge = |&side: &Side| self.face_of_triangle[side / 3] < self.face_of_triangle[self.mesh.twins[side] / 3];
         self.pieces[face as usize].iter().flat_map(move |piece| {
             let lines = sides_of(piece.laid.triangle).into_iter().filter(is_edge).map(|side| piece.laid.line(side));
-            lines.filter_map(|line| line.overlap(&line.split(&piece.outline)[2]))
+            lines.filter_map(|line| line.overlap(&line.split(&piece.outline).on))
         })
     }
 }

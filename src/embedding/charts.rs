@@ -100,7 +100,10 @@ impl Charts {
                 twins.extend([0, after + 2, before + 1]);
             }
         }
-        topology.corners().for_each(|side| twins[sides[side as usize]] = sides[topology.twin(side) as usize]);
+
+        for side in topology.corners() {
+            twins[sides[side as usize]] = sides[topology.twin(side) as usize];
+        }
         let (vertices, positions) = corners.into_iter().unzip();
         Triangulation::new(vertices, twins, positions)
     }

@@ -54,6 +54,7 @@ impl Merged {
             before: mesh.sides().map(previous).collect(),
             is_gone: vec![false; mesh.twins.len()],
         };
+
         // An edge goes only if it joins two faces or ends loose inside one, so every face stays a disc.
         let mut groups = UnionFind::new(mesh.triangle_count());
         for side in mesh.edges().filter(|&side| is_level(side) && groups.union(side / 3, mesh.twins[side] / 3)) {
@@ -82,7 +83,9 @@ impl Merged {
         rims[0].rotate_left(first_largest(&lengths));
 
         let mut face_of_group = vec![0; mesh.triangle_count()];
-        rims.iter().zip(0..).for_each(|(rim, face)| face_of_group[groups.find_mut(rim[0] / 3)] = face);
+        for (rim, face) in rims.iter().zip(0..) {
+            face_of_group[groups.find_mut(rim[0] / 3)] = face;
+        }
         let face_of_triangle =
             (0..mesh.triangle_count()).map(|triangle| face_of_group[groups.find(triangle)]).collect();
         Merged { rims, face_of_triangle }
@@ -100,7 +103,9 @@ impl Merged {
     /// `numbers` has the number that each vertex is to go by.
     pub fn topology(&self, mesh: &Triangulation, numbers: &[u32]) -> Topology {
         let mut corners = vec![0; mesh.twins.len()];
-        self.rims.iter().flatten().zip(0..).for_each(|(&side, corner)| corners[side] = corner);
+        for (&side, corner) in self.rims.iter().flatten().zip(0..) {
+            corners[side] = corner;
+        }
         Topology::new(
             self.rims.iter().map(|rim| rim.iter().map(|&side| numbers[mesh.vertices[side]])).collect(),
             self.rims.iter().flatten().map(|&side| corners[mesh.twins[side]]).collect(),

@@ -4,8 +4,8 @@
 //! floating point, and decides nothing: the faces are cut into triangles, those are folded, and the solid's own
 //! triangles are then unfolded back over the faces, which says where each point of the surface has gone.
 //!
-//! - `alexandrov/` folds a triangulation.
 //! - `charts.rs` lays each face in the plane, and cuts it into triangles.
+//! - `alexandrov/` folds that triangulation.
 //! - `faces.rs` merges the solid's coplanar triangles, and stands it on its largest face.
 //! - `atlas.rs` cuts each face of the surface into pieces that lie flat on the solid.
 
@@ -132,7 +132,9 @@ impl Embedding {
         let vertices: Vec<u32> = (0..topology.vertex_count()).filter(|&vertex| is_curved[vertex as usize]).collect();
         let curvatures = mesh.curvatures();
         let mut kept = vec![false; mesh.vertex_count()];
-        vertices.iter().for_each(|&vertex| kept[vertex as usize] = curvatures[vertex as usize].rounded() > SLIGHT);
+        for &vertex in &vertices {
+            kept[vertex as usize] = curvatures[vertex as usize].rounded() > SLIGHT;
+        }
         // For each vertex that is folded, the number of its point.
         let numbers: Vec<u32> =
             (0..vertices.len() as u32).filter(|&point| kept[vertices[point as usize] as usize]).collect();
@@ -155,6 +157,7 @@ impl Embedding {
         for (&number, point) in numbers.iter().zip(as_written) {
             images[vertices[number as usize] as usize].shape = point.rounded();
         }
+
         let surface = surface.clone();
         Ok(Embedding {
             surface,
@@ -201,14 +204,15 @@ impl Embedding {
     /// A segment across one face of the surface, as its parts on the solid, in order.
     pub fn trace(&self, ends: [Station; 2]) -> Vec<OnSolid<[Position; 2]>> {
         let topology = &self.surface.topology;
-        self.atlas.trace(topology.face(ends[0].0), ends.map(|end| self.charts.station(topology, end)))
+        let [(side, _), _] = ends;
+        self.atlas.trace(topology.face(side), ends.map(|end| self.charts.station(topology, end)))
     }
 
     /// A convex polygon in one face of the surface, as its parts on the solid.
     pub fn cover(&self, corners: &[Station]) -> Vec<OnSolid<Vec<Position>>> {
         let topology = &self.surface.topology;
         let polygon: Vec<_> = corners.iter().map(|&corner| self.charts.station(topology, corner)).collect();
-        corners.first().map_or(Vec::new(), |first| self.atlas.cover(topology.face(first.0), &polygon))
+        corners.first().map_or(Vec::new(), |&(side, _)| self.atlas.cover(topology.face(side), &polygon))
     }
 
     /// The whole surface, piece by piece.

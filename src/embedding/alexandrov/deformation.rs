@@ -49,16 +49,19 @@ pub(super) fn fold(mesh: Triangulation, max_steps: usize) -> Result<Folded, Fold
 /// One attempt at the path.
 struct Continuation<'a> {
     curvatures: &'a [Precise],
+    /// Scales how far from its target gaps a stride may end.
     looseness: f64,
 }
 
 impl Continuation<'_> {
+    /// The best solid on the way, if it is good enough. `steps` counts the Newton steps of all attempts.
     fn follow(&self, mut polytope: Polytope, steps: &mut usize, max_steps: usize) -> Result<Option<Folded>, FoldError> {
         let first_gaps = polytope.gaps.clone();
         // Progress is the odds of the curvature that has left the gaps against that which is still in them. Both ends of
         // the path need strides in proportion to the smaller part, so a stride is added to the odds' logarithm.
         let total = |angles: &[Precise]| angles.iter().copied().sum::<Precise>();
         let first_odds = ((total(self.curvatures) - total(&first_gaps)) / total(&first_gaps)).rounded();
+
         let mut odds = first_odds;
         let mut stride = 1.0f64;
         let mut best = None;
@@ -76,12 +79,16 @@ impl Continuation<'_> {
                 }
                 continue;
             };
+
             let growth = match effort {
                 ..=2 => 2.0,
                 3..=4 => 1.4,
                 _ => 0.9,
             };
-            (polytope, odds, stride) = (reached, next_odds, LONGEST_STRIDE.min(stride * growth));
+            polytope = reached;
+            odds = next_odds;
+            stride = LONGEST_STRIDE.min(stride * growth);
+
             if let Some(layout) = doubly_covered(&polytope) {
                 return Ok(Some(Folded { mesh: polytope.mesh, layout, is_flat: true }));
             }
@@ -104,6 +111,7 @@ impl Continuation<'_> {
                 ((polytope.gaps[vertex] - targets[vertex]).rounded() / room).abs()
             }))
         };
+
         let near_enough = self.looseness * f64::min(0.25, 0.1 * miss(start));
         let mut latest = None;
         for steps in 1..=MAX_STEPS_IN_A_STRIDE {
@@ -119,7 +127,7 @@ impl Continuation<'_> {
 /// The start of the path: the Delaunay triangulation, with the apex equally far from every vertex.
 ///
 /// A vertex of very slight curvature needs a more distant apex than the digits allow. Its gap then starts below zero,
-/// where the proof does not reach. The residual judges the outcome either way.
+/// where the proof does not reach. The residual tests the outcome either way.
 fn distant_apex(mesh: &Triangulation, curvatures: &[Precise]) -> Result<Polytope, FoldError> {
     let longest = largest(mesh.sides().map(|side| mesh.along(side).squared_length().rounded()));
     let mut last = None;

@@ -25,7 +25,9 @@ pub(super) fn without_flat_vertices(mut mesh: Triangulation, kept: &[bool]) -> R
         let mut touched = Vec::new();
         let fan = flip_to_degree_three(&mut mesh, vertex, &mut touched)?;
         merge(&mut mesh, fan);
-        fan[1..].iter().for_each(|corner| is_gone[corner / 3] = true);
+        for corner in &fan[1..] {
+            is_gone[corner / 3] = true;
+        }
         touched.extend(sides_of(fan[0] / 3));
         touched.retain(|side| !is_gone[side / 3]);
         restore(&mut mesh, touched)?;
@@ -33,6 +35,7 @@ pub(super) fn without_flat_vertices(mut mesh: Triangulation, kept: &[bool]) -> R
     Ok(compacted(&mesh, kept, &is_gone))
 }
 
+/// Gives the vertex's three corners. The sides that may no longer be Delaunay are added to `touched`.
 fn flip_to_degree_three(
     mesh: &mut Triangulation,
     vertex: usize,
@@ -45,6 +48,8 @@ fn flip_to_degree_three(
         if let Ok(three) = fan[..].try_into() {
             return Ok(three);
         }
+
+        // A cut takes a side away from the vertex. A twist gives it another in its place.
         let mut cuts = Vec::new();
         let mut twists = Vec::new();
         let mut through = None;
@@ -61,7 +66,8 @@ fn flip_to_degree_three(
                 (false, _) => {}
             }
         }
-        let shortest_cut = cuts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, side)| side);
+
+        let shortest_cut = cuts.into_iter().min_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, side)| side);
         let side = shortest_cut.or(through).or_else(|| random.choice(twists)).ok_or(FoldError::Triangulation)?;
         touched.push(side);
         touched.extend(mesh.flip(side));
@@ -81,6 +87,7 @@ fn merge(mesh: &mut Triangulation, [first, second, third]: [Side; 3]) {
     }
 }
 
+/// The triangulation without the vertices and triangles that have gone.
 fn compacted(mesh: &Triangulation, kept: &[bool], is_gone: &[bool]) -> Triangulation {
     fn ranks(flags: impl Iterator<Item = bool>) -> Vec<usize> {
         flags.scan(0, |count, flag| Some(std::mem::replace(count, *count + usize::from(flag)))).collect()

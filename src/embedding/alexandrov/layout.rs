@@ -46,6 +46,7 @@ impl Frame {
 }
 
 impl Layout {
+    /// `dihedral` gives the angle inside the solid at a side, as a vector. Each vertex stays where it is first placed.
     pub(super) fn new(mesh: &Triangulation, dihedral: impl Fn(Side) -> Complex) -> Layout {
         let axis = |index: usize| Vector([0, 1, 2].map(|each| f64::from(each == index).into()));
         let mut queue = VecDeque::from([(0, Frame { origin: Vector::default(), axes: [axis(0), axis(1)] })]);

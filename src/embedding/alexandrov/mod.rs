@@ -4,11 +4,13 @@
 //! Round each edge from the apex the pyramids leave a gap. Newton's method moves the edges' lengths until the gaps
 //! close, with flips on the way, and the pyramids then make up the solid. This folder knows no exact number.
 //!
-//! - `precise.rs` and `vectors.rs` are the arithmetic, and `sparse.rs` solves equations in it.
+//! - `precise.rs` is floating point with about 32 digits.
+//! - `vectors.rs` has points, motions and angles in those numbers.
 //! - `error.rs` says why folding failed.
 //! - `triangulation.rs` is the surface, with its flips.
 //! - `flat_vertices.rs` takes out the vertices that are no corners of the solid.
 //! - `polytope.rs` has the pyramids, their gaps and the gaps' derivatives.
+//! - `sparse.rs` solves the equations of a Newton step.
 //! - `layout.rs` places the triangles in space, and measures the residual.
 //! - `deformation.rs` closes the gaps, and notices a doubly covered polygon.
 

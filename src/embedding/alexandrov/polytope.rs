@@ -45,6 +45,7 @@ impl Polytope {
         }
         let pyramids = (0..mesh.triangle_count()).map(|triangle| Pyramid::over(&mesh, &weights, triangle));
         let Some(pyramids) = pyramids.collect::<Option<Vec<_>>>() else { return Ok(None) };
+
         let radii: Vec<Precise> = weights.iter().map(|weight| weight.sqrt()).collect();
         let mut sums = vec![AngleSum::ZERO; weights.len()];
         for corner in mesh.sides() {
@@ -86,6 +87,7 @@ impl Polytope {
                 hessian.add(row, row, -(coupling * product_of_arrows / weights[row]));
             }
         }
+
         let right = (0..weights.len()).map(|vertex| (targets[vertex] - self.gaps[vertex]) / weights[vertex].sqrt());
         let halves = hessian.solve(right.collect())?;
         Ok(halves.into_iter().map(|half| half * 2.0).collect())

@@ -8,7 +8,13 @@ use std::collections::BinaryHeap;
 use super::precise::Precise;
 use crate::real::{Budget, Limit};
 
-type Row = Vec<(usize, Precise)>;
+#[derive(Clone, Copy)]
+struct Entry {
+    column: usize,
+    value: Precise,
+}
+
+type Row = Vec<Entry>;
 
 pub(super) struct Symmetric {
     diagonal: Vec<Precise>,
@@ -25,10 +31,10 @@ impl Symmetric {
     pub fn add(&mut self, row: usize, column: usize, value: Precise) {
         if row == column {
             self.diagonal[row] += value;
-        } else if let Some(entry) = self.rows[row].iter_mut().find(|entry| entry.0 == column) {
-            entry.1 += value;
+        } else if let Some(entry) = self.rows[row].iter_mut().find(|entry| entry.column == column) {
+            entry.value += value;
         } else {
-            self.rows[row].push((column, value));
+            self.rows[row].push(Entry { column, value });
         }
     }
 
@@ -43,18 +49,22 @@ impl Symmetric {
             if is_done[pivot] || length != self.rows[pivot].len() {
                 continue;
             }
+
             Budget::check()?;
             let pivot_row = std::mem::take(&mut self.rows[pivot]);
             let inverse = Precise::ONE / self.diagonal[pivot];
-            for &(index, entry) in &pivot_row {
+            for &Entry { column: index, value: entry } in &pivot_row {
                 let factor = entry * inverse;
                 let row = &mut self.rows[index];
-                row.retain(|entry| entry.0 != pivot);
-                row.iter().enumerate().for_each(|(place, entry)| places[entry.0] = place);
-                for &(column, value) in pivot_row.iter().filter(|entry| entry.0 != index) {
-                    match row.get_mut(places[column]).filter(|entry| entry.0 == column) {
-                        Some(entry) => entry.1 -= factor * value,
-                        None => row.push((column, -(factor * value))),
+                row.retain(|entry| entry.column != pivot);
+                // `places` says where each column is in this row. What other rows have left in it fails the test below.
+                for (place, entry) in row.iter().enumerate() {
+                    places[entry.column] = place;
+                }
+                for &Entry { column, value } in pivot_row.iter().filter(|entry| entry.column != index) {
+                    match row.get_mut(places[column]).filter(|entry| entry.column == column) {
+                        Some(entry) => entry.value -= factor * value,
+                        None => row.push(Entry { column, value: -(factor * value) }),
                     }
                 }
                 self.diagonal[index] -= factor * entry;
@@ -65,8 +75,9 @@ impl Symmetric {
             is_done[pivot] = true;
             order.push(pivot);
         }
+
         for pivot in order.into_iter().rev() {
-            let known: Precise = self.rows[pivot].iter().map(|&(column, value)| value * right[column]).sum();
+            let known: Precise = self.rows[pivot].iter().map(|&Entry { column, value }| value * right[column]).sum();
             right[pivot] = (right[pivot] - known) / self.diagonal[pivot];
         }
         Ok(right)

@@ -90,7 +90,9 @@ impl Triangulation {
     /// The base point is the middle of the first triangle.
     pub fn new(vertices: Vec<usize>, twins: Vec<Side>, positions: Vec<Complex>) -> Triangulation {
         let mut corners = vec![0; vertices.iter().max().map_or(0, |last| last + 1)];
-        vertices.iter().enumerate().for_each(|(corner, &vertex)| corners[vertex] = corner);
+        for (corner, &vertex) in vertices.iter().enumerate() {
+            corners[vertex] = corner;
+        }
         let base_point = BasePoint { point: Complex::mean(&positions[..3]), triangle: 0, motion: Motion::identity() };
         Triangulation { vertices, twins, positions, corners, base_point }
     }
@@ -184,7 +186,9 @@ impl Triangulation {
     }
 
     pub(super) fn set_corner(&mut self, corner: Side, (vertex, position): (usize, Complex)) {
-        (self.vertices[corner], self.positions[corner], self.corners[vertex]) = (vertex, position, corner);
+        self.vertices[corner] = vertex;
+        self.positions[corner] = position;
+        self.corners[vertex] = corner;
     }
 
     /// Replaces a side by the other diagonal of its quadrilateral. Gives the four sides round that.
@@ -192,7 +196,9 @@ impl Triangulation {
         let twin = self.twins[side];
         self.carry_base_point(twin);
         let [start, end, left] = [side, next(side), previous(side)].map(|c| (self.vertices[c], self.positions[c]));
-        let right = (self.vertices[previous(twin)], self.opposite(side));
+        let opposite = self.opposite(side);
+        let right = (self.vertices[previous(twin)], opposite);
+
         self.renumber([
             [previous(side), next(side)],
             [next(twin), previous(side)],
@@ -204,8 +210,10 @@ impl Triangulation {
                 self.set_corner(corner, content);
             }
         }
+
+        // Both new triangles are in the plane of the old one at `side`, so the base point only has to pick one.
         let BasePoint { point, triangle, motion } = self.base_point;
-        if triangle == side / 3 && self.along(side).cross(motion.of(point) - right.1) < Precise::ZERO {
+        if triangle == side / 3 && self.along(side).cross(motion.of(point) - opposite) < Precise::ZERO {
             self.base_point.triangle = twin / 3;
         }
         [next(side), previous(side), next(twin), previous(twin)]
