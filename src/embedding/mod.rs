@@ -4,8 +4,8 @@
 //! floating point, and decides nothing: the faces are cut into triangles, those are folded, and the solid's own
 //! triangles are then unfolded back over the faces, which says where each point of the surface has gone.
 //!
-//! - `alexandrov/` folds a triangulation.
 //! - `charts.rs` lays each face in the plane, and cuts it into triangles.
+//! - `alexandrov/` folds that triangulation.
 //! - `faces.rs` merges the solid's coplanar triangles, and stands it on its largest face.
 //! - `atlas.rs` cuts each face of the surface into pieces that lie flat on the solid.
 
@@ -22,7 +22,7 @@ use crate::surface::topology::{Corner, Topology};
 use crate::surface::{Surface, curvature};
 use alexandrov::triangulation::Triangulation;
 use alexandrov::vectors::Vector;
-use alexandrov::{Stall, layout};
+use alexandrov::{FoldError, layout};
 use atlas::Atlas;
 pub(crate) use atlas::{OnSolid, Position};
 use charts::Charts;
@@ -78,12 +78,12 @@ impl From<Error> for NoSolid {
     }
 }
 
-impl From<Stall> for NoSolid {
-    fn from(stall: Stall) -> NoSolid {
-        let reason = match stall {
-            Stall::Limit(limit) => return Error::from(limit).into(),
-            Stall::Triangulation => "the surface is too thin or too twisted to be triangulated".into(),
-            Stall::Deformation { steps } => format!("it was given up after {}", count(steps, "step", "steps")),
+impl From<FoldError> for NoSolid {
+    fn from(error: FoldError) -> NoSolid {
+        let reason = match error {
+            FoldError::Limit(limit) => return Error::from(limit).into(),
+            FoldError::Triangulation => "the surface is too thin or too twisted to be triangulated".into(),
+            FoldError::Deformation { steps } => format!("it was given up after {}", count(steps, "step", "steps")),
         };
         NoSolid::NotFound(format!("the embedding did not converge: {reason}"))
     }
@@ -116,7 +116,7 @@ impl Embedding {
         let is_curved: Vec<bool> = curvatures.iter().map(|curvature| curvature.rounded() > SLIGHT).collect();
         let max_steps = MAX_STEPS.min(MAX_PICTURE_WORK / vertex_count as usize);
         match Embedding::fold(surface, charts, mesh, &is_curved, max_steps) {
-            Err(Stall::Limit(limit)) => Err(limit.into()),
+            Err(FoldError::Limit(limit)) => Err(limit.into()),
             outcome => Ok(outcome.ok()),
         }
     }
@@ -127,22 +127,26 @@ impl Embedding {
         mesh: Triangulation,
         is_curved: &[bool],
         max_steps: usize,
-    ) -> Result<Embedding, Stall> {
+    ) -> Result<Embedding, FoldError> {
         let topology = &surface.topology;
         let vertices: Vec<u32> = (0..topology.vertex_count()).filter(|&vertex| is_curved[vertex as usize]).collect();
-        let (curvatures, mut kept) = (mesh.curvatures(), vec![false; mesh.vertex_count()]);
-        vertices.iter().for_each(|&vertex| kept[vertex as usize] = curvatures[vertex as usize].rounded() > SLIGHT);
+        let curvatures = mesh.curvatures();
+        let mut kept = vec![false; mesh.vertex_count()];
+        for &vertex in &vertices {
+            kept[vertex as usize] = curvatures[vertex as usize].rounded() > SLIGHT;
+        }
         // For each vertex that is folded, the number of its point.
         let numbers: Vec<u32> =
             (0..vertices.len() as u32).filter(|&point| kept[vertices[point as usize] as usize]).collect();
 
         let folded = alexandrov::fold(mesh, &kept, max_steps)?;
-        let (mesh, is_flat) = (folded.mesh, folded.is_flat);
+        let mesh = folded.mesh;
+        let is_flat = folded.is_flat;
         let merged = faces::Merged::new(&mesh, &folded.layout.points);
         let points = merged.stood_up(&mesh, &folded.layout.points);
         let as_written: Vec<Vector> = points.iter().map(|point| Vector(point.rounded().map(Into::into))).collect();
-        let (residual, solid) =
-            (layout::residual(&mesh, &as_written).max(LEAST_RESIDUAL), merged.topology(&mesh, &numbers));
+        let residual = layout::residual(&mesh, &as_written).max(LEAST_RESIDUAL);
+        let solid = merged.topology(&mesh, &numbers);
 
         let atlas = Atlas::new(topology, &charts, mesh, points, merged.face_of_triangle)?;
         let image = |vertex| {
@@ -153,6 +157,7 @@ impl Embedding {
         for (&number, point) in numbers.iter().zip(as_written) {
             images[vertices[number as usize] as usize].shape = point.rounded();
         }
+
         let surface = surface.clone();
         Ok(Embedding {
             surface,
@@ -183,7 +188,8 @@ impl Embedding {
 
     /// "8 vertices, 12 edges and 6 faces", or "a doubly covered polygon of 4 corners".
     pub fn shape(&self) -> String {
-        let (corners, topology) = (self.vertices.len(), &self.topology);
+        let corners = self.vertices.len();
+        let topology = &self.topology;
         match self.is_flat {
             true => format!("a doubly covered polygon of {corners} corners"),
             false => format!("{corners} vertices, {} edges and {} faces", topology.edge_count(), topology.face_count()),
@@ -198,14 +204,15 @@ impl Embedding {
     /// A segment across one face of the surface, as its parts on the solid, in order.
     pub fn trace(&self, ends: [Station; 2]) -> Vec<OnSolid<[Position; 2]>> {
         let topology = &self.surface.topology;
-        self.atlas.trace(topology.face(ends[0].0), ends.map(|end| self.charts.station(topology, end)))
+        let [(side, _), _] = ends;
+        self.atlas.trace(topology.face(side), ends.map(|end| self.charts.station(topology, end)))
     }
 
     /// A convex polygon in one face of the surface, as its parts on the solid.
     pub fn cover(&self, corners: &[Station]) -> Vec<OnSolid<Vec<Position>>> {
         let topology = &self.surface.topology;
         let polygon: Vec<_> = corners.iter().map(|&corner| self.charts.station(topology, corner)).collect();
-        corners.first().map_or(Vec::new(), |first| self.atlas.cover(topology.face(first.0), &polygon))
+        corners.first().map_or(Vec::new(), |&(side, _)| self.atlas.cover(topology.face(side), &polygon))
     }
 
     /// The whole surface, piece by piece.

@@ -1,15 +1,17 @@
 //! The runs up to a length, and which may follow which.
 //!
 //! A link is made wherever the enclosures leave a legal turn possible. So no closed quasigeodesic is missed, and the
-//! verifier has the last word on each cycle.
+//! verifier has the last word on each cycle. Links are not stored: the runs at a vertex are in order of angle, so those
+//! that may follow a run are a range of them.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::metric::Metric;
-use super::sweep::{Horizon, Run, Sweep, rounded_up};
+use super::run::{Run, rounded_up};
+use super::space::SearchSpace;
+use super::sweep::{Cutoff, Sweep};
 use super::workers::in_parallel;
-use super::{Progress, Terrain};
 use crate::real::{Enclosure, Error, Limit};
 use crate::surface::topology::Corner;
 
@@ -21,7 +23,7 @@ const MAX_TABLED: usize = 5000;
 const RUNS_PER_SECTOR: usize = 4;
 
 /// The runs that leave one vertex, counterclockwise. Their angles never decrease.
-struct Wheel {
+struct Outgoing {
     runs: Vec<Run>,
     /// The number of its first run.
     first: u32,
@@ -32,69 +34,56 @@ struct Wheel {
     slack: f64,
 }
 
+/// Runs go by numbers: vertex by vertex, counterclockwise at each, and then the long runs.
 pub(super) struct Graph<'a> {
     pub metric: &'a Metric,
-    wheels: Vec<Wheel>,
-    /// Runs that can begin a cycle, but follow nothing. They are numbered after all others.
-    openers: Vec<Run>,
+    /// For each vertex.
+    outgoing: Vec<Outgoing>,
+    /// Runs of over half the reach. They can begin a cycle, but follow nothing.
+    long_runs: Vec<Run>,
     /// Bounds below the distances between vertices, row by row, or nothing.
     distances: Vec<f32>,
 }
 
 impl<'a> Graph<'a> {
     /// All runs up to `reach`. Only one corner of each orbit is swept.
-    pub fn new(terrain: &'a Terrain, reach: f64) -> Result<Self, Error> {
-        let (metric, topology, symmetry) = (&terrain.metric, &terrain.metric.topology, &terrain.automorphisms);
-        let (vertices, count, done) = (topology.vertex_count() as usize, AtomicUsize::new(0), AtomicUsize::new(0));
-        let check_room =
-            |more: usize| if count.load(Ordering::Relaxed) + more > MAX_RUNS { Err(Limit::Memory) } else { Ok(()) };
+    pub fn new(space: &'a SearchSpace, reach: f64) -> Result<Self, Error> {
+        let metric = &space.metric;
+        let vertices = metric.topology.vertex_count() as usize;
+        let count = AtomicUsize::new(0);
+        let done = AtomicUsize::new(0);
         let sweep_vertex = |sweep: &mut Sweep, vertex: usize| {
             let mut runs = Vec::new();
-            for corner in terrain.corners_to_sweep(vertex as u32) {
-                sweep.runs(corner, Horizon::at(reach), |run| {
+            for corner in space.corners_to_sweep(vertex as u32) {
+                sweep.runs(corner, Cutoff::at(reach), |run| {
                     runs.push(run);
-                    Ok(check_room(runs.len())?)
+                    Ok(check_room(count.load(Ordering::Relaxed) + runs.len())?)
                 })?;
             }
             count.fetch_add(runs.len(), Ordering::Relaxed);
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-            terrain.effort.report(Progress::of("listing legs").up_to(reach * terrain.unit_estimate).at(done, vertices));
+            space.effort.report(space.progress("listing legs", reach).at(done, vertices));
             runs.shrink_to_fit();
             Ok::<_, Error>(runs)
         };
-        let mut runs = in_parallel(terrain.effort.threads, vertices, || terrain.sweep(), sweep_vertex)?;
-        let fan = |vertex: usize| topology.fan(topology.first_corner(vertex as u32));
-        for vertex in (0..vertices).filter(|&vertex| fan(vertex).any(|corner| symmetry.source_of(corner).is_some())) {
-            let swept =
-                |corner: Corner| runs[topology.vertex(corner) as usize].iter().filter(move |run| run.start == corner);
-            let mut all = Vec::new();
-            for corner in fan(vertex) {
-                match symmetry.source_of(corner) {
-                    Some((source, image)) => all.extend(swept(source).map(|run| run.moved(image, metric))),
-                    None => all.extend(swept(corner)),
-                }
-            }
-            count.fetch_add(all.len() - runs[vertex].len(), Ordering::Relaxed);
-            check_room(0)?;
-            runs[vertex] = all;
-        }
+        let mut runs = in_parallel(space.effort.threads, vertices, || space.sweep(), sweep_vertex)?;
+        add_images(space, &mut runs, count.into_inner())?;
+
+        let mut outgoing = Vec::with_capacity(vertices);
         let mut first = 0;
-        let wheel = |(runs, &total): (Vec<Run>, &Enclosure)| {
-            first += runs.len() as u32;
-            Wheel::new(first - runs.len() as u32, runs, total)
-        };
-        Ok(Graph {
-            metric,
-            wheels: runs.into_iter().zip(&metric.totals).map(wheel).collect(),
-            openers: Vec::new(),
-            distances: Vec::new(),
-        })
+        for (runs, &total) in runs.into_iter().zip(&metric.totals) {
+            let next = first + runs.len() as u32;
+            outgoing.push(Outgoing::new(first, runs, total));
+            first = next;
+        }
+        Ok(Graph { metric, outgoing, long_runs: Vec::new(), distances: Vec::new() })
     }
 
     /// With no negative curvature, the shortest path between two stops is one run. So the graph knows their distance, or
     /// that it is over `reach`. On a round solid nearly every long run is then seen to have no way back that is short enough.
     pub fn measure_distances(&mut self, stops: &[bool], reach: f64) {
-        let (count, below) = (stops.len(), |length: f64| (length as f32).next_down().max(0.0));
+        let count = stops.len();
+        let below = |length: f64| (length as f32).next_down().max(0.0);
         let has_saddle = self.metric.curvatures.iter().any(|curvature| curvature.sign.is_lt());
         // A run ends at every stop that it meets, so a flat one would cut shortest paths in two.
         let has_flat_stop =
@@ -102,10 +91,14 @@ impl<'a> Graph<'a> {
         if has_saddle || has_flat_stop || count > MAX_TABLED || self.len() < count * count / 8 {
             return;
         }
+
         self.distances = vec![0.0; count * count];
+        // A vertex that is no stop keeps the bound 0. A spurious run can only lower a bound, which is safe.
         for (vertex, row) in self.distances.chunks_mut(count).enumerate().filter(|(vertex, _)| stops[*vertex]) {
-            (0..count).filter(|&other| stops[other] && other != vertex).for_each(|other| row[other] = below(reach));
-            for run in &self.wheels[vertex].runs {
+            for other in (0..count).filter(|&other| stops[other] && other != vertex) {
+                row[other] = below(reach);
+            }
+            for run in &self.outgoing[vertex].runs {
                 let distance = &mut row[self.metric.topology.vertex(run.end) as usize];
                 *distance = distance.min(below(run.least_length()));
             }
@@ -116,44 +109,44 @@ impl<'a> Graph<'a> {
     #[inline]
     pub fn distance_below(&self, from: Corner, to: Corner) -> f64 {
         let vertex = |corner| self.metric.topology.vertex(corner) as usize;
-        match self.distances.get(vertex(from) * self.wheels.len() + vertex(to)) {
+        match self.distances.get(vertex(from) * self.outgoing.len() + vertex(to)) {
             Some(&distance) => distance.into(),
             None => self.metric.chord_below(from, to),
         }
     }
 
-    pub fn add_openers(&mut self, runs: Vec<Run>) {
-        self.openers.extend(runs);
+    pub fn add_long_runs(&mut self, runs: Vec<Run>) {
+        self.long_runs.extend(runs);
     }
 
-    fn first_opener(&self) -> u32 {
-        self.leaving(self.wheels.len() as u32 - 1).end
+    fn first_long_run(&self) -> u32 {
+        self.leaving(self.outgoing.len() as u32 - 1).end
     }
 
     pub fn len(&self) -> usize {
-        self.first_opener() as usize + self.openers.len()
+        self.first_long_run() as usize + self.long_runs.len()
     }
 
-    pub fn openers(&self) -> Range<u32> {
-        self.first_opener()..self.len() as u32
+    pub fn long_runs(&self) -> Range<u32> {
+        self.first_long_run()..self.len() as u32
     }
 
     /// The numbers of the runs that leave `vertex`, counterclockwise.
     pub fn leaving(&self, vertex: u32) -> Range<u32> {
-        let wheel = &self.wheels[vertex as usize];
-        wheel.first..wheel.first + wheel.runs.len() as u32
+        let outgoing = &self.outgoing[vertex as usize];
+        outgoing.first..outgoing.first + outgoing.runs.len() as u32
     }
 
     pub fn runs_leaving(&self, vertex: u32) -> impl Iterator<Item = (u32, &Run)> {
-        self.leaving(vertex).zip(&self.wheels[vertex as usize].runs)
+        self.leaving(vertex).zip(&self.outgoing[vertex as usize].runs)
     }
 
     pub fn run(&self, number: u32) -> &Run {
-        if let Some(index) = number.checked_sub(self.first_opener()) {
-            return &self.openers[index as usize];
+        if let Some(index) = number.checked_sub(self.first_long_run()) {
+            return &self.long_runs[index as usize];
         }
-        let wheel = &self.wheels[self.wheels.partition_point(|wheel| wheel.first <= number) - 1];
-        &wheel.runs[(number - wheel.first) as usize]
+        let outgoing = &self.outgoing[self.outgoing.partition_point(|outgoing| outgoing.first <= number) - 1];
+        &outgoing.runs[(number - outgoing.first) as usize]
     }
 
     /// The runs that may make a legal turn after `run`, with their numbers.
@@ -172,7 +165,7 @@ impl<'a> Graph<'a> {
     #[inline]
     pub fn opposite(&self, vertex: u32, angle: Enclosure) -> impl Iterator<Item = (u32, &Run)> {
         let (least, most) = self.metric.legal_turns(vertex);
-        self.wheels[vertex as usize].between(angle.lower() + least, angle.upper() + most)
+        self.outgoing[vertex as usize].between(angle.lower() + least, angle.upper() + most)
     }
 
     /// Whether `next` may make a legal turn after `run`.
@@ -181,23 +174,24 @@ impl<'a> Graph<'a> {
         let vertex = self.metric.topology.vertex(run.end);
         vertex == self.metric.topology.vertex(next.start) && {
             let (least, most) = self.metric.legal_turns(vertex);
-            self.wheels[vertex as usize].may_lie_between(next.departure() - run.arrival(), least, most)
+            self.outgoing[vertex as usize].may_lie_between(next.departure() - run.arrival(), least, most)
         }
     }
 
     /// The runs that may leave exactly π to the left of `run`, going round its end as often as that takes.
     pub fn straight_on(&self, run: &Run) -> impl Iterator<Item = (u32, &Run)> + use<'_> {
         let angle = self.straight_angle(run);
-        self.wheels[self.metric.topology.vertex(run.end) as usize].between(angle.lower(), angle.upper())
+        self.outgoing[self.metric.topology.vertex(run.end) as usize].between(angle.lower(), angle.upper())
     }
 
     /// Whether `next` may be one of those.
     pub fn may_be_straight_on(&self, run: &Run, next: &Run) -> bool {
         let vertex = self.metric.topology.vertex(run.end);
         vertex == self.metric.topology.vertex(next.start)
-            && self.wheels[vertex as usize].may_lie_between(next.departure() - self.straight_angle(run), 0.0, 0.0)
+            && self.outgoing[vertex as usize].may_lie_between(next.departure() - self.straight_angle(run), 0.0, 0.0)
     }
 
+    /// The angle round its end that lies π clockwise from the way back along `run`. Whole turns make it non-negative.
     fn straight_angle(&self, run: &Run) -> Enclosure {
         let total = self.metric.totals[self.metric.topology.vertex(run.end) as usize];
         let behind = run.arrival() - Enclosure::PI;
@@ -205,27 +199,64 @@ impl<'a> Graph<'a> {
     }
 }
 
-impl Wheel {
-    fn new(first: u32, mut runs: Vec<Run>, total: Enclosure) -> Wheel {
-        let (mut highest, mut error) = (0f64, 0f32);
+fn check_room(runs: usize) -> Result<(), Limit> {
+    if runs > MAX_RUNS { Err(Limit::Memory) } else { Ok(()) }
+}
+
+/// Gives each corner that was not swept the images of the runs from the corner that stands for it. `runs` has a list
+/// for each vertex, and `count` runs in all.
+fn add_images(space: &SearchSpace, runs: &mut [Vec<Run>], mut count: usize) -> Result<(), Limit> {
+    let SearchSpace { metric, automorphisms, .. } = space;
+    let topology = &metric.topology;
+    for vertex in 0..runs.len() {
+        let fan = || topology.fan(topology.first_corner(vertex as u32));
+        if fan().all(|corner| automorphisms.source_of(corner).is_none()) {
+            continue;
+        }
+        let swept =
+            |corner: Corner| runs[topology.vertex(corner) as usize].iter().filter(move |run| run.start == corner);
+        let mut all = Vec::new();
+        for corner in fan() {
+            match automorphisms.source_of(corner) {
+                Some((source, image)) => all.extend(swept(source).map(|run| run.moved(image, metric))),
+                None => all.extend(swept(corner)),
+            }
+        }
+        count += all.len() - runs[vertex].len();
+        check_room(count)?;
+        runs[vertex] = all;
+    }
+    Ok(())
+}
+
+impl Outgoing {
+    /// The sweep lists runs counterclockwise, but rounding may have left their angles out of order. Such an angle is
+    /// raised, and its error grows by as much.
+    fn new(first: u32, mut runs: Vec<Run>, total: Enclosure) -> Outgoing {
+        let mut highest = 0f64;
+        let mut error = 0f32;
         for run in &mut runs {
             if run.departure < highest {
                 run.angle_error = rounded_up(f64::from(run.angle_error) + (highest - run.departure));
                 run.departure = highest;
             }
-            (highest, error) = (run.departure, error.max(run.angle_error));
+            highest = run.departure;
+            error = error.max(run.angle_error);
         }
+
         let slack = f64::from(error) + 4.0 * total.radius() + 1e-13 * total.mid().max(1.0);
-        let mut wheel = Wheel { sectors: vec![0; runs.len() / RUNS_PER_SECTOR + 2], runs, first, total, slack };
-        for index in 0..wheel.runs.len() {
-            let sector = wheel.sector(wheel.runs[index].departure);
-            wheel.sectors[sector + 1] += 1;
+        let mut outgoing = Outgoing { sectors: vec![0; runs.len() / RUNS_PER_SECTOR + 2], runs, first, total, slack };
+        for index in 0..outgoing.runs.len() {
+            let sector = outgoing.sector(outgoing.runs[index].departure);
+            outgoing.sectors[sector + 1] += 1;
         }
-        (1..wheel.sectors.len()).for_each(|sector| wheel.sectors[sector] += wheel.sectors[sector - 1]);
-        wheel
+        for sector in 1..outgoing.sectors.len() {
+            outgoing.sectors[sector] += outgoing.sectors[sector - 1];
+        }
+        outgoing
     }
 
-    /// It never decreases with the angle.
+    /// The sector of an angle. It never decreases with the angle.
     #[inline]
     fn sector(&self, angle: f64) -> usize {
         ((angle / self.total.mid() * (self.sectors.len() - 1) as f64) as usize).min(self.sectors.len() - 2)
@@ -243,11 +274,15 @@ impl Wheel {
     #[inline]
     fn between(&self, low: f64, high: f64) -> impl Iterator<Item = (u32, &Run)> + use<'_> {
         // Stored angles may overshoot the turn by the slack, so the range is widened on both counts.
-        let (total, width) = (self.total.mid(), high - low + 2.0 * self.slack);
+        let total = self.total.mid();
+        let width = high - low + 2.0 * self.slack;
         let ranges = if width + 4.0 * self.slack < total {
+            // The range is moved to begin in the first turn. It may then wrap past the end of that turn, or take in
+            // angles that were stored just past it.
             let low = (low - self.slack) - total * ((low - self.slack) / total).floor();
             let shifted = |turns: f64| {
-                let (first, high) = (self.before(low + turns * total), low + turns * total + width);
+                let first = self.before(low + turns * total);
+                let high = low + turns * total + width;
                 // Most ranges are empty or nearly so.
                 let is_empty = self.runs.get(first).is_none_or(|run| run.departure >= high);
                 first..if is_empty { first } else { self.before(high) }
@@ -264,7 +299,8 @@ impl Wheel {
 
     /// Whether an angle may lie from `low` to `high`, up to whole turns.
     fn may_lie_between(&self, angle: Enclosure, low: f64, high: f64) -> bool {
-        let (total, slack) = (self.total.mid(), self.slack + angle.radius());
+        let total = self.total.mid();
+        let slack = self.slack + angle.radius();
         let is_outside = (angle.mid() - low + slack).rem_euclid(total) > high - low + 2.0 * slack;
         !is_outside
     }

@@ -1,36 +1,72 @@
 //! Finding closed quasigeodesics other than by the walk. This folder knows nothing of files or the language.
 //!
-//! Every closed quasigeodesic can be slid sideways, keeping its length, until it meets a curved vertex. So it is enough to
-//! list the geodesics between curved vertices, called runs, link those that make a legal turn, and look for cycles.
+//! Every closed quasigeodesic can be slid sideways, keeping its length, until it meets a curved vertex. It is then a
+//! cycle of geodesics between curved vertices. So it is enough to list those geodesics up to a length, link the ones
+//! that make a legal turn, and look for cycles. All of that is done in doubles with proved errors, and every doubt is
+//! settled in favour of keeping a candidate. So no curve is lost, and the verifier rejects what was kept in error.
 //!
-//! - `metric.rs` encloses the surface's lengths and angles, and `rough.rs` estimates them.
-//! - `sweep.rs` lists the runs from one corner, with `angle.rs` and `strip.rs`, and `graph.rs` links them.
+//! | term | meaning |
+//! | --- | --- |
+//! | leg | A straight line between two vertices, with none between. Curves are written in legs. |
+//! | stop | A vertex at which runs end: each curved one, and a flat one that is asked for. |
+//! | run | A geodesic from a stop to a stop, with none between. It is one or more legs. |
+//! | sweep | The listing of the runs from one corner, by unfolding the faces that its rays cross. |
+//! | window | A range of directions from that corner whose rays have all crossed the same sides. |
+//! | spurious run | What a lenient sweep lists when it leaves a tie open, though a vertex is in the way. |
+//! | link | Two runs, of which the second may make a legal turn after the first. |
+//! | walk | A chain of linked runs. A closed one is a cycle, and a candidate for a curve. |
+//! | reach | The length up to which one round searches, in units of the longest edge. |
+//!
+//! - `query.rs` says which curves are asked for.
+//! - `effort.rs` holds the number of threads and takes reports of progress.
+//! - `workers.rs` shares tasks among those threads.
+//! - `metric.rs` encloses the surface's lengths and angles.
+//! - `rough.rs` estimates them, for what only steers.
 //! - `automorphisms.rs` lets one corner of each orbit stand for the others.
-//! - `cycles.rs` lists closed walks, and `bands.rs` the rims of bands of closed geodesics.
-//! - `judge.rs` turns a walk into a verified curve of the right kind, with `weak.rs` and `lengths.rs`.
-//! - `symmetry.rs` finds the isometries, `classes.rs` sorts curves by them, and `congruence.rs` compares surfaces.
-//! - `shortest.rs` and `listing.rs` put those together, on the threads of `workers.rs`.
-//! - `short.rs` finds short curves without proof that they are shortest, by `tighten/` and `scout.rs`.
+//! - `space.rs` bundles the metric, the stops and those symmetries for one search.
+//! - `sweep.rs` lists the runs from one corner.
+//! - `angle.rs` encloses the angles of its vectors.
+//! - `strip.rs` decides its ties exactly, and cuts a run into legs.
+//! - `run.rs` is what is kept of a run.
+//! - `graph.rs` holds the runs and links them.
+//! - `cycles.rs` lists the graph's cycles, shortest first.
+//! - `bands.rs` finds the bands of closed geodesics, by their rims.
+//! - `certifier.rs` turns a cycle into a verified curve of the right kind.
+//! - `standard_form.rs` writes each curve in one way, so that it is listed once.
+//! - `weak.rs` decides whether a curve is weakly simple.
+//! - `lengths.rs` compares lengths exactly.
+//! - `symmetry.rs` finds the isometries.
+//! - `classes.rs` sorts curves by them.
+//! - `congruence.rs` counts them, and compares two surfaces.
+//! - `listing.rs` lists all curves, bands or legs up to a length.
+//! - `ray_shooting.rs` guesses at curves, by aiming rays back at their own vertex.
+//! - `tighten/` shortens loops until they are curves.
+//! - `short.rs` finds short curves by those two, with no proof that they are shortest.
+//! - `shortest.rs` starts from such a curve, and searches until the shortest is proved.
 //! - `paths/` finds shortest paths, with the same sweep.
 //! - `unfolding/` builds cut loci, unfoldings and farthest points on those paths.
 
 mod angle;
 mod automorphisms;
 mod bands;
+mod certifier;
 mod classes;
 mod congruence;
 mod cycles;
 mod effort;
 mod graph;
-mod judge;
 mod lengths;
 mod listing;
 mod metric;
 pub(crate) mod paths;
+mod query;
+mod ray_shooting;
 mod rough;
-mod scout;
+mod run;
 mod short;
 mod shortest;
+mod space;
+mod standard_form;
 mod strip;
 mod sweep;
 mod symmetry;
@@ -39,90 +75,19 @@ pub(crate) mod unfolding;
 mod weak;
 pub(crate) mod workers;
 
-use std::cmp::Ordering;
-
-use crate::real::{Error, Real, Wide};
+use crate::real::{Error, Wide};
 use crate::surface::curve::Curve;
 use crate::surface::parameters::longest_edge;
-use crate::surface::topology::Corner;
-use crate::surface::{PortableSurface, Surface};
-use automorphisms::Automorphisms;
 pub(crate) use congruence::{are_isometric, symmetry_count};
-use cycles::MARGIN;
 pub(crate) use effort::{Effort, Progress};
-use judge::Judge;
 pub(crate) use lengths::compare_lengths;
 pub(crate) use listing::{Class, all, band_class_sizes, class_sizes, geodesics, legs};
-use listing::{Range, shortest_first};
-use metric::Metric;
+pub(crate) use query::{Kind, Query, Unfinished};
 use rough::RoughMetric;
 pub(crate) use short::short;
 pub(crate) use shortest::shortest;
-use sweep::Sweep;
 pub(crate) use tighten::{Plane, near, section};
 pub(crate) use weak::is_weakly_simple;
-
-/// The length searched grows by this factor, so each round costs about three times the last.
-const GROWTH: f64 = 1.45;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Kind {
-    #[default]
-    Any,
-    /// No point is visited twice.
-    Simple,
-    /// It may touch itself or double back, but not cross.
-    WeaklySimple,
-}
-
-impl Kind {
-    pub fn new(simple: bool, weakly_simple: bool) -> Kind {
-        match (simple, weakly_simple) {
-            (true, _) => Kind::Simple,
-            (_, true) => Kind::WeaklySimple,
-            _ => Kind::Any,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Query {
-    pub kind: Kind,
-    pub through: Option<u32>,
-}
-
-impl Query {
-    fn passes(&self, curve: &Curve) -> bool {
-        self.through.is_none_or(|through| curve.vertices().any(|vertex| vertex == through))
-    }
-
-    /// Whether a curve is one of those that are asked about.
-    pub fn admits(&self, curve: &Curve) -> Result<bool, Error> {
-        Ok(self.passes(curve)
-            && match self.kind {
-                Kind::Any => true,
-                Kind::Simple => curve.is_simple,
-                Kind::WeaklySimple => is_weakly_simple(curve)?,
-            })
-    }
-
-    /// "simple curves through vertex 4".
-    pub fn describe(&self, surface: &Surface) -> String {
-        let kind = match self.kind {
-            Kind::Any => "all curves",
-            Kind::Simple => "simple curves",
-            Kind::WeaklySimple => "weakly simple curves",
-        };
-        self.through.map_or_else(|| kind.into(), |vertex| format!("{kind} through vertex {}", surface.label(vertex)))
-    }
-}
-
-/// A limit came first. The curves are certified, but they are not all that was asked.
-pub(crate) struct Unfinished {
-    pub error: Error,
-    pub curves: Vec<Curve>,
-}
 
 /// Whether a curve is a tangle: it meets itself, and is several times as long as the way round the surface.
 pub(crate) fn is_tangle(curve: &Curve) -> Result<bool, Error> {
@@ -132,77 +97,4 @@ pub(crate) fn is_tangle(curve: &Curve) -> Result<bool, Error> {
     }
     let length = curve.enclosed_length() / Wide::of(&longest_edge(&curve.surface)?);
     Ok(length.enclosure().mid() > LAPS * RoughMetric::of(&curve.surface)?.girth())
-}
-
-/// What all threads of one search share.
-struct Terrain {
-    metric: Metric,
-    /// The vertices at which runs begin and end.
-    stops: Vec<bool>,
-    /// Those that the search makes use of, which take stops to stops.
-    automorphisms: Automorphisms,
-    /// Whether its runs may include phantoms.
-    is_lenient: bool,
-    /// Whether a cycle and its reverse must both be found, as rims must.
-    is_directed: bool,
-    surface: PortableSurface,
-    unit_estimate: f64,
-    effort: Effort,
-}
-
-impl Terrain {
-    /// The terrain, and the length that is its unit.
-    fn new(surface: &Surface, also_stop_at: Option<u32>, effort: &Effort) -> Result<(Terrain, Real), Error> {
-        let (metric, unit) = Metric::of(surface)?;
-        let mut stops = metric.curved();
-        // On a flat torus every vertex is like any other, so one stands for all.
-        let base = (!stops.contains(&true)).then_some(0);
-        also_stop_at.or(base).into_iter().for_each(|vertex| stops[vertex as usize] = true);
-        Ok((
-            Terrain {
-                metric,
-                stops,
-                automorphisms: Automorphisms::none(&surface.topology),
-                is_lenient: false,
-                is_directed: false,
-                surface: surface.portable(),
-                unit_estimate: unit.to_f64()?,
-                effort: effort.clone(),
-            },
-            unit,
-        ))
-    }
-
-    /// The length at which rounds of search begin: no side or height of a face is much shorter.
-    fn first_reach(&self) -> f64 {
-        let height = |side: &metric::Side| side.length * if side.turn[0] < 0.0 { side.turn[1] } else { 1.0 };
-        self.metric.sides.iter().map(height).fold(1.0, f64::min).max(1e-9)
-    }
-
-    /// The corners at a stop that stand for their orbits.
-    fn corners_to_sweep(&self, vertex: u32) -> impl Iterator<Item = Corner> {
-        let (topology, is_stop) = (&self.metric.topology, self.stops[vertex as usize]);
-        let fan = topology.fan(topology.first_corner(vertex));
-        fan.filter(move |&corner| is_stop && self.automorphisms.source_of(corner).is_none())
-    }
-
-    /// Whether cycles are sought from a run between these corners. Of a run, its reverse and their images, they are from at least one.
-    fn may_begin(&self, start: Corner, end: Corner) -> bool {
-        let orbit = |corner| self.automorphisms.vertex_orbits[self.metric.topology.vertex(corner) as usize];
-        self.automorphisms.source_of(start).is_none() && (self.is_directed || orbit(start) <= orbit(end))
-    }
-
-    fn sweep(&self) -> Sweep<'_> {
-        Sweep::new(&self.metric, &self.stops, &self.surface, self.is_lenient)
-    }
-}
-
-/// A bound above `length` in units of `unit`.
-fn in_units(length: &Real, unit: &Real) -> Result<f64, Error> {
-    Ok((length / unit).tight_enclosure()?.upper().min(f64::MAX / 8.0) * MARGIN)
-}
-
-/// The order in which curves are listed: by length, simple ones first, then by their legs.
-fn rank(judge: &mut Judge, a: &Curve, b: &Curve) -> Result<Ordering, Error> {
-    Ok(judge.lengths.compare_curves(a, b)?.then(b.is_simple.cmp(&a.is_simple)).then_with(|| a.legs.cmp(&b.legs)))
 }

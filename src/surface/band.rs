@@ -44,7 +44,9 @@ pub(crate) struct Band<'a> {
 }
 
 /// One of a band's geodesics: each side that it meets, and how far along it, where 0 is the vertex at the side's start.
-pub(crate) struct Geodesic(Vec<Meeting>);
+pub(crate) struct Geodesic {
+    meetings: Vec<Meeting>,
+}
 
 struct Meeting {
     side: Corner,
@@ -66,7 +68,8 @@ impl Gate {
 
     /// The gate by which the face beyond this one is left.
     fn then(&self, surface: &Surface, exit: Corner) -> Gate {
-        let (entry, left) = (surface.topology.twin(self.side), surface.topology.next(exit));
+        let entry = surface.topology.twin(self.side);
+        let left = surface.topology.next(exit);
         let [from, to] = [left, exit].map(|corner| chart::position::<Real>(surface, entry, corner));
         let across = rotate(self.across.clone(), [&to[0] - &from[0], &to[1] - &from[1]]);
         Gate { side: exit, left_height: self.height_of(surface, left), across }
@@ -94,12 +97,14 @@ impl<'a> Ring<'a> {
     /// Follows a line just to the left of `leg`, for at most `max_gates` sides. There is a ring if it closes.
     /// Also gives the true length of the unit of height.
     fn beside(surface: &'a Surface, leg: &Leg, max_gates: usize) -> Result<Option<(Ring<'a>, Real)>, Error> {
-        let (topology, leg) = (&surface.topology, leg.canonical(&surface.topology));
+        let topology = &surface.topology;
+        let leg = leg.canonical(&surface.topology);
         let direction = verify::direction(surface, &leg);
         let unit = (chart::squared_length::<Real>(surface, leg.start) / dot(&direction, &direction)).sqrt();
         // The leg's first face is entered, so to speak, through the first side of its start corner.
         let across = [direction[0].clone(), -&direction[1]];
         let entrance = Gate { side: topology.twin(leg.start), left_height: 0.into(), across };
+
         let mut gates = vec![entrance.next_above_zero(surface)?];
         while gates.len() <= max_gates {
             Budget::check()?;
@@ -139,7 +144,8 @@ impl<'a> Ring<'a> {
         mut passes: impl FnMut(u32, &Real) -> Result<bool, Error>,
         mut sweeps: impl FnMut(&Gate),
     ) -> Result<Real, Error> {
-        let (topology, mut height) = (&self.surface.topology, Real::from(0));
+        let topology = &self.surface.topology;
+        let mut height = Real::from(0);
         loop {
             Budget::check()?;
             let lowest = self.lowest_gate(&height)?;
@@ -153,14 +159,19 @@ impl<'a> Ring<'a> {
 
     /// Goes round the left end of a gate on its other side.
     fn pass(&mut self, gate: usize, sweeps: &mut impl FnMut(&Gate)) {
-        let (surface, topology, count) = (self.surface, &self.surface.topology, self.gates.len());
+        let surface = self.surface;
+        let topology = &self.surface.topology;
+        let count = self.gates.len();
         let shares_left_end = |a: &Gate, b: &Gate| topology.next(b.side) == topology.twin(a.side);
+        // The gates round that end are brought to the front, and replaced by the other sides at its vertex.
         self.gates.rotate_left(gate);
         while shares_left_end(&self.gates[count - 1], &self.gates[0]) {
             self.gates.rotate_right(1);
         }
         let fan = 1 + self.gates.windows(2).take_while(|pair| shares_left_end(&pair[0], &pair[1])).count();
-        let (mut corner, last) = (topology.next(self.gates[0].side), topology.twin(self.gates[fan - 1].side));
+
+        let mut corner = topology.next(self.gates[0].side);
+        let last = topology.twin(self.gates[fan - 1].side);
         let mut before = self.gates[count - 1].clone();
         self.gates.drain(..fan);
         while corner != last {
@@ -169,6 +180,7 @@ impl<'a> Ring<'a> {
             self.gates.push(before.clone());
             corner = topology.next(topology.twin(corner));
         }
+
         // An edge from the vertex to itself has been passed at both its ends, and so is crossed there and back.
         while let [first, .., last] = &self.gates[..]
             && topology.twin(first.side) == last.side
@@ -193,7 +205,8 @@ impl<'a> Ring<'a> {
 
     /// The line at a height that is at or above all right ends, and below all left ends.
     fn geodesic_at(&self, height: &Real) -> Result<Geodesic, Error> {
-        let (topology, mut meetings) = (&self.surface.topology, Vec::new());
+        let topology = &self.surface.topology;
+        let mut meetings = Vec::new();
         for gate in &self.gates {
             let is_at_vertex = gate.right_height().compare(height)?.is_eq();
             let parameter = if is_at_vertex { 0.into() } else { (gate.right_height() - height) / &gate.across[1] };
@@ -201,7 +214,7 @@ impl<'a> Ring<'a> {
             let follows_edge = is_at_vertex && gate.height_of(self.surface, after_next).compare(height)?.is_eq();
             meetings.push(Meeting { side: gate.side, parameter, follows_edge });
         }
-        Ok(Geodesic(meetings))
+        Ok(Geodesic { meetings })
     }
 }
 
@@ -217,9 +230,11 @@ impl<'a> Band<'a> {
         let Some((mut ring, unit)) = Ring::beside(surface, leg, max_gates)? else { return Ok(None) };
         let rise = |ring: &mut Ring| ring.rise(|vertex, _| Ok(!is_stop[vertex as usize]), |_| {});
         let rim = |ring: &Ring| ring.geodesic_at(&0.into())?.legs(&Subdivision::none(surface));
+        // The ring rises to one rim, turns round, and crosses the whole band to the other.
         let to_left = rise(&mut ring)?;
         ring = ring.reversed(&to_left)?;
-        let (left_rim, height) = (rim(&ring)?, rise(&mut ring)?);
+        let left_rim = rim(&ring)?;
+        let height = rise(&mut ring)?;
         ring = ring.reversed(&height)?;
         let clearances = [&to_left * &unit, (&height - to_left) * &unit];
         Ok(Some(Band { rims: [left_rim, rim(&ring)?], clearances, ring, height, unit }))
@@ -227,7 +242,8 @@ impl<'a> Band<'a> {
 
     /// The band that a curve lies in. There is none if it meets a curved vertex.
     pub fn round(curve: &'a Curve) -> Result<Option<Band<'a>>, Error> {
-        let (surface, topology) = (&*curve.surface, &curve.surface.topology);
+        let surface = &*curve.surface;
+        let topology = &curve.surface.topology;
         let mut is_stop = curvature::curved_vertices(surface)?;
         if curve.vertices().any(|vertex| is_stop[vertex as usize]) {
             return Ok(None);
@@ -244,7 +260,8 @@ impl<'a> Band<'a> {
     }
 
     pub fn middle(&self) -> Result<Geodesic, Error> {
-        let (mut ring, half) = (self.ring.clone(), &self.height / 2);
+        let mut ring = self.ring.clone();
+        let half = &self.height / 2;
         ring.rise(|_, height| Ok(height.compare(&half)?.is_le()), |_| {})?;
         ring.geodesic_at(&half)
     }
@@ -252,8 +269,10 @@ impl<'a> Band<'a> {
     /// For drawing: the band's part of each face that it crosses, as points along that face's sides, and which of those
     /// points lie on a rim.
     pub fn patches(&self) -> Result<Vec<Vec<PatchPoint>>, Error> {
-        let (surface, topology) = (self.ring.surface, &self.ring.surface.topology);
-        let (mut ring, mut gates) = (self.ring.clone(), self.ring.gates.clone());
+        let surface = self.ring.surface;
+        let topology = &self.ring.surface.topology;
+        let mut ring = self.ring.clone();
+        let mut gates = self.ring.gates.clone();
         ring.rise(|_, height| Ok(height.compare(&self.height)?.is_lt()), |gate| gates.push(gate.clone()))?;
         let mut patches = Vec::new();
         for gate in gates {
@@ -290,12 +309,12 @@ fn clipped(side: Corner, from: f64, to: f64) -> Vec<PatchPoint> {
 impl Geodesic {
     /// A point of it to make a vertex of, if it meets none: a side, and the way along it.
     pub fn anchor(&self) -> Result<Option<(Corner, Real)>, Error> {
-        for meeting in &self.0 {
+        for meeting in &self.meetings {
             if meeting.parameter.sign()?.is_eq() {
                 return Ok(None);
             }
         }
-        let Meeting { side, parameter, .. } = &self.0[0];
+        let Meeting { side, parameter, .. } = &self.meetings[0];
         let fraction = parameter.as_fraction()?.map(|(above, below)| Real::from(above) / Real::from(below));
         Ok(Some((*side, fraction.unwrap_or_else(|| parameter.clone()))))
     }
@@ -303,18 +322,25 @@ impl Geodesic {
     /// Its legs on a subdivided surface, which must have a vertex on it.
     pub fn legs(&self, finer: &Subdivision) -> Result<Vec<Leg>, Error> {
         let topology = &finer.topology;
-        let places = self.0.iter().map(|meeting| finer.locate(meeting.side, &meeting.parameter));
-        let mut places: Vec<_> = places.collect::<Result<Vec<_>, _>>()?.into_iter().zip(&self.0).collect();
+        let mut places = Vec::with_capacity(self.meetings.len());
+        for meeting in &self.meetings {
+            places.push((finer.locate(meeting.side, &meeting.parameter)?, meeting.follows_edge));
+        }
         let first_vertex = places.iter().position(|(place, _)| place.is_at_start).unwrap_or(0);
         places.rotate_left(first_vertex);
-        let (mut legs, mut crossings, mut from) = (Vec::new(), Vec::new(), &places[0]);
-        for to in places[1..].iter().chain(&places[..1]) {
-            if !to.0.is_at_start {
-                crossings.push(to.0.side);
+
+        let mut legs = Vec::new();
+        let mut crossings = Vec::new();
+        let mut from = &places[0];
+        for to @ (place, _) in places[1..].iter().chain(&places[..1]) {
+            if !place.is_at_start {
+                crossings.push(place.side);
                 continue;
             }
-            let (mut start, end) = (topology.next(topology.twin(from.0.side)), to.0.side);
-            while from.1.follows_edge && start != end {
+            let (departure, follows_edge) = from;
+            let mut start = topology.next(topology.twin(departure.side));
+            let end = place.side;
+            while *follows_edge && start != end {
                 legs.push(Leg { start, crossings: Vec::new(), end: topology.next(start) });
                 start = topology.next(start);
             }

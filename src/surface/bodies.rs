@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::fault::count;
-use super::pairing::{Pairing, Sheet, UNPAIRED};
+use super::pairing::{Pairing, PolygonSoup, UNPAIRED};
 use super::topology::{Corner, sides_of};
 
 /// What a body is like. Only a closed one can be taken.
@@ -38,7 +38,7 @@ impl Condition {
     }
 }
 
-impl Sheet {
+impl PolygonSoup {
     /// Pairs sides so that bodies which touch along edges come apart.
     ///
     /// Where an edge has more than two sides, two go together if the other edges already join their faces and no third.
@@ -49,13 +49,17 @@ impl Sheet {
         for (side, (a, b)) in (0..).zip(self.faces.iter().flat_map(sides_of)) {
             by_edge.entry((a.min(b), a.max(b))).or_default().push(side);
         }
+
         let mut pairing = Pairing { mates: vec![UNPAIRED; owners.len()], crowded: Vec::new(), is_by_bodies: true };
         let mut joined = UnionFind::<u32>::new(self.faces.len());
         let mut pair = |a: Corner, b: Corner, joined: &mut UnionFind<u32>| {
             (pairing.mates[a as usize], pairing.mates[b as usize]) = (b, a);
             joined.union(owners[a as usize], owners[b as usize]);
         };
-        by_edge.values().filter(|sides| sides.len() == 2).for_each(|sides| pair(sides[0], sides[1], &mut joined));
+        for sides in by_edge.values().filter(|sides| sides.len() == 2) {
+            pair(sides[0], sides[1], &mut joined);
+        }
+
         let patches = joined.clone().into_labeling();
         let crowds: Vec<Vec<Corner>> = by_edge.into_values().filter(|sides| sides.len() > 2).collect();
         for mut sides in crowds.iter().cloned() {
@@ -75,6 +79,8 @@ impl Sheet {
                 pair(a, b, &mut joined);
             }
         }
+
+        // An edge is still crowded if one body has three or more of its sides.
         for mut sides in crowds {
             let body = |side: &Corner| joined.find(owners[*side as usize]);
             sides.sort_by_key(body);
@@ -90,15 +96,22 @@ impl Sheet {
         let orientation = self.orient(pairing, &owners);
         let body_of = |side: Corner| orientation.bodies[owners[side as usize] as usize] as usize;
         let mut all = vec![Condition::default(); orientation.body_count as usize];
+
         for (&body, &number) in orientation.bodies.iter().zip(&self.numbers).rev() {
             let condition = &mut all[body as usize];
-            (condition.faces, condition.first_face) = (condition.faces + 1, number);
+            condition.faces += 1;
+            condition.first_face = number;
         }
-        pairing.crowded.iter().for_each(|&side| all[body_of(side)].is_crowded = true);
-        orientation.twisted.iter().for_each(|&side| all[body_of(side)].is_one_sided = true);
+        for &side in &pairing.crowded {
+            all[body_of(side)].is_crowded = true;
+        }
+        for &side in &orientation.twisted {
+            all[body_of(side)].is_one_sided = true;
+        }
 
         // Corners at one vertex that are joined across edges make a fan. A second fan there is a pinch.
-        let (vertices, mut fans) = (&self.faces.vertices, UnionFind::<Corner>::new(owners.len()));
+        let vertices = &self.faces.vertices;
+        let mut fans = UnionFind::<Corner>::new(owners.len());
         for (side, &mate) in (0..).zip(&pairing.mates) {
             if mate == UNPAIRED {
                 all[body_of(side)].boundary_edges += 1;

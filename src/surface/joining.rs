@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::bodies::Condition;
 use super::fault::{Culprit, Failure, count};
-use super::pairing::{Body, Pairing, Sheet, UNPAIRED};
+use super::pairing::{Body, Pairing, PolygonSoup, UNPAIRED};
 use super::repair::{self, bounding_box};
 use super::scalar::{arrow, dot, is_planar, lexicographic};
 use super::topology::sides_of;
@@ -43,7 +43,7 @@ pub(crate) struct Options {
 /// One way to read the faces.
 #[derive(Clone)]
 struct Reading {
-    sheet: Sheet,
+    soup: PolygonSoup,
     pairing: Pairing,
     /// The vertex that each input vertex became.
     targets: Vec<u32>,
@@ -51,23 +51,24 @@ struct Reading {
 }
 
 impl Reading {
-    fn new(sheet: Sheet, targets: Vec<u32>, notes: Vec<String>) -> Reading {
-        Reading { pairing: sheet.pair(), sheet, targets, notes }
+    fn new(soup: PolygonSoup, targets: Vec<u32>, notes: Vec<String>) -> Reading {
+        Reading { pairing: soup.pair(), soup, targets, notes }
     }
 
-    fn set_sheet(&mut self, sheet: Sheet) {
-        (self.pairing, self.sheet) = (sheet.pair(), sheet);
+    fn set_soup(&mut self, soup: PolygonSoup) {
+        self.pairing = soup.pair();
+        self.soup = soup;
     }
 
     fn body(&self, options: &Options) -> Result<Body, Failure> {
-        self.sheet.body(&self.pairing, options.part, &options.names)
+        self.soup.body(&self.pairing, options.part, &options.names)
     }
 }
 
 /// The body, and the vertex that each input vertex became.
 pub(super) fn join(
     points: &[Point],
-    written: &Sheet,
+    written: &PolygonSoup,
     options: &Options,
     notes: &mut Vec<String>,
 ) -> Result<(Body, Vec<u32>), Failure> {
@@ -75,15 +76,17 @@ pub(super) fn join(
     if options.trust == Trust::Result {
         return Ok((written.body(&written.pair(), None, &options.names)?, unwelded));
     }
+
     let mut accept = |body: Body, mut reading: Reading| {
         notes.append(&mut reading.notes);
         Ok((body, reading.targets))
     };
-    let (welded, needed_sliver) = welded(points, written, options)?;
+    let Welded { reading: welded, needed_sliver } = welded(points, written, options)?;
     let mut failure = match welded.body(options) {
         Ok(body) => return accept(body, welded),
         Err(failure) => failure,
     };
+
     let mut readings = vec![welded];
     let is_empty_side =
         |(a, b): (u32, u32)| lexicographic(&points[a as usize], &points[b as usize]).is_ok_and(|x| x.is_eq());
@@ -95,6 +98,7 @@ pub(super) fn join(
             Err(_) => readings.push(as_written),
         }
     }
+
     if let Some(face) = needed_sliver {
         failure =
             Culprit::Face(face).fault(format!("face {face} has zero area, and the surface does not close without it"));
@@ -102,27 +106,35 @@ pub(super) fn join(
     if options.trust == Trust::Program {
         return Err(failure);
     }
+
     let mut mended = mended(points, readings[0].clone(), options)?;
     if needed_sliver.is_none() {
         failure = mended.body(options).err().unwrap_or(failure);
     }
     if !mended.pairing.crowded.is_empty() {
-        mended.pairing = mended.sheet.pair_by_bodies();
+        mended.pairing = mended.soup.pair_by_bodies();
     }
     match mended.body(options) {
         Ok(body) => return accept(body, mended),
         Err(about_part) if options.part.is_some() => failure = about_part,
         Err(_) => {}
     }
+
     readings.push(mended);
     let gap = widest_gap(points, &readings[0], written, options)?;
     let failure = gap.map(|gap| format!("`--weld {gap}` closes its gaps")).into_iter().fold(failure, Failure::hint);
     Err(with_hull_hint(with_bodies(failure, &readings), points)?)
 }
 
-/// The faces with equal points welded, hairline gaps closed and faces of no area removed. Also gives such a face if the
-/// surface was closed with it.
-fn welded(points: &[Point], written: &Sheet, options: &Options) -> Result<(Reading, Option<u32>), Error> {
+/// The first reading.
+struct Welded {
+    reading: Reading,
+    /// A face of no area that has been removed, if the surface was closed with it.
+    needed_sliver: Option<u32>,
+}
+
+/// The faces with equal points welded, hairline gaps closed and faces of no area removed.
+fn welded(points: &[Point], written: &PolygonSoup, options: &Options) -> Result<Welded, Error> {
     let is_file = options.trust == Trust::File;
     let targets = repair::first_equal(points, is_file && !options.has_computed_points)?;
     let notes = match (0..).zip(&targets).filter(|(vertex, target)| vertex != *target).count() {
@@ -130,7 +142,8 @@ fn welded(points: &[Point], written: &Sheet, options: &Options) -> Result<(Readi
         repeated => vec![format!("welded {}", count(repeated, "repeated vertex", "repeated vertices"))],
     };
     let mut reading = Reading::new(written.welded(&targets), targets, notes);
-    let boundary = reading.sheet.boundary(&reading.pairing);
+
+    let boundary = reading.soup.boundary(&reading.pairing);
     if is_file && !boundary.is_empty() {
         let merged = FxHashMap::from_iter(repair::close_gaps(points, &boundary, options.weld.as_ref())?);
         if !merged.is_empty() {
@@ -138,47 +151,52 @@ fn welded(points: &[Point], written: &Sheet, options: &Options) -> Result<(Readi
             reading
                 .notes
                 .push(format!("closed gaps within {width}, by moving {}", count(merged.len(), "vertex", "vertices")));
-            reading.targets.iter_mut().for_each(|target| *target = merged.get(target).copied().unwrap_or(*target));
-            reading.set_sheet(written.welded(&reading.targets));
+            for target in &mut reading.targets {
+                *target = merged.get(target).copied().unwrap_or(*target);
+            }
+            reading.set_soup(written.welded(&reading.targets));
         }
     }
-    let slivers = reading.sheet.slivers(points)?;
-    let first_sliver = slivers.first().map(|&face| reading.sheet.numbers[face as usize]);
+
+    let slivers = reading.soup.slivers(points)?;
+    let first_sliver = slivers.first().map(|&face| reading.soup.numbers[face as usize]);
     let needed_sliver = first_sliver.filter(|_| reading.body(options).is_ok());
     if first_sliver.is_some() {
-        reading.set_sheet(reading.sheet.without(&slivers, points)?);
+        reading.set_soup(reading.soup.without(&slivers, points)?);
     }
-    match written.faces.iter().filter(|face| face.len() >= 3).count() - reading.sheet.faces.len() {
+    match written.faces.iter().filter(|face| face.len() >= 3).count() - reading.soup.faces.len() {
         0 => {}
         dropped => reading.notes.push(format!("removed {} of zero area", count(dropped, "face", "faces"))),
     }
-    Ok((reading, needed_sliver))
+    Ok(Welded { reading, needed_sliver })
 }
 
+/// The reading without repeated faces and with T-junctions mended, where it has crowded or open edges.
 fn mended(points: &[Point], mut reading: Reading, options: &Options) -> Result<Reading, Error> {
     if !reading.pairing.crowded.is_empty() {
         // A face and its reverse are a repeat in a two-sided mesh, but two walls where bodies touch.
-        let one_sided = reading.sheet.without_repeats(true);
-        let single = if one_sided.pair().crowded.is_empty() { one_sided } else { reading.sheet.without_repeats(false) };
-        let repeats = reading.sheet.faces.len() - single.faces.len();
+        let one_sided = reading.soup.without_repeats(true);
+        let single = if one_sided.pair().crowded.is_empty() { one_sided } else { reading.soup.without_repeats(false) };
+        let repeats = reading.soup.faces.len() - single.faces.len();
         if repeats > 0 {
             reading.notes.push(format!("removed {}", count(repeats, "repeated face", "repeated faces")));
-            reading.set_sheet(single);
+            reading.set_soup(single);
         }
     }
     if reading.pairing.mates.contains(&UNPAIRED) {
-        let rounding = bounding_box(points)?.0 / 1_000_000;
+        let (size, _) = bounding_box(points)?;
+        let rounding = size / 1_000_000;
         let junctions =
-            reading.sheet.with_junctions(&reading.pairing, points, options.weld.as_ref().unwrap_or(&rounding))?;
+            reading.soup.with_junctions(&reading.pairing, points, options.weld.as_ref().unwrap_or(&rounding))?;
         // Corners that crowd an edge were no junctions, and would hide the real fault.
-        if junctions.count > 0 && junctions.sheet.pair().crowded.len() <= reading.pairing.crowded.len() {
+        if junctions.count > 0 && junctions.soup.pair().crowded.len() <= reading.pairing.crowded.len() {
             let within = match (junctions.has_near_miss, &options.weld) {
                 (false, _) => "",
                 (true, Some(_)) => ", within the weld distance",
                 (true, None) => ", within 10^-6 of the model's size",
             };
             reading.notes.push(format!("mended {}{within}", count(junctions.count, "T-junction", "T-junctions")));
-            reading.set_sheet(junctions.sheet);
+            reading.set_soup(junctions.soup);
         }
     }
     Ok(reading)
@@ -188,10 +206,10 @@ fn mended(points: &[Point], mut reading: Reading, options: &Options) -> Result<R
 fn widest_gap(
     points: &[Point],
     reading: &Reading,
-    written: &Sheet,
+    written: &PolygonSoup,
     options: &Options,
 ) -> Result<Option<String>, Error> {
-    let sides = reading.sheet.faces.iter().flat_map(sides_of).zip(&reading.pairing.mates);
+    let sides = reading.soup.faces.iter().flat_map(sides_of).zip(&reading.pairing.mates);
     let open: Vec<(u32, u32)> = sides.filter(|(_, mate)| **mate == UNPAIRED).map(|(side, _)| side).collect();
     let log_length = |&(a, b): &(u32, u32)| {
         let side = arrow::<Real, 3>(&points[a as usize], &points[b as usize]);
@@ -200,14 +218,16 @@ fn widest_gap(
     let mut lengths = open.iter().map(log_length).collect::<Result<Vec<f64>, Error>>()?;
     lengths.sort_by(f64::total_cmp);
     let Some(usual) = lengths.get(lengths.len() / 2).filter(|length| length.is_finite()) else { return Ok(None) };
-    let (coarsest, boundary) = ((usual - 0.3).floor() as i64, reading.sheet.boundary(&reading.pairing));
+
+    let coarsest = (usual - 0.3).floor() as i64;
+    let boundary = reading.soup.boundary(&reading.pairing);
     let mut moved_before = 0;
     for exponent in coarsest - 10..=coarsest {
         let weld = Real::from(10).pow(exponent);
         let moved = repair::close_gaps(points, &boundary, Some(&weld))?.len();
         let options = Options { weld: Some(weld), ..options.clone() };
         if std::mem::replace(&mut moved_before, moved) < moved
-            && welded(points, written, &options)?.0.body(&options).is_ok()
+            && welded(points, written, &options)?.reading.body(&options).is_ok()
         {
             return Ok(Some(match exponent {
                 -6..0 => format!("0.{}1", "0".repeat(exponent.unsigned_abs() as usize - 1)),
@@ -222,29 +242,36 @@ fn widest_gap(
 fn with_bodies(failure: Failure, readings: &[Reading]) -> Failure {
     let is_usable = |reading: &&Reading| reading.pairing.crowded.is_empty() || reading.pairing.is_by_bodies;
     let by_reading: Vec<Vec<Condition>> =
-        readings.iter().filter(is_usable).map(|reading| reading.sheet.conditions(&reading.pairing)).collect();
+        readings.iter().filter(is_usable).map(|reading| reading.soup.conditions(&reading.pairing)).collect();
     let Some(last) = by_reading.last() else { return failure };
     let condition = |part: usize| {
         let closed = by_reading.iter().filter_map(|conditions| conditions.get(part)).find(|body| body.is_closed());
         Some((part, *closed.or(last.get(part))?))
     };
+
     let mut bodies: Vec<(usize, Condition)> =
         (0..by_reading.iter().map(Vec::len).max().unwrap_or(0)).filter_map(condition).collect();
-    let (total, closed) = (bodies.len(), bodies.iter().filter(|(_, body)| body.is_closed()).count());
+    let total = bodies.len();
+    let closed = bodies.iter().filter(|(_, body)| body.is_closed()).count();
     if total < 2 {
         return failure;
     }
+
     bodies.sort_by_key(|(_, body)| (!body.is_closed(), std::cmp::Reverse(body.faces)));
     let mut text = match closed {
         0 => format!("it has {total} bodies, and none is closed"),
-        _ => format!(
-            "it has {total} bodies, {closed} closed; `--part {0}` or `load(path, part: {0})` takes one",
-            bodies[0].0
-        ),
+        _ => {
+            let (largest, _) = bodies[0];
+            format!(
+                "it has {total} bodies, {closed} closed; `--part {largest}` or `load(path, part: {largest})` takes one"
+            )
+        }
     };
     bodies.truncate(MAX_LISTED_BODIES);
     bodies.sort_by_key(|(part, _)| *part);
-    bodies.iter().for_each(|(part, body)| text += &format!("\n    part {part}: {}", body.describe()));
+    for (part, body) in &bodies {
+        text += &format!("\n    part {part}: {}", body.describe());
+    }
     if total > bodies.len() {
         text += &format!("\n    and {} more", total - bodies.len());
     }

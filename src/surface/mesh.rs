@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::fault::{Culprit, Failure, count};
-use super::pairing::{Body, Sheet};
+use super::pairing::{Body, PolygonSoup};
 use super::scalar::{arrow, collinear, cross, dot, is_planar};
 use super::topology::Faces;
 use super::{FlatPoint, Geometry, Origin, Point, Surface, joining, polygon};
@@ -22,7 +22,7 @@ pub(crate) fn mesh(
     options: Options,
     notes: &mut Vec<String>,
 ) -> Result<Surface, Failure> {
-    let written = Sheet { numbers: (0..faces.len() as u32).collect(), faces };
+    let written = PolygonSoup { numbers: (0..faces.len() as u32).collect(), faces };
     for (face, number) in written.faces.iter().zip(0..) {
         if let Some(vertex) = face.iter().find(|&&vertex| vertex as usize >= points.len()) {
             return Err(no_such_vertex(number as usize, *vertex as usize, points.len()));
@@ -34,6 +34,7 @@ pub(crate) fn mesh(
         }
     }
     require_defined(points.as_flattened())?;
+
     let (body, targets) = joining::join(points, &written, &options, notes)?;
     let Body { mut topology, vertices, mut faces, reversed } = body;
     match reversed.iter().filter(|&&reversed| reversed).count() {
@@ -43,6 +44,7 @@ pub(crate) fn mesh(
         }
         turned => notes.push(format!("turned {} over, to make the winding consistent", count(turned, "face", "faces"))),
     }
+
     let all_points = points;
     let points: Vec<Point> = vertices.iter().map(|&vertex| points[vertex as usize].clone()).collect();
     let mut pieces = match cut_faces(&points, &topology.faces, &faces, options.trust, notes) {
@@ -55,6 +57,7 @@ pub(crate) fn mesh(
         faces = (0..finer.face_count()).map(source_of).collect();
         topology = finer;
     }
+
     let welded = (0..).zip(targets).filter(|(vertex, target)| vertex != target).collect();
     Ok(Surface::new(topology, Geometry::Space(points), Origin { vertices, faces, welded, names: options.names })?)
 }
@@ -76,7 +79,8 @@ fn cut_faces(
     trust: Trust,
     notes: &mut Vec<String>,
 ) -> Result<FxHashMap<u32, Vec<[usize; 3]>>, Failure> {
-    let (mut pieces, mut bent) = (FxHashMap::default(), 0);
+    let mut pieces = FxHashMap::default();
+    let mut bent = 0;
     for ((face, index), &number) in faces.iter().zip(0..).zip(numbers) {
         if face.len() == 3 && trust == Trust::File {
             continue;
@@ -84,7 +88,8 @@ fn cut_faces(
         Budget::check()?;
         let corners: Vec<&Point> = face.iter().map(|&vertex| &points[vertex as usize]).collect();
         let fault = |what: &str| Culprit::Face(number).fault(format!("face {number} {what}"));
-        let (shadow, is_planar) = (shadow(&corners)?, is_planar(&corners)?);
+        let projection = projection(&corners)?;
+        let is_planar = is_planar(&corners)?;
         let crosses_itself = |what: &str| match trust {
             Trust::File if !is_planar && is_clearly_bent(&corners)? => {
                 twisted_pieces(&corners)?.ok_or_else(|| fault(what))
@@ -92,7 +97,8 @@ fn cut_faces(
             _ if corners.len() > 4 => Err(fault(what).hint(STAR_FACES)),
             _ => Err(fault(what)),
         };
-        let Some(shadow) = shadow else {
+
+        let Some(projection) = projection else {
             bent += 1;
             pieces.insert(index, crosses_itself("has zero area, or crosses itself")?);
             continue;
@@ -100,15 +106,16 @@ fn cut_faces(
         if !is_planar && trust != Trust::File {
             return Err(fault("is not planar").hint("split it into triangles"));
         }
-        if is_planar && polygon::is_convex(&shadow)? {
+        if is_planar && polygon::is_convex(&projection)? {
             continue;
         }
         if trust == Trust::Result {
             return Err(fault("is not convex"));
         }
         bent += usize::from(!is_planar);
-        pieces.insert(index, polygon::triangulate(&shadow)?.map_or_else(|| crosses_itself("crosses itself"), Ok)?);
+        pieces.insert(index, polygon::triangulate(&projection)?.map_or_else(|| crosses_itself("crosses itself"), Ok)?);
     }
+
     for (number, kind) in [(bent, "bent"), (pieces.len() - bent, "non-convex")] {
         if number > 0 && trust == Trust::File {
             notes.push(format!(
@@ -136,9 +143,11 @@ fn is_clearly_bent(corners: &[&Point]) -> Result<bool, Error> {
         .try_fold(false, |is_bent, offset| Ok(is_bent || dot(&normal, offset).pow(2).compare(&allowed)?.is_gt()))
 }
 
-/// Triangles for a face that is so twisted that its shadow crosses itself. Each cuts off a corner by a shortest diagonal.
+/// Triangles for a face that is so twisted that its projection crosses itself. Each cuts off a corner by
+/// a shortest diagonal.
 fn twisted_pieces(corners: &[&Point]) -> Result<Option<Vec<[usize; 3]>>, Error> {
-    let (mut ring, mut pieces): (Vec<usize>, _) = ((0..corners.len()).collect(), Vec::new());
+    let mut ring: Vec<usize> = (0..corners.len()).collect();
+    let mut pieces = Vec::new();
     while ring.len() > 2 {
         Budget::check()?;
         let mut ears = Vec::new();
@@ -149,7 +158,7 @@ fn twisted_pieces(corners: &[&Point]) -> Result<Option<Vec<[usize; 3]>>, Error> 
                 ears.push((dot(&diagonal, &diagonal).enclosure().mid(), ear));
             }
         }
-        let Some((_, ear)) = ears.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) else { return Ok(None) };
+        let Some((_, ear)) = ears.into_iter().min_by(|(a, _), (b, _)| a.total_cmp(b)) else { return Ok(None) };
         ring.retain(|&corner| corner != ear[1]);
         pieces.push(ear);
     }
@@ -157,11 +166,12 @@ fn twisted_pieces(corners: &[&Point]) -> Result<Option<Vec<[usize; 3]>>, Error> 
 }
 
 /// The face as seen along the axis that shows most of it, from the side where it runs counterclockwise.
-fn shadow(corners: &[&Point]) -> Result<Option<Vec<FlatPoint>>, Error> {
+fn projection(corners: &[&Point]) -> Result<Option<Vec<FlatPoint>>, Error> {
     let along =
         |[x, y]: [usize; 2]| corners.iter().map(|point| [point[x].clone(), point[y].clone()]).collect::<Vec<_>>();
     let mut views = [[1, 2], [2, 0], [0, 1]].map(|axes| (axes, polygon::double_area(&along(axes))));
-    views.sort_by(|a, b| b.1.enclosure().mid().abs().total_cmp(&a.1.enclosure().mid().abs()));
+    let size = |area: &Real| area.enclosure().mid().abs();
+    views.sort_by(|(_, a), (_, b)| size(b).total_cmp(&size(a)));
     for ([x, y], area) in views {
         let sign = area.sign()?;
         if sign.is_ne() {

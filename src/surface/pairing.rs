@@ -8,16 +8,18 @@ use super::topology::{Corner, Faces, Topology, sides_of};
 
 pub(super) const UNPAIRED: Corner = Corner::MAX;
 
-/// Faces, with the input's number for each.
+/// Faces as lists of vertex numbers, not yet known to make a surface.
 #[derive(Clone, Default)]
-pub(super) struct Sheet {
+pub(super) struct PolygonSoup {
     pub faces: Faces,
+    /// The input's number for each face.
     pub numbers: Vec<u32>,
 }
 
 /// Which sides share their two vertices, whichever way each runs.
 #[derive(Clone, Default)]
 pub(super) struct Pairing {
+    /// For each side, another on its edge, or [`UNPAIRED`].
     pub mates: Vec<Corner>,
     /// Sides of edges that already have two.
     pub crowded: Vec<Corner>,
@@ -35,7 +37,7 @@ pub(super) struct Body {
     pub reversed: Vec<bool>,
 }
 
-impl Sheet {
+impl PolygonSoup {
     pub fn pair(&self) -> Pairing {
         let mut pairing = Pairing { mates: vec![UNPAIRED; self.faces.vertices.len()], ..Pairing::default() };
         let mut first_sides = FxHashMap::with_capacity_and_hasher(self.faces.vertices.len() / 2, Default::default());
@@ -68,10 +70,12 @@ impl Sheet {
         let owners = self.faces.owners();
         let blame = |side: Corner| {
             let face = owners[side as usize];
-            let (index, vertices) = (side - self.faces.corners(face).start, self.faces.get(face));
+            let index = side - self.faces.corners(face).start;
+            let vertices = self.faces.get(face);
             let [a, b] = [index, index + 1].map(|corner| names.of(vertices[corner as usize % vertices.len()]));
             (Culprit::Side(self.numbers[face as usize], index), format!("the edge from vertex {a} to vertex {b}"))
         };
+
         if self.numbers.is_empty() {
             return Err(Culprit::Whole.fault("there are no faces"));
         }
@@ -96,6 +100,7 @@ impl Sheet {
                 culprit.fault(format!("the surface is not orientable: no winding of its faces agrees across {edge}"))
             );
         }
+
         let chosen: Vec<u32> =
             (0..self.faces.len() as u32).filter(|&face| is_chosen(&self.faces.corners(face).start)).collect();
         let body = self.extract(&chosen, &reversed, pairing);
@@ -113,6 +118,8 @@ impl Sheet {
         Ok(body)
     }
 
+    /// Spreads an orientation through each body from its first face, and then takes the one that turns
+    /// fewer faces over.
     pub fn orient(&self, pairing: &Pairing, owners: &[u32]) -> Orientation {
         let faces = self.faces.len();
         let mut found = Orientation {
@@ -126,7 +133,8 @@ impl Sheet {
                 continue;
             }
             found.bodies[seed] = found.body_count;
-            let (mut members, mut next) = (vec![seed], 0);
+            let mut members = vec![seed];
+            let mut next = 0;
             while let Some(&face) = members.get(next) {
                 next += 1;
                 for side in self.faces.corners(face as u32).filter(|&side| pairing.mates[side as usize] != UNPAIRED) {
@@ -135,13 +143,15 @@ impl Sheet {
                     let wanted =
                         found.reversed[face] ^ (self.faces.vertices[mate] == self.faces.vertices[side as usize]);
                     if found.bodies[neighbour] == u32::MAX {
-                        (found.bodies[neighbour], found.reversed[neighbour]) = (found.body_count, wanted);
+                        found.bodies[neighbour] = found.body_count;
+                        found.reversed[neighbour] = wanted;
                         members.push(neighbour);
                     } else if found.reversed[neighbour] != wanted {
                         found.twisted.push(side);
                     }
                 }
             }
+
             if 2 * members.iter().filter(|&&face| found.reversed[face]).count() > members.len() {
                 members.iter().for_each(|&face| found.reversed[face] ^= true);
             }
@@ -150,16 +160,23 @@ impl Sheet {
         found
     }
 
+    /// The chosen faces as a body of their own, with its vertices numbered afresh in their order.
     fn extract(&self, chosen: &[u32], reversed: &[bool], pairing: &Pairing) -> Body {
         let mut renumbered = vec![u32::MAX; self.faces.vertices.iter().max().map_or(0, |&last| last as usize + 1)];
-        chosen.iter().flat_map(|&face| self.faces.get(face)).for_each(|&vertex| renumbered[vertex as usize] = 0);
+        for &vertex in chosen.iter().flat_map(|&face| self.faces.get(face)) {
+            renumbered[vertex as usize] = 0;
+        }
         let vertices: Vec<u32> =
             (0..renumbered.len() as u32).filter(|&vertex| renumbered[vertex as usize] == 0).collect();
-        vertices.iter().zip(0..).for_each(|(&vertex, number)| renumbered[vertex as usize] = number);
+        for (&vertex, number) in vertices.iter().zip(0..) {
+            renumbered[vertex as usize] = number;
+        }
 
-        let (mut faces, mut old_sides) = (Faces::default(), Vec::new());
+        let mut faces = Faces::default();
+        let mut old_sides = Vec::new();
         for &face in chosen {
-            let (old, sides) = (self.faces.get(face), self.faces.corners(face));
+            let old = self.faces.get(face);
+            let sides = self.faces.corners(face);
             if reversed[face as usize] {
                 faces.push(old[..1].iter().chain(old[1..].iter().rev()).map(|&vertex| renumbered[vertex as usize]));
                 old_sides.extend(sides.rev());
@@ -168,8 +185,11 @@ impl Sheet {
                 old_sides.extend(sides);
             }
         }
+
         let mut new_sides = vec![0; pairing.mates.len()];
-        old_sides.iter().zip(0..).for_each(|(&old, new)| new_sides[old as usize] = new);
+        for (&old, new) in old_sides.iter().zip(0..) {
+            new_sides[old as usize] = new;
+        }
         let twins = old_sides.iter().map(|&old| new_sides[pairing.mates[old as usize] as usize]).collect();
         Body {
             topology: Topology::new(faces, twins),

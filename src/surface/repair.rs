@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Point;
-use super::pairing::Sheet;
+use super::pairing::PolygonSoup;
 use super::scalar::{arrow, collinear, dot, lexicographic, try_sort};
 use super::topology::sides_of;
 use crate::real::{Budget, Error, Real};
@@ -40,6 +40,7 @@ pub(crate) fn bounding_box(points: &[Point]) -> Result<(Real, Point), Error> {
             high[axis] = x.clone();
         }
     }
+
     let mut size = Real::from(0);
     for side in arrow::<Real, 3>(&low, &high) {
         if side.compare(&size)?.is_gt() {
@@ -60,11 +61,13 @@ pub(super) fn close_gaps(
     let distance = distance.cloned().unwrap_or_else(|| &size / 1_000_000_000_000);
     // Doubles only choose which pairs to test: in a grid this coarse, near points are in neighbouring cells.
     let cell = 2.0 * (&distance / &size).to_f64()?.max(1e-12);
-    let (mut grid, mut groups) =
-        (FxHashMap::<[i64; 3], Vec<usize>>::default(), UnionFind::<usize>::new(boundary.len()));
+    let mut grid = FxHashMap::<[i64; 3], Vec<usize>>::default();
+    let mut groups = UnionFind::<usize>::new(boundary.len());
+
     for (index, &vertex) in boundary.iter().enumerate() {
         Budget::check()?;
-        let (point, mut home) = (&points[vertex as usize], [0; 3]);
+        let point = &points[vertex as usize];
+        let mut home = [0; 3];
         for (axis, offset) in arrow::<Real, 3>(&low, point).into_iter().enumerate() {
             home[axis] = ((offset / &size).tight_enclosure()?.mid() / cell) as i64;
         }
@@ -79,18 +82,23 @@ pub(super) fn close_gaps(
         }
         grid.entry(home).or_default().push(index);
     }
+
     let mut firsts = FxHashMap::default();
-    let merged = boundary
-        .iter()
-        .enumerate()
-        .map(|(index, &vertex)| (vertex, *firsts.entry(groups.find(index)).or_insert(vertex)));
-    Ok(merged.filter(|(vertex, first)| vertex != first).collect())
+    let mut merged = Vec::new();
+    for (index, &vertex) in boundary.iter().enumerate() {
+        let first = *firsts.entry(groups.find(index)).or_insert(vertex);
+        if vertex != first {
+            merged.push((vertex, first));
+        }
+    }
+    Ok(merged)
 }
 
-impl Sheet {
+impl PolygonSoup {
     /// Renames vertices. Sides of no length go, and with them faces that have fewer than three corners left.
-    pub(super) fn welded(&self, target: &[u32]) -> Sheet {
-        let (mut sheet, mut ring) = (Sheet::default(), Vec::new());
+    pub(super) fn welded(&self, target: &[u32]) -> PolygonSoup {
+        let mut soup = PolygonSoup::default();
+        let mut ring = Vec::new();
         for (face, &number) in self.faces.iter().zip(&self.numbers) {
             ring.clear();
             ring.extend(face.iter().map(|&vertex| target[vertex as usize]));
@@ -99,29 +107,30 @@ impl Sheet {
                 ring.pop();
             }
             if ring.len() >= 3 {
-                sheet.faces.push(ring.iter().copied());
-                sheet.numbers.push(number);
+                soup.faces.push(ring.iter().copied());
+                soup.numbers.push(number);
             }
         }
-        sheet
+        soup
     }
 
     /// Keeps the first of the faces that have one cycle of vertices, or with `either_way`, one cycle or its reverse.
-    pub(super) fn without_repeats(&self, either_way: bool) -> Sheet {
+    pub(super) fn without_repeats(&self, either_way: bool) -> PolygonSoup {
         let from_least = |mut ring: Vec<u32>| {
             let least = (0..ring.len()).min_by_key(|&corner| ring[corner]).unwrap_or(0);
             ring.rotate_left(least);
             ring
         };
-        let (mut sheet, mut seen) = (Sheet::default(), FxHashSet::default());
+        let mut soup = PolygonSoup::default();
+        let mut seen = FxHashSet::default();
         for (face, &number) in self.faces.iter().zip(&self.numbers) {
             let is_reverse = either_way && seen.contains(&from_least(face.iter().rev().copied().collect()));
             if !is_reverse && seen.insert(from_least(face.to_vec())) {
-                sheet.faces.push(face.iter().copied());
-                sheet.numbers.push(number);
+                soup.faces.push(face.iter().copied());
+                soup.numbers.push(number);
             }
         }
-        sheet
+        soup
     }
 
     /// The faces whose vertices lie on one line.
@@ -139,13 +148,16 @@ impl Sheet {
     }
 
     /// Drops `slivers`. Their vertices become straight corners of the faces along them, which keeps the surface closed.
-    pub(super) fn without(&self, slivers: &[u32], points: &[Point]) -> Result<Sheet, Error> {
-        let (mut groups, mut by_edge) = (UnionFind::<usize>::new(slivers.len()), FxHashMap::default());
+    pub(super) fn without(&self, slivers: &[u32], points: &[Point]) -> Result<PolygonSoup, Error> {
+        // Slivers that share an edge lie on one line.
+        let mut groups = UnionFind::<usize>::new(slivers.len());
+        let mut by_edge = FxHashMap::default();
         for (index, &face) in slivers.iter().enumerate() {
             for (a, b) in sides_of(self.faces.get(face)) {
                 groups.union(index, *by_edge.entry((a.min(b), a.max(b))).or_insert(index));
             }
         }
+
         let mut lines = FxHashMap::<usize, Vec<u32>>::default();
         for (index, &face) in slivers.iter().enumerate() {
             lines.entry(groups.find(index)).or_default().extend(self.faces.get(face));
@@ -154,18 +166,20 @@ impl Sheet {
             *line = try_sort(std::mem::take(line), |a, b| lexicographic(&points[*a as usize], &points[*b as usize]))?;
             line.dedup();
         }
+
         let between = |a: u32, b: u32| -> Option<Vec<u32>> {
             let line = &lines[&groups.find(*by_edge.get(&(a.min(b), a.max(b)))?)];
             let [from, to] = [a, b].map(|end| line.iter().position(|&vertex| vertex == end).unwrap_or(0));
             Some(if from < to { line[from..to].to_vec() } else { line[to + 1..=from].iter().rev().copied().collect() })
         };
-        let (mut sheet, dropped) = (Sheet::default(), slivers.iter().copied().collect::<FxHashSet<u32>>());
+
+        let mut soup = PolygonSoup::default();
+        let dropped = slivers.iter().copied().collect::<FxHashSet<u32>>();
         for face in (0..self.faces.len() as u32).filter(|face| !dropped.contains(face)) {
-            sheet
-                .faces
-                .push(sides_of(self.faces.get(face)).flat_map(|(a, b)| between(a, b).unwrap_or_else(|| vec![a])));
-            sheet.numbers.push(self.numbers[face as usize]);
+            let ring = sides_of(self.faces.get(face)).flat_map(|(a, b)| between(a, b).unwrap_or_else(|| vec![a]));
+            soup.faces.push(ring);
+            soup.numbers.push(self.numbers[face as usize]);
         }
-        Ok(sheet)
+        Ok(soup)
     }
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::fault::{Culprit, Failure};
 use super::mesh::require_defined;
 use super::nearest::{Nearest, nearest};
+use super::position::Position;
 use super::subdivision::Subdivision;
 use super::topology::{Corner, Faces, Topology};
 use super::{ADDED, Geometry, Origin, Point, Surface};
@@ -17,15 +18,6 @@ pub(crate) enum Site {
     Vertex(u32),
     /// It stands for the nearest point of the surface.
     Point(Point),
-}
-
-/// A point of a surface.
-pub(crate) enum Position {
-    Vertex(u32),
-    /// A way along a side that is strictly between 0 and 1.
-    OnSide(Corner, Real),
-    /// Coordinates like those of the face's corners, strictly inside it.
-    InFace(u32, Vec<Real>),
 }
 
 pub(crate) struct Placed {
@@ -73,7 +65,8 @@ fn note(given: &Point, taken: &Point, squared_distance: &Real, count: usize) -> 
         return Ok(Some(format!("the surface passes through ({given}) {count} times, and the first was taken")));
     }
     let which = if count == 1 { "the nearest point".into() } else { format!("the first of {count} nearest points") };
-    let (distance, taken) = (brief(&squared_distance.sqrt())?, in_words(taken)?);
+    let distance = brief(&squared_distance.sqrt())?;
+    let taken = in_words(taken)?;
     Ok(Some(format!("({given}) is {distance} off the surface, and was moved to {which} on it, ({taken})")))
 }
 
@@ -108,10 +101,13 @@ pub(crate) fn side_after_fan(topology: &Topology, face: u32, side: Corner) -> Co
 
 /// Replaces a face by a triangle on each of its sides, with `point` for their apex. Later faces move up.
 fn with_fan(surface: &Surface, face: u32, point: &[Real]) -> Result<Surface, Error> {
-    let (old, sides) = (&surface.topology, surface.topology.faces.corners(face));
+    let old = &surface.topology;
+    let sides = surface.topology.faces.corners(face);
     let apex = old.vertex_count();
     let moved = |side: Corner| side_after_fan(old, face, side);
-    let (mut faces, mut twins, mut origin) = (Faces::default(), Vec::new(), Origin::clone(&surface.origin));
+    let mut faces = Faces::default();
+    let mut twins = Vec::new();
+    let mut origin = Origin::clone(&surface.origin);
     for other in 0..old.face_count() {
         if other != face {
             faces.push(old.faces.get(other).iter().copied());
@@ -123,6 +119,7 @@ fn with_fan(surface: &Surface, face: u32, point: &[Real]) -> Result<Surface, Err
             twins.extend([moved(old.twin(side)), moved(old.next(side)) + 2, moved(old.previous(side)) + 1]);
         }
     }
+
     let geometry = match &surface.geometry {
         Geometry::Space(points) => {
             Geometry::Space(points.iter().cloned().chain([std::array::from_fn(|axis| point[axis].clone())]).collect())
@@ -134,8 +131,10 @@ fn with_fan(surface: &Surface, face: u32, point: &[Real]) -> Result<Surface, Err
             Geometry::Flat(before.chain(sides.clone().flat_map(triangle)).chain(after).collect())
         }
     };
+
     origin.vertices.push(ADDED);
-    let (place, input_face) = (face as usize, origin.faces[face as usize]);
+    let place = face as usize;
+    let input_face = origin.faces[face as usize];
     origin.faces.splice(place..=place, sides.map(|_| input_face));
     Surface::new(Topology::new(faces, twins), geometry, origin)
 }

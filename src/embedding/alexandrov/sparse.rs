@@ -8,7 +8,13 @@ use std::collections::BinaryHeap;
 use super::precise::Precise;
 use crate::real::{Budget, Limit};
 
-type Row = Vec<(usize, Precise)>;
+#[derive(Clone, Copy)]
+struct Entry {
+    column: usize,
+    value: Precise,
+}
+
+type Row = Vec<Entry>;
 
 pub(super) struct Symmetric {
     diagonal: Vec<Precise>,
@@ -25,10 +31,10 @@ impl Symmetric {
     pub fn add(&mut self, row: usize, column: usize, value: Precise) {
         if row == column {
             self.diagonal[row] += value;
-        } else if let Some(entry) = self.rows[row].iter_mut().find(|entry| entry.0 == column) {
-            entry.1 += value;
+        } else if let Some(entry) = self.rows[row].iter_mut().find(|entry| entry.column == column) {
+            entry.value += value;
         } else {
-            self.rows[row].push((column, value));
+            self.rows[row].push(Entry { column, value });
         }
     }
 
@@ -36,32 +42,42 @@ impl Symmetric {
     pub fn solve(mut self, mut right: Vec<Precise>) -> Result<Vec<Precise>, Limit> {
         let size = right.len();
         let mut queue: BinaryHeap<_> = (0..size).map(|row| Reverse((self.rows[row].len(), row))).collect();
-        let (mut order, mut is_done, mut places) = (Vec::new(), vec![false; size], vec![0; size]);
+        let mut order = Vec::new();
+        let mut is_done = vec![false; size];
+        let mut places = vec![0; size];
         while let Some(Reverse((length, pivot))) = queue.pop() {
             if is_done[pivot] || length != self.rows[pivot].len() {
                 continue;
             }
+
             Budget::check()?;
-            let (pivot_row, inverse) = (std::mem::take(&mut self.rows[pivot]), Precise::ONE / self.diagonal[pivot]);
-            for &(index, entry) in &pivot_row {
-                let (factor, row) = (entry * inverse, &mut self.rows[index]);
-                row.retain(|entry| entry.0 != pivot);
-                row.iter().enumerate().for_each(|(place, entry)| places[entry.0] = place);
-                for &(column, value) in pivot_row.iter().filter(|entry| entry.0 != index) {
-                    match row.get_mut(places[column]).filter(|entry| entry.0 == column) {
-                        Some(entry) => entry.1 -= factor * value,
-                        None => row.push((column, -(factor * value))),
+            let pivot_row = std::mem::take(&mut self.rows[pivot]);
+            let inverse = Precise::ONE / self.diagonal[pivot];
+            for &Entry { column: index, value: entry } in &pivot_row {
+                let factor = entry * inverse;
+                let row = &mut self.rows[index];
+                row.retain(|entry| entry.column != pivot);
+                // `places` says where each column is in this row. What other rows have left in it fails the test below.
+                for (place, entry) in row.iter().enumerate() {
+                    places[entry.column] = place;
+                }
+                for &Entry { column, value } in pivot_row.iter().filter(|entry| entry.column != index) {
+                    match row.get_mut(places[column]).filter(|entry| entry.column == column) {
+                        Some(entry) => entry.value -= factor * value,
+                        None => row.push(Entry { column, value: -(factor * value) }),
                     }
                 }
                 self.diagonal[index] -= factor * entry;
                 right[index] = right[index] - factor * right[pivot];
                 queue.push(Reverse((row.len(), index)));
             }
-            (self.rows[pivot], is_done[pivot]) = (pivot_row, true);
+            self.rows[pivot] = pivot_row;
+            is_done[pivot] = true;
             order.push(pivot);
         }
+
         for pivot in order.into_iter().rev() {
-            let known: Precise = self.rows[pivot].iter().map(|&(column, value)| value * right[column]).sum();
+            let known: Precise = self.rows[pivot].iter().map(|&Entry { column, value }| value * right[column]).sum();
             right[pivot] = (right[pivot] - known) / self.diagonal[pivot];
         }
         Ok(right)

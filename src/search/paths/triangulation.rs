@@ -3,7 +3,7 @@
 //! The sweep's metric has one error for all turns, and is several times as loose. Twelve digits of a distance across
 //! thousands of faces need these.
 
-use super::window::{SLIGHT_BEND, UNIT_ROUNDOFF};
+use super::rounding::{SLIGHT_BEND, UNIT_ROUNDOFF};
 use crate::real::{Budget, Enclosure, Error, Real, Wide};
 use crate::search::angle::angle_of;
 use crate::search::metric::Vector;
@@ -147,6 +147,7 @@ impl Triangulation {
             offsets: Vec::new(),
             is_in_space: matches!(surface.geometry, Geometry::Space(_)),
         };
+
         let first_sides = triangulation.connect(surface);
         let angles = triangulation.measure(surface)?;
         triangulation.offsets = vec![Enclosure::ZERO; angles.len()];
@@ -159,15 +160,20 @@ impl Triangulation {
 
     /// Makes the sides, still unmeasured, and gives the first at each vertex.
     fn connect(&mut self, surface: &Surface) -> Vec<SideId> {
-        let (topology, mut at_centres) = (&surface.topology, Vec::new());
+        let topology = &surface.topology;
+        let mut at_centres = Vec::new();
         for face in 0..topology.face_count() {
-            let (corners, first) = (topology.faces.corners(face), self.sides.len() as SideId);
-            let (size, centre) = (corners.len() as u32, topology.vertex_count() + at_centres.len() as u32);
+            let corners = topology.faces.corners(face);
+            let first = self.sides.len() as SideId;
+            let size = corners.len() as u32;
+            let centre = topology.vertex_count() + at_centres.len() as u32;
             for (corner, index) in corners.zip(0..) {
                 self.side_of.push(self.sides.len() as SideId);
                 self.sides.push(Side { vertex: topology.vertex(corner), ..Side::default() });
                 self.corners.push(corner);
                 if size > 3 {
+                    // Each side gets a triangle with the centre, whose other two sides are glued to
+                    // those of its neighbours.
                     let [after, before] = [1, size - 1].map(|steps| first + 3 * ((index + steps) % size));
                     let end = topology.next(corner);
                     self.sides.push(Side { vertex: topology.vertex(end), twin: after + 2, ..Side::default() });
@@ -194,13 +200,16 @@ impl Triangulation {
             let given = &coordinates[index * dimension..][..dimension];
             std::array::from_fn(|axis| given.get(axis).cloned().unwrap_or_else(|| T::integer(0)))
         }
+
         let scale = Wide::of(&(1 / &self.unit));
         let scaled = |x: &Real| match Wide::of(x) * scale {
             quick if quick.enclosure().radius() < 1.0 => quick,
             _ => Wide::of(&(x / &self.unit)),
         };
         let coordinates: Vec<Wide> = surface.coordinates().iter().map(scaled).collect();
-        let (mut angles, mut corners) = (Vec::with_capacity(self.sides.len()), Vec::new());
+
+        let mut angles = Vec::with_capacity(self.sides.len());
+        let mut corners = Vec::new();
         for face in 0..surface.topology.face_count() {
             Budget::check()?;
             let corner_ids = surface.topology.faces.corners(face);
@@ -215,6 +224,7 @@ impl Triangulation {
                     shapes.iter().map(Shape::<Real>::rounded).collect::<Result<_, _>>()?
                 }
             };
+
             let measures = rounded.iter().flat_map(|shape| shape.lengths.into_iter().zip(shape.angles));
             for (side, (length, [cosine, sine])) in self.sides[angles.len()..].iter_mut().zip(measures) {
                 (side.length, side.length_error) = (length.mid().max(0.0), length.radius());
@@ -228,11 +238,13 @@ impl Triangulation {
 
     /// Sums the angles at one vertex.
     fn go_round(&mut self, first_side: SideId, angles: &[[Wide; 2]]) -> Vertex {
-        let (fan, mut total_angle): (Vec<SideId>, _) = (self.fan(first_side).collect(), Enclosure::ZERO);
+        let fan: Vec<SideId> = self.fan(first_side).collect();
+        let mut total_angle = Enclosure::ZERO;
         for &side in &fan {
             self.offsets[side as usize] = total_angle;
             total_angle = total_angle + self.corner_angle(side);
         }
+
         let excess = total_angle - Enclosure::PI - Enclosure::PI;
         let is_saddle = match excess.sign() {
             Some(sign) => sign.is_gt(),
@@ -251,8 +263,7 @@ impl Triangulation {
     }
 
     pub fn corner_angle(&self, side: SideId) -> Enclosure {
-        let (angle, error) = angle_of(self.side(side).angle, self.side(side).angle_error);
-        Enclosure::around(angle, error)
+        angle_of(self.side(side).angle, self.side(side).angle_error)
     }
 
     /// The corners at one vertex, counterclockwise from `first`.
@@ -263,7 +274,8 @@ impl Triangulation {
 
     /// The far corner of a side's triangle, when the side runs from the origin along the x axis, and a bound on its error.
     pub fn apex(&self, side: SideId) -> (Vector, f64) {
-        let (corner, arm) = (self.side(side), self.side(previous(side)));
+        let corner = self.side(side);
+        let arm = self.side(previous(side));
         let error = arm.length_error + arm.length * (corner.angle_error + 2.0 * UNIT_ROUNDOFF);
         (corner.angle.map(|part| arm.length * part), error)
     }

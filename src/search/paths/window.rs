@@ -8,22 +8,9 @@
 //!
 //! Cover gives bounds below distances, and reach bounds above. Neither needs to know on which side of a ray a vertex lies.
 
+use super::rounding::{DOWN, INFLATION, PRODUCT_ROUNDING, SLIGHT_BEND, TINY, UNIT_ROUNDOFF, UP};
 use super::triangulation::Side;
 use crate::search::metric::{Vector, times};
-
-/// The relative error of one rounding.
-pub(super) const UNIT_ROUNDOFF: f64 = f64::EPSILON / 2.0;
-/// A path that bends by no more than this at a vertex counts as straight, and the error of its image covers the bend.
-pub(super) const SLIGHT_BEND: f64 = UNIT_ROUNDOFF / 2048.0;
-/// These cover up to eight roundings of a positive number.
-pub(super) const UP: f64 = 1.0 + 10.0 * UNIT_ROUNDOFF;
-pub(super) const DOWN: f64 = 1.0 - 10.0 * UNIT_ROUNDOFF;
-/// Covers the roundings made while an error bound is itself computed.
-pub(super) const INFLATION: f64 = 1.0 + 1e-12;
-/// Covers every underflow, those of squares too.
-pub(super) const TINY: f64 = 1e-140;
-/// A complex product errs by at most √5 roundings of its size. The rest of this covers a slight bend.
-const PRODUCT_ROUNDING: f64 = 2.25 * UNIT_ROUNDOFF;
 
 const EMPTY: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
 
@@ -32,14 +19,24 @@ pub(super) struct Window {
     /// The unfolded source: how far along the side it lies, and how far behind it.
     pub image: Vector,
     pub error: f64,
+    /// The interval of the side for which cover holds.
     pub outer: [f64; 2],
-    /// It may be empty.
+    /// The interval for which reach holds. It may be empty.
     pub inner: [f64; 2],
+    /// The index of the vertex that it comes from, among those that have sent windows.
     pub source: u32,
     /// The sides that it has crossed.
     pub depth: u32,
     /// How many corners it has just gone round in a row, at the start of its side and at the end. One of them is 0.
     pub circled: [u32; 2],
+}
+
+/// A path from a window's source to a point beyond its side.
+pub(super) struct Way {
+    /// Where it crosses the side.
+    pub gate: f64,
+    /// A bound above its length.
+    pub length: f64,
 }
 
 #[inline]
@@ -50,7 +47,8 @@ pub(super) fn norm([x, y]: Vector) -> f64 {
 /// At least the norm, and at most 9% more.
 #[inline]
 fn norm_above([x, y]: Vector) -> f64 {
-    let (x, y) = (x.abs(), y.abs());
+    let x = x.abs();
+    let y = y.abs();
     if x > y { x + 0.4143 * y } else { y + 0.4143 * x }
 }
 
@@ -75,7 +73,8 @@ impl Window {
     /// Whether a path from the image to `point` is surely longer than `bound`, if it is `before` long at the image.
     #[inline]
     pub fn is_longer(&self, before: f64, point: Vector, bound: f64) -> bool {
-        let ([x, y], room) = (self.ray_to(point), (bound + self.error) * UP - before);
+        let [x, y] = self.ray_to(point);
+        let room = (bound + self.error) * UP - before;
         room < 0.0 || x * x + y * y > room * room * UP + TINY * TINY
     }
 
@@ -86,19 +85,20 @@ impl Window {
         norm(self.ray_to([nearest, 0.0])) * DOWN - self.error
     }
 
-    /// The point of `inner` through which `point` is best reached, and a bound above the length from the source that way.
-    pub fn way_to(&self, point: Vector) -> Option<(f64, f64)> {
+    /// The best way to `point` through `inner`. It bends at an end of that interval if the straight line misses it.
+    pub fn way_to(&self, point: Vector) -> Option<Way> {
         let [x, y] = self.ray_to(point);
         let straight = point[0] - x * point[1] / y;
         let gate = straight.max(self.inner[0]).min(self.inner[1]);
         let length = norm(self.ray_to([gate, 0.0])) + norm([point[0] - gate, point[1]]);
-        (self.inner[0] <= self.inner[1]).then_some((gate, length * UP + self.error + TINY))
+        (self.inner[0] <= self.inner[1]).then_some(Way { gate, length: length * UP + self.error + TINY })
     }
 
     /// The same window, with x measured from the other end of its side.
     #[inline]
     pub fn mirrored(&self, side: &Side) -> Window {
-        let (length, x) = (side.length, side.length - self.image[0]);
+        let length = side.length;
+        let x = side.length - self.image[0];
         let margin = side.length_error + 4.0 * UNIT_ROUNDOFF * (length + side.length_error);
         Window {
             image: [x, self.image[1]],
@@ -120,12 +120,17 @@ impl Window {
         let added = norm_above(self.image) * (corner.angle_error + PRODUCT_ROUNDING) + SLIGHT_BEND * exit.length + TINY;
         let furthest = larger(self.outer[1], self.inner[1]);
         let rounding = (added + furthest * (corner.angle_error + 2.0 * UNIT_ROUNDOFF)) * INFLATION;
-        let (behind, doubt) = (self.image[1], (self.error + rounding) * INFLATION);
+        let behind = self.image[1];
+        let doubt = (self.error + rounding) * INFLATION;
+
         let meeting = |t: f64, behind: f64, slack: f64| {
             let divisor = image[1] - t * corner.angle[1] + slack;
             if divisor > 0.0 { t * behind / divisor } else { f64::INFINITY }
         };
         let margin = exit.length_error + 2.0 * UNIT_ROUNDOFF * (exit.length + exit.length_error);
+
+        // Cover must hold for the true image, wherever that is within the error. Reach speaks of the stored image, so
+        // only this step's rounding counts against it.
         let outer = [
             larger(meeting(self.outer[0], larger(behind - self.error, 0.0), doubt) * DOWN - TINY, 0.0),
             smaller(meeting(self.outer[1], behind + self.error, -doubt) * UP + TINY, exit.length + margin),
@@ -161,6 +166,7 @@ impl Window {
         if self.source != other.source || apart > larger(self.error, other.error) {
             return false;
         }
+
         let is_one_image = apart <= 16.0 * UNIT_ROUNDOFF * (norm_above(self.image) + side.length);
         let gap = larger(larger(self.inner[0], other.inner[0]) - smaller(self.inner[1], other.inner[1]), 0.0);
         let (inner, bridged) = match (self.is_sliver(), other.is_sliver()) {
@@ -171,6 +177,7 @@ impl Window {
             _ if gap > 512.0 * UNIT_ROUNDOFF * side.length => return false,
             _ => ([smaller(self.inner[0], other.inner[0]), larger(self.inner[1], other.inner[1])], gap),
         };
+
         let (looser, tighter) = if self.error >= other.error { (&*self, other) } else { (other, &*self) };
         *self = Window {
             image: looser.image,

@@ -33,19 +33,22 @@ pub(super) struct Segment {
     pub arrival: f64,
 }
 
+/// Pulls strips tight, and counts the work that takes.
 pub(super) struct Funnel<'a> {
     pub metric: &'a RoughMetric,
     /// With a surface, what doubles cannot tell is decided exactly. Without one, it counts as a tie.
     exact: Option<&'a Surface>,
     /// The faces unfolded so far. Allowances are in these units, so that they end at the same point on every run.
     pub work: u64,
+    /// The work at which the budget is next polled.
     next_check: u64,
+    /// Those of the latest strip. They are kept for their memory.
     gates: Vec<Gate>,
 }
 
 /// A corner of the face that lies `depth` gates along the strip.
 #[derive(Clone, Copy)]
-struct Sighting {
+struct StripPoint {
     depth: usize,
     placed: Placed,
 }
@@ -53,7 +56,8 @@ struct Sighting {
 /// The strip as it is seen from the path's latest vertex.
 struct View<'a> {
     crossings: &'a [Corner],
-    apex: Sighting,
+    /// That vertex.
+    apex: StripPoint,
     /// The distance within which a point counts as on a line.
     blur: f64,
     surface: Option<&'a Surface>,
@@ -79,33 +83,46 @@ impl<'a> Funnel<'a> {
 
     /// The shortest path from a strip's start to its end that stays inside it. It is empty if they are one point.
     pub fn pull(&mut self, strip: Leg) -> Result<Vec<Segment>, Error> {
-        let (strip, mut path) = (reduced(self.metric, strip), Vec::new());
+        let strip = reduced(self.metric, strip);
+        let mut path = Vec::new();
         if strip.crossings.is_empty() && strip.start == strip.end {
             return Ok(path);
         }
-        let goal = Sighting { depth: strip.crossings.len(), placed: self.unfold(&strip)?.1 };
+
+        let (_, end) = self.unfold(&strip)?;
+        let goal = StripPoint { depth: strip.crossings.len(), placed: end };
         let extent = self.gates.iter().map(|gate| size(gate.left.at)).fold(size(goal.placed.at), f64::max);
-        let mut apex = Sighting { depth: 0, placed: Placed::origin(strip.start) };
+        let mut apex = StripPoint { depth: 0, placed: Placed::origin(strip.start) };
         loop {
-            let (crossings, blur) = (&strip.crossings[..], NEARLY_ON * extent);
+            let crossings = &strip.crossings[..];
+            let blur = NEARLY_ON * extent;
             let mut view = View { crossings, apex, blur, surface: self.exact, strip: None };
             let Some((hand, obstacle)) = view.first_obstacle(&self.gates, goal, self.metric)? else {
                 self.extend(&mut path, crossings, apex, goal)?;
                 return Ok(path);
             };
             self.extend(&mut path, crossings, apex, obstacle)?;
+
             // The path leaves the obstacle in the last face round it.
             let mut depth = obstacle.depth + 1;
             while depth < crossings.len() && shares_end(self.metric, crossings, depth, hand) {
                 depth += 1;
             }
-            apex = Sighting { depth, placed: self.gates[depth - 1].end_beyond(hand, self.metric) };
+            apex = StripPoint { depth, placed: self.gates[depth - 1].end_beyond(hand, self.metric) };
         }
     }
 
     /// Adds the straight line between two corners. Along a face's boundary, it is cut at each straight corner.
-    fn extend(&self, path: &mut Vec<Segment>, crossings: &[Corner], from: Sighting, to: Sighting) -> Result<(), Error> {
-        let (topology, start, end) = (&self.metric.topology, from.placed.corner, to.placed.corner);
+    fn extend(
+        &self,
+        path: &mut Vec<Segment>,
+        crossings: &[Corner],
+        from: StripPoint,
+        to: StripPoint,
+    ) -> Result<(), Error> {
+        let topology = &self.metric.topology;
+        let start = from.placed.corner;
+        let end = to.placed.corner;
         if from.depth == to.depth && topology.face_size(start) > 3 {
             if let Some(sides) = self.straight_sides(start, end)? {
                 path.extend(sides.into_iter().map(|side| self.edge(side)));
@@ -142,8 +159,10 @@ impl<'a> Funnel<'a> {
         Ok(Some(sides))
     }
 
+    /// The segment along one side.
     fn edge(&self, side: Corner) -> Segment {
-        let (length, end) = (self.metric.side(side).length, self.metric.side(side).next);
+        let length = self.metric.side(side).length;
+        let end = self.metric.side(side).next;
         let leg = Leg { start: side, crossings: Vec::new(), end };
         Segment { leg, length, departure: 0.0, arrival: self.metric.side(end).angle }
     }
@@ -163,15 +182,15 @@ impl View<'_> {
     fn first_obstacle(
         &mut self,
         gates: &[Gate],
-        goal: Sighting,
+        goal: StripPoint,
         metric: &RoughMetric,
-    ) -> Result<Option<(Hand, Sighting)>, Error> {
-        let sighting = |depth: usize, hand: Hand| Sighting { depth, placed: *gates[depth].end(hand) };
+    ) -> Result<Option<(Hand, StripPoint)>, Error> {
+        let gate_end = |depth: usize, hand: Hand| StripPoint { depth, placed: *gates[depth].end(hand) };
         let first = self.apex.depth;
         if first == gates.len() {
             return Ok(None);
         }
-        let mut bounds = Hand::BOTH.map(|hand| sighting(first, hand));
+        let mut bounds = Hand::BOTH.map(|hand| gate_end(first, hand));
         // Along a run of straight corners, the first gate is seen edge-on.
         let [to_left, to_right] = bounds.map(|bound| difference(bound.placed.at, self.apex.placed.at));
         let is_one_way = to_left[0] * to_right[0] + to_left[1] * to_right[1] > 0.0;
@@ -179,9 +198,13 @@ impl View<'_> {
             let hand = if size(to_left) < size(to_right) { Hand::Left } else { Hand::Right };
             return Ok(Some((hand, bounds[hand as usize])));
         }
+
+        // The bounds are the innermost gate ends so far on each hand. An end that gets past the other
+        // bound closes the view.
         for depth in first + 1..gates.len() {
             for hand in Hand::BOTH.into_iter().filter(|&hand| !shares_end(metric, self.crossings, depth, hand)) {
-                let (end, opposite) = (sighting(depth, hand), bounds[hand.other() as usize]);
+                let end = gate_end(depth, hand);
+                let opposite = bounds[hand.other() as usize];
                 if self.is_within(&bounds[hand as usize], hand, &end)? {
                     if !self.is_within(&opposite, hand.other(), &end)? {
                         return Ok(Some((hand.other(), opposite)));
@@ -190,6 +213,7 @@ impl View<'_> {
                 }
             }
         }
+
         for hand in Hand::BOTH {
             if !self.is_within(&bounds[hand as usize], hand, &goal)? {
                 return Ok(Some((hand, bounds[hand as usize])));
@@ -200,7 +224,7 @@ impl View<'_> {
 
     /// Whether `point` is strictly on the inner side of the view's bound on this hand.
     #[inline]
-    fn is_within(&mut self, bound: &Sighting, hand: Hand, point: &Sighting) -> Result<bool, Error> {
+    fn is_within(&mut self, bound: &StripPoint, hand: Hand, point: &StripPoint) -> Result<bool, Error> {
         let [ray, arm] = [bound, point].map(|end| difference(end.placed.at, self.apex.placed.at));
         let area = wedge(ray, arm);
         let side = match self.surface {
@@ -212,10 +236,10 @@ impl View<'_> {
     }
 
     #[cold]
-    fn exact_side(&mut self, surface: &Surface, ray: &Sighting, point: &Sighting) -> Result<Ordering, Error> {
-        let Sighting { depth, placed } = self.apex;
+    fn exact_side(&mut self, surface: &Surface, ray: &StripPoint, point: &StripPoint) -> Result<Ordering, Error> {
+        let StripPoint { depth, placed } = self.apex;
         let strip = self.strip.get_or_insert_with(|| Strip::along(placed.corner, self.crossings[depth..].to_vec()));
-        let mark = |end: &Sighting| Mark { depth: (end.depth - depth) as u32, corner: end.placed.corner };
+        let mark = |end: &StripPoint| Mark { depth: (end.depth - depth) as u32, corner: end.placed.corner };
         or_tie(strip.side(surface, mark(ray), mark(point)))
     }
 }

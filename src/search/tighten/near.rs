@@ -14,9 +14,11 @@ use super::polygon::{Polygon, straighten};
 use super::shooting::closing_ray;
 use super::unfolding::{Hand, unfold};
 use crate::real::{Error, Limit, impatiently};
+use crate::search::effort::{Effort, Progress};
+use crate::search::listing::{Range, shortest_first};
+use crate::search::query::Kind;
+use crate::search::ray_shooting::{Aim, Loop, RayShooter};
 use crate::search::rough::RoughMetric;
-use crate::search::scout::{Aim, Scout};
-use crate::search::{Effort, Kind, Progress, Range, shortest_first};
 use crate::surface::Surface;
 use crate::surface::curve::{Curve, Leg};
 
@@ -39,7 +41,8 @@ const RAY_STEPS: usize = 4_000_000;
 pub(crate) fn near(surface: &Rc<Surface>, vertices: &[u32], effort: &Effort) -> Result<Option<Curve>, Error> {
     effort.report(Progress::of("tightening"));
     let metric = RoughMetric::of(surface)?;
-    let (mut funnel, mut segments) = (Funnel::new(&metric, None), Vec::new());
+    let mut funnel = Funnel::new(&metric, None);
+    let mut segments = Vec::new();
     for (&from, &to) in vertices.iter().zip(vertices.iter().cycle().skip(1)) {
         segments.extend(join(from, to, &mut funnel)?);
     }
@@ -49,13 +52,15 @@ pub(crate) fn near(surface: &Rc<Surface>, vertices: &[u32], effort: &Effort) -> 
 
 /// A locally shortest path between two vertices: across a face that they share, or else near the shortest along edges.
 fn join(from: u32, to: u32, funnel: &mut Funnel) -> Result<Vec<Segment>, Error> {
-    let (metric, topology) = (funnel.metric, &funnel.metric.topology);
+    let metric = funnel.metric;
+    let topology = &funnel.metric.topology;
     for start in topology.fan(topology.first_corner(from)) {
         if let Some(end) = topology.faces.corners(topology.face(start)).find(|&corner| topology.vertex(corner) == to) {
             return funnel.pull(Leg { start, crossings: Vec::new(), end });
         }
     }
-    let (mut distances, mut path) = (Distances::new(metric), Vec::new());
+    let mut distances = Distances::new(metric);
+    let mut path = Vec::new();
     distances.add_source(from);
     while distances.settle()?.is_some_and(|vertex| vertex != to) {}
     for side in distances.path_to(to) {
@@ -83,7 +88,9 @@ struct Nearby<'a, 'b> {
 
 /// What counts as near a loop.
 struct Neighbourhood {
+    /// For each vertex, whether a near curve may pass or be beside it.
     corridor: Vec<bool>,
+    /// Of the given loop.
     length: f64,
 }
 
@@ -99,11 +106,13 @@ impl<'a, 'b> Nearby<'a, 'b> {
         Nearby { surface, funnel, postponed: None }
     }
 
+    /// Tries each method in turn, until one gives a curve.
     fn curve_near(&mut self, given: Polygon) -> Result<Option<Curve>, Error> {
         let metric = self.funnel.metric;
         let near = Neighbourhood { corridor: corridor(metric, &given)?, length: given.length };
         let anywhere = Bounds::of_work(DESCENT_WORK * (1 + metric.sides.len() as u64 / 10_000));
         let inside = Bounds { corridor: Some(&near.corridor), ..anywhere };
+
         let mut sliding = given.clone();
         let slide = descend(&mut sliding, Rule::Shortest, inside, self.funnel)?;
         let mut curve = if slide == Ending::Settled { self.certified(sliding.legs())? } else { None };
@@ -116,6 +125,8 @@ impl<'a, 'b> Nearby<'a, 'b> {
         if curve.is_none() && metric.totals.len() <= FEW_VERTICES {
             curve = self.by_search(&near)?;
         }
+
+        // A loop that was halted on its way may now leave the corridor.
         if curve.is_none()
             && slide == Ending::Halted
             && descend(&mut sliding, Rule::Shortest, anywhere, self.funnel)? == Ending::Settled
@@ -125,6 +136,8 @@ impl<'a, 'b> Nearby<'a, 'b> {
         Ok(curve)
     }
 
+    /// Descends in balance from the loop, and then from loops beside it. Each is tried as it is, and then after a climb
+    /// to balance.
     fn by_balance(&mut self, given: &Polygon, near: &Neighbourhood, inside: Bounds) -> Result<Option<Curve>, Error> {
         for beginning in [given.clone()].into_iter().chain(pushed_aside(given, self.funnel)?) {
             for may_climb in [false, true] {
@@ -146,16 +159,19 @@ impl<'a, 'b> Nearby<'a, 'b> {
 
     /// A saddle that is unstable in more than one way repels a balanced loop too. Rays are not repelled.
     fn by_rays(&mut self, given: Polygon, near: &Neighbourhood, inside: Bounds) -> Result<Option<Curve>, Error> {
-        let (metric, mut balanced) = (self.funnel.metric, given.clone());
+        let metric = self.funnel.metric;
+        let mut balanced = given.clone();
         let guide = if balance(&mut balanced, inside, self.funnel)? == Ending::Settled { balanced } else { given };
+
         let mut bundles = Vec::new();
         for segment in guide.segments().step_by(guide.pin_count().div_ceil(TRANSVERSALS)) {
             bundles.push(closing_ray(metric, segment, guide.length, CORRIDOR * near.length)?);
         }
         bundles.push(aims_along(&guide, self.funnel)?);
+
         for aims in bundles.iter().filter(|aims| !aims.is_empty()) {
             let steps = RAY_STEPS.min(aims.len().pow(2) * 200);
-            for (length, leg) in Scout::new(metric).along(aims, near.length * LENGTH_FACTOR, steps)? {
+            for Loop { length, leg } in RayShooter::new(metric).along(aims, near.length * LENGTH_FACTOR, steps)? {
                 let legs = vec![leg];
                 if near.holds(length, &legs, metric)
                     && let Some(curve) = self.certified(legs)?
@@ -169,7 +185,8 @@ impl<'a, 'b> Nearby<'a, 'b> {
 
     /// On a coarse surface every move is a large one. But there are few curves, so they can all be tried.
     fn by_search(&mut self, near: &Neighbourhood) -> Result<Option<Curve>, Error> {
-        let (surface, metric) = (self.surface, self.funnel.metric);
+        let surface = self.surface;
+        let metric = self.funnel.metric;
         let range = Range { kind: Kind::Simple, reach: near.length * LENGTH_FACTOR, corridor: Some(&near.corridor) };
         let mut found = None;
         let visit = |curve: Curve| {
@@ -182,6 +199,7 @@ impl<'a, 'b> Nearby<'a, 'b> {
         }
     }
 
+    /// The curve, if it is proved soon. The first loop that is not is kept for later.
     fn certified(&mut self, legs: Vec<Leg>) -> Result<Option<Curve>, Error> {
         match certify(self.surface, self.funnel.metric, &legs)? {
             Verdict::Certified(curve) => return Ok(Some(curve)),
@@ -200,10 +218,13 @@ fn length_of(curve: &Curve, metric: &RoughMetric) -> f64 {
 
 /// The loop, pushed further and further to either hand. What holds a curve may be just beside the loop.
 fn pushed_aside(given: &Polygon, funnel: &mut Funnel) -> Result<Vec<Polygon>, Error> {
-    let (mut moved, mut all) = ([given.clone(), given.clone()], Vec::new());
+    let mut moved = [given.clone(), given.clone()];
+    let mut all = Vec::new();
     for _ in 0..PUSHES {
         for (polygon, hand) in moved.iter_mut().zip(Hand::BOTH) {
-            (0..polygon.pin_count()).try_for_each(|_| polygon.push_out(hand, funnel))?;
+            for _ in 0..polygon.pin_count() {
+                polygon.push_out(hand, funnel)?;
+            }
             all.extend((polygon.length < LENGTH_FACTOR * given.length).then(|| polygon.clone()));
         }
     }
@@ -212,21 +233,25 @@ fn pushed_aside(given: &Polygon, funnel: &mut Funnel) -> Result<Vec<Polygon>, Er
 
 /// The vertices near a loop. On a coarse surface, those are at least the corners of all faces that it touches.
 fn corridor(metric: &RoughMetric, polygon: &Polygon) -> Result<Vec<bool>, Error> {
-    let (topology, legs, radius) = (&metric.topology, polygon.legs(), CORRIDOR * polygon.length);
+    let topology = &metric.topology;
+    let legs = polygon.legs();
+    let radius = CORRIDOR * polygon.length;
     let mut distances = Distances::new(metric);
     distances.add_curve(&legs);
     distances.spread(radius)?;
     let mut corridor: Vec<bool> = distances.to.iter().map(|&distance| distance <= radius).collect();
+
     let touched = legs.iter().flat_map(|leg| topology.fan(leg.start).chain(leg.crossings.iter().copied()));
-    touched
-        .flat_map(|corner| topology.faces.get(topology.face(corner)))
-        .for_each(|&vertex| corridor[vertex as usize] = true);
+    for &vertex in touched.flat_map(|corner| topology.faces.get(topology.face(corner))) {
+        corridor[vertex as usize] = true;
+    }
     Ok(corridor)
 }
 
 /// At each vertex on or beside a loop, the direction in which the loop runs there.
 fn aims_along(polygon: &Polygon, funnel: &mut Funnel) -> Result<Vec<Aim>, Error> {
-    let (metric, mut aims) = (funnel.metric, Vec::new());
+    let metric = funnel.metric;
+    let mut aims = Vec::new();
     for segment in polygon.segments() {
         let (gates, tip) = funnel.unfold(&segment.leg)?;
         let beside = gates.iter().flat_map(|gate| [gate.left, gate.right]);

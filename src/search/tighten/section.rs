@@ -9,8 +9,8 @@ use super::polygon::{Polygon, based_at};
 use super::starts::ring;
 use super::unfolding::{Hand, end_of};
 use crate::real::{Budget, Enclosure, Error, Real};
+use crate::search::effort::{Effort, Progress};
 use crate::search::rough::RoughMetric;
-use crate::search::{Effort, Progress};
 use crate::surface::curve::{Curve, Leg};
 use crate::surface::fault::{Culprit, Failure};
 use crate::surface::scalar::{Scalar, dot, lexicographic};
@@ -58,13 +58,17 @@ pub(crate) fn section(surface: &Rc<Surface>, plane: &Plane, effort: &Effort) -> 
     if lexicographic(&plane.normal, &[0, 0, 0].map(Real::from))?.is_eq() {
         return Err(Culprit::Whole.fault("the plane's normal is zero"));
     }
+
     effort.report(Progress::of("tightening"));
-    let (metric, topology) = (RoughMetric::of(surface)?, &surface.topology);
+    let metric = RoughMetric::of(surface)?;
+    let topology = &surface.topology;
     let heights = points.iter().map(|point| plane.locate(point)).collect::<Result<Vec<_>, _>>()?;
     // Vertices on the plane go with those above it, unless none is below. So a face in the plane is circled either way.
     let off_plane = if heights.iter().any(|height| height.side.is_lt()) { Ordering::Less } else { Ordering::Greater };
     let is_inside = |vertex: u32| heights[vertex as usize].side != off_plane;
-    let (mut funnel, mut section) = (Funnel::new(&metric, None), Section::default());
+
+    let mut funnel = Funnel::new(&metric, None);
+    let mut section = Section::default();
     let mut is_crossed = vec![false; metric.sides.len()];
     for side in topology.corners() {
         let enters = !is_inside(topology.vertex(side)) && is_inside(topology.vertex(topology.next(side)));
@@ -73,7 +77,10 @@ pub(crate) fn section(surface: &Rc<Surface>, plane: &Plane, effort: &Effort) -> 
         }
         Budget::check()?;
         let ring = ring(&metric, side, is_inside);
-        ring.iter().for_each(|&side| is_crossed[side as usize] = true);
+        for &side in &ring {
+            is_crossed[side as usize] = true;
+        }
+
         let strips = pinned_near_plane(&ring, &heights, &metric);
         let beside = topology.vertex(strips[0].start);
         let curve = Polygon::new(strips, &mut funnel)?.map(|polygon| tighten(surface, polygon, &mut funnel));
@@ -96,6 +103,7 @@ fn pinned_near_plane(ring: &[Corner], heights: &[Height], metric: &RoughMetric) 
         let nearest = ends.min_by(|a, b| distance(a).total_cmp(&distance(b)));
         return nearest.map(|(gate, hand)| based_at(ring, gate, hand, metric)).into_iter().collect();
     }
+
     let next_gates = on_plane[1..].iter().copied().chain([on_plane[0] + ring.len()]);
     let between = |(&from, to): (&usize, usize)| Leg {
         start: end_of(metric, ring[from], Hand::Left),

@@ -5,8 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::TiedPath;
-use super::farthest::farthest_nodes;
+use super::farthest::{TiedPath, farthest_nodes};
 use super::layout::Layout;
 use super::locus::{CellCorner, CutLocus, Node};
 use super::plane::{Charts, Complex, Motion};
@@ -75,7 +74,7 @@ pub(crate) struct Unfolding {
     /// For each wedge, the rigid motion from the source plane to the net's.
     quick_placements: Vec<Motion<Wide>>,
     exact_placements: OnceCell<Vec<Motion<Real>>>,
-    sketch: OnceCell<Sketch>,
+    pub(super) sketch: OnceCell<Sketch>,
 }
 
 impl Unfolding {
@@ -93,6 +92,7 @@ impl Unfolding {
                 opened.flat_map(|wedge| [Place::Source { wedge }, Place::Node(locus.cells[wedge][0])]).collect()
             }
         };
+
         let quick_placements = placements(&locus, &locus.wedges.quick, cut)?;
         let farthest_nodes = farthest_nodes(&locus)?;
         Ok(Unfolding {
@@ -135,7 +135,7 @@ impl Unfolding {
         let cut_rays = (0..self.locus.cells.len()).filter(|&ray| ray == 0 || self.is_cut(ray));
         let verified = |ray: usize| {
             let path = verify_path(self.surface(), self.locus.wedges.rays.all[ray].legs.clone())?;
-            Ok(TiedPath { path, ties: self.locus.nodes[self.locus.cells[ray][0].node].spokes().len() })
+            Ok(TiedPath { path, ties: self.locus.nodes[self.locus.cells[ray][0].node].directions().len() })
         };
         cut_rays.map(verified).collect()
     }
@@ -169,7 +169,8 @@ impl Unfolding {
 
     /// A node's distance from the source, correctly rounded to `count` significant digits.
     pub fn distance_digits(&self, node: usize, count: u32) -> Result<String, Error> {
-        let (locus, corner) = (&self.locus, self.locus.corner_at(node));
+        let locus = &self.locus;
+        let corner = self.locus.corner_at(node);
         let quick = locus.position(&locus.wedges.quick, corner).squared_length().sqrt() * Wide::of(self.unit());
         match quick.enclosure().sign().and_then(|_| quick.significant(count)) {
             Some(digits) => Ok(digits),
@@ -231,14 +232,6 @@ impl Unfolding {
         self.locus.arcs().map(|[from, to]| Ok([point(from)?, point(to)?])).collect()
     }
 
-    pub fn sketch(&self) -> Result<&Sketch, Error> {
-        if let Some(sketch) = self.sketch.get() {
-            return Ok(sketch);
-        }
-        let sketch = Sketch::of(self)?;
-        Ok(self.sketch.get_or_init(|| sketch))
-    }
-
     pub(super) fn estimated_outline(&self) -> Result<Vec<[f64; 2]>, Error> {
         self.outline.iter().map(|&place| self.estimate(place)).collect()
     }
@@ -249,7 +242,8 @@ impl Unfolding {
 
     /// The origin and the axis of the motion that takes a wedge from the source plane to the net's.
     pub(super) fn estimated_placement(&self, wedge: usize) -> Result<[[f64; 2]; 2], Error> {
-        let (quick, exact) = (&self.quick_placements[wedge], || Ok::<_, Error>(&self.exact_placements()?[wedge]));
+        let quick = &self.quick_placements[wedge];
+        let exact = || Ok::<_, Error>(&self.exact_placements()?[wedge]);
         Ok([quick.origin.estimate(|| Ok(exact()?.origin.clone()))?, quick.axis.estimate(|| Ok(exact()?.axis.clone()))?])
     }
 
@@ -295,8 +289,11 @@ fn is_cut(locus: &CutLocus, cut: Cut, ray: usize) -> bool {
     }
 }
 
+/// For each wedge, its motion into the net. That changes at each cut, where the wedges are joined behind
+/// the vertex instead.
 fn placements<T: Scalar>(locus: &CutLocus, layout: &Layout<T>, cut: Cut) -> Result<Vec<Motion<T>>, Error> {
-    let (mut placements, mut charts) = (vec![Motion::identity()], Charts::new(locus.surface()));
+    let mut placements = vec![Motion::identity()];
+    let mut charts = Charts::new(locus.surface());
     for ray in 1..locus.cells.len() {
         Budget::check()?;
         let before = &placements[ray - 1];

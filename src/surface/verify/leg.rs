@@ -49,7 +49,9 @@ struct Unfolding<'a, T> {
 fn unfold<'a, T: Scalar>(surface: &'a Surface, leg: &Leg) -> Unfolding<'a, T> {
     let topology = &surface.topology;
     let mut view = View::<T>::new(surface, leg.start);
-    let (unit, mut offsets, mut factors) = (view.squared_length.clone(), Vec::new(), Vec::new());
+    let unit = view.squared_length.clone();
+    let mut offsets = Vec::new();
+    let mut factors = Vec::new();
     for &side in &leg.crossings {
         let left = view.locate(topology.next(side));
         factors.push(view.locate(side).minus(&left));
@@ -74,12 +76,15 @@ pub(crate) fn exact_length(surface: &Surface, leg: &Leg) -> Real {
 pub(super) fn trace<T: Scalar>(surface: &Surface, leg: &Leg) -> Trace<T> {
     let topology = &surface.topology;
     let Unfolding { unit, offsets, factors, last_face: view } = unfold::<T>(surface, leg);
-    let (mut gates, mut left, mut across) = (Vec::new(), Complex::real(0), Complex::real(1));
+    let mut gates = Vec::new();
+    let mut left = Complex::real(0);
+    let mut across = Complex::real(1);
     for (offset, next_across) in offsets.iter().zip(running_products(factors)) {
         left = left.plus(&across.times(offset));
         across = next_across;
         gates.push([left.plus(&across), left.clone()]);
     }
+
     let end = view.locate(leg.end);
     let ahead = if gates.is_empty() { end.clone() } else { left.plus(&across.times(&end)) };
     let back = if gates.is_empty() {
@@ -96,12 +101,14 @@ impl<T: Scalar> Trace<T> {
     /// Faces are convex, so a line that passes strictly between the ends of each side, in order, stays in the strip.
     pub fn check(&self, surface: &Surface, leg: &Leg) -> Result<Result<Vec<Enclosure>, String>, Doubt> {
         let topology = &surface.topology;
+        // A chord that is no edge must run strictly inside its corner, or it would lie along a row of straight corners.
         if leg.crossings.is_empty() && leg.along(topology).is_none() {
             let behind = View::<T>::new(surface, leg.start).corner_angle();
             if self.ahead.im.signum()?.is_le() || self.ahead.side_of(&behind)?.is_le() {
                 return Ok(Err("passes through another vertex".into()));
             }
         }
+
         let mut parameters = Vec::with_capacity(self.gates.len());
         for (index, [right, left]) in self.gates.iter().enumerate() {
             let (to_right, to_left) = (self.ahead.wedge(right), self.ahead.wedge(left));

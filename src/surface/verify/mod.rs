@@ -2,7 +2,21 @@
 //!
 //! It trusts only the surface's coordinates and the signs of numbers. It lays faces flat with code of its own, and shares
 //! no geometry with the walk or the search.
+//!
+//! Each leg is unfolded and must pass strictly between the ends of every side that it crosses. At each vertex, the
+//! angle on either side is then compared with π. All is tried on enclosures of about 100 bits, and again exactly if a
+//! sign is in doubt.
+//!
+//! - `plane.rs` has complex numbers, and a face as one of its sides sees it.
+//! - `leg.rs` unfolds one leg, and checks that it is straight.
+//! - `congruence.rs` finds legs that cross the same shapes in the same way.
+//! - `holonomy.rs` uses that to settle a turn that is exactly straight.
+//! - `turn.rs` measures the angles at a vertex.
+//! - `chain.rs` checks a list of legs, and pairs them up for their turns.
+//! - `simple.rs` decides whether a curve meets itself.
+//! - `path.rs` verifies an open path, as this file does a closed curve.
 
+mod chain;
 mod congruence;
 mod holonomy;
 mod leg;
@@ -14,16 +28,14 @@ mod turn;
 use std::rc::Rc;
 
 use super::Surface;
-use super::curve::{Curve, Leg, Measured};
+use super::curve::{Curve, Leg};
 use super::fault::{Culprit, Failure};
-use super::scalar::settle;
-use crate::real::{Budget, Error, Real, Wide};
+pub(crate) use chain::measure_leg;
+use chain::{follow, turn_between};
 pub(crate) use congruence::{Handedness, are_congruent};
-use leg::{Trace, trace};
 pub(crate) use leg::{direction, exact_length, exact_parameters, squared_length};
 pub(crate) use path::verify_path;
 pub(crate) use simple::{legs_meet, may_be_simple};
-use turn::{Spoke, Turn};
 
 /// Proves that `legs` are a closed quasigeodesic: each is straight and meets no vertex on its way, each starts where the
 /// last one ended, and each turn leaves at most π on both sides, or at a vertex of negative curvature at least π.
@@ -33,11 +45,13 @@ pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Fai
         return Err(Culprit::Whole.fault("a curve needs at least one leg"));
     }
     let (traces, measured) = follow(surface, &legs, legs.last())?;
+
     let mut angles = Vec::new();
     for (index, leg) in legs.iter().enumerate() {
         let turn = turn_between(surface, &legs, &traces, [(index + legs.len() - 1) % legs.len(), index])?;
         if !turn.is_legal() {
-            let (vertex, [left, right]) = (surface.label(topology.vertex(leg.start)), turn.degrees);
+            let vertex = surface.label(topology.vertex(leg.start));
+            let [left, right] = turn.degrees;
             let larger = if turn.against_half_turn[0].is_gt() { "left" } else { "right" };
             return Err(Culprit::Whole.fault(format!(
                 "the turn at vertex {vertex}, where leg {index} starts, is illegal: it has over 180° on its {larger} and under \
@@ -46,6 +60,7 @@ pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Fai
         }
         angles.push(turn.degrees);
     }
+
     let is_simple = simple::is_simple(surface, &legs, &measured)?;
     Ok(Curve {
         surface: surface.clone(),
@@ -57,51 +72,4 @@ pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Fai
         width: None,
         length: Default::default(),
     })
-}
-
-/// Proves that each leg is straight, and starts where the one before it ends. `before` is the one before the first.
-fn follow<'a>(
-    surface: &Surface,
-    legs: &'a [Leg],
-    mut before: Option<&'a Leg>,
-) -> Result<(Vec<Trace<Wide>>, Vec<Measured>), Failure> {
-    let (topology, mut traces, mut measured) = (&surface.topology, Vec::new(), Vec::new());
-    for (index, leg) in legs.iter().enumerate() {
-        Budget::check()?;
-        let reject = |why: String| Culprit::Whole.fault(format!("leg {index} {why}"));
-        if before.replace(leg).is_some_and(|before| topology.vertex(leg.start) != topology.vertex(before.end)) {
-            return Err(reject("does not start at the vertex where the one before it ends".into()));
-        }
-        let (trace, straight) = examine(surface, leg)?.map_err(reject)?;
-        traces.push(Trace { gates: Vec::new(), ..trace });
-        measured.push(straight);
-    }
-    Ok((traces, measured))
-}
-
-fn turn_between(
-    surface: &Surface,
-    legs: &[Leg],
-    traces: &[Trace<Wide>],
-    [before, after]: [usize; 2],
-) -> Result<Turn, Error> {
-    Budget::check()?;
-    let reverse = legs[before].backwards(&surface.topology);
-    let back = Spoke::new(surface, &reverse, &traces[before].back)?;
-    turn::measure(surface, &back, &Spoke::new(surface, &legs[after], &traces[after].ahead)?)
-}
-
-/// What there is to measure along one leg, if it is straight.
-pub(crate) fn measure_leg(surface: &Surface, leg: &Leg) -> Result<Option<Measured>, Error> {
-    Ok(examine(surface, leg)?.ok().map(|(_, measured)| measured))
-}
-
-fn examine(surface: &Surface, leg: &Leg) -> Result<Result<(Trace<Wide>, Measured), String>, Error> {
-    if let Err(why) = leg::check_route(&surface.topology, leg) {
-        return Ok(Err(why));
-    }
-    let quick = trace::<Wide>(surface, leg);
-    let length = quick.squared_length.sqrt();
-    let parameters = settle(quick.check(surface, leg), || trace::<Real>(surface, leg).check(surface, leg))?;
-    Ok(parameters.map(|parameters| (quick, Measured { length, parameters })))
 }

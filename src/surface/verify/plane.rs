@@ -27,7 +27,8 @@ impl<T: Scalar> Complex<T> {
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        let (Complex { re: a, im: b }, Complex { re: c, im: d }) = (self.clone(), other.clone());
+        let Complex { re: a, im: b } = self.clone();
+        let Complex { re: c, im: d } = other.clone();
         Complex { re: a.clone() * c.clone() - b.clone() * d.clone(), im: a * d + b * c }
     }
 
@@ -106,7 +107,8 @@ impl<'a, T: Scalar> View<'a, T> {
 
     /// The vector from the side's start to `corner`, divided by the side.
     pub fn locate(&self, corner: Corner) -> Complex<T> {
-        let (surface, topology) = (self.surface, &self.surface.topology);
+        let surface = self.surface;
+        let topology = &self.surface.topology;
         if corner == self.side || corner == topology.next(self.side) {
             return Complex::real((corner != self.side).into());
         }
@@ -145,11 +147,10 @@ impl<'a, T: Scalar> View<'a, T> {
 /// The products of the first 1, 2, 3, ... factors. Each is a tree of logarithmic height, which keeps enclosures narrow.
 pub(super) fn running_products<T: Scalar>(mut factors: Vec<Complex<T>>) -> Vec<Complex<T>> {
     let strides: Vec<usize> = (0..).map(|level| 1 << level).take_while(|&stride| stride < factors.len()).collect();
-    let passes = strides
-        .iter()
-        .map(|&stride| (stride, 2 * stride))
-        .chain(strides.iter().rev().map(|&stride| (stride, 3 * stride)));
-    for (stride, first) in passes {
+    // This is Brent and Kung's scan: up the tree, and then down it.
+    let up = strides.iter().map(|&stride| (stride, 2 * stride));
+    let down = strides.iter().rev().map(|&stride| (stride, 3 * stride));
+    for (stride, first) in up.chain(down) {
         for index in (first - 1..factors.len()).step_by(2 * stride) {
             factors[index] = factors[index - stride].times(&factors[index]);
         }

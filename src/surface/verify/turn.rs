@@ -12,15 +12,19 @@ use crate::surface::scalar::{Doubt, Scalar, settle};
 use crate::surface::topology::Corner;
 
 /// A leg that leaves the vertex, with its direction from the first side of its start corner.
-pub(super) struct Spoke<'a> {
+pub(super) struct OutgoingLeg<'a> {
     leg: &'a Leg,
     direction: &'a Complex<Wide>,
     angle: Enclosure,
 }
 
-impl<'a> Spoke<'a> {
+impl<'a> OutgoingLeg<'a> {
     pub fn new(surface: &Surface, leg: &'a Leg, direction: &'a Complex<Wide>) -> Result<Self, Error> {
-        Ok(Spoke { leg, direction, angle: settle(direction.angle(), || trace::<Real>(surface, leg).ahead.angle())? })
+        Ok(OutgoingLeg {
+            leg,
+            direction,
+            angle: settle(direction.angle(), || trace::<Real>(surface, leg).ahead.angle())?,
+        })
     }
 
     fn exact_direction(&self, surface: &Surface) -> Complex<Real> {
@@ -43,9 +47,16 @@ impl Turn {
     }
 }
 
+/// The angle on one side of a turn.
+struct SideAngle {
+    radians: Enclosure,
+    /// This is exact.
+    against_half_turn: Ordering,
+}
+
 /// `back` runs backwards along the arriving leg, and `ahead` is the leaving one.
-pub(super) fn measure(surface: &Surface, back: &Spoke, ahead: &Spoke) -> Result<Turn, Error> {
-    // Within one corner, one of the two sweeps goes the short way and the other all the way round.
+pub(super) fn measure(surface: &Surface, back: &OutgoingLeg, ahead: &OutgoingLeg) -> Result<Turn, Error> {
+    // Within one corner, one of the two angles goes the short way and the other all the way round.
     let shares_corner = back.leg.start == ahead.leg.start;
     let left_is_short = shares_corner
         && (back.leg == ahead.leg
@@ -53,13 +64,16 @@ pub(super) fn measure(surface: &Surface, back: &Spoke, ahead: &Spoke) -> Result<
                 ahead.exact_direction(surface).side_of(&back.exact_direction(surface))
             })?
             .is_ge());
-    let left = sweep(surface, ahead, back, left_is_short)?;
-    let right = sweep(surface, back, ahead, shares_corner && !left_is_short)?;
-    Ok(Turn { against_half_turn: [left.0, right.0], degrees: [left.1, right.1].map(|x| x.mid().max(0.0).to_degrees()) })
+    let left = angle_between(surface, ahead, back, left_is_short)?;
+    let right = angle_between(surface, back, ahead, shares_corner && !left_is_short)?;
+    Ok(Turn {
+        against_half_turn: [left.against_half_turn, right.against_half_turn],
+        degrees: [left, right].map(|side| side.radians.mid().max(0.0).to_degrees()),
+    })
 }
 
-/// The counterclockwise angle from one spoke to another, and how it compares with π.
-fn sweep(surface: &Surface, from: &Spoke, to: &Spoke, is_short: bool) -> Result<(Ordering, Enclosure), Error> {
+/// The counterclockwise angle from one leg to another. If it `is_short`, it stays within one corner.
+fn angle_between(surface: &Surface, from: &OutgoingLeg, to: &OutgoingLeg, is_short: bool) -> Result<SideAngle, Error> {
     let later = surface.topology.fan(from.leg.start).skip(1).take_while(|&corner| corner != to.leg.start);
     let corners: Vec<Corner> = std::iter::once(from.leg.start).chain(later).filter(|_| !is_short).collect();
     let mut angle = to.angle - from.angle;
@@ -67,12 +81,14 @@ fn sweep(surface: &Surface, from: &Spoke, to: &Spoke, is_short: bool) -> Result<
         let quick = View::<Wide>::new(surface, corner).corner_angle().angle();
         angle = angle + settle(quick, || View::<Real>::new(surface, corner).corner_angle().angle())?;
     }
+
     if let Some(order) = angle.compare(Enclosure::PI) {
-        return Ok((order, angle));
+        return Ok(SideAngle { radians: angle, against_half_turn: order });
     }
     if (angle - Enclosure::PI).abs().upper() > 1.0 {
         return Err(Limit::Precision.into());
     }
+
     // The angle is near π, so the sign of its sine says on which side.
     let order = settle(sine(surface, from.direction, &corners, to.direction).map(Ordering::reverse), || {
         // A leg that doubles back has the same direction twice, and that cancels.
@@ -85,9 +101,10 @@ fn sweep(surface: &Surface, from: &Spoke, to: &Spoke, is_short: bool) -> Result<
                 .map(Ordering::reverse),
         }
     })?;
-    Ok((order, angle))
+    Ok(SideAngle { radians: angle, against_half_turn: order })
 }
 
+/// The sign of the sine of the angle from `from`, across `corners`, to `to`.
 fn sine<T: Scalar>(
     surface: &Surface,
     from: &Complex<T>,
