@@ -20,7 +20,7 @@ use super::angle::angle_of;
 use super::metric::{Metric, NO_TRIANGLE, Vector, times, wedge};
 use super::run::{Run, rounded_up};
 use super::strip::{Mark, Strip};
-use crate::real::{Budget, Enclosure, Error};
+use crate::real::{Budget, Enclosure, Error, Limit};
 use crate::surface::curve::Leg;
 use crate::surface::topology::{Corner, Topology};
 use crate::surface::{PortableSurface, Surface};
@@ -202,23 +202,30 @@ impl<'a> Sweep<'a> {
         mut found: impl FnMut(Run) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let wanted = |end| cutoff.closing.is_none_or(|closing| closing.may_join(start, end));
-        let report = |_: &mut Self, run| found(run).map(|()| None::<()>);
-        self.explore(start, cutoff, wanted, |_, _| true, report).map(drop)
+        self.explore(start, cutoff, wanted, |_, _| true, |_, run| found(run))
     }
 
     /// A run's legs, found by following only the windows that may hold it. A spurious run's may be
     /// missing, or not straight.
     ///
-    /// Among the runs in that direction with the same end, it is known by the hash of its route.
+    /// Among the runs in that direction with the same end, it is known by the hash of its route. All are looked at,
+    /// so that two routes with one hash leave the search undecided, and cannot make it miss a curve.
     pub fn legs(&mut self, run: &Run, surface: &Surface) -> Result<Option<Vec<Leg>>, Error> {
         let aim = run.departure() - self.metric.offsets[run.start as usize];
         let ends_there = |end| end == run.end;
         let may_hold_it = |window: &Window, _: &[Corner]| window.may_hold(aim);
-        let legs_if_same = |sweep: &mut Self, other: Run| {
-            let is_same = other.route_hash == run.route_hash;
-            is_same.then(|| sweep.strip.legs(surface, run.end, sweep.stops)).transpose()
+        let mut found: Option<Vec<Leg>> = None;
+        let keep_if_same = |sweep: &mut Self, other: Run| {
+            if other.route_hash == run.route_hash {
+                let legs = sweep.strip.legs(surface, run.end, sweep.stops)?;
+                if *found.get_or_insert_with(|| legs.clone()) != legs {
+                    return Err(Limit::Precision.into());
+                }
+            }
+            Ok(())
         };
-        self.explore(run.start, Cutoff::at(run.length().upper()), ends_there, may_hold_it, legs_if_same)
+        self.explore(run.start, Cutoff::at(run.length().upper()), ends_there, may_hold_it, keep_if_same)?;
+        Ok(found)
     }
 
     /// The legs of the runs from `start` that may lie in the beams, if `is_wanted` by their ends and lengths.
@@ -240,22 +247,22 @@ impl<'a> Sweep<'a> {
             if is_wanted(run.end, run.length()) {
                 legs.extend(sweep.strip.legs(surface, run.end, sweep.stops)?);
             }
-            Ok(None::<()>)
+            Ok(())
         };
         self.explore(start, Cutoff::at(reach), |_| true, follow, keep)?;
         Ok(legs)
     }
 
     /// The sweep itself. A window goes on for as long as `follow` accepts it with its crossings. `hit` is given each
-    /// run whose end is `wanted`, while the strip is that run's, and ends the sweep if it has an answer.
-    fn explore<T>(
+    /// run whose end is `wanted`, while the strip is that run's.
+    fn explore(
         &mut self,
         start: Corner,
         cutoff: Cutoff,
         wanted: impl Fn(Corner) -> bool,
         follow: impl Fn(&Window, &[Corner]) -> bool,
-        mut hit: impl FnMut(&mut Self, Run) -> Result<Option<T>, Error>,
-    ) -> Result<Option<T>, Error> {
+        mut hit: impl FnMut(&mut Self, Run) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         self.strip.begin(start);
         self.pending.clear();
         self.pending.push(self.first_window(start));
@@ -278,9 +285,8 @@ impl<'a> Sweep<'a> {
                     window.includes_right = false;
                     if wanted(window.latest.mark.corner)
                         && let Some(run) = self.measure(start, &window, cutoff)
-                        && let Some(answer) = hit(self, run)?
                     {
-                        return Ok(Some(answer));
+                        hit(self, run)?;
                     }
                 }
 
@@ -294,7 +300,7 @@ impl<'a> Sweep<'a> {
                 }
             }
         }
-        Ok(None)
+        Ok(())
     }
 
     /// The whole corner. Its last side is left out, since that is the first side of the next corner round the vertex.
