@@ -3,6 +3,7 @@
 use crate::api::{Failure, Findings, Polyhedron};
 use crate::formats::result::read_numbers;
 use crate::real::{Error, Listing, Real};
+use crate::surface::Origin;
 
 pub use crate::cli::run as run_command;
 
@@ -40,12 +41,24 @@ pub fn describe(value: &Real) -> Result<String, Error> {
     value.describe(None)
 }
 
-/// What a polyhedron knows that its result file does not: each vertex that was welded away, with the one that it became.
-pub fn welded(polyhedron: &Polyhedron) -> Vec<(u32, u32)> {
-    polyhedron.welded().to_vec()
+/// What a polyhedron knows of its input's vertices, and its result file does not.
+pub struct Numbering {
+    /// How many there were.
+    pub listed: u32,
+    /// Each that was welded away, with the one that it became.
+    pub welded: Vec<(u32, u32)>,
 }
 
-/// The polyhedron that was saved as `findings` and [`welded`].
-pub fn restore(findings: &Findings, welded: Vec<(u32, u32)>) -> Polyhedron {
-    Polyhedron::from(findings).with_welded(welded)
+impl Numbering {
+    /// That of this polyhedron.
+    pub fn of(polyhedron: &Polyhedron) -> Numbering {
+        let Origin { listed_vertices, welded, .. } = polyhedron.origin();
+        Numbering { listed: *listed_vertices, welded: welded.clone() }
+    }
+
+    /// The polyhedron that was saved as `findings` and this.
+    pub fn restore(self, findings: &Findings) -> Polyhedron {
+        let saved = Polyhedron::from(findings);
+        saved.with_origin(Origin { listed_vertices: self.listed, welded: self.welded, ..saved.origin().clone() })
+    }
 }

@@ -146,13 +146,12 @@ class Polyhedron(Result):
             exact_points = [_point(point, f"point {number}") for number, point in enumerate(_rows(points))]
             listed_faces = [_face(face, number) for number, face in enumerate(_rows([] if faces is None else faces))]
             surface = _native.Surface(exact_points, listed_faces, Reading.of(hull, weld, part, None), remaining())
-        self._adopt(surface, surface.notes(), len(exact_points))
+        self._adopt(surface, surface.notes())
         _warn(self.notes, calls_below_user=1)
 
-    def _adopt(self, surface: _native.Surface, notes: list[str], input_count: int) -> None:
+    def _adopt(self, surface: _native.Surface, notes: list[str]) -> None:
         self._surface = surface
         self._held = surface.alone()
-        self._input_count = input_count
         self.notes = notes
 
     @cached_property
@@ -265,8 +264,8 @@ class Polyhedron(Result):
         import numpy as np
 
         with _timing.timeout(timeout):
-            known = _complete(self._surface.distances(_end(start), remaining()))._held.distances() or []
-        return np.array(known + [None] * (self._input_count - len(known)), dtype=np.float64)
+            found = _complete(self._surface.distances(_end(start), remaining()))
+        return np.array(found._held.distances(), dtype=np.float64)
 
     def shortest_path(self, start: Place, end: Place, *, timeout: float | None = None) -> Path:
         """One shortest path. Its `ties` says how many there are."""
@@ -289,12 +288,12 @@ class Polyhedron(Result):
     def __repr__(self) -> str:
         return f"<{self._surface.describe()}>"
 
-    def __getstate__(self) -> tuple[str, list[tuple[int, int]], list[str], int]:
-        return self.to_json(), self._surface.welded(), self.notes, self._input_count
+    def __getstate__(self) -> tuple[str, _native.Numbering, list[str]]:
+        return self.to_json(), self._surface.numbering(), self.notes
 
-    def __setstate__(self, state: tuple[str, list[tuple[int, int]], list[str], int]) -> None:
-        text, welded, notes, input_count = state
-        self._adopt(_native.Surface.restore(read(text), welded), notes, input_count)
+    def __setstate__(self, state: tuple[str, _native.Numbering, list[str]]) -> None:
+        text, numbering, notes = state
+        self._adopt(_native.Surface.restore(read(text), numbering), notes)
 
 
 def load(
@@ -310,6 +309,6 @@ def load(
     with _timing.timeout(timeout):
         surface = _native.Surface.load(source, Reading.of(hull, weld, part, name), remaining())
     polyhedron = Polyhedron.__new__(Polyhedron)
-    polyhedron._adopt(surface, surface.notes(), 0)
+    polyhedron._adopt(surface, surface.notes())
     _warn(polyhedron.notes, calls_below_user=1)
     return polyhedron

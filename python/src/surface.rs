@@ -57,6 +57,14 @@ struct Counts {
     genus: usize,
 }
 
+/// A `bindings::Numbering` as a dict, which can be pickled.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+struct Numbering {
+    listed: u32,
+    welded: Vec<(u32, u32)>,
+}
+
 type Mesh = (Vec<[f64; 3]>, Vec<Vec<usize>>);
 
 impl Surface {
@@ -93,12 +101,14 @@ impl Surface {
     }
 
     #[staticmethod]
-    fn restore(findings: &Findings, welded: Vec<(u32, u32)>) -> PyResult<Surface> {
-        findings.0.map(|findings| bindings::restore(findings, welded)).map(Surface)
+    fn restore(findings: &Findings, numbering: Numbering) -> PyResult<Surface> {
+        let numbering = bindings::Numbering { listed: numbering.listed, welded: numbering.welded };
+        findings.0.map(|findings| numbering.restore(findings)).map(Surface)
     }
 
-    fn welded(&self, py: Python) -> PyResult<Vec<(u32, u32)>> {
-        self.0.ask(py, None, |polyhedron| Ok(bindings::welded(polyhedron)))
+    fn numbering(&self, py: Python) -> PyResult<Numbering> {
+        let bindings::Numbering { listed, welded } = self.0.ask(py, None, |own| Ok(bindings::Numbering::of(own)))?;
+        Ok(Numbering { listed, welded })
     }
 
     fn notes(&self, py: Python) -> PyResult<Vec<String>> {
@@ -126,9 +136,9 @@ impl Surface {
 
     fn mesh(&self, py: Python, timeout: Timeout) -> PyResult<Option<Mesh>> {
         self.0.ask(py, timeout, |polyhedron| {
-            let Some((points, faces)) = polyhedron.to_mesh() else { return Ok(None) };
+            let Some(points) = polyhedron.points() else { return Ok(None) };
             let rounded = points.iter().map(|[x, y, z]| Ok([x.to_f64()?, y.to_f64()?, z.to_f64()?]));
-            Ok(Some((rounded.collect::<Result<_, Fault>>()?, faces)))
+            Ok(Some((rounded.collect::<Result<_, Fault>>()?, polyhedron.faces())))
         })
     }
 

@@ -68,7 +68,8 @@ impl Findings {
     pub fn distances(&self) -> Option<Vec<Option<f64>>> {
         let distances = self.record.distances.as_ref().filter(|_| self.record.are_claims_proved)?;
         let inputs = input_vertices(&self.record.surface);
-        let mut by_number = vec![None; inputs.last().map_or(0, |input| input.number as usize + 1)];
+        let used = inputs.last().map_or(0, |input| input.number as usize + 1);
+        let mut by_number = vec![None; used.max(self.record.surface.origin.listed_vertices as usize)];
         for input in inputs {
             let digits = distances.values[input.vertex as usize].as_deref();
             by_number[input.number as usize] = digits.and_then(|digits| digits.parse().ok());

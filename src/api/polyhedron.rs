@@ -208,12 +208,15 @@ impl Polyhedron {
         Ok(parameters::is_convex(&self.surface)?)
     }
 
-    /// The points and faces, as [`Polyhedron::new`] takes them, or `None` if there are no coordinates in space.
-    /// A vertex's number in the input may differ from its place here.
-    pub fn to_mesh(&self) -> Option<(&[[Real; 3]], Vec<Vec<usize>>)> {
-        let Geometry::Space(points) = &self.surface.geometry else { return None };
+    /// The vertices' points, if there are coordinates in space. A vertex's place here may not be its number in the input.
+    pub fn points(&self) -> Option<&[[Real; 3]]> {
+        if let Geometry::Space(points) = &self.surface.geometry { Some(points) } else { None }
+    }
+
+    /// Each face's places in [`points`](Self::points), wound consistently.
+    pub fn faces(&self) -> Vec<Vec<usize>> {
         let face = |face: &[u32]| face.iter().map(|&vertex| vertex as usize).collect();
-        Some((points, self.surface.topology.faces.iter().map(face).collect()))
+        self.surface.topology.faces.iter().map(face).collect()
     }
 
     /// Finds certified closed quasigeodesics. If a limit ends the search once it has some, they come with a
@@ -256,14 +259,13 @@ impl Polyhedron {
         Ok(Findings::of_answer(answer.map_err(|error| Failure::of_engine(error, None))?, recorder.notes))
     }
 
-    /// Each input vertex that was welded away, with the one that it became. A result file does not hold these.
-    pub(crate) fn welded(&self) -> &[(u32, u32)] {
-        &self.surface.origin.welded
+    pub(crate) fn origin(&self) -> &Origin {
+        &self.surface.origin
     }
 
-    pub(crate) fn with_welded(&self, welded: Vec<(u32, u32)>) -> Polyhedron {
+    pub(crate) fn with_origin(&self, origin: Origin) -> Polyhedron {
         let mut surface = self.surface.portable().build();
-        surface.origin = Origin { welded, ..Origin::clone(&surface.origin) }.into();
+        surface.origin = origin.into();
         Polyhedron { surface: Rc::new(surface), ..self.clone() }
     }
 

@@ -243,7 +243,7 @@ pub(crate) fn from_lengths(faces: Faces, lengths: &[Vec<Real>], names: Names) ->
     }
 
     let geometry = laid_out(topology, |side| length(side).clone());
-    let origin = Origin { vertices: body.vertices, faces: body.faces, welded: Vec::new(), names };
+    let origin = Origin { vertices: body.vertices, faces: body.faces, names, ..Origin::default() };
     Ok(Surface::new(body.topology, geometry, origin)?)
 }
 

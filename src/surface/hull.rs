@@ -50,7 +50,8 @@ pub(crate) fn hull(points: &[Point], names: Names, is_canonical: bool) -> Result
 
     let corners = body.vertices.iter().map(|&vertex| points[vertex as usize].clone()).collect();
     let welded = (0..).zip(firsts).filter(|(point, first)| point != first).collect();
-    let origin = Origin { vertices: body.vertices, faces: body.faces, welded, names };
+    let origin =
+        Origin { vertices: body.vertices, faces: body.faces, listed_vertices: points.len() as u32, welded, names };
     Ok(Surface::new(body.topology, Geometry::Space(corners), origin)?)
 }
 

@@ -59,7 +59,8 @@ pub(crate) fn mesh(
     }
 
     let welded = (0..).zip(targets).filter(|(vertex, target)| vertex != target).collect();
-    Ok(Surface::new(topology, Geometry::Space(points), Origin { vertices, faces, welded, names: options.names })?)
+    let origin = Origin { vertices, faces, listed_vertices: all_points.len() as u32, welded, names: options.names };
+    Ok(Surface::new(topology, Geometry::Space(points), origin)?)
 }
 
 pub(crate) fn no_such_vertex(face: usize, vertex: usize, vertices: usize) -> Failure {

@@ -97,6 +97,8 @@ pub(crate) struct Origin {
     /// The input's number for each vertex and face.
     pub vertices: Vec<u32>,
     pub faces: Vec<u32>,
+    /// How many points the input lists, on the surface or not. It is 0 for an input that has no such list.
+    pub listed_vertices: u32,
     /// Input vertices that were welded into another, each with the input number of that one.
     pub welded: Vec<(u32, u32)>,
     pub names: Names,
