@@ -11,7 +11,7 @@ fn pages() -> Vec<(PathBuf, String)> {
 
 /// A `qg` block is a script, with `#> text` for each line that it prints. Beginning with `# NAME.qg`, it is saved for
 /// the blocks after it. In a `console` block, each `$ command` is followed by what it prints, or by the beginning of
-/// that and `…`, or by nothing.
+/// that and `…`, or by nothing. In the README, a table's last cell may be a command.
 #[test]
 fn every_example_runs() {
     let mut count = 0;
@@ -20,6 +20,14 @@ fn every_example_runs() {
         [files("examples", "qg"), files("examples", "csv")].concat().iter().for_each(|file| {
             desk.write(&format!("examples/{}", file.file_name().unwrap().display()), std::fs::read(file).unwrap())
         });
+        let run = |command: &str| {
+            let line = format!("qgc() {{ {BINARY} \"$@\"; }}; {command}");
+            finish(desk.command("sh").args(["-c", &line]), "").succeeds()
+        };
+        if path.ends_with("README.md") {
+            let cells = text.lines().filter_map(|row| row.strip_suffix("` |")?.rsplit_once("| `"));
+            assert!(cells.map(|(_, command)| run(command)).count() > 0);
+        }
         for (language, block) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
             if language == "qg" {
                 count += 1;
@@ -40,8 +48,7 @@ fn every_example_runs() {
             for (command, shown) in
                 block.split("$ ").filter(|_| language == "console").filter_map(|step| step.split_once('\n'))
             {
-                let line = format!("qgc() {{ {BINARY} \"$@\"; }}; {command}");
-                let printed = finish(desk.command("sh").args(["-c", &line]), "").succeeds();
+                let printed = run(command);
                 let matches = shown
                     .strip_suffix("…\n")
                     .map_or(shown.is_empty() || shown == printed, |start| printed.starts_with(start));
