@@ -141,7 +141,7 @@ fn iterated_constructions_are_proved_step_by_step() {
     let (mut cosine, mut product) = (int(0), int(1));
     for _ in 0..30 {
         cosine = (2 + cosine).sqrt();
-        product = product * &cosine;
+        product *= &cosine;
     }
     zeros.push(("Viete's product", product * (4 - cosine.pow(2)).sqrt() - 2));
 
