@@ -8,15 +8,13 @@ use num_traits::{One, ToPrimitive};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Work;
-use super::field::{Field, fractional_power};
-use super::poly::{Base, Monomial, Poly};
-use crate::real::integer::{self, exact_root, gcd, gcd_effort, product_effort, remove_factor};
+use super::poly::Base;
+use crate::real::integer::{exact_root, gcd, gcd_effort, product_effort, remove_factor};
 
 /// Primes up to this are divided out directly. That spares most splits, and makes printed forms the familiar ones.
 const TRIAL_DIVISION_LIMIT: u64 = 256;
 
-type Factors = Vec<(Base, u64)>;
+pub(super) type Factors = Vec<(Base, u64)>;
 
 struct Member {
     value: BigInt,
@@ -55,6 +53,28 @@ impl CoprimeBase {
 
     pub fn is_split(&self, base: Base) -> bool {
         base.is_integer() && self.members[base.index()].parts.is_some()
+    }
+
+    /// What `base` is a product of, if it has been split. The parts may have been split in their turn.
+    pub fn parts(&self, base: Base) -> Option<&Factors> {
+        self.members[base.index()].parts.as_ref()
+    }
+
+    pub fn known_factors(&self, n: &BigInt) -> Option<&Factors> {
+        self.factored.get(n)
+    }
+
+    pub fn factoring_effort(&self, n: &BigInt) -> f64 {
+        let gcd_with = |&base: &Base| gcd_effort(self.value(base).bits(), n.bits());
+        // Trial division leaves nothing of a number of 8 bits.
+        let gcds: f64 = if n.bits() > 8 { self.large.iter().map(gcd_with).sum() } else { 0.0 };
+        gcds + 12.0 * product_effort(n.bits(), 64) + product_effort(n.bits(), n.bits())
+    }
+
+    pub fn factor_and_remember(&mut self, n: &BigInt) -> Factors {
+        let factors = self.factor(n);
+        self.factored.insert(n.clone(), factors.clone());
+        factors
     }
 
     fn push(&mut self, value: BigInt) -> Base {
@@ -126,7 +146,7 @@ impl CoprimeBase {
     }
 
     /// Splits `base` if it is a perfect power for some prime that divides `degree`.
-    fn split_if_power(&mut self, base: Base, degree: u64) {
+    pub fn split_if_power(&mut self, base: Base, degree: u64) {
         let member = &mut self.members[base.index()];
         // A member with no small prime factor is no power with a larger exponent than this.
         let largest = degree.min(member.value.bits() / u64::from(TRIAL_DIVISION_LIMIT.ilog2())) as u32;
@@ -160,57 +180,4 @@ fn coprime_parts(whole: &BigInt, divisor: BigInt) -> Vec<(BigInt, u64)> {
         }
     }
     parts
-}
-
-impl Field {
-    /// The root of the positive fraction `numerator/denominator`.
-    pub(super) fn rational_root(&mut self, numerator: &BigInt, denominator: &BigInt, degree: u32) -> Work<Poly> {
-        let above = self.integer_root(numerator, degree)?;
-        if denominator.is_one() {
-            return Ok(above);
-        }
-        let below = self.integer_root(denominator, degree)?;
-        let inverse = self.inverse(&below)?.expect("a monomial in integers has an inverse");
-        self.mul(&above, &inverse)
-    }
-
-    fn integer_root(&mut self, n: &BigInt, degree: u32) -> Work<Poly> {
-        let factors = match self.integers.factored.get(n) {
-            Some(factors) => factors.clone(),
-            None => {
-                let members = self.integers.large.iter().map(|&base| self.integers.value(base).bits());
-                let gcds: f64 = if n.bits() > 8 { members.map(|bits| gcd_effort(bits, n.bits())).sum() } else { 0.0 };
-                self.spend(gcds + 12.0 * product_effort(n.bits(), 64) + product_effort(n.bits(), n.bits()))?;
-                let factors = self.integers.factor(n);
-                self.integers.factored.insert(n.clone(), factors.clone());
-                factors
-            }
-        };
-        let mut root = Poly::integer(1);
-        for (base, count) in factors {
-            let power = self.integer_power(base, count, degree.into())?;
-            root = self.mul(&root, &power)?;
-        }
-        Ok(root)
-    }
-
-    /// `base^(numerator/denominator)`, over the members that `base` has been split into.
-    pub(super) fn integer_power(&mut self, base: Base, numerator: u64, denominator: u64) -> Work<Poly> {
-        let mut product = Poly::integer(1);
-        let mut pending = vec![(base, numerator)];
-        while let Some((base, numerator)) = pending.pop() {
-            let fractional = fractional_power(base, numerator, denominator)?;
-            if let Some(power) = fractional.filter(|_| !self.integers.is_split(base)) {
-                self.integers.split_if_power(base, power.denominator.into());
-            }
-            let member = &self.integers.members[base.index()];
-            if let Some(parts) = &member.parts {
-                pending.extend(parts.iter().map(|&(part, count)| (part, numerator * count)));
-                continue;
-            }
-            let whole = integer::power(&member.value, numerator / denominator)?;
-            product = self.mul(&product, &Poly::term(Monomial::from_iter(fractional), whole))?;
-        }
-        Ok(product)
-    }
 }

@@ -12,10 +12,10 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::field::{Field, Nested, fractional_power};
+use super::field::{Field, Nested, RootKey};
 use super::form::Form;
-use super::poly::{Base, Monomial, Poly, Power, Univariate};
-use super::{Halt, Work};
+use super::halt::{Halt, Work};
+use super::poly::{Base, Monomial, Poly, Power, Univariate, fractional_power};
 use crate::real::bracket::Bracket;
 use crate::real::dag::PolynomialRoot;
 use crate::real::integer::{self, product_effort, remove_factor};
@@ -25,22 +25,8 @@ use crate::real::{Enclosure, Real};
 const MAX_GUESSED_BITS: u64 = 1500;
 /// A relation is taken seriously if it is this many bits shorter than one that any number would have.
 const GUESS_MARGIN: u64 = 24;
-/// Inverses are worked out in extensions up to this degree.
-const MAX_INVERTED_DEGREE: u32 = 24;
-
-/// A polynomial's coefficients, and the place of a root among its distinct real ones.
-pub(super) type RootKey = (Vec<Rc<Form>>, u32);
 
 impl Field {
-    /// The degree of its equation, if `base` stands for an adjoined root.
-    pub(super) fn extension_degree(&self, base: Base) -> Option<u32> {
-        base.is_nested().then(|| self.nested[base.index()].extension_degree)?
-    }
-
-    pub(super) fn has_only_radicals(&self) -> bool {
-        !self.has_cosines && self.polynomial_roots.is_empty()
-    }
-
     /// The form of `x` as a rational or quadratic number, if it is guessed and then proved to be one.
     pub(super) fn recognised(&mut self, x: &Real, form: &Form, sources: &[Poly]) -> Work<Option<Form>> {
         for degree in [1, 2] {
@@ -232,16 +218,9 @@ impl Field {
     }
 
     /// The monic equation of an adjoined root.
-    fn equation_of(&self, base: Base, degree: u32) -> Univariate {
+    pub(super) fn equation_of(&self, base: Base, degree: u32) -> Univariate {
         let lower = self.nested[base.index()].radicand.by_powers_of(base, degree.into());
         lower.into_iter().map(Poly::negated).chain([Poly::integer(1)]).collect()
-    }
-
-    fn enclosure_of(&mut self, value: &Real) -> Work<Enclosure> {
-        if value.enclosure().is_tight() {
-            return Ok(value.enclosure());
-        }
-        Ok(self.ball(value, 128)?.map_or(Enclosure::UNKNOWN, |ball| ball.enclosure()))
     }
 
     fn enclosure_of_root(&mut self, base: Base) -> Work<Enclosure> {
@@ -273,39 +252,6 @@ impl Field {
             }
         }
         Ok(equation)
-    }
-
-    /// The product of the other conjugates of `x` over the bases below `base`, by the recurrence of Faddeev and LeVerrier.
-    pub(super) fn other_conjugates_in_extension(&mut self, x: &Poly, base: Base, degree: u32) -> Work<Option<Poly>> {
-        if degree > MAX_INVERTED_DEGREE {
-            return Ok(None);
-        }
-        let traces = self.power_sums(&self.equation_of(base, degree))?;
-        let mut conjugates = Poly::integer(1);
-        for k in 1..degree {
-            let product = self.mul(x, &conjugates)?;
-            let trace = self.dot(&product.by_powers_of(base, degree.into()), &traces)?;
-            conjugates = self.sub(&product, &trace.scaled(&BigInt::one(), &k.into()))?;
-        }
-        Ok(Some(conjugates))
-    }
-
-    /// The sums of the powers of a monic equation's roots, up to its degree, by Newton's identities.
-    fn power_sums(&mut self, equation: &[Poly]) -> Work<Vec<Poly>> {
-        let degree = equation.len() - 1;
-        let mut sums = vec![Poly::integer(degree)];
-        for k in 1..degree {
-            let earlier = self.dot(&equation[degree - k + 1..degree], &sums[1..])?;
-            sums.push(self.add(&earlier, &equation[degree - k].scaled(&k.into(), &BigInt::one()))?.negated());
-        }
-        Ok(sums)
-    }
-
-    fn dot(&mut self, left: &[Poly], right: &[Poly]) -> Work<Poly> {
-        left.iter().zip(right).try_fold(Poly::integer(0), |sum, (a, b)| {
-            let product = self.mul(a, b)?;
-            self.add(&sum, &product)
-        })
     }
 }
 

@@ -1,14 +1,14 @@
 //! Guesses a root of any degree inside a small field, as an integer relation between it and the field's basis.
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::field::{Field, Span, fractional_power};
-use super::poly::{Monomial, Poly};
-use super::{Halt, Work};
+use super::field::{Field, Span};
+use super::halt::Work;
+use super::lll;
+use super::poly::{Monomial, Poly, fractional_power};
+use crate::real::Real;
 use crate::real::integer::{exact_root, product_effort, remove_factor};
-use crate::real::{Error, Real};
 
 /// Lattice reduction grows too dear beyond this dimension.
 const MAX_DIMENSION: u64 = 12;
@@ -87,79 +87,7 @@ impl Field {
             row.push(self.measure(value, bits)?);
             rows.push(row);
         }
-        reduce(&mut rows);
+        lll::reduce(&mut rows);
         Ok(rows.swap_remove(0).into_iter().take(values.len()).collect())
-    }
-
-    /// About `value * 2^bits`.
-    pub(super) fn measure(&mut self, value: &Real, bits: u64) -> Work<BigInt> {
-        let mut precision = 2 * bits + 64;
-        loop {
-            if let Some(ball) = self.ball(value, precision)?
-                && ball.radius().ceiling_exponent() < -(bits as i64)
-            {
-                return Ok(ball.bounds(-(bits as i64)).0);
-            }
-            precision *= 2;
-        }
-    }
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Halt {
-        match error {
-            Error::Undecided(limit) => limit.into(),
-            Error::Undefined(_) => Halt::TooLarge,
-        }
-    }
-}
-
-/// The reduction of Lenstra, Lenstra and Lovász on independent rows, in integers throughout.
-///
-/// `gram[i + 1]` is the Gram determinant of rows `0..=i`, and `mu[i][j]` is a Gram-Schmidt coefficient times `gram[j + 1]`.
-fn reduce(rows: &mut [Vec<BigInt>]) {
-    let n = rows.len();
-    let mut gram = vec![BigInt::one(); n + 1];
-    let mut mu = vec![vec![BigInt::zero(); n]; n];
-    for i in 0..n {
-        for j in 0..=i {
-            let mut product: BigInt = rows[i].iter().zip(&rows[j]).map(|(a, b)| a * b).sum();
-            for k in 0..j {
-                product = (&gram[k + 1] * product - &mu[i][k] * &mu[j][k]) / &gram[k];
-            }
-            mu[i][j] = product;
-        }
-        gram[i + 1] = mu[i][i].clone();
-    }
-    let mut k = 1;
-    while k < n {
-        for j in (0..k).rev() {
-            let quotient = (&mu[k][j] * 2u32 + &gram[j + 1]).div_floor(&(&gram[j + 1] * 2u32));
-            if !quotient.is_zero() {
-                let subtract = |table: &mut [Vec<BigInt>], columns: usize| {
-                    let (earlier, later) = table.split_at_mut(k);
-                    later[0].iter_mut().zip(&earlier[j]).take(columns).for_each(|(a, b)| *a -= &quotient * b);
-                };
-                subtract(rows, n + 1);
-                subtract(&mut mu, j);
-                mu[k][j] -= &quotient * &gram[j + 1];
-            }
-        }
-        let link = mu[k][k - 1].clone();
-        let swapped = (&gram[k - 1] * &gram[k + 1] + &link * &link) / &gram[k];
-        if &swapped * 4 >= &gram[k] * 3 {
-            k += 1;
-            continue;
-        }
-        rows.swap(k, k - 1);
-        mu.swap(k, k - 1);
-        mu[k][k - 1] = link.clone();
-        for row in &mut mu[k + 1..] {
-            let old = row[k].clone();
-            row[k] = (&gram[k + 1] * &row[k - 1] - &link * &old) / &gram[k];
-            row[k - 1] = (&swapped * old + &link * &row[k]) / &gram[k + 1];
-        }
-        gram[k] = swapped;
-        k = (k - 1).max(1);
     }
 }

@@ -1,12 +1,20 @@
 //! Exact algebra in radicals, cosines and roots of polynomials, which settles the zeros that balls never can.
 
+mod arithmetic;
 mod coprime;
+mod cosines;
 mod cyclotomic;
 mod extension;
 mod field;
 mod form;
+mod halt;
+mod inverse;
 mod lattice;
+mod lll;
+mod normalize;
+mod numeric;
 mod poly;
+mod rationals;
 mod spell;
 mod tower;
 mod vanish;
@@ -18,6 +26,7 @@ use num_bigint::BigInt;
 
 use field::Field;
 pub(super) use form::Form;
+use halt::{Halt, Work};
 
 use super::evaluate::{MorePrecision, evaluate};
 use super::{Limit, Real};
@@ -26,23 +35,6 @@ use super::{Limit, Real};
 const MAX_KEPT_BASES: usize = 400;
 /// The effort spent on a form that is only for show.
 pub(super) const DISPLAY_EFFORT: f64 = 5e7;
-
-/// Why algebra stopped.
-enum Halt {
-    /// More effort, or signs that balls have yet to find, may help.
-    Unfinished,
-    /// No amount of effort would help.
-    TooLarge,
-    Limit(Limit),
-}
-
-impl From<Limit> for Halt {
-    fn from(limit: Limit) -> Halt {
-        if matches!(limit, Limit::Size | Limit::Precision) { Halt::TooLarge } else { Halt::Limit(limit) }
-    }
-}
-
-type Work<T> = Result<T, Halt>;
 
 /// The field is shared by all of a thread's questions, so that forms cached on nodes stay valid.
 struct Shared {

@@ -3,10 +3,15 @@
 use std::cmp::Ordering;
 
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 use smallvec::SmallVec;
 
+use super::halt::{Halt, Work};
 use crate::real::integer::{divide, gcd, multiply};
+
+/// The largest denominator of an exponent.
+pub(super) const MAX_DENOMINATOR: u64 = 1 << 31;
 
 /// A positive number whose roots the field holds. Nested bases sort after integers, and after those they are made of.
 /// Before them all comes one that stands for cosines.
@@ -230,4 +235,17 @@ impl Poly {
 pub(super) fn exponent_of(monomial: &Monomial, base: Base, denominator: u64) -> u64 {
     let power = monomial.iter().find(|power| power.base == base);
     power.map_or(0, |power| u64::from(power.numerator) * denominator / u64::from(power.denominator))
+}
+
+/// `base` to the fractional part of `numerator/denominator`, unless that is zero.
+pub(super) fn fractional_power(base: Base, numerator: u64, denominator: u64) -> Work<Option<Power>> {
+    let numerator = numerator % denominator;
+    if numerator == 0 {
+        return Ok(None);
+    }
+    let common = numerator.gcd(&denominator);
+    if denominator / common > MAX_DENOMINATOR {
+        return Err(Halt::TooLarge);
+    }
+    Ok(Some(Power { base, numerator: (numerator / common) as u32, denominator: (denominator / common) as u32 }))
 }

@@ -5,8 +5,8 @@ use num_traits::{One, Signed};
 
 use super::field::Field;
 use super::form::Form;
+use super::halt::{Halt, Work};
 use super::poly::{Base, Monomial, Poly};
-use super::{Halt, Work};
 use crate::real::Real;
 use crate::real::text::root_text;
 

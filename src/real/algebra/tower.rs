@@ -5,9 +5,9 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 use num_traits::{One, Signed};
 
-use super::Work;
-use super::field::{Field, MAX_DENOMINATOR, Nested, Span, fractional_power};
-use super::poly::{Base, Monomial, Poly, Power};
+use super::field::{Field, Nested, Span};
+use super::halt::Work;
+use super::poly::{Base, MAX_DENOMINATOR, Monomial, Poly, Power, fractional_power};
 use crate::real::integer::{exact_root, product_effort, remove_factor};
 
 /// Square roots are sought by descent only through this many bases, since the work triples with each.

@@ -14,12 +14,8 @@ use num_integer::Integer;
 use num_traits::One;
 
 use super::field::Field;
-use super::poly::{Base, Poly, Power, Univariate, exponent_of};
-use super::{Halt, Work};
-use crate::real::Real;
-use crate::real::ball::Ball;
-use crate::real::budget::MAX_PRECISION;
-use crate::real::evaluate::{MorePrecision, evaluate};
+use super::halt::{Halt, Work};
+use super::poly::{Base, MAX_DENOMINATOR, Poly, Power, Univariate, exponent_of};
 
 /// The most roots that are eliminated in turn. It bounds the recursion; the work has run out long before.
 const MAX_ELIMINATIONS: usize = 100;
@@ -153,61 +149,11 @@ impl Field {
         }
         Ok((quotient, rest))
     }
-
-    pub(super) fn sign_of_nonzero_value(&mut self, value: &Real) -> Work<Ordering> {
-        let mut precision = 128;
-        loop {
-            if let Some(sign) = value.known_sign() {
-                return Ok(sign);
-            }
-            self.ball(value, precision)?;
-            precision *= 2;
-        }
-    }
-
-    pub(super) fn sign_of_nonzero(&mut self, x: &Poly) -> Work<Ordering> {
-        Ok(self.first_nonzero(std::slice::from_ref(x))?.1)
-    }
-
-    /// Raises the precision until one of `candidates` is proved not to be zero, and gives its place and sign.
-    fn first_nonzero(&mut self, candidates: &[Poly]) -> Work<(usize, Ordering)> {
-        let mut precision = 128;
-        loop {
-            for (place, candidate) in candidates.iter().enumerate() {
-                if let Some(sign) = self.sign_at(candidate, precision)?.filter(|sign| sign.is_ne()) {
-                    return Ok((place, sign));
-                }
-            }
-            precision *= 2;
-        }
-    }
-
-    fn sign_at(&mut self, x: &Poly, precision: u64) -> Work<Option<Ordering>> {
-        self.spend(100.0 + 300.0 * x.terms.len() as f64)?;
-        if let Some(sign) = x.evident_sign() {
-            return Ok(Some(sign));
-        }
-        let value = self.value(x);
-        if value.known_sign().is_none() {
-            self.ball(&value, precision)?;
-        }
-        Ok(value.known_sign())
-    }
-
-    pub(super) fn ball(&mut self, value: &Real, precision: u64) -> Work<Option<Ball>> {
-        if precision > MAX_PRECISION {
-            return Err(Halt::TooLarge);
-        }
-        self.spend(precision as f64)?;
-        let pass = evaluate(value, precision, &mut MorePrecision)?;
-        self.allowance -= pass.effort;
-        Ok(pass.ball)
-    }
 }
 
 /// `x`, up to a positive factor, as a polynomial in `base^(1/degree)` with the degree as low as can be.
 fn in_one_root(x: &Poly, base: Base, denominator: u64) -> Work<(Univariate, u32)> {
-    if denominator > super::field::MAX_DENOMINATOR {
+    if denominator > MAX_DENOMINATOR {
         return Err(Halt::TooLarge);
     }
     let exponents = || x.terms.iter().map(|(monomial, _)| exponent_of(monomial, base, denominator));
