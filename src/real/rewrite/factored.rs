@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
+use super::effort::{Effort, Stop, Work};
 use super::polynomial::{Polynomial, Unknown};
 use super::roots::Root;
 use super::unknowns::{Definition, Unknowns};
-use super::{Effort, Stop, Work};
 use crate::real::Operator;
 use crate::real::ball::Ball;
 use crate::real::integer::{divide, gcd, gcd_effort, multiply, product_effort};

@@ -4,12 +4,13 @@
 //! by others whose vanishing implies its own, chiefly by putting the greatest unknown's definition in its place. The
 //! proof is complete when every goal has become the empty polynomial. A wrong guess leaves a goal that never does.
 
+mod effort;
 mod factored;
-mod factors;
 mod fraction;
 mod polynomial;
 mod proof;
 mod roots;
+mod splitting;
 #[cfg(test)]
 mod tests;
 mod twins;
@@ -17,11 +18,12 @@ mod unknowns;
 
 use std::cell::Cell;
 
+use effort::{Effort, Stop, Work};
 use polynomial::{Polynomial, Unknown};
 use proof::prove;
 use unknowns::Unknowns;
 
-use super::{Budget, Limit, Real};
+use super::{Limit, Real};
 
 /// What rewriting may spend for each unit of effort that balls spend, and before they have spent any.
 const SHARE: f64 = 2.0;
@@ -37,39 +39,6 @@ thread_local! {
     /// The part of its advance and share that rewriting gets. It halves with each question that rewriting fails on, so
     /// that a crowd of ties which belong to the field pays little for it.
     static TRUST: Cell<f64> = const { Cell::new(1.0) };
-}
-
-/// Why a way of proof ended without one.
-#[derive(Clone, Copy)]
-enum Stop {
-    /// A goal is not zero, or no step applies.
-    GaveUp,
-    OutOfEffort,
-    Limit(Limit),
-}
-
-type Work<T> = Result<T, Stop>;
-
-struct Effort {
-    left: f64,
-    largest_step: f64,
-    since_check: f64,
-}
-
-impl Effort {
-    /// Pays for work before it is done.
-    fn spend(&mut self, effort: f64) -> Work<()> {
-        if effort > self.left.min(self.largest_step) {
-            return Err(Stop::OutOfEffort);
-        }
-        self.left -= effort;
-        self.since_check += effort;
-        if self.since_check > 1e6 {
-            self.since_check = 0.0;
-            Budget::check().map_err(Stop::Limit)?;
-        }
-        Ok(())
-    }
 }
 
 /// What rewriting keeps across the rounds of one question. Each attempt starts afresh, with more to spend.

@@ -8,7 +8,7 @@ use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Effort, Stop, Work};
+use super::effort::{Effort, Stop, Work};
 use crate::real::integer::{divide, exact_root, gcd, gcd_effort, multiply, product_effort};
 
 /// The most memory that the terms of one product may take.

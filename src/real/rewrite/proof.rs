@@ -5,11 +5,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::effort::{Effort, Stop, Work};
 use super::polynomial::{Polynomial, Unknown};
 use super::roots::{self, Root};
+use super::splitting;
 use super::twins::Twins;
 use super::unknowns::{Definition, Unknowns};
-use super::{Effort, Stop, Work, factors};
 
 /// Before a sum is raised to a higher power than this, products are opened, in case the powers then match.
 const HIGH_POWER: i64 = 16;
@@ -122,7 +123,7 @@ impl Proof<'_> {
         }
 
         if !self.unknowns.is_product(top)
-            && let Some(parts) = factors::vanishing_part(&goal, self.unknowns, self.effort)?
+            && let Some(parts) = splitting::vanishing_part(&goal, self.unknowns, self.effort)?
         {
             return Ok(parts.into());
         }
@@ -153,10 +154,10 @@ impl Proof<'_> {
     fn expanded(&mut self, goal: Polynomial, top: Unknown, exponent: i64) -> Work<Polynomial> {
         let mut unknown = top;
         if exponent > 1 && !self.unknowns.is_product(top) {
-            if let Some(factor) = factors::binomial_factor(&goal, self.unknowns, self.effort)? {
+            if let Some(factor) = splitting::binomial_factor(&goal, self.unknowns, self.effort)? {
                 return Ok(factor);
             }
-            if let Some(factor) = factors::linear_factor(&goal, self.unknowns, self.effort)? {
+            if let Some(factor) = splitting::linear_factor(&goal, self.unknowns, self.effort)? {
                 return Ok(factor);
             }
             if exponent > HIGH_POWER {

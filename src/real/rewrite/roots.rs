@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use num_integer::Integer;
 
+use super::effort::{Effort, Stop, Work};
 use super::polynomial::{Monomial, Polynomial, Unknown};
 use super::unknowns::{Definition, Unknowns};
-use super::{Effort, Stop, Work};
 
 /// How many terms are looked at for one that cancels a root.
 const MAX_PARTNERS: usize = 256;

@@ -9,10 +9,10 @@ use num_bigint::BigInt;
 use num_traits::One;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::effort::{Effort, Work};
 use super::fraction::Fraction;
 use super::polynomial::{Polynomial, Quotient, Unknown};
 use super::unknowns::{Definition, Unknowns};
-use super::{Effort, Work};
 use crate::real::Operator::{Add, Div, Mul, Sub};
 use crate::real::ball::Ball;
 use crate::real::integer::product_effort;

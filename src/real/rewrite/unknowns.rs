@@ -6,9 +6,9 @@ use std::cmp::{Ordering, Reverse};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
+use super::effort::{Effort, Stop, Work};
 use super::fraction::Fraction;
 use super::polynomial::{Polynomial, Quotient, Term, Unknown};
-use super::{Effort, Stop, Work};
 use crate::real::ball::Ball;
 use crate::real::evaluate::{apply, is_known_zero};
 use crate::real::integer::product_effort;

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use num_integer::Integer;
 use num_traits::Signed;
 
+use super::effort::{Effort, Work};
 use super::polynomial::{Monomial, Polynomial, Unknown};
 use super::unknowns::Unknowns;
-use super::{Effort, Work};
 use crate::real::Enclosure;
 
 /// Goals with more terms are not tried as quadratics.
