@@ -1,12 +1,12 @@
 //! Cosines of fractions of a turn, as leaves of the DAG.
 
 use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::{One, ToPrimitive};
+use num_traits::One;
 
 use super::ball::Ball;
+use super::enclosure::Enclosure;
+use super::folds::by_squaring;
 use super::magnitude::Magnitude;
-use super::{Enclosure, Real, by_squaring, pool};
 
 /// The largest denominator. Up to it, doubles tell the cosines of its multiples apart.
 pub(crate) const MAX_PARTS: u32 = 1 << 24;
@@ -16,26 +16,6 @@ pub(crate) const MAX_PARTS: u32 = 1 << 24;
 pub(crate) struct Cosine {
     pub steps: u32,
     pub parts: u32,
-}
-
-impl Real {
-    /// The cosine of `k / n` of a turn, unless `n` is not positive or in lowest terms is past [`MAX_PARTS`].
-    pub(crate) fn cos_turn(k: &BigInt, n: &BigInt) -> Option<Real> {
-        if *n < BigInt::one() {
-            return None;
-        }
-        let common = super::integer::gcd(k, n);
-        let parts = (n / &common).to_u32().filter(|&parts| parts <= MAX_PARTS)?;
-        let steps = (k / common).mod_floor(&parts.into()).to_u32()?;
-        Some(match parts {
-            1 => Real::from(1),
-            2 => Real::from(-1),
-            3 => Real::from(-1) / 2,
-            4 => Real::from(0),
-            6 => Real::from(1) / 2,
-            _ => pool::cosine(Cosine { steps: steps.min(parts - steps), parts }),
-        })
-    }
 }
 
 type Complex = [Ball; 2];

@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
-use num_traits::ToPrimitive;
 use smallvec::SmallVec;
 
 use super::algebra::Form;
@@ -255,10 +254,6 @@ impl Real {
             Kind::Big(n) => Some((**n).clone()),
             _ => None,
         }
-    }
-
-    pub(crate) fn from_shared(n: Rc<BigInt>) -> Real {
-        n.to_i64().map_or_else(|| super::pool::big(n), super::pool::small)
     }
 
     pub(super) fn record_sign(&self, sign: Ordering) {

@@ -1,4 +1,4 @@
-//! Conversions and arithmetic operators for [`Real`].
+//! The ways to build a [`Real`]: conversions, cosines and arithmetic operators.
 
 use std::convert::Infallible;
 use std::iter::{Product, Sum};
@@ -6,9 +6,11 @@ use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssi
 use std::rc::Rc;
 
 use num_bigint::BigInt;
-use num_traits::ToPrimitive;
+use num_integer::Integer;
+use num_traits::{One, ToPrimitive};
 
-use super::{Operator, Real, balanced, pool};
+use super::cosine::{Cosine, MAX_PARTS};
+use super::{Operator, Real, balanced, integer, pool};
 
 impl From<i64> for Real {
     fn from(n: i64) -> Real {
@@ -57,6 +59,28 @@ impl Real {
     /// The quotient of two integers, which is undefined if the second is zero.
     pub fn fraction(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> Real {
         Real::from(numerator.into()) / Real::from(denominator.into())
+    }
+
+    pub(crate) fn from_shared(n: Rc<BigInt>) -> Real {
+        n.to_i64().map_or_else(|| pool::big(n), pool::small)
+    }
+
+    /// The cosine of `k / n` of a turn, unless `n` is not positive or in lowest terms is past [`MAX_PARTS`].
+    pub(crate) fn cos_turn(k: &BigInt, n: &BigInt) -> Option<Real> {
+        if *n < BigInt::one() {
+            return None;
+        }
+        let common = integer::gcd(k, n);
+        let parts = (n / &common).to_u32().filter(|&parts| parts <= MAX_PARTS)?;
+        let steps = (k / common).mod_floor(&parts.into()).to_u32()?;
+        Some(match parts {
+            1 => Real::from(1),
+            2 => Real::from(-1),
+            3 => Real::from(-1) / 2,
+            4 => Real::from(0),
+            6 => Real::from(1) / 2,
+            _ => pool::cosine(Cosine { steps: steps.min(parts - steps), parts }),
+        })
     }
 
     /// The exact value of a finite double.
