@@ -4,66 +4,15 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::reading::{check_digits, check_plotting_data, corner_at, read_legs};
-use super::{Findings, LegRecord, fits_doubles, if_readable, leg_records};
+use super::checks::{check_digits, check_plotting_data, corner_at, read_legs};
+use super::findings::{ClaimedPath, Distances};
+use super::legs::{LegRecord, fits_doubles, if_readable, leg_records};
 use crate::real::{Decimal, Error};
 use crate::surface::curve::LENGTH_DIGITS;
 use crate::surface::flat::Side;
-use crate::surface::path::Path;
 use crate::surface::verify::verify_path;
 use crate::surface::{ADDED, Surface};
 use crate::syntax::diagnostic::Diagnostic;
-
-/// A path, with what only a search can show.
-#[derive(Clone)]
-pub(crate) struct ClaimedPath {
-    pub path: Rc<Path>,
-    pub is_shortest: bool,
-    /// How many shortest paths join its ends, if that is known and fits.
-    pub ties: Option<u64>,
-}
-
-/// The distances from one vertex.
-#[derive(Clone)]
-pub(crate) struct Distances {
-    pub from: u32,
-    /// In decimal, for each vertex. A file leaves out those that the input does not have.
-    pub values: Vec<Option<String>>,
-}
-
-impl Distances {
-    /// The significant digits that a search proves.
-    pub const DIGITS: u32 = 12;
-
-    /// The values to that many digits.
-    pub fn rounded(&self) -> Result<Vec<Option<String>>, Error> {
-        let round = |text: &Option<String>| match text.as_deref().map(str::parse::<Decimal>) {
-            Some(Ok(value)) if value.to_real().sign()?.is_eq() => Ok(Some("0".into())),
-            Some(Ok(value)) => value.to_real().significant(Distances::DIGITS).map(Some),
-            _ => Ok(None),
-        };
-        self.values.iter().map(round).collect()
-    }
-}
-
-impl Findings {
-    /// Paths that all lie on `surface`.
-    pub fn of_paths(source: impl Into<String>, surface: &Rc<Surface>, paths: Vec<ClaimedPath>) -> Findings {
-        Findings { paths, ..Findings::new(source, surface, Vec::new()) }
-    }
-
-    /// What is claimed of one path, in words that say who claims it.
-    pub fn path_claims_in_words(&self, index: usize) -> Option<String> {
-        let ClaimedPath { is_shortest, ties, .. } = self.paths[index];
-        let claim = match ties {
-            Some(1) => "the only shortest path".into(),
-            Some(ties) => format!("one of {ties} shortest paths"),
-            None => "a shortest path".to_owned(),
-        };
-        let claimant = if self.are_claims_proved { "proved to be" } else { "the file claims that it is" };
-        is_shortest.then(|| format!("{claimant} {claim}"))
-    }
-}
 
 /// One of the input's vertices.
 pub(crate) struct InputVertex {

@@ -6,25 +6,22 @@ use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{
-    Claims, CurveRecord, Document, FORMATS, Findings, LegRecord, SurfaceRecord, leg_records, paths, read_numbers,
-    unfolding,
-};
-use crate::formats::text::{decode, quoted};
-use crate::real::{Decimal, Error, Real};
+use super::checks::{check_digits, check_plotting_data, corner_at, read_legs};
+use super::document::{CurveRecord, Document, FORMATS, SurfaceRecord};
+use super::findings::{Claims, Findings};
+use super::legs::leg_records;
+use super::{paths, unfolding};
+use crate::formats::numbers::read_numbers;
+use crate::formats::text::decode;
+use crate::real::Real;
 use crate::search::Query;
 use crate::surface::band::Band;
-use crate::surface::curve::{Curve, LENGTH_DIGITS, Leg};
-use crate::surface::flat::{self, Side};
+use crate::surface::curve::{Curve, LENGTH_DIGITS};
+use crate::surface::flat;
 use crate::surface::mesh::{self, Trust};
 use crate::surface::verify::verify;
 use crate::surface::{ADDED, Names, Origin, Surface};
 use crate::syntax::diagnostic::Diagnostic;
-
-/// The significant digits of a length that the format promises.
-const PROMISED_DIGITS: u32 = 20;
-/// How far a figure that is only for plotting may be out, as a part of its range.
-const PLOTTING_ERROR: f64 = 1e-6;
 
 /// Reads each document in `bytes`, rebuilds its surface and verifies each curve and path.
 pub(crate) fn read(bytes: &[u8]) -> Result<Vec<Findings>, Diagnostic> {
@@ -143,24 +140,6 @@ fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnos
     Ok((surface, listed))
 }
 
-pub(super) fn corner_at(surface: &Surface, place: &Side) -> Result<u32, Diagnostic> {
-    let missing = || Diagnostic::error(format!("it names {place:?}, but the surface has no such face and corner"));
-    surface.topology.corner_at(*place).ok_or_else(missing)
-}
-
-pub(super) fn read_legs(surface: &Surface, records: &[LegRecord]) -> Result<Vec<Leg>, Diagnostic> {
-    let mut legs = Vec::new();
-    for (index, leg) in records.iter().enumerate() {
-        let corner = |place| corner_at(surface, place).map_err(|error| error.within(format!("leg {index}")));
-        legs.push(Leg {
-            start: corner(&leg.start)?,
-            crossings: leg.crossings.iter().map(corner).collect::<Result<_, _>>()?,
-            end: corner(&leg.end)?,
-        });
-    }
-    Ok(legs)
-}
-
 fn rebuild_curve(surface: &Rc<Surface>, record: &CurveRecord) -> Result<Curve, Diagnostic> {
     let mut curve = verify(surface, read_legs(surface, &record.legs)?)?;
     curve.method = record.method;
@@ -189,65 +168,4 @@ fn width_as_middle(curve: &Curve) -> Result<Real, Diagnostic> {
         return Err(Diagnostic::error("it has a `width`, but it is not the middle of its band"));
     }
     Ok(band.width())
-}
-
-/// A stated figure must be right to its last digit, and to the promised digits however few it writes.
-pub(super) fn check_digits(
-    name: &str,
-    stated: &str,
-    actual: &str,
-    exact: impl FnOnce() -> Real,
-) -> Result<(), Diagnostic> {
-    let value: Decimal = stated.parse().map_err(|fault| Diagnostic::error(format!("its {name} {fault}")))?;
-    if stated == actual {
-        return Ok(());
-    }
-    let promised_place = actual.parse::<Decimal>().map_or(0.into(), |digits| digits.last_place())
-        * 10i64.pow(LENGTH_DIGITS - PROMISED_DIGITS);
-    let miss = (exact() - value.to_real()).abs()?;
-    if miss.compare(&value.last_place())?.is_ge() || miss.compare(&promised_place)?.is_ge() {
-        return Err(Diagnostic::error(format!("its {name} is {actual}, not the stated {}", quoted(stated))));
-    }
-    Ok(())
-}
-
-/// The keys that other programs plot from must describe the legs that were verified. They may be left out.
-pub(super) fn check_plotting_data(
-    stated_legs: &[LegRecord],
-    actual_legs: &[LegRecord],
-    listed: &[u32],
-    stated_points: Option<&[[f64; 3]]>,
-    actual_points: impl FnOnce() -> Result<Option<Vec<[f64; 3]>>, Error>,
-) -> Result<(), Diagnostic> {
-    let agree = |stated: &[f64], actual: &[f64], range: f64| {
-        stated.len() == actual.len() && stated.iter().zip(actual).all(|(a, b)| (a - b).abs() <= PLOTTING_ERROR * range)
-    };
-    for (index, (leg, actual)) in stated_legs.iter().zip(actual_legs).enumerate() {
-        let parameters = actual.parameters.as_deref().unwrap_or_default();
-        // A leg that doubles back has no surface on one side, and either side may be called that one.
-        let fits = |angles: [f64; 2]| {
-            actual.angles.is_some_and(|[left, right]| {
-                agree(&angles, &[left, right], 360.0)
-                    || left * right < PLOTTING_ERROR && agree(&angles, &[right, left], 360.0)
-            })
-        };
-        let vertex = actual.vertex.and_then(|vertex| listed.get(vertex as usize));
-        let checks = [
-            ("vertex", leg.vertex.zip(vertex).is_none_or(|(stated, actual)| stated == *actual)),
-            ("angles", leg.angles.is_none_or(fits)),
-            ("parameters", leg.parameters.as_ref().is_none_or(|stated| agree(stated, parameters, 1.0))),
-        ];
-        if let Some((key, _)) = checks.iter().find(|check| !check.1) {
-            return Err(Diagnostic::error(format!("leg {index}: its `{key}` is not that of the leg")));
-        }
-    }
-    if let Some(stated) = stated_points
-        && let Some(actual) = actual_points()?
-    {
-        let range = actual.as_flattened().iter().fold(0.0, |range, x| x.abs().max(range));
-        if !agree(stated.as_flattened(), actual.as_flattened(), range) {
-            return Err(Diagnostic::error("its `points` are not those of the curve"));
-        }
-    }
-    Ok(())
 }

@@ -3,7 +3,9 @@
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::{Findings, to_json, write};
+use super::findings::Findings;
+use super::layout::to_json;
+use super::writing::write;
 use crate::embedding::{Embedding, Position};
 use crate::real::Error;
 use crate::surface::ADDED;

@@ -5,12 +5,11 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::reading::corner_at;
-use super::{ClaimedPath, Findings, read_numbers};
+use super::checks::corner_at;
+use crate::formats::numbers::read_numbers;
 use crate::real::{Error, Limit, Listing, Real, impatiently};
-use crate::search::unfolding::{Cut, FacePoint, LocusNode, Sketch, TiedPath, Unfolding};
+use crate::search::unfolding::{Cut, FacePoint, LocusNode, Sketch, Unfolding};
 use crate::surface::curve::LENGTH_DIGITS;
-use crate::surface::fault::Failure;
 use crate::surface::flat::Side;
 use crate::surface::{ADDED, Geometry, Surface};
 use crate::syntax::diagnostic::Diagnostic;
@@ -74,20 +73,6 @@ struct ExactRecord {
     area: String,
     outline: Vec<[String; 2]>,
     arcs: Vec<[[String; 2]; 2]>,
-}
-
-impl Findings {
-    /// An unfolding, with the shortest paths that it is cut along.
-    pub fn of_unfolding(source: impl Into<String>, unfolding: Rc<Unfolding>) -> Result<Findings, Failure> {
-        let paths = unfolding.cut_paths()?.into_iter().map(Into::into).collect();
-        Ok(Findings { unfolding: Some(unfolding.clone()), ..Findings::of_paths(source, unfolding.surface(), paths) })
-    }
-}
-
-impl From<TiedPath> for ClaimedPath {
-    fn from(TiedPath { path, ties }: TiedPath) -> ClaimedPath {
-        ClaimedPath { path: Rc::new(path), is_shortest: true, ties: Some(ties as u64) }
-    }
 }
 
 /// A sketch's figures in the surface's own units, or in those of its longest edge where doubles cannot hold them.
