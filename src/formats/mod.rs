@@ -1,5 +1,7 @@
 //! Mesh files and the result file. This folder knows nothing of the terminal.
 
+mod failures;
+mod files;
 pub(crate) mod identity;
 pub(crate) mod inputs;
 mod meshes;
@@ -9,81 +11,6 @@ pub(crate) mod result;
 pub(crate) mod text;
 pub(crate) mod writing;
 
-use std::path::Path;
-
+pub(crate) use files::{cannot_read, explain, form_of, read_bytes};
 pub(crate) use meshes::{Loading, is_mesh_path, load_mesh, load_mesh_file, parse_number};
 pub(crate) use replacement::Replacement;
-
-use crate::embedding::NoSolid;
-use crate::real::Error;
-use crate::surface::fault::Failure;
-use crate::syntax::diagnostic::{Diagnostic, Severity};
-
-/// Reads a whole file, or says in a few words why not.
-pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
-    const MAX_FILE_BYTES: u64 = 1 << 30;
-    inputs::protect(path);
-    let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| {
-        bytes.reserve(file.metadata().map_or(0, |facts| facts.len().min(MAX_FILE_BYTES) as usize));
-        std::io::Read::read_to_end(&mut std::io::Read::take(file, MAX_FILE_BYTES + 1), &mut bytes)
-    });
-    match read {
-        Ok(size) if size as u64 > MAX_FILE_BYTES => Err("it is past the size limit of 1 GiB".into()),
-        Ok(_) => Ok(bytes),
-        Err(error) => Err(explain(&error)),
-    }
-}
-
-pub(crate) fn explain(error: &std::io::Error) -> String {
-    match error.kind() {
-        std::io::ErrorKind::NotFound => "no such file or directory".into(),
-        _ => error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase(),
-    }
-}
-
-pub(crate) fn cannot_read(path: &Path, reason: &str) -> Diagnostic {
-    Diagnostic::error(format!("cannot read {}: {reason}", path.display()))
-}
-
-/// The form that a file's extension names.
-pub(crate) fn form_of<Form: Copy, const N: usize>(path: &Path, forms: [(&str, Form); N]) -> Result<Form, Diagnostic> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    forms.iter().find(|form| form.0 == extension).map(|form| form.1).ok_or_else(|| {
-        let error = Diagnostic::error(format!("cannot write {}: unknown extension", path.display()));
-        error.hint(format!("the forms are {}", forms.map(|form| format!(".{}", form.0)).join(", ")))
-    })
-}
-
-impl From<Error> for Diagnostic {
-    fn from(error: Error) -> Diagnostic {
-        let severity = if matches!(error, Error::Undefined(_)) { Severity::Error } else { Severity::Undecided };
-        Diagnostic::new(severity, error.to_string())
-    }
-}
-
-impl From<Failure> for Diagnostic {
-    fn from(failure: Failure) -> Diagnostic {
-        match failure {
-            Failure::Number(error) => error.into(),
-            Failure::Fault(fault) => fault.hint.into_iter().fold(Diagnostic::error(fault.message), Diagnostic::hint),
-        }
-    }
-}
-
-impl From<NoSolid> for Diagnostic {
-    fn from(cause: NoSolid) -> Diagnostic {
-        match cause {
-            NoSolid::Failure(failure) => failure.into(),
-            NoSolid::NotFound(message) => Diagnostic::new(Severity::Undecided, message),
-        }
-    }
-}
-
-impl Diagnostic {
-    /// Puts the name of a file, or a place in one, before the message.
-    pub(crate) fn within(mut self, place: impl std::fmt::Display) -> Diagnostic {
-        self.message = format!("{place}: {}", self.message);
-        self
-    }
-}

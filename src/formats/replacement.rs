@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::{explain, inputs};
+use super::files::explain;
+use super::inputs;
 use crate::syntax::diagnostic::Diagnostic;
 
 const DRAFT_PREFIX: &str = ".qgc-";

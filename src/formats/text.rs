@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::files::read_bytes;
+
 /// The encoding, and the length of its byte-order mark.
 fn sniff(bytes: &[u8]) -> (&'static Encoding, usize) {
     Encoding::for_bom(bytes).unwrap_or(match bytes {
@@ -35,7 +37,7 @@ pub(crate) fn decode_script(bytes: &[u8]) -> Result<String, String> {
 }
 
 pub(crate) fn read_script(path: &std::path::Path) -> Result<String, String> {
-    decode_script(&super::read_bytes(path)?)
+    decode_script(&read_bytes(path)?)
 }
 
 /// `text` in the encoding of `original`, unless decoding that lost something.
