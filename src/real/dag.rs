@@ -74,6 +74,7 @@ pub(super) enum Status {
 
 pub(super) struct Node {
     pub kind: Kind,
+    /// It always holds the value, and is replaced when a ball gives a tighter one.
     pub enclosure: Cell<Enclosure>,
     pub status: Cell<Status>,
     /// The node's place in the pool. Operands have lower slots than their users.
@@ -88,13 +89,25 @@ pub(super) struct Node {
 /// What only a few nodes need to remember.
 #[derive(Default)]
 pub(super) struct Notes {
-    /// A ball, and the precision at which it was computed.
-    pub ball: Option<(u64, Ball)>,
-    /// A normal form, and the identity of the field that it is written in.
-    pub form: Option<(u64, Rc<Form>)>,
+    pub ball: Option<CachedBall>,
+    pub form: Option<CachedForm>,
     /// Algebra has shown that it cannot prove this value zero.
     pub algebra_is_done: bool,
+    /// The tag of [`Real::set_origin`].
     pub origin: Option<u32>,
+}
+
+pub(super) struct CachedBall {
+    /// The precision of the pass that computed it.
+    pub precision: u64,
+    pub ball: Ball,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct CachedForm {
+    /// The identity of the field that it is written in. It means nothing in another.
+    pub field: u64,
+    pub form: Rc<Form>,
 }
 
 impl Kind {
@@ -194,6 +207,8 @@ impl Drop for Node {
         if !is_last_user {
             return;
         }
+
+        // Each node that is about to die gives up its operands first, so that its own drop finds none.
         let mut orphans = Vec::new();
         let mut next = Some(std::mem::replace(&mut self.kind, Kind::Small(0)));
         while let Some(kind) = next {
@@ -256,6 +271,7 @@ impl Real {
         }
     }
 
+    /// `sign` must be proved, and the value defined. Every later question takes both on trust.
     pub(super) fn record_sign(&self, sign: Ordering) {
         self.0.status.set(Status::Signed(sign));
         if sign.is_eq() {

@@ -1,9 +1,12 @@
 //! One pass of ball arithmetic over an expression.
+//!
+//! A node gets a ball only if its operands have, and its divisor or radicand is proved to allow it. So a ball also
+//! proves that the value is defined.
 
 use std::cmp::Ordering;
 
 use super::ball::Ball;
-use super::dag::{Kind, Operator, Status};
+use super::dag::{CachedBall, Kind, Operator, Status};
 use super::tape::{Step, Tape, Values};
 use super::{Budget, Error, Limit, Real, integer, pool};
 
@@ -35,12 +38,14 @@ pub(super) struct Pass {
 pub(super) fn evaluate(target: &Real, precision: u64, guard: &mut impl Guard) -> Result<Pass, Error> {
     let tape = Tape::cut([target], |node| is_known_zero(node) || with_cached(node, precision, |_| ()).is_some());
     let mut values = Values::new(&tape);
-    let (mut effort, mut next_check) = (0.0, 0.0);
+    let mut effort = 0.0;
+    let mut next_check = 0.0;
     for step in &tape.steps {
         if effort >= next_check {
             Budget::check()?;
             next_check = effort + 1e6;
         }
+
         let mut ball = values.with_operands(step, |operands| apply(step, operands, precision, &mut effort));
         if ball.is_none() {
             let last = step.operands().last().expect("only a division or a root can fail");
@@ -55,6 +60,7 @@ pub(super) fn evaluate(target: &Real, precision: u64, guard: &mut impl Guard) ->
                 _ => {}
             }
         }
+
         let Some(ball) = ball else { return Ok(Pass { ball: None, effort }) };
         if !ball.is_in_range() {
             return Err(Limit::Size.into());
@@ -72,9 +78,14 @@ pub(super) fn is_known_zero(node: &Real) -> bool {
 }
 
 fn with_cached<T>(node: &Real, precision: u64, read: impl FnOnce(&Ball) -> T) -> Option<T> {
-    node.read_notes(|notes| notes.ball.as_ref().filter(|(bits, _)| *bits >= precision).map(|(_, ball)| read(ball)))
+    node.read_notes(|notes| {
+        let cached = notes.ball.as_ref().filter(|cached| cached.precision >= precision)?;
+        Some(read(&cached.ball))
+    })
 }
 
+/// The ball of one step, whose cost is added to `effort`. There is none if a divisor or radicand may be zero, or if an
+/// even root's radicand is negative.
 pub(super) fn apply(step: &Step, operands: &[&Ball], precision: u64, effort: &mut f64) -> Option<Ball> {
     let linear = integer::product_effort(precision, 0);
     let (ball, cost) = match (step.node.kind(), operands) {
@@ -108,6 +119,8 @@ pub(super) fn apply(step: &Step, operands: &[&Ball], precision: u64, effort: &mu
     ball
 }
 
+/// Records on a step's node the sign that its ball proves, a tighter enclosure, and the ball if it may be asked for
+/// again.
 fn learn(step: &Step, ball: &Ball, precision: u64, is_target: bool) {
     let node = step.node;
     if node.known_sign().is_none()
@@ -129,7 +142,7 @@ fn learn(step: &Step, ball: &Ball, precision: u64, is_target: bool) {
 
 fn keep(node: &Real, ball: &Ball, precision: u64) {
     pool::note_cached(128 + ball.bits() as usize / 8);
-    node.write_notes(|notes| notes.ball = Some((precision, ball.clone())));
+    node.write_notes(|notes| notes.ball = Some(CachedBall { precision, ball: ball.clone() }));
 }
 
 /// Marks the step at fault and everything on the tape that is built on it.

@@ -1,7 +1,10 @@
-//! Roots of rationals, written over a base of pairwise coprime integers that are no perfect powers.
+//! The integer bases: a set of pairwise coprime integers, found with gcds and exact roots, and no factoring.
 //!
-//! By Besicovitch's theorem the monomials in such roots are linearly independent, so these forms are canonical.
-//! The base needs gcds and exact roots only. When a new number shares part of a member, the member is split.
+//! When a new number shares part of a member, the member is split. When a root is taken of a member that is a perfect
+//! power for a prime of that root's degree, it is split too. By Besicovitch's theorem the monomials in the roots of
+//! unsplit members are then linearly independent, so a polynomial in them alone is zero only if it has no terms.
+//!
+//! A member that has been split keeps its place and its value, so older polynomials stay true.
 
 use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive};
@@ -14,6 +17,7 @@ use crate::real::integer::{exact_root, gcd, gcd_effort, product_effort, remove_f
 /// Primes up to this are divided out directly. That spares most splits, and makes printed forms the familiar ones.
 const TRIAL_DIVISION_LIMIT: u64 = 256;
 
+/// A product of members, each with its exponent.
 pub(super) type Factors = Vec<(Base, u64)>;
 
 struct Member {
@@ -27,9 +31,11 @@ struct Member {
 #[derive(Default)]
 pub(super) struct CoprimeBase {
     members: Vec<Member>,
+    /// The members that are small primes. They are never split.
     primes: FxHashMap<u64, Base>,
     /// The unsplit members that have no small prime factor.
     large: Vec<Base>,
+    /// The numbers seen so far, over the members of their time.
     factored: FxHashMap<BigInt, Factors>,
     splits: usize,
 }
@@ -88,6 +94,8 @@ impl CoprimeBase {
         base
     }
 
+    /// `parts` must be pairwise coprime, and their powers must multiply to `base`. They are then coprime to the other
+    /// members.
     fn split(&mut self, base: Base, parts: Vec<(BigInt, u64)>) {
         self.large.retain(|&other| other != base);
         let parts = parts.into_iter().map(|(value, count)| (self.push_large(value), count)).collect();
@@ -126,6 +134,8 @@ impl CoprimeBase {
             factors.push((known, 1));
             return factors;
         }
+
+        // `rest` is coprime to the members before `place`. A member that is split moves its parts to the end.
         let mut place = 0;
         while place < self.large.len() && !rest.is_one() {
             let base = self.large[place];
@@ -139,6 +149,7 @@ impl CoprimeBase {
                 self.split(base, parts);
             }
         }
+
         if !rest.is_one() {
             factors.push((self.push_large(rest), 1));
         }
@@ -163,19 +174,23 @@ impl CoprimeBase {
 }
 
 /// Pairwise coprime numbers, with exponents, whose product is `whole`. `divisor` is a proper divisor of it.
+///
+/// The powers in `parts` and `pending` always multiply to `whole`, and `parts` are always pairwise coprime.
 fn coprime_parts(whole: &BigInt, divisor: BigInt) -> Vec<(BigInt, u64)> {
     let mut rest = whole.clone();
     let count = remove_factor(&mut rest, &divisor);
-    let (mut pending, mut parts) = (vec![(divisor, count), (rest, 1)], Vec::<(BigInt, u64)>::new());
-    while let Some((mut a, i)) = pending.pop() {
-        let overlap = parts.iter().map(|(b, _)| gcd(&a, b)).enumerate().find(|(_, common)| !common.is_one());
-        match overlap {
-            _ if a.is_one() => {}
-            None => parts.push((a, i)),
+    let mut pending = vec![(divisor, count), (rest, 1)];
+    let mut parts: Vec<(BigInt, u64)> = Vec::new();
+    while let Some((mut next, next_exponent)) = pending.pop() {
+        let mut gcds = parts.iter().map(|(part, _)| gcd(&next, part)).enumerate();
+        match gcds.find(|(_, common)| !common.is_one()) {
+            _ if next.is_one() => {}
+            None => parts.push((next, next_exponent)),
             Some((place, common)) => {
-                let (mut b, j) = parts.swap_remove(place);
-                let count = i * remove_factor(&mut a, &common) + j * remove_factor(&mut b, &common);
-                pending.extend([(a, i), (b, j), (common, count)]);
+                let (mut part, part_exponent) = parts.swap_remove(place);
+                let from_next = next_exponent * remove_factor(&mut next, &common);
+                let from_part = part_exponent * remove_factor(&mut part, &common);
+                pending.extend([(next, next_exponent), (part, part_exponent), (common, from_next + from_part)]);
             }
         }
     }

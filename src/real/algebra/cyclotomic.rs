@@ -1,8 +1,7 @@
-//! Sums of cosines of fractions of a turn.
+//! Sums of cosines of fractions of a turn, in a basis.
 //!
-//! A monomial holds at most one, as `2 cos(2πr)` with `0 < r < 1/4`, which is positive. A product of two is the sum of two
-//! others, so forms stay short however high the field's degree is. They have relations besides: the `p` corners of a regular
-//! polygon round the origin add up to zero. Using one of each such `p` to stand for the others gives a basis.
+//! Cosines have linear relations: the `p` corners of a regular polygon round the origin add up to zero. Writing one of
+//! each such `p` in terms of the others gives a basis, in which a sum that is zero has no terms.
 
 use std::rc::Rc;
 
@@ -13,7 +12,7 @@ use num_traits::One;
 use super::cosines::{DoubledCosine, Expansion, MAX_EXPANDED_TERMS, real_part_in_basis};
 use super::field::Field;
 use super::halt::{Halt, Work};
-use super::poly::{Base, Monomial, Poly, Power};
+use super::poly::{Base, Monomial, Poly, Power, Term};
 use crate::real::cosine::{Cosine, totient};
 
 /// In cyclotomic fields up to this degree, forms are kept in the basis and have inverses. Both would be long in larger ones.
@@ -21,12 +20,14 @@ const SMALL_DEGREE: u32 = 48;
 const MAX_KEPT_EXPANSIONS: usize = 1 << 14;
 
 impl Field {
+    /// A cosine node as a polynomial. It is half of a doubled cosine.
     pub(super) fn cosine(&mut self, cosine: Cosine) -> Work<Poly> {
         self.has_cosines = true;
         let term = DoubledCosine::of(cosine.steps.into(), cosine.parts.into())?.times(&[], &BigInt::one());
         self.with_small_cosines_in_basis(Poly::collect(vec![term], 2.into()).reduced())
     }
 
+    /// Expands only the cosines of small fields, whose expansions are short.
     pub(super) fn with_small_cosines_in_basis(&mut self, x: Poly) -> Work<Poly> {
         if self.has_cosines && !self.is_for_show { self.expand_cosines(x, false) } else { Ok(x) }
     }
@@ -36,6 +37,8 @@ impl Field {
         if self.has_cosines { self.expand_cosines(x, true) } else { Ok(x) }
     }
 
+    /// An expansion is worth twice its power. So the terms that are left alone are doubled too, and so is the
+    /// denominator.
     fn expand_cosines(&mut self, x: Poly, in_any_field: bool) -> Work<Poly> {
         let mut terms = Vec::with_capacity(x.terms.len());
         for (monomial, coefficient) in x.terms {
@@ -74,21 +77,14 @@ impl Field {
 
     /// The product of the other conjugates of `x`, which holds only cosines, if its field is small.
     pub(super) fn other_cyclotomic_conjugates(&mut self, x: &Poly) -> Work<Option<Poly>> {
-        let widen = |all: u32, power: &Power| u32::try_from(u64::from(all).lcm(&power.denominator.into())).ok();
-        let Some(conductor) = x.powers().try_fold(1, widen).filter(|&all| totient(all) <= SMALL_DEGREE) else {
+        let Some(conductor) = conductor(x).filter(|&conductor| totient(conductor) <= SMALL_DEGREE) else {
             return Ok(None);
         };
-        let (mut seen, mut product) = (vec![self.with_cosines_in_basis(x.clone())?], Poly::integer(1));
+        // Where `x` lies in a smaller field its conjugates repeat, and each is needed once.
+        let mut seen = vec![self.with_cosines_in_basis(x.clone())?];
+        let mut product = Poly::integer(1);
         for multiplier in (2..conductor.div_ceil(2)).filter(|multiplier| multiplier.gcd(&conductor) == 1) {
-            let image = |(monomial, coefficient): &(Monomial, BigInt)| match monomial.first() {
-                Some(cosine) => {
-                    let steps = i64::from(cosine.numerator) * i64::from(multiplier);
-                    Ok(DoubledCosine::of(steps, cosine.denominator.into())?.times(&[], coefficient))
-                }
-                None => Ok((Monomial::new(), coefficient.clone())),
-            };
-            let terms = x.terms.iter().map(image).collect::<Work<_>>()?;
-            let conjugate = self.with_cosines_in_basis(Poly::collect(terms, x.denominator.clone()))?;
+            let conjugate = self.with_cosines_in_basis(with_angles_times(x, multiplier)?)?;
             if !seen.contains(&conjugate) {
                 product = self.mul(&product, &conjugate)?;
                 seen.push(conjugate);
@@ -96,4 +92,22 @@ impl Field {
         }
         self.with_cosines_in_basis(product).map(Some)
     }
+}
+
+/// The least common denominator of the angles in a sum of cosines, if it fits.
+fn conductor(x: &Poly) -> Option<u32> {
+    x.powers().try_fold(1, |all: u32, cosine| u32::try_from(u64::from(all).lcm(&cosine.denominator.into())).ok())
+}
+
+/// A sum of cosines with each angle multiplied. That is a conjugate if the multiplier is coprime to the conductor.
+fn with_angles_times(x: &Poly, multiplier: u32) -> Work<Poly> {
+    let image = |(monomial, coefficient): &Term| match monomial.first() {
+        Some(cosine) => {
+            let steps = i64::from(cosine.numerator) * i64::from(multiplier);
+            Ok(DoubledCosine::of(steps, cosine.denominator.into())?.times(&[], coefficient))
+        }
+        None => Ok((Monomial::new(), coefficient.clone())),
+    };
+    let terms = x.terms.iter().map(image).collect::<Work<_>>()?;
+    Ok(Poly::collect(terms, x.denominator.clone()))
 }

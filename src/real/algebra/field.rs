@@ -1,7 +1,7 @@
-//! The field that the roots seen so far generate, and its arithmetic.
+//! The field that the roots seen so far generate: its bases, what is known about them, and the effort that is left.
 //!
-//! Every rewriting here is an identity between real numbers, whether or not the bases are independent. So a polynomial
-//! that comes out empty is zero. Independence only decides how often a zero comes out empty.
+//! Bases are only ever added, and each keeps its value. So a polynomial means the same number for as long as its field
+//! lives, even once some of its powers have a newer spelling.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -14,7 +14,7 @@ use super::coprime::CoprimeBase;
 use super::cosines::Expansion;
 use super::form::Form;
 use super::halt::{Halt, Work};
-use super::poly::{Base, Poly, Power};
+use super::poly::{Base, Generator, Poly, Power};
 use crate::real::{Budget, Real};
 
 /// Inverses and dense products are remembered, up to this many of each, for operands up to this size.
@@ -23,47 +23,63 @@ pub(super) const MAX_KEPT_OPERAND_BYTES: usize = 4096;
 /// Roots are sought only inside subfields of at most this degree.
 const SMALL_DEGREE: u64 = 64;
 
-/// Bases with the common denominators of their exponents, in order.
-pub(super) type Span = SmallVec<[(Base, u64); 6]>;
+/// The generators of a small subfield, one for each base, in order. With a nested base come those of its radicand.
+pub(super) type Subfield = SmallVec<[Generator; 6]>;
 
-/// A polynomial's coefficients, and the place of a root among its distinct real ones.
-pub(super) type RootKey = (Vec<Rc<Form>>, u32);
+/// Names a root of a polynomial.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct RootKey {
+    pub coefficients: Vec<Rc<Form>>,
+    /// Its place among the distinct real roots.
+    pub index: u32,
+}
 
-/// A positive polynomial, with no rational content, whose roots have been adjoined.
+/// A base that is no integer: the radicand of an adjoined radical, or `θ^d` for an adjoined root `θ` of an equation.
 pub(super) struct Nested {
+    /// What a whole power of the base equals. It is positive, and holds only lesser bases and the lower powers of `θ`.
     /// Its denominator is 1, which products rely on.
     pub radicand: Rc<Poly>,
+    /// For balls to evaluate: the radicand, or `θ` itself.
     pub value: Real,
     /// The subfield that the radicand lies in, if it is small.
-    pub span: Option<Span>,
-    /// `d`, if this is the power `θ^d` of a root of a polynomial. Then `value` is `θ` itself.
+    pub subfield: Option<Subfield>,
+    /// `d`, if the base is `θ^d`. Its exponents are then all multiples of `1/d`.
     pub extension_degree: Option<u32>,
 }
 
 pub(super) struct Field {
     /// Tells this field's forms from those that another left on a node.
     pub identity: u64,
+
+    /// The integer bases and the nested ones, each by [`Base::index`].
     pub integers: CoprimeBase,
     pub nested: Vec<Nested>,
+    pub has_cosines: bool,
+
+    /// The nested bases of radicals, so that all the roots of one radicand are powers of one base.
     pub bases_by_radicand: FxHashMap<Rc<Poly>, Base>,
     /// How many splits of the coprime base `bases_by_radicand` accounts for.
     pub filed_at_split: usize,
-    /// Roots that were found inside the field, by radicand and degree.
+    /// The radicals that have been found or adjoined, by radicand and degree.
     pub found_roots: FxHashMap<(Poly, u32), Poly>,
     /// Adjoined square roots that a tie has shown to lie in the field below them, with their values there.
     pub dependent_roots: FxHashMap<Power, Poly>,
+    /// The roots of polynomials that have been found or adjoined.
     pub polynomial_roots: FxHashMap<RootKey, Form>,
-    pub has_cosines: bool,
-    /// By cosine, and by whether it was asked for in a field of any size.
+
+    /// Cosines in the basis, by cosine and by whether it was asked for in a field of any size.
     pub expansions: FxHashMap<(Power, bool), Rc<Expansion>>,
+    /// Inverses, with `None` for one that was given up.
+    pub inverses: FxHashMap<Poly, Option<Poly>>,
+    /// Products of dense polynomials, by their factors in order, each with a positive first coefficient.
+    pub products: FxHashMap<[Poly; 2], Poly>,
+
     /// Whether forms are for a reader, who would sooner see a cosine as it was given than in a basis.
     pub is_for_show: bool,
-    pub inverses: FxHashMap<Poly, Option<Poly>>,
-    pub products: FxHashMap<[Poly; 2], Poly>,
-    /// The effort that may still be spent.
-    pub allowance: f64,
     /// The precision at which the caller's balls are working.
     pub precision: u64,
+    /// The effort that may still be spent, roughly in nanoseconds. It may fall below zero.
+    pub allowance: f64,
     effort_since_check: f64,
 }
 
@@ -89,6 +105,11 @@ impl Field {
             precision: 128,
             effort_since_check: 0.0,
         }
+    }
+
+    /// How many bases and roots it keeps.
+    pub fn size(&self) -> usize {
+        self.integers.len() + self.nested.len() + self.found_roots.len() + self.polynomial_roots.len()
     }
 
     /// Pays for work before it is done, so that what cannot be afforded costs nothing.
@@ -119,28 +140,41 @@ impl Field {
         base != Base::COSINE && self.extension_degree(base).is_none()
     }
 
-    /// The bases of `x` and of their radicands, if the field that they generate is small.
-    pub fn span(&self, x: &Poly) -> Option<Span> {
-        let mut span = Span::new();
+    /// The generators of `x` and of their radicands, if they are all radicals and the field that they generate is
+    /// small.
+    pub fn subfield(&self, x: &Poly) -> Option<Subfield> {
+        let mut subfield = Subfield::new();
         for power in x.powers() {
             if !self.is_radical(power.base) {
                 return None;
             }
-            let below = if power.base.is_nested() { &self.nested[power.base.index()].span.as_ref()?[..] } else { &[] };
-            for &(base, denominator) in below.iter().chain(&[(power.base, power.denominator.into())]) {
-                match span.binary_search_by_key(&base, |entry| entry.0) {
-                    Ok(place) => span[place].1 = span[place].1.lcm(&denominator),
-                    Err(place) => span.insert(place, (base, denominator)),
+            if power.base.is_nested() {
+                for &generator in self.nested[power.base.index()].subfield.as_ref()? {
+                    include(&mut subfield, generator);
                 }
             }
-            if span.iter().fold(1, |degree: u64, entry| degree.saturating_mul(entry.1)) > SMALL_DEGREE {
+            include(&mut subfield, Generator { base: power.base, denominator: power.denominator.into() });
+            if degree_bound(&subfield) > SMALL_DEGREE {
                 return None;
             }
         }
-        Some(span)
+        Some(subfield)
     }
 }
 
+fn include(subfield: &mut Subfield, generator: Generator) {
+    match subfield.binary_search_by_key(&generator.base, |known| known.base) {
+        Ok(place) => subfield[place].denominator = subfield[place].denominator.lcm(&generator.denominator),
+        Err(place) => subfield.insert(place, generator),
+    }
+}
+
+/// How many monomials the generators make. That is the subfield's degree if they are independent.
+pub(super) fn degree_bound(subfield: &Subfield) -> u64 {
+    subfield.iter().fold(1, |degree, generator| degree.saturating_mul(generator.denominator))
+}
+
+/// Caches a result. A table that is full starts afresh.
 pub(super) fn remember<K: std::hash::Hash + Eq, V>(table: &mut FxHashMap<K, V>, key: K, value: V) {
     if table.len() == MAX_KEPT_RESULTS {
         table.clear();

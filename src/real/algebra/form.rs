@@ -1,10 +1,10 @@
-//! Normal forms of expressions.
+//! The value of a node, as the field writes it.
 
 use std::cmp::Ordering;
 
 use super::poly::Poly;
 
-/// A quotient of polynomials. A divisor with many roots is carried along, since its inverse would be huge.
+/// `numerator / divisor`. A divisor is kept only where its inverse would be long, and its value is never zero.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(in crate::real) struct Form {
     pub(super) numerator: Poly,
@@ -18,6 +18,7 @@ impl From<Poly> for Form {
 }
 
 impl Form {
+    /// Drops the divisor if the numerator is a rational multiple of it.
     pub(super) fn new(numerator: Poly, divisor: Option<Poly>) -> Form {
         match divisor {
             _ if numerator.is_zero() => numerator.into(),
@@ -38,6 +39,7 @@ impl Form {
         Form { numerator: self.numerator.scaled(&factor.into(), &1.into()), divisor: self.divisor.clone() }
     }
 
+    /// The sign, if there is no divisor and all terms agree on it.
     pub(super) fn evident_sign(&self) -> Option<Ordering> {
         self.numerator.evident_sign().filter(|_| self.divisor.is_none())
     }

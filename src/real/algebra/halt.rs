@@ -8,6 +8,7 @@ pub(super) enum Halt {
     Unfinished,
     /// No amount of effort would help.
     TooLarge,
+    /// The budget ran out, which ends the whole question.
     Limit(Limit),
 }
 

@@ -1,4 +1,7 @@
-//! Polynomials as numbers.
+//! Polynomials as numbers: their values as expressions, and what balls prove about those.
+//!
+//! The loops here double the precision until they have an answer. Asked for the sign of a zero, they end with a
+//! [`Halt`].
 
 use std::cmp::Ordering;
 
@@ -7,7 +10,7 @@ use num_traits::One;
 
 use super::field::Field;
 use super::halt::{Halt, Work};
-use super::poly::{Base, Poly, Power};
+use super::poly::{Base, Poly, Power, Term};
 use crate::real::ball::Ball;
 use crate::real::budget::MAX_PRECISION;
 use crate::real::cosine::Cosine;
@@ -17,13 +20,12 @@ use crate::real::{Enclosure, Real, pool};
 impl Field {
     /// The polynomial as an expression, so that balls can measure it.
     pub fn value(&self, x: &Poly) -> Real {
-        let terms = x.terms.iter().map(|(monomial, coefficient)| {
-            monomial
-                .iter()
-                .fold(Real::from(coefficient.clone()), |product, &power| product * self.value_of_power(power))
-        });
-        let sum = terms.sum::<Real>();
+        let sum: Real = x.terms.iter().map(|term| self.value_of_term(term)).sum();
         if x.denominator.is_one() { sum } else { sum / Real::from(x.denominator.clone()) }
+    }
+
+    fn value_of_term(&self, (monomial, coefficient): &Term) -> Real {
+        monomial.iter().fold(Real::from(coefficient.clone()), |product, &power| product * self.value_of_power(power))
     }
 
     fn value_of_power(&self, Power { base, numerator, denominator }: Power) -> Real {
@@ -53,7 +55,8 @@ impl Field {
     }
 
     pub(super) fn sign_of_nonzero(&mut self, x: &Poly) -> Work<Ordering> {
-        Ok(self.first_nonzero(std::slice::from_ref(x))?.1)
+        let (_, sign) = self.first_nonzero(std::slice::from_ref(x))?;
+        Ok(sign)
     }
 
     /// Raises the precision until one of `candidates` is proved not to be zero, and gives its place and sign.
@@ -69,6 +72,7 @@ impl Field {
         }
     }
 
+    /// The sign, if the terms or a ball of this precision prove it.
     pub(super) fn sign_at(&mut self, x: &Poly, precision: u64) -> Work<Option<Ordering>> {
         self.spend(100.0 + 300.0 * x.terms.len() as f64)?;
         if let Some(sign) = x.evident_sign() {
@@ -81,6 +85,7 @@ impl Field {
         Ok(value.known_sign())
     }
 
+    /// One pass of ball arithmetic. There is no ball if some divisor or radicand needs more precision.
     pub(super) fn ball(&mut self, value: &Real, precision: u64) -> Work<Option<Ball>> {
         if precision > MAX_PRECISION {
             return Err(Halt::TooLarge);
@@ -98,7 +103,8 @@ impl Field {
             if let Some(ball) = self.ball(value, precision)?
                 && ball.radius().ceiling_exponent() < -(bits as i64)
             {
-                return Ok(ball.bounds(-(bits as i64)).0);
+                let (low, _) = ball.bounds(-(bits as i64));
+                return Ok(low);
             }
             precision *= 2;
         }

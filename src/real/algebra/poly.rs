@@ -1,4 +1,4 @@
-//! Sparse polynomials in radicals, with rational coefficients. Products need the field and live there.
+//! Sparse polynomials in radicals, with rational coefficients. Products need the field, and are in `arithmetic.rs`.
 
 use std::cmp::Ordering;
 
@@ -13,8 +13,10 @@ use crate::real::integer::{divide, gcd, multiply};
 /// The largest denominator of an exponent.
 pub(super) const MAX_DENOMINATOR: u64 = 1 << 31;
 
-/// A positive number whose roots the field holds. Nested bases sort after integers, and after those they are made of.
-/// Before them all comes one that stands for cosines.
+/// A positive number whose roots the field holds, by its place among the field's integers or its nested bases.
+///
+/// The order is that of the tower: the base that stands for cosines, then integers, then nested bases as they were
+/// adjoined. So a nested base is greater than every other base in its radicand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Base(u32);
 
@@ -40,6 +42,7 @@ impl Base {
         !self.is_nested() && self != Base::COSINE
     }
 
+    /// Its place among the bases of its kind. `COSINE` has none.
     pub fn index(self) -> usize {
         (self.0 & !Self::NESTED) as usize - 1
     }
@@ -53,27 +56,43 @@ pub(super) struct Power {
     pub denominator: u32,
 }
 
-/// A product of powers of distinct bases, in order. It is always positive.
+/// `base^(1/denominator)`, of which all the powers of `base` in some polynomial are whole powers.
+#[derive(Clone, Copy)]
+pub(super) struct Generator {
+    pub base: Base,
+    pub denominator: u64,
+}
+
+/// A product of powers of distinct bases, least base first. Its value is always positive.
 pub(super) type Monomial = SmallVec<[Power; 2]>;
 
-/// A sum of monomials with non-zero integer coefficients, in order, over one positive denominator in lowest terms.
+/// A monomial and its coefficient.
+pub(super) type Term = (Monomial, BigInt);
+
+/// A sum of distinct monomials with non-zero integer coefficients, in order, over one positive denominator in lowest
+/// terms. Zero has no terms.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Poly {
-    pub terms: Vec<(Monomial, BigInt)>,
+    pub terms: Vec<Term>,
     pub denominator: BigInt,
 }
 
-/// Coefficients from the constant term up.
+/// A polynomial in one more unknown, by its coefficients from the constant term up.
 pub(super) type Univariate = Vec<Poly>;
 
 impl Poly {
     /// `base^(1/degree)`.
     pub fn root_of(base: Base, degree: u32) -> Poly {
-        Poly::term([Power { base, numerator: 1, denominator: degree }].into_iter().collect(), BigInt::one())
+        Poly::monomial([Power { base, numerator: 1, denominator: degree }])
     }
 
     pub fn integer(n: impl Into<BigInt>) -> Poly {
         Poly::term(Monomial::new(), n.into())
+    }
+
+    /// A product of powers, given in order, with the coefficient 1.
+    pub fn monomial(powers: impl IntoIterator<Item = Power>) -> Poly {
+        Poly::term(powers.into_iter().collect(), BigInt::one())
     }
 
     pub fn term(monomial: Monomial, coefficient: BigInt) -> Poly {
@@ -82,12 +101,12 @@ impl Poly {
     }
 
     /// Sorts terms and adds up like ones. The caller reduces the fraction if it needs to.
-    pub fn collect(mut terms: Vec<(Monomial, BigInt)>, denominator: BigInt) -> Poly {
-        terms.sort_by(|a, b| a.0.cmp(&b.0));
-        terms.dedup_by(|later, earlier| {
-            let alike = later.0 == earlier.0;
+    pub fn collect(mut terms: Vec<Term>, denominator: BigInt) -> Poly {
+        terms.sort_by(|(a, _), (b, _)| a.cmp(b));
+        terms.dedup_by(|(monomial, coefficient), (kept, sum)| {
+            let alike = monomial == kept;
             if alike {
-                earlier.1 += &later.1;
+                *sum += &*coefficient;
             }
             alike
         });
@@ -110,7 +129,7 @@ impl Poly {
         }
     }
 
-    /// The sign, if all terms agree on it.
+    /// The sign, if all coefficients agree on it. It is proved, since monomials are positive.
     pub fn evident_sign(&self) -> Option<Ordering> {
         let mut signs = self.terms.iter().map(|(_, coefficient)| coefficient.cmp(&BigInt::ZERO));
         let first = signs.next().unwrap_or(Ordering::Equal);
@@ -121,11 +140,19 @@ impl Poly {
         self.terms.iter().flat_map(|(monomial, _)| monomial)
     }
 
-    /// The last base that occurs, and the least common denominator of its exponents.
-    pub fn top(&self) -> Option<(Base, u64)> {
+    /// The coefficient of the least monomial, in a polynomial that is not zero.
+    pub fn first_coefficient(&self) -> &BigInt {
+        let (_, coefficient) = &self.terms[0];
+        coefficient
+    }
+
+    /// The greatest base that occurs, with the least common denominator of its exponents.
+    /// That stops at `u32::MAX`, which is past [`MAX_DENOMINATOR`].
+    pub fn top(&self) -> Option<Generator> {
         let base = self.powers().map(|power| power.base).max()?;
         let denominators = self.powers().filter(|power| power.base == base).map(|power| u64::from(power.denominator));
-        Some((base, denominators.fold(1, |all, one| num_integer::lcm(all, one).min(u32::MAX.into()))))
+        let denominator = denominators.fold(1, |all, one| num_integer::lcm(all, one).min(u32::MAX.into()));
+        Some(Generator { base, denominator })
     }
 
     pub fn coefficient_bits(&self) -> u64 {
@@ -176,27 +203,34 @@ impl Poly {
         (content, Poly { terms, denominator: BigInt::one() })
     }
 
-    /// The product with a fraction in lowest terms. Cancelling across first keeps the gcds small.
+    /// The product with a fraction in lowest terms, whose denominator may be negative.
+    /// Cancelling across first keeps the gcds small, and leaves the result in lowest terms.
     pub fn scaled(&self, numerator: &BigInt, denominator: &BigInt) -> Poly {
         if numerator.is_zero() || self.is_zero() {
             return Poly::integer(0);
         }
-        let (above, below) = (self.common_factor(denominator), gcd(numerator, &self.denominator));
-        let factor = divide(numerator, &below) * denominator.signum();
-        Poly {
-            terms: self.terms.iter().map(|(m, c)| (m.clone(), multiply(&divide(c, &above), &factor))).collect(),
-            denominator: multiply(&divide(&self.denominator, &below), &divide(denominator, &above)).abs(),
-        }
+        let from_coefficients = self.common_factor(denominator);
+        let from_denominator = gcd(numerator, &self.denominator);
+        let factor = divide(numerator, &from_denominator) * denominator.signum();
+
+        let scale = |(monomial, coefficient): &Term| {
+            (monomial.clone(), multiply(&divide(coefficient, &from_coefficients), &factor))
+        };
+        let terms = self.terms.iter().map(scale).collect();
+        let own_denominator = divide(&self.denominator, &from_denominator);
+        Poly { terms, denominator: multiply(&own_denominator, &divide(denominator, &from_coefficients)).abs() }
     }
 
     /// `self + other` or `self - other`. Only a factor that both denominators share can cancel.
     pub fn combined(&self, other: &Poly, subtract: bool) -> Poly {
         let shared = gcd(&self.denominator, &other.denominator);
-        let (mine, theirs) = (divide(&other.denominator, &shared), divide(&self.denominator, &shared));
-        let denominator = multiply(&self.denominator, &mine);
-        let theirs = if subtract { -theirs } else { theirs };
+        let own_factor = divide(&other.denominator, &shared);
+        let other_factor = divide(&self.denominator, &shared);
+        let other_factor = if subtract { -other_factor } else { other_factor };
+        let denominator = multiply(&self.denominator, &own_factor);
+
         let mut terms = Vec::with_capacity(self.terms.len() + other.terms.len());
-        for (poly, factor) in [(self, &mine), (other, &theirs)] {
+        for (poly, factor) in [(self, &own_factor), (other, &other_factor)] {
             terms.extend(poly.terms.iter().map(|(monomial, c)| (monomial.clone(), multiply(c, factor))));
         }
         Poly::collect(terms, denominator).cancelled(&shared)
@@ -206,7 +240,7 @@ impl Poly {
     pub fn by_powers_of(&self, base: Base, degree: u64) -> Univariate {
         let mut groups = vec![Vec::new(); degree as usize];
         for (monomial, coefficient) in &self.terms {
-            let rest = monomial.iter().filter(|power| power.base != base).copied().collect();
+            let rest = without_base(monomial, base);
             groups[exponent_of(monomial, base, degree) as usize].push((rest, coefficient.clone()));
         }
         groups.into_iter().map(|terms| Poly::collect(terms, self.denominator.clone()).reduced()).collect()
@@ -215,20 +249,26 @@ impl Poly {
     /// The fraction by which `other` must be multiplied to give this, if there is one. Neither is zero.
     pub fn ratio_to(&self, other: &Poly) -> Option<Poly> {
         let pairs = || self.terms.iter().zip(&other.terms);
-        let (mine, theirs) = (&self.terms[0].1, &other.terms[0].1);
+        let mine = self.first_coefficient();
+        let theirs = other.first_coefficient();
         let is_multiple = self.terms.len() == other.terms.len()
-            && pairs().all(|(a, b)| a.0 == b.0)
-            && pairs().skip(1).all(|(a, b)| multiply(&a.1, theirs) == multiply(&b.1, mine));
+            && pairs().all(|((a, _), (b, _))| a == b)
+            && pairs().skip(1).all(|((_, a), (_, b))| multiply(a, theirs) == multiply(b, mine));
         let whole = || Poly::integer(multiply(mine, &other.denominator));
         is_multiple.then(|| whole().scaled(&BigInt::one(), &multiply(theirs, &self.denominator)))
     }
 
-    /// The terms whose exponent of `base`, in units of `1/denominator`, is a multiple of `prime`.
-    pub fn part_fixed_by(&self, base: Base, denominator: u64, prime: u64) -> Poly {
+    /// The terms whose exponent of the generator is a multiple of `prime`. They are those that stay as they are when
+    /// the generator is multiplied by a `prime`-th root of unity.
+    pub fn part_fixed_by(&self, Generator { base, denominator }: Generator, prime: u64) -> Poly {
         let keep = |monomial: &Monomial| exponent_of(monomial, base, denominator).is_multiple_of(prime);
         let terms = self.terms.iter().filter(|(monomial, _)| keep(monomial)).cloned().collect();
         Poly::collect(terms, self.denominator.clone()).reduced()
     }
+}
+
+pub(super) fn without_base(monomial: &Monomial, base: Base) -> Monomial {
+    monomial.iter().filter(|power| power.base != base).copied().collect()
 }
 
 /// The exponent of `base` in `monomial`, in units of `1/denominator`.

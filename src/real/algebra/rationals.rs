@@ -28,6 +28,7 @@ impl Field {
                 self.integers.factor_and_remember(n)
             }
         };
+
         let mut root = Poly::integer(1);
         for (base, count) in factors {
             let power = self.integer_power(base, count, degree.into())?;
@@ -36,7 +37,7 @@ impl Field {
         Ok(root)
     }
 
-    /// `base^(numerator/denominator)`, over the members that `base` has been split into.
+    /// `base^(numerator/denominator)`, over the unsplit members that `base` is a product of. The exponent may pass 1.
     pub(super) fn integer_power(&mut self, base: Base, numerator: u64, denominator: u64) -> Work<Poly> {
         let mut product = Poly::integer(1);
         let mut pending = vec![(base, numerator)];
@@ -49,6 +50,7 @@ impl Field {
                 pending.extend(parts.iter().map(|&(part, count)| (part, numerator * count)));
                 continue;
             }
+
             let whole = integer::power(self.integers.value(base), numerator / denominator)?;
             product = self.mul(&product, &Poly::term(Monomial::from_iter(fractional), whole))?;
         }

@@ -1,4 +1,4 @@
-//! Normal forms as short text.
+//! Forms as short text. One that would be long, or that holds an adjoined root of a polynomial, is `TooLarge`.
 
 use num_bigint::BigInt;
 use num_traits::{One, Signed};
@@ -48,6 +48,7 @@ impl Field {
         if x.terms.len() > MAX_LENGTH / 8 || x.coefficient_bits().max(x.denominator.bits()) > 4 * MAX_LENGTH as u64 {
             return Err(Halt::TooLarge);
         }
+
         let mut terms = Vec::new();
         for (monomial, coefficient) in &x.terms {
             terms.push((coefficient, self.spell_monomial(monomial, nesting)?));
@@ -57,20 +58,8 @@ impl Field {
         if let Some(positive) = terms.iter().position(|(coefficient, _)| coefficient.is_positive()) {
             terms[..=positive].rotate_right(1);
         }
-        let mut text = String::new();
-        for (coefficient, radical) in &terms {
-            text += match (text.is_empty(), coefficient.is_negative()) {
-                (true, true) => "-",
-                (true, false) => "",
-                (false, true) => " - ",
-                (false, false) => " + ",
-            };
-            text += &match coefficient.magnitude() {
-                size if radical.is_empty() => size.to_string(),
-                size if size.is_one() => radical.clone(),
-                size => format!("{size}*{radical}"),
-            };
-        }
+
+        let text = sum_text(&terms);
         short(match terms.len() {
             0 => "0".into(),
             _ if x.denominator.is_one() => text,
@@ -86,6 +75,7 @@ impl Field {
         let mut degrees: Vec<u32> = monomial.iter().map(|power| power.denominator).collect();
         degrees.sort_unstable();
         degrees.dedup();
+
         let mut roots = Vec::new();
         for degree in degrees {
             let mut radicand = Poly::integer(BigInt::one());
@@ -97,11 +87,31 @@ impl Field {
                 let factor = self.pow(&base, power.numerator.into())?;
                 radicand = self.mul(&radicand, &factor)?;
             }
-            roots.push(root_text(&self.spell_poly(&radicand, nesting.checked_sub(1).ok_or(Halt::TooLarge)?)?, degree));
+            let nesting_left = nesting.checked_sub(1).ok_or(Halt::TooLarge)?;
+            roots.push(root_text(&self.spell_poly(&radicand, nesting_left)?, degree));
         }
         roots.extend(cosines.iter().map(|cosine| format!("cos_turn({}, {})", cosine.numerator, cosine.denominator)));
         Ok(roots.join("*"))
     }
+}
+
+/// Joins terms, each a coefficient and the text of its monomial.
+fn sum_text(terms: &[(&BigInt, String)]) -> String {
+    let mut text = String::new();
+    for (coefficient, radical) in terms {
+        text += match (text.is_empty(), coefficient.is_negative()) {
+            (true, true) => "-",
+            (true, false) => "",
+            (false, true) => " - ",
+            (false, false) => " + ",
+        };
+        text += &match coefficient.magnitude() {
+            size if radical.is_empty() => size.to_string(),
+            size if size.is_one() => radical.clone(),
+            size => format!("{size}*{radical}"),
+        };
+    }
+    text
 }
 
 /// Takes the factor 2 out of each cosine, and writes it by its supplement if that is simpler, as 3/7 is than 1/14.

@@ -1,8 +1,11 @@
 //! Whether a polynomial in nested roots is zero, in a tower that need not be independent.
 //!
-//! The last root `y` satisfies `y^n = r`. A polynomial `P(y)` is zero just when `y` is a root of `G = gcd(P, y^n - r)`.
+//! The greatest root `y` has `y^n = r`. A polynomial `P(y)` is zero just when `y` is a root of `G = gcd(P, y^n - r)`.
 //! Since `y^n - r` has no repeated root, `y` is a root of exactly one of `G` and its cofactor, and balls tell which.
 //! For `a + b sqrt(r)` this is the test that `a^2 = b^2 r` and the signs oppose.
+//!
+//! Euclid's algorithm must know which leading coefficients are zero. They hold only lesser bases, so that is the same
+//! question one step down the tower.
 //!
 //! An adjoined root of a polynomial is a simple root of its equation, which serves as well. Roots of integers are
 //! independent of each other but not of cosines, so beside those they are eliminated too, until only cosines are left.
@@ -15,13 +18,30 @@ use num_traits::One;
 
 use super::field::Field;
 use super::halt::{Halt, Work};
-use super::poly::{Base, MAX_DENOMINATOR, Poly, Power, Univariate, exponent_of};
+use super::poly::{Base, Generator, MAX_DENOMINATOR, Poly, Power, Univariate, exponent_of, without_base};
 
 /// The most roots that are eliminated in turn. It bounds the recursion; the work has run out long before.
 const MAX_ELIMINATIONS: usize = 100;
 const MAX_ELIMINATED_DEGREE: u64 = 4096;
 
+/// A question about the greatest root `y` of a polynomial, which is `base^(1/degree)`.
+struct Elimination {
+    /// It is zero at `y` just when the polynomial that was asked about is zero.
+    polynomial: Univariate,
+    /// It is monic, and `y` is a simple root of it.
+    equation: Univariate,
+    degree: u32,
+}
+
+/// For some `c` that is a power of the divisor's leading coefficient, `c * dividend = quotient * divisor + remainder`.
+pub(super) struct Division {
+    /// It is empty unless it was asked for.
+    pub quotient: Univariate,
+    remainder: Univariate,
+}
+
 impl Field {
+    /// Whether `x` is zero. Only `true` is taken as proved: no sign is ever recorded on the strength of `false`.
     pub(super) fn vanishes(&mut self, x: &Poly) -> Work<bool> {
         self.vanishes_within(x, MAX_ELIMINATIONS)
     }
@@ -32,49 +52,76 @@ impl Field {
             return Ok(sign.is_eq());
         }
         let has_cosines = || x.powers().any(|power| power.base == Base::COSINE);
-        let (base, denominator) = match x.top() {
-            Some((Base::COSINE, _)) => return Ok(self.with_cosines_in_basis(x)?.is_zero()),
-            Some((base, denominator)) if base.is_nested() || has_cosines() => (base, denominator),
+        let top = match x.top() {
+            Some(top) if top.base == Base::COSINE => return Ok(self.with_cosines_in_basis(x)?.is_zero()),
+            Some(top) if top.base.is_nested() || has_cosines() => top,
+            // Roots of integers alone are independent, and `x` has terms.
             _ => return Ok(false),
         };
         if self.sign_at(&x, self.precision.min(512))?.is_some_and(Ordering::is_ne) {
             return Ok(false);
         }
-        let depth = depth.checked_sub(1).ok_or(Halt::TooLarge)?;
-        let extension = self.extension_degree(base);
-        let (polynomial, defining, degree) = match extension {
-            Some(degree) => {
-                let defining = self.deflated_equation(base, degree, &x)?;
-                (self.pseudo_divide(x.by_powers_of(base, degree.into()), &defining, false)?.1, defining, degree)
-            }
-            None => {
-                let (polynomial, degree) = in_one_root(&x, base, denominator)?;
-                (polynomial, self.radical_equation(base, degree), degree)
-            }
-        };
 
-        let (mut common, mut rest) = (defining.clone(), self.trimmed(polynomial, depth)?);
-        if rest.is_empty() {
+        let depth = depth.checked_sub(1).ok_or(Halt::TooLarge)?;
+        let Elimination { polynomial, equation, degree } = self.elimination(&x, top)?;
+        let polynomial = self.trimmed(polynomial, depth)?;
+        if polynomial.is_empty() {
             return Ok(true);
         }
-        while !rest.is_empty() {
-            if rest.len() == 1 {
-                return Ok(false);
-            }
-            if extension.is_some() && rest.len() > 2 {
-                rest = self.monic_if_cheap(rest)?;
-            }
-            let (_, remainder) = self.pseudo_divide(common, &rest, false)?;
-            common = std::mem::replace(&mut rest, self.trimmed(remainder, depth)?);
-        }
-        let (cofactor, _) = self.pseudo_divide(defining, &common, true)?;
-        let root = Poly::root_of(base, degree);
-        let pair = [self.evaluated(&cofactor, &root)?, self.evaluated(&common, &root)?];
-        let is_zero = self.first_nonzero(&pair)?.0 == 0;
-        if is_zero && degree == 2 && base.is_nested() {
-            self.note_dependent_root(base, &common)?;
+        let is_extension = self.extension_degree(top.base).is_some();
+        let Some(common) = self.common_divisor(equation.clone(), polynomial, is_extension, depth)? else {
+            return Ok(false);
+        };
+
+        // The product of the two is zero at the root, so one of them is. The other is not, and a ball will show it.
+        let cofactor = self.pseudo_divide(equation, &common, true)?.quotient;
+        let root = Poly::root_of(top.base, degree);
+        let values = [self.evaluated(&cofactor, &root)?, self.evaluated(&common, &root)?];
+        let (nonzero_place, _) = self.first_nonzero(&values)?;
+        let is_zero = nonzero_place == 0;
+        if is_zero && degree == 2 && top.base.is_nested() {
+            self.note_dependent_root(top.base, &common)?;
         }
         Ok(is_zero)
+    }
+
+    fn elimination(&mut self, x: &Poly, top: Generator) -> Work<Elimination> {
+        match self.extension_degree(top.base) {
+            Some(degree) => {
+                let equation = self.deflated_equation(top.base, degree, x)?;
+                let polynomial =
+                    self.pseudo_divide(x.by_powers_of(top.base, degree.into()), &equation, false)?.remainder;
+                Ok(Elimination { polynomial, equation, degree })
+            }
+            None => {
+                let (polynomial, degree) = in_one_root(x, top)?;
+                Ok(Elimination { polynomial, equation: self.radical_equation(top.base, degree), degree })
+            }
+        }
+    }
+
+    /// The greatest common divisor, up to a factor that is not zero, or `None` if it is a constant.
+    ///
+    /// `rest` is trimmed, here and after each step. So a pseudo-division multiplies only by what is proved not to be
+    /// zero, and the pair keeps its common roots.
+    fn common_divisor(
+        &mut self,
+        mut common: Univariate,
+        mut rest: Univariate,
+        is_extension: bool,
+        depth: usize,
+    ) -> Work<Option<Univariate>> {
+        while !rest.is_empty() {
+            if rest.len() == 1 {
+                return Ok(None);
+            }
+            if is_extension && rest.len() > 2 {
+                rest = self.monic_if_cheap(rest)?;
+            }
+            let remainder = self.pseudo_divide(common, &rest, false)?.remainder;
+            common = std::mem::replace(&mut rest, self.trimmed(remainder, depth)?);
+        }
+        Ok(Some(common))
     }
 
     /// Keeps the value that a linear equation gives the square root of `base`, so that later forms do without it.
@@ -90,6 +137,7 @@ impl Field {
         Ok(())
     }
 
+    /// `y^degree - base`.
     fn radical_equation(&self, base: Base, degree: u32) -> Univariate {
         let mut equation = vec![Poly::integer(0); degree as usize + 1];
         equation[0] = match base.is_nested() {
@@ -102,14 +150,15 @@ impl Field {
 
     /// Without this, the coefficients of a long chain of remainders double in length at each step.
     fn monic_if_cheap(&mut self, polynomial: Univariate) -> Work<Univariate> {
-        match polynomial.last().map(|leading| self.inverse(leading)).transpose()?.flatten() {
+        let Some(leading) = polynomial.last() else { return Ok(polynomial) };
+        match self.inverse(leading)? {
             Some(inverse) => polynomial.iter().map(|coefficient| self.mul(coefficient, &inverse)).collect(),
             None => Ok(polynomial),
         }
     }
 
-    /// Drops leading coefficients that are zero. Balls confirm that the one left is not, so that no theorem about
-    /// independence is relied on.
+    /// Drops leading coefficients that are zero. Unless a constant is left, balls confirm that the new leading one is
+    /// not, so that no theorem about independence is relied on.
     fn trimmed(&mut self, mut polynomial: Univariate, depth: usize) -> Work<Univariate> {
         while let Some(leading) = polynomial.last() {
             if !self.vanishes_within(leading, depth)? {
@@ -123,13 +172,13 @@ impl Field {
         Ok(polynomial)
     }
 
-    /// The quotient, if asked for, and the remainder, both up to a power of the divisor's leading coefficient.
+    /// Long division that multiplies by the divisor's leading coefficient, and so needs no inverse.
     pub(super) fn pseudo_divide(
         &mut self,
         mut rest: Univariate,
         divisor: &[Poly],
         quotient_too: bool,
-    ) -> Work<(Univariate, Univariate)> {
+    ) -> Work<Division> {
         let (leading, lower) = divisor.split_last().expect("a divisor is not zero");
         let mut quotient = Univariate::new();
         while rest.len() > lower.len() {
@@ -147,12 +196,14 @@ impl Field {
                 quotient.insert(0, top);
             }
         }
-        Ok((quotient, rest))
+        Ok(Division { quotient, remainder: rest })
     }
 }
 
-/// `x`, up to a positive factor, as a polynomial in `base^(1/degree)` with the degree as low as can be.
-fn in_one_root(x: &Poly, base: Base, denominator: u64) -> Work<(Univariate, u32)> {
+/// `x`, up to a positive factor, as a polynomial in `base^(1/degree)`, and that degree.
+///
+/// The lowest power of the base is divided out, which may lower the degree: `r^(1/4) - r^(3/4)` becomes `1 - r^(1/2)`.
+fn in_one_root(x: &Poly, Generator { base, denominator }: Generator) -> Work<(Univariate, u32)> {
     if denominator > MAX_DENOMINATOR {
         return Err(Halt::TooLarge);
     }
@@ -163,9 +214,10 @@ fn in_one_root(x: &Poly, base: Base, denominator: u64) -> Work<(Univariate, u32)
     if degree > MAX_ELIMINATED_DEGREE {
         return Err(Halt::TooLarge);
     }
+
     let mut groups = vec![Vec::new(); degree as usize];
     for ((monomial, coefficient), exponent) in x.terms.iter().zip(exponents()) {
-        let rest = monomial.iter().filter(|power| power.base != base).copied().collect();
+        let rest = without_base(monomial, base);
         groups[((exponent - lowest) / step) as usize].push((rest, coefficient.clone()));
     }
     Ok((groups.into_iter().map(|terms| Poly::collect(terms, BigInt::one())).collect(), degree as u32))
