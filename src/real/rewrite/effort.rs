@@ -15,7 +15,9 @@ pub(super) type Work<T> = Result<T, Stop>;
 
 pub(super) struct Effort {
     pub left: f64,
+    /// The most that one operation may cost.
     pub largest_step: f64,
+    /// What has been spent since the budget was last polled.
     pub since_check: f64,
 }
 

@@ -11,7 +11,7 @@ use num_traits::{One, Zero};
 use super::effort::{Effort, Stop, Work};
 use super::polynomial::{Polynomial, Unknown};
 use super::roots::Root;
-use super::unknowns::{Definition, Unknowns};
+use super::unknowns::{Definition, Node, Unknowns};
 use crate::real::Operator;
 use crate::real::ball::Ball;
 use crate::real::integer::{divide, gcd, gcd_effort, multiply, product_effort};
@@ -37,13 +37,15 @@ impl Factored {
 
     fn times(&self, other: &Factored, effort: &mut Effort) -> Work<Factored> {
         let bits = |x: &Factored| x.numerator.bits() + x.denominator.bits();
-        let (all_bits, factors) = (bits(self) + bits(other), self.exponents.len() + other.exponents.len());
+        let all_bits = bits(self) + bits(other);
+        let factors = self.exponents.len() + other.exponents.len();
         effort.spend(400.0 + gcd_effort(all_bits, all_bits) + 30.0 * factors as f64)?;
-        let (above, below) =
-            (multiply(&self.numerator, &other.numerator), multiply(&self.denominator, &other.denominator));
+        let above = multiply(&self.numerator, &other.numerator);
+        let below = multiply(&self.denominator, &other.denominator);
         if above.is_zero() {
             return Ok(Factored::constant(0, 1));
         }
+
         let mut exponents = self.exponents.clone();
         for (&place, &exponent) in &other.exponents {
             let sum = exponents.entry(place).or_default();
@@ -71,6 +73,8 @@ pub(super) fn numerator(unknowns: &Unknowns, effort: &mut Effort) -> Work<Polyno
             _ => factors.unknown(unknown),
         });
     }
+
+    // The whole is a product, so any factor above the line will do. Balls choose one.
     let whole = values.pop().filter(|whole| !whole.numerator.is_zero());
     let Some(whole) = whole else { return Ok(Polynomial::default()) };
     for (place, exponent) in whole.exponents {
@@ -83,52 +87,65 @@ pub(super) fn numerator(unknowns: &Unknowns, effort: &mut Effort) -> Work<Polyno
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
+    /// No expanded node has it as an operand.
     Unused,
+    /// It is left as an unknown.
     Opaque,
+    /// It is worked out from its operands.
     Expanded,
 }
 
 /// Chooses the nodes to leave as unknowns: roots, and those by which the whole seems to have the derivative zero, as it
 /// must if it vanishes whatever they are. Any choice is sound. One pass from the top gives all the derivatives.
 fn roles(unknowns: &Unknowns, effort: &mut Effort) -> Work<Vec<Role>> {
-    let (count, precision) = (unknowns.nodes.len(), unknowns.precision);
-    let (mut roles, mut derivatives) = (vec![Role::Unused; count], vec![Ball::ZERO; count]);
-    (roles[count - 1], derivatives[count - 1]) = (Role::Opaque, Ball::exact(BigInt::one(), 0));
+    let count = unknowns.nodes.len();
+    let precision = unknowns.precision;
+    let mut roles = vec![Role::Unused; count];
+    let mut derivatives = vec![Ball::ZERO; count];
+    roles[count - 1] = Role::Opaque;
+    derivatives[count - 1] = Ball::exact(BigInt::one(), 0);
+
     for (place, node) in unknowns.nodes.iter().enumerate().rev() {
         let derivative = std::mem::replace(&mut derivatives[place], Ball::ZERO);
         if derivative.sign().is_none_or(|sign| sign.is_eq()) {
             continue;
         }
         effort.spend(6.0 * product_effort(precision, precision))?;
-        let in_range = |ball: Option<Ball>| ball.filter(Ball::is_in_range).ok_or(Stop::GaveUp);
-        let times = |x: &Ball, by: &Ball| in_range(Some(x.mul(by, precision)));
-        let over = |x: &Ball, by: &Ball| in_range(x.div(by, precision));
-        let ball = |unknown: Unknown| &unknowns.node(unknown).ball;
-        let shares = match node.definition {
-            Definition::Constant(_) | Definition::Integer(_) | Definition::Opaque => vec![],
-            Definition::Binary(Operator::Add, a, b) => vec![(a, derivative.clone()), (b, derivative)],
-            Definition::Binary(Operator::Sub, a, b) => vec![(a, derivative.clone()), (b, derivative.negated())],
-            Definition::Binary(Operator::Mul, a, b) => {
-                vec![(a, times(&derivative, ball(b))?), (b, times(&derivative, ball(a))?)]
-            }
-            Definition::Binary(Operator::Div, a, b) => {
-                let scaled = over(&derivative, ball(b))?;
-                vec![(b, times(&scaled, &node.ball)?.negated()), (a, scaled)]
-            }
-            Definition::Root(degree, a) => {
-                let divisor = times(ball(a), &Ball::exact(degree.into(), 0))?;
-                vec![(a, over(&times(&derivative, &node.ball)?, &divisor)?)]
-            }
-        };
+        let shares = chain_rule(unknowns, node, derivative)?;
         if roles[place] == Role::Opaque && !matches!(node.definition, Definition::Root(..)) {
             roles[place] = Role::Expanded;
-            shares.iter().for_each(|share| roles[share.0 as usize] = Role::Opaque);
+            shares.iter().for_each(|&(operand, _)| roles[operand as usize] = Role::Opaque);
         }
         for (operand, share) in shares {
             derivatives[operand as usize] = derivatives[operand as usize].add(&share, precision);
         }
     }
     Ok(roles)
+}
+
+/// Each operand of `node`, with what it adds to the derivative of the whole by that operand. `derivative` is that by
+/// `node`.
+fn chain_rule(unknowns: &Unknowns, node: &Node, derivative: Ball) -> Work<Vec<(Unknown, Ball)>> {
+    let in_range = |ball: Option<Ball>| ball.filter(Ball::is_in_range).ok_or(Stop::GaveUp);
+    let times = |x: &Ball, by: &Ball| in_range(Some(x.mul(by, unknowns.precision)));
+    let over = |x: &Ball, by: &Ball| in_range(x.div(by, unknowns.precision));
+    let ball = |unknown: Unknown| &unknowns.node(unknown).ball;
+    Ok(match node.definition {
+        Definition::Constant(_) | Definition::Integer(_) | Definition::Opaque => vec![],
+        Definition::Binary(Operator::Add, a, b) => vec![(a, derivative.clone()), (b, derivative)],
+        Definition::Binary(Operator::Sub, a, b) => vec![(a, derivative.clone()), (b, derivative.negated())],
+        Definition::Binary(Operator::Mul, a, b) => {
+            vec![(a, times(&derivative, ball(b))?), (b, times(&derivative, ball(a))?)]
+        }
+        Definition::Binary(Operator::Div, a, b) => {
+            let scaled = over(&derivative, ball(b))?;
+            vec![(b, times(&scaled, &node.ball)?.negated()), (a, scaled)]
+        }
+        Definition::Root(degree, a) => {
+            let divisor = times(ball(a), &Ball::exact(degree.into(), 0))?;
+            vec![(a, over(&times(&derivative, &node.ball)?, &divisor)?)]
+        }
+    })
 }
 
 /// The polynomials met so far. They need not be irreducible or coprime: that only decides how much cancels.
@@ -147,7 +164,7 @@ impl Factors<'_> {
         {
             self.surds.push(Root { unknown, degree: degree.into(), radicand });
         }
-        self.polynomials.push(Polynomial::term(&[(unknown, 1)], 1));
+        self.polynomials.push(Polynomial::unknown(unknown));
         Factored { exponents: [(self.polynomials.len() - 1, 1)].into(), ..Factored::constant(1, 1) }
     }
 
@@ -168,6 +185,7 @@ impl Factors<'_> {
         for place in a.exponents.keys().chain(b.exponents.keys()) {
             shared.exponents.insert(*place, exponent_in(a, place).min(exponent_in(b, place)));
         }
+
         let mut sum = Polynomial::default();
         for (x, other) in [(a, b), (b, a)] {
             let scale = Polynomial::constant(other.denominator.clone());
@@ -177,9 +195,10 @@ impl Factors<'_> {
             }
             sum = sum.plus(part);
         }
+
         self.effort.spend(sum.weight() * (1 + self.surds.len()) as f64 / 8.0)?;
         for surd in &self.surds {
-            if sum.powers().any(|(unknown, exponent)| unknown == surd.unknown && exponent >= surd.degree) {
+            if sum.powers().any(|power| power.unknown == surd.unknown && power.exponent >= surd.degree) {
                 sum = surd.reduce(sum, self.unknowns, self.effort)?;
             }
         }

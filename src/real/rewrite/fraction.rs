@@ -45,7 +45,10 @@ impl Fraction {
     pub fn guess(x: f64) -> Option<Fraction> {
         /// Any double is within its rounding of some fraction whose terms multiply to 2^52.
         const MAX_TERMS_PRODUCT: f64 = (1u64 << 36) as f64;
-        let (mut rest, mut numerators, mut denominators) = (x, [0.0, 1.0], [1.0, 0.0]);
+        let mut rest = x;
+        // Those of the last two convergents.
+        let mut numerators = [0.0, 1.0];
+        let mut denominators = [1.0, 0.0];
         loop {
             let digit = rest.round();
             numerators = [numerators[1], digit * numerators[1] + numerators[0]];

@@ -3,6 +3,22 @@
 //! A goal is a polynomial whose unknowns are nodes, and the first goal is the whole expression. Each step replaces a goal
 //! by others whose vanishing implies its own, chiefly by putting the greatest unknown's definition in its place. The
 //! proof is complete when every goal has become the empty polynomial. A wrong guess leaves a goal that never does.
+//!
+//! For `(a + b) * (a - b) - (a*a - b*b)`, the goal is opened node by node until it is `a^2 - b^2 - a^2 + b^2`, which is
+//! empty. Neither `a` nor `b` is ever looked into.
+//!
+//! Balls choose the steps. That a polynomial seems to be zero is only ever a reason to make it a goal. That one is not
+//! zero is proved, by a ball that excludes zero.
+//!
+//! - `effort.rs` is what a proof may spend.
+//! - `unknowns.rs` numbers the nodes, and gives each a definition and a ball.
+//! - `fraction.rs` is the small rationals that constants fold to.
+//! - `polynomial.rs` is the arithmetic of goals.
+//! - `factored.rs` finds a better first goal for an expression with many divisions.
+//! - `twins.rs` guesses which nodes are equal, for a proof by induction.
+//! - `proof.rs` keeps the goals, and chooses the step for each.
+//! - `splitting.rs` has the steps that go to a part or a factor of a goal.
+//! - `roots.rs` has those that remove a root.
 
 mod effort;
 mod factored;
@@ -45,6 +61,7 @@ thread_local! {
 pub(super) struct Rewriter {
     allowance: f64,
     pub spent: f64,
+    /// [`TRUST`], as it was when the question began.
     trust: f64,
     /// The bits of the balls that guide it. They grow only as they must, since the effort of a proof grows with them.
     precision: u64,
@@ -70,11 +87,13 @@ impl Rewriter {
             self.precision = 2 * precision;
         }
         self.attempts += 1;
+
         let mut effort = Effort { left: self.allowance, largest_step: f64::INFINITY, since_check: 0.0 };
         let outcome = attempt(x, self.precision, &mut effort);
         self.spent += self.allowance - effort.left;
         self.allowance = effort.left;
         TRUST.set(if outcome.is_ok() { 1.0 } else { self.trust / 2.0 });
+
         let wants_bits = match outcome {
             Ok(()) => return Ok(true),
             Err(Stop::Limit(limit)) => return Err(limit),
@@ -92,9 +111,11 @@ impl Rewriter {
 fn attempt(x: &Real, precision: u64, effort: &mut Effort) -> Work<()> {
     let unknowns = Unknowns::new(x, precision, effort)?;
     effort.largest_step = LARGEST_STEP * effort.left;
-    let whole = || Polynomial::term(&[(unknowns.nodes.len() as Unknown - 1, 1)], 1);
+
+    let whole = || Polynomial::unknown(unknowns.nodes.len() as Unknown - 1);
     let directly = |effort: &mut Effort| prove(whole(), &unknowns, None, effort);
     let as_one_fraction = |effort: &mut Effort| prove(factored::numerator(&unknowns, effort)?, &unknowns, None, effort);
+
     for way in [&directly as &dyn Fn(&mut Effort) -> Work<()>, &as_one_fraction] {
         let reserve = effort.left / 2.0;
         effort.left -= reserve;

@@ -20,9 +20,17 @@ const POWER_EFFORT: f64 = 10.0;
 /// A node. It is greater than every node that it is built from.
 pub(super) type Unknown = u32;
 
-/// Unknowns with non-zero exponents, greatest first. Only an unknown that is not zero has a negative exponent.
-pub(super) type Monomial = SmallVec<[(Unknown, i64); 4]>;
+/// Powers are ordered by their unknowns, and then by their exponents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Power {
+    pub unknown: Unknown,
+    pub exponent: i64,
+}
 
+/// Unknowns with non-zero exponents, greatest first. Only an unknown that is not zero has a negative exponent.
+pub(super) type Monomial = SmallVec<[Power; 4]>;
+
+/// A monomial and its coefficient.
 pub(super) type Term = (Monomial, BigInt);
 
 /// Terms with non-zero coefficients, in order of their monomials. The last has the highest power of the greatest unknown.
@@ -36,17 +44,30 @@ impl Polynomial {
         Polynomial::term(&[], n)
     }
 
-    pub fn term(monomial: &[(Unknown, i64)], coefficient: impl Into<BigInt>) -> Polynomial {
+    pub fn unknown(unknown: Unknown) -> Polynomial {
+        Polynomial::power(unknown, 1)
+    }
+
+    pub fn power(unknown: Unknown, exponent: i64) -> Polynomial {
+        Polynomial::term(&[Power { unknown, exponent }], 1)
+    }
+
+    /// `coefficient * unknown`.
+    pub fn multiple(unknown: Unknown, coefficient: impl Into<BigInt>) -> Polynomial {
+        Polynomial::term(&[Power { unknown, exponent: 1 }], coefficient)
+    }
+
+    pub fn term(monomial: &[Power], coefficient: impl Into<BigInt>) -> Polynomial {
         Polynomial::collect(vec![(Monomial::from_slice(monomial), coefficient.into())])
     }
 
     /// Sorts terms and adds up like ones.
     pub fn collect(mut terms: Vec<Term>) -> Polynomial {
-        terms.sort_by(|a, b| a.0.cmp(&b.0));
-        terms.dedup_by(|later, earlier| {
-            let alike = later.0 == earlier.0;
+        terms.sort_by(|(a, _), (b, _)| a.cmp(b));
+        terms.dedup_by(|(monomial, coefficient), (kept, sum)| {
+            let alike = monomial == kept;
             if alike {
-                earlier.1 += &later.1;
+                *sum += &*coefficient;
             }
             alike
         });
@@ -59,11 +80,12 @@ impl Polynomial {
     }
 
     /// The greatest unknown and its highest exponent, in a polynomial with no negative exponent.
-    pub fn top(&self) -> Option<(Unknown, i64)> {
-        self.terms.last()?.0.first().copied()
+    pub fn top(&self) -> Option<Power> {
+        let (monomial, _) = self.terms.last()?;
+        monomial.first().copied()
     }
 
-    pub fn powers(&self) -> impl Iterator<Item = (Unknown, i64)> {
+    pub fn powers(&self) -> impl Iterator<Item = Power> {
         self.terms.iter().flat_map(|(monomial, _)| monomial.iter().copied())
     }
 
@@ -99,12 +121,14 @@ impl Polynomial {
 
     pub fn times(&self, other: &Polynomial, effort: &mut Effort) -> Work<Polynomial> {
         let pairs = self.terms.len() as f64 * other.terms.len() as f64;
-        let (my_bits, other_bits) = (self.coefficient_bits(), other.coefficient_bits());
+        let my_bits = self.coefficient_bits();
+        let other_bits = other.coefficient_bits();
         let powers = (self.longest_monomial() + other.longest_monomial()) as f64;
         if pairs * (128.0 + 16.0 * powers + (my_bits + other_bits) as f64 / 8.0) > MAX_PRODUCT_BYTES {
             return Err(Stop::OutOfEffort);
         }
         effort.spend(pairs * (TERM_EFFORT + POWER_EFFORT * powers + product_effort(my_bits, other_bits)))?;
+
         // Each term of the shorter gives one run that is nearly in order, which suits the sort.
         let (short, long) = if self.terms.len() <= other.terms.len() { (self, other) } else { (other, self) };
         let mut terms = Vec::with_capacity(pairs as usize);
@@ -136,8 +160,8 @@ impl Polynomial {
     pub fn by_powers_of(self, unknown: Unknown) -> Vec<(i64, Polynomial)> {
         let mut groups = BTreeMap::<i64, Vec<_>>::new();
         for (mut monomial, coefficient) in self.terms {
-            let place = monomial.iter().position(|power| power.0 == unknown);
-            let exponent = place.map_or(0, |place| monomial.remove(place).1);
+            let place = monomial.iter().position(|power| power.unknown == unknown);
+            let exponent = place.map_or(0, |place| monomial.remove(place).exponent);
             groups.entry(exponent).or_default().push((monomial, coefficient));
         }
         groups.into_iter().map(|(exponent, terms)| (exponent, Polynomial::collect(terms))).collect()
@@ -146,9 +170,12 @@ impl Polynomial {
     /// Puts `value` for `unknown`, which has no negative exponent, and multiplies through by the value's denominator.
     pub fn substituted(self, unknown: Unknown, value: &Quotient, effort: &mut Effort) -> Work<Polynomial> {
         let groups = self.by_powers_of(unknown);
-        let degree = groups.last().map_or(0, |group| group.0);
+        let degree = groups.last().map_or(0, |&(exponent, _)| exponent);
         let denominator = Polynomial::constant(value.denominator);
-        let (mut sum, mut reached) = (Polynomial::default(), degree);
+
+        // Horner's rule, over the exponents that occur.
+        let mut sum = Polynomial::default();
+        let mut reached = degree;
         for (exponent, coefficient) in groups.into_iter().rev() {
             let raised = sum.times_power(&value.numerator, reached - exponent, effort)?;
             sum = raised.plus(coefficient.times_power(&denominator, degree - exponent, effort)?);
@@ -157,29 +184,42 @@ impl Polynomial {
         sum.times_power(&value.numerator, reached, effort)
     }
 
-    /// Clears negative exponents, and divides by the content and by each common unknown that `may_cancel`.
+    /// Clears negative exponents, and divides by the content and by each common unknown that `may_cancel`. Any other
+    /// common unknown keeps one power, since it may be the factor that is zero.
+    ///
     /// If the result is zero then so is `self`, since only unknowns that are not zero have been multiplied in.
     pub fn primitive(mut self, may_cancel: impl Fn(Unknown) -> bool, effort: &mut Effort) -> Work<Polynomial> {
         effort.spend(300.0 + 2.0 * self.weight())?;
         let Some((first, _)) = self.terms.first() else { return Ok(self) };
+
+        // What to add to each unknown's exponent in every term.
         let mut shifts = FxHashMap::<Unknown, i64>::default();
-        for (unknown, exponent) in self.powers().filter(|power| power.1 < 0) {
+        for Power { unknown, exponent } in self.powers().filter(|power| power.exponent < 0) {
             let shift = shifts.entry(unknown).or_default();
             *shift = (*shift).max(-exponent);
         }
-        for &(unknown, _) in first {
-            let exponent_in = |term: &Term| term.0.iter().find(|x| x.0 == unknown).map(|x| x.1);
-            let least = self.terms.iter().try_fold(i64::MAX, |least, term| Some(least.min(exponent_in(term)?)));
-            if let Some(least) = least.filter(|&least| least > 0) {
+        for &Power { unknown, .. } in first {
+            if let Some(least) = self.least_exponent(unknown).filter(|&least| least > 0) {
                 shifts.insert(unknown, i64::from(!may_cancel(unknown)) - least);
             }
         }
-        let mut factor: Monomial = shifts.into_iter().filter(|shift| shift.1 != 0).collect();
+
+        let powers = shifts.into_iter().map(|(unknown, exponent)| Power { unknown, exponent });
+        let mut factor: Monomial = powers.filter(|power| power.exponent != 0).collect();
         if !factor.is_empty() {
             factor.sort_unstable_by(|a, b| b.cmp(a));
             self = self.times(&Polynomial::term(&factor, 1), effort)?;
         }
-        Ok(self.split_content(effort)?.1)
+        let (_, primitive) = self.split_content(effort)?;
+        Ok(primitive)
+    }
+
+    /// The least exponent of `unknown`, if it is in every term.
+    fn least_exponent(&self, unknown: Unknown) -> Option<i64> {
+        self.terms.iter().try_fold(i64::MAX, |least, (monomial, _)| {
+            let power = monomial.iter().find(|power| power.unknown == unknown)?;
+            Some(least.min(power.exponent))
+        })
     }
 
     /// An integer, and the polynomial with coprime coefficients and a positive leading one that it multiplies.
@@ -195,7 +235,7 @@ impl Polynomial {
         if !content.is_one() {
             self.terms.iter_mut().for_each(|(_, coefficient)| *coefficient = divide(coefficient, &content));
         }
-        let is_negative = self.terms.last().is_some_and(|term| term.1.is_negative());
+        let is_negative = self.terms.last().is_some_and(|(_, leading)| leading.is_negative());
         Ok(if is_negative { (-content, self.negated()) } else { (content, self) })
     }
 
@@ -210,11 +250,14 @@ impl Polynomial {
         if !divides(self.terms.last(), leading) || !divides(self.terms.first(), least) {
             return Ok(None);
         }
+
         effort.spend(self.weight())?;
-        let (lower, mut quotient) = (Polynomial { terms: lower.to_vec() }, Vec::new());
+        let lower = Polynomial { terms: lower.to_vec() };
+        let mut quotient = Vec::new();
         let mut remainder: BTreeMap<Monomial, BigInt> = self.terms.iter().cloned().collect();
         while let Some(term) = remainder.pop_last() {
-            if term.1.is_zero() {
+            let (_, coefficient) = &term;
+            if coefficient.is_zero() {
                 continue;
             }
             let Some(factor) = term_quotient(&term, leading) else { return Ok(None) };
@@ -230,9 +273,10 @@ impl Polynomial {
     /// A polynomial whose square this is, found term by term from the greatest.
     pub fn exact_square_root(&self, effort: &mut Effort) -> Work<Option<Polynomial>> {
         let Some((monomial, coefficient)) = self.terms.last() else { return Ok(Some(Polynomial::default())) };
-        let may_be_square = coefficient.is_positive() && monomial.iter().all(|power| power.1 % 2 == 0);
+        let may_be_square = coefficient.is_positive() && monomial.iter().all(|power| power.exponent % 2 == 0);
         let Some(size) = may_be_square.then(|| exact_root(coefficient, 2)).flatten() else { return Ok(None) };
-        let half: Monomial = monomial.iter().map(|&(unknown, exponent)| (unknown, exponent / 2)).collect();
+
+        let half: Monomial = monomial.iter().map(|&power| Power { exponent: power.exponent / 2, ..power }).collect();
         let mut root = Polynomial::term(&half, size.clone());
         let twice_leading = (half, 2 * size);
         while root.terms.len() <= self.terms.len() {
@@ -248,7 +292,7 @@ impl Polynomial {
     /// Splits off the terms with the highest power of the greatest unknown, and gives them first.
     pub fn split_leading(mut self) -> (Polynomial, Polynomial) {
         let top = self.top();
-        let lower = self.terms.partition_point(|term| term.0.first().copied() != top);
+        let lower = self.terms.partition_point(|(monomial, _)| monomial.first().copied() != top);
         (Polynomial { terms: self.terms.split_off(lower) }, self)
     }
 }
@@ -267,27 +311,29 @@ impl From<Polynomial> for Quotient {
 
 fn term_quotient((monomial, coefficient): &Term, (by_monomial, by_coefficient): &Term) -> Option<Term> {
     let mut quotient = monomial.clone();
-    for &(unknown, exponent) in by_monomial {
-        quotient.iter_mut().find(|power| power.0 == unknown && power.1 >= exponent)?.1 -= exponent;
+    for by in by_monomial {
+        let power = quotient.iter_mut().find(|power| power.unknown == by.unknown && power.exponent >= by.exponent)?;
+        power.exponent -= by.exponent;
     }
-    quotient.retain(|power| power.1 != 0);
+    quotient.retain(|power| power.exponent != 0);
     (coefficient % by_coefficient).is_zero().then(|| (quotient, divide(coefficient, by_coefficient)))
 }
 
-fn monomial_product(a: &[(Unknown, i64)], b: &[(Unknown, i64)]) -> Work<Monomial> {
+fn monomial_product(a: &[Power], b: &[Power]) -> Work<Monomial> {
     /// Leaves room to negate an exponent or add two.
     const MAX_EXPONENT: i64 = 1 << 61;
     let mut product = Monomial::new();
     let (mut i, mut j) = (0, 0);
     while let (Some(&x), Some(&y)) = (a.get(i), b.get(j)) {
-        match x.0.cmp(&y.0) {
+        match x.unknown.cmp(&y.unknown) {
             Ordering::Greater => product.push(x),
             Ordering::Less => product.push(y),
-            Ordering::Equal if (x.1 + y.1).abs() > MAX_EXPONENT => return Err(Stop::GaveUp),
-            Ordering::Equal => product.extend(Some((x.0, x.1 + y.1)).filter(|power| power.1 != 0)),
+            Ordering::Equal if (x.exponent + y.exponent).abs() > MAX_EXPONENT => return Err(Stop::GaveUp),
+            Ordering::Equal if x.exponent + y.exponent == 0 => {}
+            Ordering::Equal => product.push(Power { exponent: x.exponent + y.exponent, ..x }),
         }
-        i += usize::from(x.0 >= y.0);
-        j += usize::from(y.0 >= x.0);
+        i += usize::from(x.unknown >= y.unknown);
+        j += usize::from(y.unknown >= x.unknown);
     }
     product.extend_from_slice(&a[i..]);
     product.extend_from_slice(&b[j..]);

@@ -1,12 +1,14 @@
 //! The goals of one proof, and the step that each takes.
 //!
+//! The invariant is that if all the goals on the list are zero, then so is the first goal.
+//!
 //! No step brings in an unknown greater than its goal's greatest. Wherever a goal leans on another that was taken up
 //! earlier, the proof is an induction on that greatest unknown.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::effort::{Effort, Stop, Work};
-use super::polynomial::{Polynomial, Unknown};
+use super::polynomial::{Polynomial, Power, Unknown};
 use super::roots::{self, Root};
 use super::splitting;
 use super::twins::Twins;
@@ -48,6 +50,7 @@ struct Proof<'a> {
     /// Goals by their greatest unknowns. Each rests only on goals in lesser ones.
     relations: Option<FxHashMap<Unknown, Polynomial>>,
     goals: Vec<Goal>,
+    /// Goals that have been met, and so are proved if the whole proof ends.
     taken_up: FxHashSet<Polynomial>,
     effort: &'a mut Effort,
 }
@@ -59,11 +62,13 @@ impl Proof<'_> {
             if goal.is_zero() {
                 continue;
             }
-            let (top, _) = goal.top().ok_or(Stop::GaveUp)?;
+            // A constant that is not zero has no top, and shows that some guess was wrong.
+            let top = goal.top().ok_or(Stop::GaveUp)?.unknown;
             // A repeat is dropped only where the greatest unknown has just fallen, so no goal comes to rest on itself.
             if top < ceiling && self.is_repeat(&goal) {
                 continue;
             }
+
             let successor = |polynomial| Goal { polynomial, ceiling: top, twins_below };
             match self.twins.get(&top).filter(|_| top < twins_below) {
                 Some(twin) => {
@@ -93,6 +98,8 @@ impl Proof<'_> {
         goal.weight() <= MAX_REMEMBERED_WEIGHT && !self.taken_up.insert(goal.clone())
     }
 
+    /// Cancels the leading term against an earlier goal if it can. Otherwise it takes a step, and keeps the goal for
+    /// later ones.
     fn step_with_relations(&mut self, goal: Polynomial, top: Unknown) -> Work<Vec<Polynomial>> {
         // A root has a relation already, and none is simpler.
         let is_root = matches!(self.unknowns.node(top).definition, Definition::Root(..));
@@ -102,10 +109,15 @@ impl Proof<'_> {
         {
             return Ok(vec![remainder]);
         }
+
+        // A goal serves as a relation only if all that it rests on is in lesser unknowns.
         let relation = (goal.weight() <= MAX_REMEMBERED_WEIGHT).then(|| goal.clone());
         let successors = self.step(goal)?;
-        let is_top_gone = successors.iter().flat_map(Polynomial::powers).all(|(unknown, _)| unknown < top);
-        if let (Some(relations), Some(relation), true) = (&mut self.relations, relation, is_top_gone) {
+        let is_top_gone = successors.iter().flat_map(Polynomial::powers).all(|power| power.unknown < top);
+        if is_top_gone
+            && let Some(relations) = &mut self.relations
+            && let Some(relation) = relation
+        {
             relations.insert(top, relation);
         }
         Ok(successors)
@@ -113,7 +125,7 @@ impl Proof<'_> {
 
     /// Polynomials whose vanishing implies that of `goal`.
     fn step(&mut self, goal: Polynomial) -> Work<Vec<Polynomial>> {
-        let (top, exponent) = goal.top().ok_or(Stop::GaveUp)?;
+        let Power { unknown: top, exponent } = goal.top().ok_or(Stop::GaveUp)?;
         let root = match self.unknowns.node(top).definition {
             Definition::Root(degree, radicand) => Some(Root { unknown: top, degree: degree.into(), radicand }),
             _ => None,
@@ -138,12 +150,14 @@ impl Proof<'_> {
         }
     }
 
+    /// Goals for `leading + rest`, whose greatest unknown is `root`. A partner is added to one and taken from the
+    /// other.
     fn without_root(&mut self, leading: Polynomial, rest: Polynomial, root: Root) -> Work<Vec<Polynomial>> {
         let goal = rest.clone().plus(leading.clone());
         if !self.unknowns.seems_zero(&goal, self.effort)? {
             return Err(Stop::GaveUp);
         }
-        let is_rest_free_of_root = rest.top().is_some_and(|(unknown, _)| unknown < root.unknown);
+        let is_rest_free_of_root = rest.top().is_some_and(|top| top.unknown < root.unknown);
         if is_rest_free_of_root && let Some(partner) = roots::partner(&leading, &rest, self.unknowns, self.effort)? {
             let pair = self.primitive(leading.plus(partner.clone()))?;
             return Ok(vec![rest.minus(partner), root.norm(pair, self.unknowns, self.effort)?]);
@@ -151,6 +165,7 @@ impl Proof<'_> {
         Ok(vec![root.norm(goal, self.unknowns, self.effort)?])
     }
 
+    /// A factor of the goal if one is found, and otherwise the goal with an unknown's definition in its place.
     fn expanded(&mut self, goal: Polynomial, top: Unknown, exponent: i64) -> Work<Polynomial> {
         let mut unknown = top;
         if exponent > 1 && !self.unknowns.is_product(top) {
@@ -161,30 +176,35 @@ impl Proof<'_> {
                 return Ok(factor);
             }
             if exponent > HIGH_POWER {
-                let products = goal.powers().map(|power| power.0).filter(|&x| self.unknowns.is_product(x));
+                let products = goal.powers().map(|power| power.unknown).filter(|&x| self.unknowns.is_product(x));
                 unknown = products.max().unwrap_or(top);
             }
         }
-        let highest = goal.powers().filter(|power| power.0 == unknown).map(|power| power.1).max().unwrap_or(0);
+
+        let exponents = goal.powers().filter(|power| power.unknown == unknown).map(|power| power.exponent);
+        let highest = exponents.max().unwrap_or(0);
         let value = self.unknowns.expansion(unknown, highest, self.effort)?.ok_or(Stop::GaveUp)?;
         goal.substituted(unknown, &value, self.effort)
     }
 }
 
 /// One step of pseudo-division by `relation`, which is zero, unless its leading coefficient may be zero too.
+///
+/// The result is that coefficient times the goal, less a multiple of the relation. So it is zero just when the goal is.
 fn cancel_leading(
     goal: &Polynomial,
     relation: &Polynomial,
     unknowns: &Unknowns,
     effort: &mut Effort,
 ) -> Work<Option<Polynomial>> {
-    let (top, degree) = relation.top().ok_or(Stop::GaveUp)?;
-    let lowered = Polynomial::term(&[(top, -degree)], 1);
+    let top = relation.top().ok_or(Stop::GaveUp)?;
+    let lowered = Polynomial::power(top.unknown, -top.exponent);
     let (relation_leading, relation_rest) = relation.clone().split_leading();
     let coefficient = relation_leading.times(&lowered, effort)?;
     if unknowns.seems_zero(&coefficient, effort)? {
         return Ok(None);
     }
+
     let (leading, rest) = goal.clone().split_leading();
     let multiple = leading.times(&lowered, effort)?.times(&relation_rest, effort)?;
     Ok(Some(rest.times(&coefficient, effort)?.minus(multiple)))

@@ -1,11 +1,11 @@
 //! Getting a root out of a goal.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use num_integer::Integer;
 
 use super::effort::{Effort, Stop, Work};
-use super::polynomial::{Monomial, Polynomial, Unknown};
+use super::polynomial::{Monomial, Polynomial, Power, Unknown};
 use super::unknowns::{Definition, Unknowns};
 
 /// How many terms are looked at for one that cancels a root.
@@ -22,11 +22,13 @@ pub(super) struct Root {
 impl Root {
     /// Brings every exponent of the root below its degree. A constant radicand's denominator is multiplied through.
     pub fn reduce(self, goal: Polynomial, unknowns: &Unknowns, effort: &mut Effort) -> Work<Polynomial> {
-        let (mut terms, mut highest) = (Vec::new(), 0);
+        let mut terms = Vec::new();
+        let mut highest = 0;
         for (exponent, coefficient) in goal.by_powers_of(self.unknown) {
             let (whole, rest) = exponent.div_rem(&self.degree);
-            let powers = [(self.unknown, rest), (self.radicand, whole)];
-            let monomial: Monomial = powers.into_iter().filter(|power| power.1 != 0).collect();
+            let powers =
+                [Power { unknown: self.unknown, exponent: rest }, Power { unknown: self.radicand, exponent: whole }];
+            let monomial: Monomial = powers.into_iter().filter(|power| power.exponent != 0).collect();
             terms.extend(coefficient.times(&Polynomial::term(&monomial, 1), effort)?.terms);
             highest = whole;
         }
@@ -40,21 +42,28 @@ impl Root {
     /// Multiplies the goal by its conjugates under one prime step of the root. Their product is proved not to be zero,
     /// so the result is zero just when the goal is.
     pub fn norm(self, goal: Polynomial, unknowns: &Unknowns, effort: &mut Effort) -> Work<Polynomial> {
-        let exponent_in = |monomial: &Monomial| monomial.first().filter(|x| x.0 == self.unknown).map_or(0, |x| x.1);
-        let step = goal.terms.iter().fold(self.degree, |step, term| step.gcd(&exponent_in(&term.0)));
+        let exponent_in = |monomial: &Monomial| {
+            monomial.first().filter(|power| power.unknown == self.unknown).map_or(0, |power| power.exponent)
+        };
+        // The goal holds only powers of `root^step`, which is itself a root of this order.
+        let step = goal.terms.iter().fold(self.degree, |step, (monomial, _)| step.gcd(&exponent_in(monomial)));
         let order = self.degree / step;
+
+        // Terms fall into classes by those powers, modulo a factor of the order.
         let classes = [2, 3].into_iter().find(|prime| order % prime == 0).unwrap_or(order);
-        let mut by_class = std::collections::BTreeMap::<i64, Polynomial>::new();
-        for term in goal.terms {
-            by_class.entry(exponent_in(&term.0) / step % classes).or_default().terms.push(term);
+        let mut by_class = BTreeMap::<i64, Polynomial>::new();
+        for (monomial, coefficient) in goal.terms {
+            let class = exponent_in(&monomial) / step % classes;
+            by_class.entry(class).or_default().terms.push((monomial, coefficient));
         }
         let parts: Vec<Polynomial> = by_class.into_values().collect();
+
         let norm = match &parts[..] {
             // `a^n = (-b)^n` gives `a = -b` if `n` is odd, or else if `a` is not `b`. Here `n` is odd or 2.
             [a, b] if classes % 2 == 1 || !unknowns.seems_zero(&a.clone().minus(b.clone()), effort)? => {
                 power(a, classes, effort)?.minus(power(&b.clone().negated(), classes, effort)?)
             }
-            // The cofactor is half the sum of the squares of the parts' differences.
+            // `a^3 + b^3 + c^3 - 3abc` is the goal times half the sum of the squares of the parts' differences.
             [a, b, c] if classes == 3 && !unknowns.seems_zero(&a.clone().minus(b.clone()), effort)? => {
                 let mixed = a.times(b, effort)?.times(c, effort)?.times(&Polynomial::constant(3), effort)?;
                 power(a, 3, effort)?.plus(power(b, 3, effort)?).plus(power(c, 3, effort)?).minus(mixed)
@@ -87,10 +96,11 @@ pub(super) fn partner(
         if may_cancel && unknowns.seems_zero(&part.clone().plus(term.clone()), effort)? {
             return Ok(Some(term));
         }
-        let can_open = |&(unknown, exponent): &(Unknown, i64)| {
+
+        let can_open = |&Power { unknown, exponent }: &Power| {
             exponent == 1 && matches!(unknowns.node(unknown).definition, Definition::Binary(..))
         };
-        let Some((unknown, _)) = term.powers().find(can_open) else { continue };
+        let Some(Power { unknown, .. }) = term.powers().find(can_open) else { continue };
         if let Some(value) = unknowns.expansion(unknown, 1, effort)?.filter(|value| value.denominator == 1) {
             pending.extend(term.substituted(unknown, &value, effort)?.terms);
         }

@@ -6,7 +6,7 @@ use num_integer::Integer;
 use num_traits::Signed;
 
 use super::effort::{Effort, Work};
-use super::polynomial::{Monomial, Polynomial, Unknown};
+use super::polynomial::{Monomial, Polynomial, Power};
 use super::unknowns::Unknowns;
 use crate::real::Enclosure;
 
@@ -23,16 +23,17 @@ pub(super) fn vanishing_part(
     effort: &mut Effort,
 ) -> Work<Option<[Polynomial; 2]>> {
     effort.spend(3.0 * goal.weight())?;
-    let mut sums = BTreeMap::<(Unknown, i64), Enclosure>::new();
-    for term in &goal.terms {
+    let mut sums = BTreeMap::<Power, Enclosure>::new();
+    for term @ (monomial, _) in &goal.terms {
         let value = unknowns.term_enclosure(term);
-        for &power in term.0.iter().filter(|power| unknowns.is_nonzero(power.0)) {
+        for &power in monomial.iter().filter(|power| unknowns.is_nonzero(power.unknown)) {
             sums.entry(power).and_modify(|sum| *sum = *sum + value).or_insert(value);
         }
     }
+
     let doubtful = sums.into_iter().rev().filter(|(_, sum)| sum.is_known() && sum.sign().is_none());
     for (power, _) in doubtful.take(MAX_PARTS_TRIED) {
-        let (part, rest) = goal.terms.iter().cloned().partition(|term| term.0.contains(&power));
+        let (part, rest) = goal.terms.iter().cloned().partition(|(monomial, _)| monomial.contains(&power));
         let [part, rest] = [part, rest].map(|terms| Polynomial { terms });
         if !rest.is_zero() && unknowns.seems_zero(&part, effort)? {
             return Ok(Some([rest, part]));
@@ -46,19 +47,24 @@ pub(super) fn vanishing_part(
 ///
 /// An identity between two iterations of a quadratic map comes back this way to what it was one step before.
 pub(super) fn linear_factor(goal: &Polynomial, unknowns: &Unknowns, effort: &mut Effort) -> Work<Option<Polynomial>> {
-    let Some((top, 2)) = goal.top().filter(|_| goal.terms.len() <= MAX_QUADRATIC_TERMS) else { return Ok(None) };
+    let Some(Power { unknown: top, exponent: 2 }) = goal.top().filter(|_| goal.terms.len() <= MAX_QUADRATIC_TERMS)
+    else {
+        return Ok(None);
+    };
     let mut coefficients: [Polynomial; 3] = Default::default();
     for (exponent, coefficient) in goal.clone().by_powers_of(top) {
         coefficients[exponent as usize] = coefficient;
     }
     let [c, b, a] = coefficients;
+
     let four_a = a.times(&Polynomial::constant(4), effort)?;
     let discriminant = b.times(&b, effort)?.minus(four_a.times(&c, effort)?);
     let Some(root) = discriminant.exact_square_root(effort)? else { return Ok(None) };
     if unknowns.seems_zero(&a, effort)? {
         return Ok(None);
     }
-    let slope = a.times(&Polynomial::term(&[(top, 1)], 2), effort)?.plus(b);
+
+    let slope = a.times(&Polynomial::multiple(top, 2), effort)?.plus(b);
     for factor in [slope.clone().plus(root.clone()), slope.minus(root)] {
         if unknowns.seems_zero(&factor, effort)? {
             return Ok(Some(factor));
@@ -70,14 +76,17 @@ pub(super) fn linear_factor(goal: &Polynomial, unknowns: &Unknowns, effort: &mut
 /// For a goal `a^n ± b^n` in monomials `a` and `b`, the factor `a ± b` that the signs point to, if it is a factor.
 pub(super) fn binomial_factor(goal: &Polynomial, unknowns: &Unknowns, effort: &mut Effort) -> Work<Option<Polynomial>> {
     let [(first, p), (second, q)] = &goal.terms[..] else { return Ok(None) };
-    let degree = goal.powers().fold(0, |degree, power| power.1.gcd(&degree));
+    let degree = goal.powers().fold(0, |degree, power| power.exponent.gcd(&degree));
     if degree < 2 || p.abs() != q.abs() {
         return Ok(None);
     }
     let [a, b] = [first, second].map(|monomial| {
-        let root: Monomial = monomial.iter().map(|&(unknown, exponent)| (unknown, exponent / degree)).collect();
+        let root: Monomial =
+            monomial.iter().map(|&power| Power { exponent: power.exponent / degree, ..power }).collect();
         Polynomial::term(&root, 1)
     });
+
+    // `a - b` divides `a^n - b^n`. `a + b` divides that for even `n`, and `a^n + b^n` for odd `n`.
     let are_opposite = unknowns.nonzero_sign(&a, effort)? != unknowns.nonzero_sign(&b, effort)?;
     let powers_are_opposite = are_opposite && degree % 2 == 1;
     let is_factor = powers_are_opposite == (p == q);

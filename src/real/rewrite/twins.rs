@@ -50,7 +50,7 @@ impl Linear {
         let Linear { core, scale, offset } = self;
         let cross = |a: Fraction, b: Fraction| i128::from(a.numerator) * i128::from(b.denominator);
         Quotient {
-            numerator: Polynomial::term(&[(core, 1)], cross(scale, offset))
+            numerator: Polynomial::multiple(core, cross(scale, offset))
                 .plus(Polynomial::constant(cross(offset, scale))),
             denominator: i128::from(scale.denominator) * i128::from(offset.denominator),
         }
@@ -59,7 +59,7 @@ impl Linear {
     /// What is zero just when `unknown` has this value.
     pub fn equation(self, unknown: Unknown) -> Polynomial {
         let value = self.value();
-        Polynomial::term(&[(unknown, 1)], value.denominator).minus(value.numerator)
+        Polynomial::multiple(unknown, value.denominator).minus(value.numerator)
     }
 }
 
@@ -73,6 +73,10 @@ enum Key {
 /// Guessed values, by unknown. Each involves at most one unknown, which is a lesser one.
 pub(super) type Twins = FxHashMap<Unknown, Linear>;
 
+/// Goes through the nodes from the deepest up, and compares each with the first that had one of its keys.
+///
+/// A node's *shape* is what it provably is as a linear function of a deeper node. A guess that two nodes are related is
+/// filed as one between the cores of their shapes, so that it serves every node with that core.
 pub(super) fn guess(unknowns: &Unknowns, effort: &mut Effort) -> Work<Twins> {
     let mut twins = Twins::default();
     let mut shapes = Vec::<Linear>::with_capacity(unknowns.nodes.len());
@@ -85,6 +89,7 @@ pub(super) fn guess(unknowns: &Unknowns, effort: &mut Effort) -> Work<Twins> {
             continue;
         }
         effort.spend((2 + multipliers.len()) as f64 * 3.0 * product_effort(unknowns.precision, 0))?;
+
         let mut propose = |a: Linear, b: Linear| -> Work<bool> {
             let (upper, lower) = if a.core >= b.core { (a, b) } else { (b, a) };
             let Some(twin) = upper.solved(lower).filter(|_| !twins.contains_key(&upper.core)) else { return Ok(false) };
@@ -92,12 +97,14 @@ pub(super) fn guess(unknowns: &Unknowns, effort: &mut Effort) -> Work<Twins> {
             twins.extend(is_plausible.then_some((upper.core, twin)));
             Ok(is_plausible)
         };
+
         let value = if unknowns.is_nonzero(unknown) { approximate(unknowns, unknown) } else { 0.0 };
         if let Some(offset) = Fraction::guess(value)
             && propose(shape, Linear { core: 0, scale: Fraction::ZERO, offset })?
         {
             continue;
         }
+
         for key in keys(&node.ball, &multipliers, unknowns.precision) {
             let earlier = *first_with_key.entry(key).or_insert(unknown);
             let earlier_shape = shapes[earlier as usize];
@@ -114,6 +121,7 @@ pub(super) fn guess(unknowns: &Unknowns, effort: &mut Effort) -> Work<Twins> {
     Ok(twins)
 }
 
+/// 1, and the odd parts of the constants nearest the top.
 fn multipliers(unknowns: &Unknowns) -> Vec<u64> {
     let constants = unknowns.nodes.iter().rev().filter_map(|node| node.constant());
     let integers = constants.flat_map(|x| [x.numerator, x.denominator]).map(i64::unsigned_abs).filter(|&n| n > 0);

@@ -5,10 +5,11 @@ use std::cmp::{Ordering, Reverse};
 
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
+use smallvec::SmallVec;
 
 use super::effort::{Effort, Stop, Work};
 use super::fraction::Fraction;
-use super::polynomial::{Polynomial, Quotient, Term, Unknown};
+use super::polynomial::{Polynomial, Power, Quotient, Term, Unknown};
 use crate::real::ball::Ball;
 use crate::real::evaluate::{apply, is_known_zero};
 use crate::real::integer::product_effort;
@@ -25,6 +26,7 @@ const MAX_FOLDED_EXPONENT: i64 = 64;
 
 pub(super) enum Definition {
     Constant(Fraction),
+    /// One that is too large for a `Constant`.
     Integer(BigInt),
     Binary(Operator, Unknown, Unknown),
     Root(u32, Unknown),
@@ -46,6 +48,7 @@ pub(super) struct Unknowns {
 }
 
 impl Unknowns {
+    /// `x` must be defined. It gives up if some divisor or radicand has no ball clear of zero at this precision.
     pub fn new(x: &Real, precision: u64, effort: &mut Effort) -> Work<Unknowns> {
         let affordable = ((effort.left / NODE_EFFORT) as u64).min(MAX_BYTES / (NODE_BYTES + precision / 8));
         let listed = Cell::new(0);
@@ -57,29 +60,19 @@ impl Unknowns {
         if listed.get() > affordable {
             return Err(Stop::OutOfEffort);
         }
+
         let mut unknown_at = vec![0; tape.steps.len()];
         let mut nodes = Vec::<Node>::with_capacity(tape.steps.len());
         for place in deepest_first(&tape) {
             let step = &tape.steps[place];
-            let operands: smallvec::SmallVec<[Unknown; 2]> = step.operands().map(|at| unknown_at[at]).collect();
-            let balls: smallvec::SmallVec<[&Ball; 2]> = operands.iter().map(|&x| &nodes[x as usize].ball).collect();
+            let operands: SmallVec<[Unknown; 2]> = step.operands().map(|at| unknown_at[at]).collect();
+            let balls: SmallVec<[&Ball; 2]> = operands.iter().map(|&x| &nodes[x as usize].ball).collect();
             let mut cost = 0.0;
             let ball = apply(step, &balls, precision, &mut cost).filter(Ball::is_in_range).ok_or(Stop::GaveUp)?;
             drop(balls);
             effort.spend(cost)?;
-            let definition = match (step.node.kind(), &operands[..]) {
-                _ if ball.sign() == Some(Ordering::Equal) => Definition::Constant(Fraction::ZERO),
-                (Kind::Small(n), _) => Definition::Constant(Fraction::whole(*n)),
-                (Kind::Big(n), _) => Definition::Integer((**n).clone()),
-                (Kind::Binary(op, ..), &[a, b]) => {
-                    let constants = nodes[a as usize].constant().zip(nodes[b as usize].constant());
-                    let folded = constants.and_then(|(a, b)| a.apply(*op, b));
-                    folded.map_or(Definition::Binary(*op, a, b), Definition::Constant)
-                }
-                (Kind::Root(degree, _), &[a]) => Definition::Root(*degree, a),
-                (Kind::Cosine(_) | Kind::PolynomialRoot(_), _) => Definition::Opaque,
-                _ => unreachable!("the tape is cut only at zeros"),
-            };
+
+            let definition = define(step.node.kind(), &operands, &ball, &nodes);
             unknown_at[place] = nodes.len() as Unknown;
             nodes.push(Node { definition, enclosure: ball.enclosure(), ball });
         }
@@ -102,7 +95,7 @@ impl Unknowns {
     pub fn operand(&self, unknown: Unknown, exponent: i64) -> Quotient {
         match self.node(unknown).constant().filter(|_| exponent <= MAX_FOLDED_EXPONENT) {
             Some(constant) => constant.into(),
-            None => Polynomial::term(&[(unknown, 1)], 1).into(),
+            None => Polynomial::unknown(unknown).into(),
         }
     }
 
@@ -114,12 +107,14 @@ impl Unknowns {
             Definition::Root(..) | Definition::Opaque => return Ok(None),
             Definition::Binary(op, a, b) => (op, a, b),
         };
+
         let left = self.operand(a, exponent);
         let right = match self.node(b).constant().filter(|_| exponent <= MAX_FOLDED_EXPONENT) {
             _ if op != Operator::Div => self.operand(b, exponent),
             Some(divisor) => Fraction::ONE.apply(op, divisor).ok_or(Stop::GaveUp)?.into(),
-            None => Polynomial::term(&[(b, -1)], 1).into(),
+            None => Polynomial::power(b, -1).into(),
         };
+
         let denominator = left.denominator * right.denominator;
         if self.is_product(unknown) {
             return Ok(Some(Quotient { numerator: left.numerator.times(&right.numerator, effort)?, denominator }));
@@ -134,10 +129,13 @@ impl Unknowns {
     pub fn nonzero_sign(&self, x: &Polynomial, effort: &mut Effort) -> Work<Option<Ordering>> {
         effort.spend(x.weight())?;
         if let [(monomial, coefficient)] = &x.terms[..] {
-            return Ok(monomial.iter().try_fold(coefficient.cmp(&BigInt::ZERO), |sign, &(unknown, exponent)| {
-                let factor = self.node(unknown).ball.sign().filter(|factor| factor.is_ne())?;
-                Some(if factor.is_lt() && exponent % 2 != 0 { sign.reverse() } else { sign })
-            }));
+            return Ok(monomial.iter().try_fold(
+                coefficient.cmp(&BigInt::ZERO),
+                |sign, &Power { unknown, exponent }| {
+                    let factor = self.node(unknown).ball.sign().filter(|factor| factor.is_ne())?;
+                    Some(if factor.is_lt() && exponent % 2 != 0 { sign.reverse() } else { sign })
+                },
+            ));
         }
         let sign = match self.enclosure(x).sign() {
             Some(sign) => Some(sign),
@@ -146,7 +144,7 @@ impl Unknowns {
         Ok(sign.filter(|sign| sign.is_ne()))
     }
 
-    /// Evidence, and no proof, that `x` is zero.
+    /// `true` is evidence, and no proof, that `x` is zero. `false` is a proof that it is not.
     pub fn seems_zero(&self, x: &Polynomial, effort: &mut Effort) -> Work<bool> {
         Ok(self.nonzero_sign(x, effort)?.is_none())
     }
@@ -158,7 +156,7 @@ impl Unknowns {
     pub fn term_enclosure(&self, (monomial, coefficient): &Term) -> Enclosure {
         let large = || Ball::of_integer(coefficient, 64).enclosure();
         let mut term = coefficient.to_i64().map_or_else(large, Enclosure::of_integer);
-        for &(unknown, exponent) in monomial {
+        for &Power { unknown, exponent } in monomial {
             if let Some(power) = by_squaring(self.node(unknown).enclosure, exponent.unsigned_abs(), |a, b| *a * *b) {
                 term = if exponent < 0 { term / power } else { term * power };
             }
@@ -175,21 +173,35 @@ impl Unknowns {
         };
         let mut sum = Ball::ZERO;
         for (monomial, coefficient) in &x.terms {
-            let products: u32 = monomial.iter().map(|power| 1 + 2 * power.1.unsigned_abs().ilog2()).sum();
+            let products: u32 = monomial.iter().map(|power| 1 + 2 * power.exponent.unsigned_abs().ilog2()).sum();
             effort.spend(f64::from(1 + products) * 2.0 * product_effort(precision, precision))?;
             let mut term = Ball::of_integer(coefficient, precision);
-            for &(unknown, exponent) in monomial {
+            for &Power { unknown, exponent } in monomial {
                 let base = Ok(self.node(unknown).ball.clone());
                 let power = by_squaring(base, exponent.unsigned_abs(), product).expect("no exponent is zero")?;
-                term = in_range(if exponent < 0 {
-                    term.div(&power, precision)
-                } else {
-                    Some(term.mul(&power, precision))
-                })?;
+                let next = if exponent < 0 { term.div(&power, precision) } else { Some(term.mul(&power, precision)) };
+                term = in_range(next)?;
             }
             sum = sum.add(&term, precision);
         }
         Ok(sum)
+    }
+}
+
+/// What a node is in terms of its operands, which are among `nodes`. An operation on constants is folded if it fits.
+fn define(kind: &Kind, operands: &[Unknown], ball: &Ball, nodes: &[Node]) -> Definition {
+    match (kind, operands) {
+        _ if ball.sign() == Some(Ordering::Equal) => Definition::Constant(Fraction::ZERO),
+        (Kind::Small(n), _) => Definition::Constant(Fraction::whole(*n)),
+        (Kind::Big(n), _) => Definition::Integer((**n).clone()),
+        (Kind::Binary(op, ..), &[a, b]) => {
+            let constants = nodes[a as usize].constant().zip(nodes[b as usize].constant());
+            let folded = constants.and_then(|(a, b)| a.apply(*op, b));
+            folded.map_or(Definition::Binary(*op, a, b), Definition::Constant)
+        }
+        (Kind::Root(degree, _), &[a]) => Definition::Root(*degree, a),
+        (Kind::Cosine(_) | Kind::PolynomialRoot(_), _) => Definition::Opaque,
+        _ => unreachable!("the tape is cut only at zeros"),
     }
 }
 
