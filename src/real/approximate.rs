@@ -61,6 +61,9 @@ impl Real {
         if low == high && low.abs() < 1e15 {
             return Ok(BigInt::from(low as i64));
         }
+
+        // The bounds are far less than 1 apart, so at most one integer lies between them. An exact comparison settles
+        // it.
         let (low, high) = self.scaled_bounds(GUARD_BITS)?;
         let (low, high) = (low >> GUARD_BITS, high >> GUARD_BITS);
         Ok(if low == high || self.compare(&high.clone().into())?.is_lt() { low } else { high })
@@ -98,10 +101,12 @@ impl Real {
         if self.sign()?.is_eq() {
             return Ok(with_point(&BigInt::ZERO, count as usize - 1));
         }
+
         // An enclosure that only just excludes zero tells the sign, but the value may be far smaller than its midpoint.
         let rough = self.enclosure().abs();
         let tells_size = rough.radius() < rough.mid() / 256.0;
         let estimate = if tells_size { rough.mid().log2() } else { self.relative_ball(8)?.mid_below().log2() };
+
         // Starting just under the true decimal exponent leaves only upward corrections.
         let mut exponent = (estimate * std::f64::consts::LOG10_2 - 0.4 - estimate.abs() * 1e-14).floor() as i64;
         let limit = integer::power_of_ten(count.into())?;

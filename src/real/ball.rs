@@ -34,6 +34,7 @@ impl Ball {
         Self { mantissa: n >> excess, exponent: excess as i64, radius }
     }
 
+    /// Cuts the mantissa to `precision` bits, and widens the ball by a unit if that lost anything.
     pub fn rounded(mut self, precision: u64) -> Self {
         let excess = self.mantissa.bits().saturating_sub(precision);
         if excess > 0 {
@@ -101,6 +102,7 @@ impl Ball {
         self
     }
 
+    /// The midpoint is below `2^top()` in size.
     fn top(&self) -> i64 {
         self.exponent + self.bits() as i64
     }
@@ -119,6 +121,8 @@ impl Ball {
         self.combine(other, precision, |a, b| a - b)
     }
 
+    /// A sum or difference, in a unit no finer than the precision needs. If that cuts the operands, each loses under a
+    /// unit.
     fn combine(&self, other: &Self, precision: u64, op: fn(BigInt, BigInt) -> BigInt) -> Self {
         let terms = || [self, other].into_iter().filter(|ball| !ball.mantissa.is_zero());
         let finest = terms().map(|ball| ball.exponent).min().unwrap_or(0);
@@ -148,6 +152,7 @@ impl Ball {
         let shift = (precision + other.bits()).saturating_sub(self.bits());
         let mantissa = integer::divide(&(&self.mantissa << shift), &other.mantissa);
         let exponent = self.exponent - other.exponent - shift as i64;
+
         let divisor = other.mid_below();
         let spread = self.radius + self.mid_above().over(divisor) * other.radius;
         // The divisor's points are at least `1 - share` times its midpoint, and `1/(1 - share) <= 1 + 2 share`.
@@ -171,6 +176,7 @@ impl Ball {
         shift += (self.exponent - shift) & 1;
         let mantissa = integer::sqrt(&(&self.mantissa << shift));
         let exponent = (self.exponent - shift) / 2;
+
         // The slope is `1/(sqrt(x) + sqrt(mid))`, and `sqrt(x) >= sqrt(mid) * (1 - share)`.
         let growth = Magnitude::two_to(0) + self.radius.over(self.mid_below());
         let spread = self.radius.over(Magnitude::below(&mantissa, exponent + 1)) * growth;
@@ -183,9 +189,12 @@ impl Ball {
         let one = Self::exact(BigInt::one(), 0);
         let excess =
             |y: &Self, bits: u64| Some(self.clone().rounded(bits).div(&y.pow(degree, bits), bits)?.sub(&one, bits));
+
+        // The start is a double, with the exponent divided apart so that it cannot overflow.
         let fraction = Magnitude::below(&self.mantissa, -(self.bits() as i64)).log2();
         let start = ((self.top().rem_euclid(d) as f64 + fraction) / d as f64).exp2();
         let mut y = Self::exact(BigInt::from((start * power_of_two(52)) as u64), self.top().div_euclid(d) - 52);
+
         let guard = u64::from(degree.ilog2()) + 4;
         let mut accurate = 49;
         while accurate < precision {
@@ -195,6 +204,7 @@ impl Ball {
             y = y.add(&step, bits);
             y.radius = Magnitude::ZERO;
         }
+
         let miss = excess(&y, precision + 2 * guard)?.reach();
         y.radius = (y.mid_above() * miss.shifted(1)).over(Magnitude::new(d as f64, 0));
         (miss < Magnitude::two_to(-1)).then(|| y.rounded(precision))
@@ -233,6 +243,7 @@ impl Ball {
         if self.top() > 1000 {
             return Enclosure::UNKNOWN;
         }
+
         let dropped = self.bits().saturating_sub(62);
         let leading = (self.mantissa.magnitude() >> dropped).to_u64().unwrap_or(0);
         let unit = power_of_two(self.exponent + dropped as i64);

@@ -19,6 +19,7 @@ const LEAST_GAIN: i64 = 2;
 /// the interval, and has opposite signs at its ends.
 #[derive(Clone)]
 pub(crate) struct Bracket {
+    /// The order of that derivative.
     pub(super) order: u32,
     /// The derivative's sign at the upper end.
     pub(super) slope: Ordering,
@@ -84,6 +85,7 @@ impl Bracket {
             effort += 2.0 * derivative.len() as f64 * integer::product_effort(precision, point.bits());
             evaluate_at(&derivative, &Ball::exact(point.clone(), exponent), precision)
         };
+
         let mut values = self.ends.each_ref().map(|end| value_at(end, self.exponent));
         while Budget::check().is_ok() {
             let rise = values[1].sub(&values[0], precision);
@@ -93,17 +95,21 @@ impl Bracket {
             }
             self.gain = self.gain.min(useful);
             self.make_room();
+
             let width = self.width();
-            let (centre, reach) = (self.guess(&values[0], &rise), &width >> self.gain);
+            let centre = self.guess(&values[0], &rise);
+            let reach = &width >> self.gain;
             for probe in [&centre - &reach, &centre + &reach] {
                 if self.ends[0] < probe && probe < self.ends[1] {
                     let value = value_at(&probe, self.exponent);
                     if let Some(sign) = value.sign().filter(|sign| sign.is_ne()) {
                         let end = usize::from(sign == self.slope);
-                        (self.ends[end], values[end]) = (probe, value);
+                        self.ends[end] = probe;
+                        values[end] = value;
                     }
                 }
             }
+
             match self.width() {
                 narrowed if narrowed <= reach * 2 => self.gain *= 2,
                 narrowed if narrowed == width && self.gain == LEAST_GAIN => break,

@@ -42,11 +42,16 @@ pub struct Cost {
 /// The figures that take more than counting: the paper's bounds, and the cost of a sign in its two models.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Figure {
+    /// The complexity: the bits of a leaf, and twice the sum of its operands' for any other node.
     C,
+    /// The product of the degrees of the roots.
     D,
+    /// The bit bound, `C D`.
     B,
+    /// The space and the time of a sign in the recursive model.
     S,
     T,
+    /// The time of a sign in the simple model.
     Simple,
 }
 
@@ -146,27 +151,34 @@ struct Recursive<N> {
 impl Cost {
     pub(crate) fn of(values: Vec<Real>) -> Cost {
         let tape = Tape::whole(&values);
-        let (mut roots, mut degree, mut bits) = (0, 1, 1);
+        let mut roots = 0;
+        let mut degree = 1;
+        let mut bits = 1;
         let mut heights: Vec<u64> = Vec::with_capacity(tape.steps.len());
         for step in &tape.steps {
             heights.push(step.operands().map(|operand| heights[operand] + 1).max().unwrap_or(0));
             match step.node.kind() {
                 Kind::Small(n) => bits = bits.max((u64::BITS - n.unsigned_abs().leading_zeros()).into()),
                 Kind::Big(n) => bits = bits.max(n.bits()),
-                kind if let Some(d) = kind.root_degree() => (roots, degree) = (roots + 1, degree.max(d.into())),
+                kind if let Some(d) = kind.root_degree() => {
+                    roots += 1;
+                    degree = degree.max(d.into());
+                }
                 _ => {}
             }
         }
-        let (height, nodes) = (heights.iter().copied().max().unwrap_or(0), heights.len() as u64);
+        let height = heights.iter().copied().max().unwrap_or(0);
+        let nodes = heights.len() as u64;
         Cost { height, roots, degree, bits, nodes, values }
     }
 
     pub(crate) fn figure(&self, figure: Figure) -> Result<BigInt, Limit> {
         integer::check_size(self.figure_log2(figure)? as u64)?;
         match figure {
-            Figure::Simple => Ok(integer::power(&(32 * self.degree).into(), 2 * (self.roots + self.height) + 6)?
-                * self.bits
-                * self.bits),
+            Figure::Simple => {
+                let power = integer::power(&(32 * self.degree).into(), 2 * (self.roots + self.height) + 6)?;
+                Ok(power * self.bits * self.bits)
+            }
             _ => self.count(figure),
         }
     }
@@ -218,32 +230,41 @@ fn recursive_model<N: Count>(tape: &Tape, degrees: &[u32]) -> Result<Vec<Recursi
         Budget::check()?;
         let complexity = complexity_of(step.node, &operands.iter().map(|x| &x.complexity).collect::<Vec<_>>());
         Ok(match (step.node.kind(), operands) {
-            (Kind::Binary(op, ..), [a, b]) => {
-                let roots = unite(&a.roots, &b.roots, degrees);
-                let bound = complexity.times(&roots.degree);
-                let (first, second, carry) = match op {
-                    Operator::Add | Operator::Sub => (N::of(1), N::of(1), 1),
-                    Operator::Mul => (bound.clone(), bound, 0),
-                    Operator::Div => (bound.clone(), bound.scaled(2).plus(&N::of(2)), 0),
-                };
-                let space = a.space.after(&first).plus(&b.space.after(&second)).plus(&Affine::constant(N::of(carry)));
-                let time = a.time.after(&first).plus(&b.time.after(&second)).plus(&space);
-                Recursive { complexity, roots, space, time }
-            }
+            (Kind::Binary(op, ..), [a, b]) => binary(*op, a, b, complexity, degrees),
             (kind, _) if let Some(degree) = kind.root_degree() => {
-                let (d, a) = (u64::from(degree), together(operands, degrees));
-                let members = Rc::new(&*a.roots.members | &(BigInt::one() << next_root));
-                next_root += 1usize;
-                let space = Affine { slope: a.space.slope.scaled(2 * d).plus(&N::of(3 * d)), ..a.space.clone() };
-                let time = Affine {
-                    slope: a.time.slope.scaled(2 * d).plus(&space.slope.scaled(d)),
-                    offset: a.time.offset.plus(&space.offset.scaled(d)),
-                };
-                Recursive { complexity, roots: Roots { members, degree: a.roots.degree.scaled(d) }, space, time }
+                let figures = root(degree.into(), next_root, &together(operands, degrees), complexity);
+                next_root += 1;
+                figures
             }
             _ => leaf(complexity),
         })
     })
+}
+
+fn binary<N: Count>(op: Operator, a: &Recursive<N>, b: &Recursive<N>, complexity: N, degrees: &[u32]) -> Recursive<N> {
+    let roots = unite(&a.roots, &b.roots, degrees);
+    let bound = complexity.times(&roots.degree);
+    // How many more bits each operand must have than the result.
+    let [more_of_a, more_of_b] = match op {
+        Operator::Add | Operator::Sub => [N::of(1), N::of(1)],
+        Operator::Mul => [bound.clone(), bound],
+        Operator::Div => [bound.clone(), bound.scaled(2).plus(&N::of(2))],
+    };
+    let carry = Affine::constant(N::of(matches!(op, Operator::Add | Operator::Sub).into()));
+    let space = a.space.after(&more_of_a).plus(&b.space.after(&more_of_b)).plus(&carry);
+    let time = a.time.after(&more_of_a).plus(&b.time.after(&more_of_b)).plus(&space);
+    Recursive { complexity, roots, space, time }
+}
+
+/// A root of degree `d`, with this `number` among the tape's roots.
+fn root<N: Count>(d: u64, number: usize, radicand: &Recursive<N>, complexity: N) -> Recursive<N> {
+    let members = Rc::new(&*radicand.roots.members | &(BigInt::one() << number));
+    let space = Affine { slope: radicand.space.slope.scaled(2 * d).plus(&N::of(3 * d)), ..radicand.space.clone() };
+    let time = Affine {
+        slope: radicand.time.slope.scaled(2 * d).plus(&space.slope.scaled(d)),
+        offset: radicand.time.offset.plus(&space.offset.scaled(d)),
+    };
+    Recursive { complexity, roots: Roots { members, degree: radicand.roots.degree.scaled(d) }, space, time }
 }
 
 fn leaf<N: Count>(complexity: N) -> Recursive<N> {
@@ -263,6 +284,7 @@ fn together<N: Count>(operands: &[&Recursive<N>], degrees: &[u32]) -> Recursive<
     })
 }
 
+/// The roots below either of two nodes. One that is below both counts once.
 fn unite<N: Count>(a: &Roots<N>, b: &Roots<N>, degrees: &[u32]) -> Roots<N> {
     let (large, small) = if a.degree >= b.degree { (a, b) } else { (b, a) };
     if Rc::ptr_eq(&large.members, &small.members) || small.members.bits() == 0 {

@@ -93,9 +93,17 @@ pub(super) struct Prover {
     allowance: f64,
     spent: f64,
     rewriter: Rewriter,
+    /// What decided the last sign.
     method: Method,
     /// The separation bound of the last value that needed one.
-    bound: Option<(usize, f64)>,
+    bound: Option<KnownBound>,
+}
+
+#[derive(Clone, Copy)]
+struct KnownBound {
+    /// The identity of the node that it is for.
+    node: usize,
+    bits: f64,
 }
 
 impl Prover {
@@ -138,6 +146,7 @@ impl Prover {
             if let Some(answer) = accept(self, pass.ball.as_ref())? {
                 return Ok(answer);
             }
+
             // The next round costs at least twice this one, and the exact methods have their shares of that.
             PATIENCE_LEFT.set(PATIENCE_LEFT.get() - 2.0 * (pass.effort + shares));
             if PATIENCE_LEFT.get() < 0.0 {
@@ -154,6 +163,7 @@ impl Prover {
         ALGEBRA_SHARE * effort + self.rewriter.earn(effort)
     }
 
+    /// `x` must be known to be defined.
     fn rewrite(&mut self, x: &Real) -> Result<(), Limit> {
         if x.known_sign().is_none() && self.rewriter.proves_zero(x, self.precision)? {
             algebra::abandon();
@@ -163,11 +173,11 @@ impl Prover {
         Ok(())
     }
 
+    /// `x` need not be known to be defined, since a form proves that too.
     fn examine(&mut self, x: &Real) -> Result<(), Limit> {
         let before = self.allowance;
-        if x.read_notes(|notes| notes.algebra_is_done.then_some(())).is_none()
-            && algebra::examine(x, self.precision, &mut self.allowance)?
-        {
+        let is_done = x.read_notes(|notes| notes.algebra_is_done.then_some(())).is_some();
+        if !is_done && algebra::examine(x, self.precision, &mut self.allowance)? {
             x.write_notes(|notes| notes.algebra_is_done = true);
         }
         self.spent += before - self.allowance;
@@ -186,6 +196,7 @@ impl Prover {
         {
             path.push(factor);
         }
+
         let core = path.pop().unwrap_or(x);
         if let Status::Signed(sign) = core.kind().infer_status() {
             core.record_sign(sign);
@@ -193,6 +204,9 @@ impl Prover {
             self.examine(core)?;
             self.rewrite(core)?;
         }
+
+        // No divisor in a defined value is zero. So a factor that is zero is above the line, and makes each product
+        // zero.
         let is_zero = core.known_sign() == Some(Ordering::Equal);
         for product in path.into_iter().rev() {
             match product.kind().infer_status() {
@@ -204,13 +218,29 @@ impl Prover {
         Ok(())
     }
 
+    /// Whether all of the ball is nearer to zero than `x` can be without being zero.
     fn is_below_separation(&mut self, x: &Real, ball: &Ball) -> bool {
         let bits = match self.bound {
-            Some((identity, bits)) if identity == x.identity() => bits,
+            Some(known) if known.node == x.identity() => known.bits,
             _ => separation_bits(x),
         };
-        self.bound = Some((x.identity(), bits));
+        self.bound = Some(KnownBound { node: x.identity(), bits });
         (ball.reach().ceiling_exponent() as f64) < -bits - 1.0
+    }
+
+    /// Counts a sign that has been proved, and sets what algebra starts with on the next.
+    fn note_success(self, sign: Ordering) {
+        let Prover { method, precision, spent, rewriter, .. } = self;
+        meter::note_step(method.into());
+        let worthwhile = match method {
+            Method::Algebra => spent,
+            // Algebra keeps its results, so it is the cheaper on a crowd of ties if it can do them at all.
+            Method::Rewriting => rewriter.spent / 2.0,
+            Method::Balls | Method::SeparationBound => 0.0,
+        };
+        let worthwhile = worthwhile.min(100.0 * ALGEBRA_ADVANCE);
+        RECENT_EFFORT.set((0.8 * RECENT_EFFORT.get()).max(2.0 * worthwhile));
+        TALLY.with_borrow_mut(|tally| tally.count(Proof { sign, method, precision }));
     }
 
     /// Records the sign of `x`, whose ball holds zero, if a step past balls can find it.
@@ -221,6 +251,20 @@ impl Prover {
             x.record_sign(Ordering::Equal);
         }
         Ok(())
+    }
+}
+
+impl Tally {
+    fn count(&mut self, proof: Proof) {
+        self.highest_precision = self.highest_precision.max(proof.precision);
+        match proof.method {
+            Method::Balls => self.by_balls += 1,
+            Method::Algebra | Method::Rewriting => self.by_algebra += 1,
+            Method::SeparationBound => self.by_bound += 1,
+        }
+        if self.first_proofs.len() < PROOFS_KEPT {
+            self.first_proofs.push(proof);
+        }
     }
 }
 
@@ -248,27 +292,7 @@ impl Real {
             }
             Ok(self.known_sign())
         })?;
-        let Prover { method, precision, spent, rewriter, .. } = prover;
-        meter::note_step(method.into());
-        let worthwhile = match method {
-            Method::Algebra => spent,
-            // Algebra keeps its results, so it is the cheaper on a crowd of ties if it can do them at all.
-            Method::Rewriting => rewriter.spent / 2.0,
-            Method::Balls | Method::SeparationBound => 0.0,
-        };
-        let worthwhile = worthwhile.min(100.0 * ALGEBRA_ADVANCE);
-        RECENT_EFFORT.set((0.8 * RECENT_EFFORT.get()).max(2.0 * worthwhile));
-        TALLY.with_borrow_mut(|tally| {
-            tally.highest_precision = tally.highest_precision.max(precision);
-            *match method {
-                Method::Balls => &mut tally.by_balls,
-                Method::Algebra | Method::Rewriting => &mut tally.by_algebra,
-                Method::SeparationBound => &mut tally.by_bound,
-            } += 1;
-            if tally.first_proofs.len() < PROOFS_KEPT {
-                tally.first_proofs.push(Proof { sign, method, precision });
-            }
-        });
+        prover.note_success(sign);
         Ok(sign)
     }
 }

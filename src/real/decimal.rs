@@ -34,8 +34,12 @@ impl fmt::Display for DecimalError {
     }
 }
 
+/// Whether `text` begins with a minus sign, and what follows its sign.
 fn split_sign(text: &str) -> (bool, &str) {
-    text.strip_prefix('-').map_or_else(|| (false, text.strip_prefix('+').unwrap_or(text)), |rest| (true, rest))
+    match text.strip_prefix('-') {
+        Some(rest) => (true, rest),
+        None => (false, text.strip_prefix('+').unwrap_or(text)),
+    }
 }
 
 impl FromStr for Decimal {
@@ -43,19 +47,21 @@ impl FromStr for Decimal {
 
     fn from_str(text: &str) -> Result<Self, DecimalError> {
         let (negative, text) = split_sign(text);
-        let (number, exponent) = match text.bytes().position(|byte| byte | 0x20 == b'e') {
+        let (number, (is_exponent_negative, exponent_digits)) = match text.bytes().position(|byte| byte | 0x20 == b'e')
+        {
             Some(at) => (&text[..at], split_sign(&text[at + 1..])),
             None => (text, (false, "0")),
         };
         let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
         let spelled = || whole.bytes().chain(fraction.bytes());
         if whole.len() + fraction.len() == 0
-            || exponent.1.is_empty()
-            || !spelled().chain(exponent.1.bytes()).all(|byte| byte.is_ascii_digit())
+            || exponent_digits.is_empty()
+            || !spelled().chain(exponent_digits.bytes()).all(|byte| byte.is_ascii_digit())
         {
             return Err(DecimalError::NotANumber);
         }
-        let size = exponent.1.parse::<i64>().ok().filter(|&size| size <= MAX_EXPONENT);
+
+        let size = exponent_digits.parse::<i64>().ok().filter(|&size| size <= MAX_EXPONENT);
         let size = size.ok_or(DecimalError::ExponentTooLarge)?;
         let digits = match whole.len() + fraction.len() {
             ..=19 => spelled().fold(0u64, |value, digit| value * 10 + u64::from(digit - b'0')).into(),
@@ -63,7 +69,7 @@ impl FromStr for Decimal {
         };
         Ok(Decimal {
             digits: if negative { -digits } else { digits },
-            exponent: if exponent.0 { -size } else { size } - fraction.len() as i64,
+            exponent: if is_exponent_negative { -size } else { size } - fraction.len() as i64,
         })
     }
 }
@@ -83,7 +89,8 @@ impl Decimal {
             let (sign, magnitude) = self.digits.into_parts();
             let mut rest = BigInt::from(magnitude);
             self.exponent += integer::remove_factor(&mut rest, &BigInt::from(10)) as i64;
-            self.digits = BigInt::from_biguint(sign, rest.into_parts().1);
+            let (_, rest_magnitude) = rest.into_parts();
+            self.digits = BigInt::from_biguint(sign, rest_magnitude);
         }
         self
     }

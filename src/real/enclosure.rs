@@ -129,7 +129,10 @@ impl Enclosure {
             Some(Ordering::Greater) => {
                 let guess = |x: f64| x.powf(1.0 / f64::from(degree));
                 let margin = (guess(self.mid).ln().abs() + 8.0) * f64::EPSILON;
-                let (low, high) = (guess(self.lower()) * (1.0 - margin), guess(self.upper()) * (1.0 + margin));
+                let low = guess(self.lower()) * (1.0 - margin);
+                let high = guess(self.upper()) * (1.0 + margin);
+
+                // `powf` is not trusted, so the powers of both bounds are compared with the radicand.
                 let side = |bound: f64| Self::exact(bound).pow(degree).compare(self);
                 let proved = low > 0.0 && side(low) == Some(Ordering::Less) && side(high) == Some(Ordering::Greater);
                 if proved { Self::between(low, high) } else { Self::UNKNOWN }
@@ -193,9 +196,11 @@ impl Add for Enclosure {
     type Output = Self;
     #[inline]
     fn add(self, other: Self) -> Self {
-        let (mid, spread) = (self.mid + other.mid, self.radius + other.radius);
+        let mid = self.mid + other.mid;
+        let spread = self.radius + other.radius;
         if spread == 0.0 {
-            return Self { mid, radius: two_sum(self.mid, other.mid).1.abs() };
+            let (_, error) = two_sum(self.mid, other.mid);
+            return Self { mid, radius: error.abs() };
         }
         Self::around(mid, spread)
     }

@@ -2,7 +2,9 @@
 
 /// `base^exponent`, or `None` for the exponent 0. Run-time and static costs both follow this order of products.
 pub(crate) fn by_squaring<T: Clone>(base: T, exponent: u64, mut multiply: impl FnMut(&T, &T) -> T) -> Option<T> {
-    let (mut square, mut rest, mut product) = (base, exponent, None);
+    let mut square = base;
+    let mut rest = exponent;
+    let mut product = None;
     while rest > 0 {
         if rest & 1 == 1 {
             product = Some(product.map_or_else(|| square.clone(), |product| multiply(&product, &square)));

@@ -35,8 +35,10 @@ impl Real {
         let has_roots = Tape::whole([self]).steps.iter().any(|step| step.node.kind().root_degree().is_some());
         match algebra::fraction(self, if has_roots { algebra::DISPLAY_EFFORT } else { f64::INFINITY })? {
             None if has_roots => {
+                // A fraction `p/q` is a convergent of every number within `1/2q^2` of it.
                 let bits = 2 * MAX_GUESSED_BITS + 64;
-                let (above, below) = last_convergent(self.scaled_bounds(bits)?.0, BigInt::one() << bits);
+                let (scaled, _) = self.scaled_bounds(bits)?;
+                let Convergent { above, below } = last_convergent(scaled, BigInt::one() << bits);
                 let is_equal = (self * Real::from(below.clone())).compare(&above.clone().into())?.is_eq();
                 Ok(is_equal.then_some((above, below)))
             }
@@ -45,16 +47,24 @@ impl Real {
     }
 }
 
+struct Convergent {
+    above: BigInt,
+    below: BigInt,
+}
+
 /// Of the continued fraction of `above / below`, the last convergent whose denominator is short enough.
-fn last_convergent(mut above: BigInt, mut below: BigInt) -> (BigInt, BigInt) {
-    let (mut earlier, mut latest) = ((BigInt::zero(), BigInt::one()), (BigInt::one(), BigInt::zero()));
+fn last_convergent(mut above: BigInt, mut below: BigInt) -> Convergent {
+    let mut earlier = Convergent { above: BigInt::zero(), below: BigInt::one() };
+    let mut latest = Convergent { above: BigInt::one(), below: BigInt::zero() };
     while !below.is_zero() {
         let (term, rest) = above.div_mod_floor(&below);
-        let next = (&term * &latest.0 + &earlier.0, term * &latest.1 + &earlier.1);
-        if next.1.bits() > MAX_GUESSED_BITS {
+        let next =
+            Convergent { above: &term * &latest.above + &earlier.above, below: term * &latest.below + &earlier.below };
+        if next.below.bits() > MAX_GUESSED_BITS {
             break;
         }
-        (earlier, latest, above, below) = (latest, next, below, rest);
+        earlier = std::mem::replace(&mut latest, next);
+        above = std::mem::replace(&mut below, rest);
     }
     latest
 }

@@ -68,6 +68,7 @@ pub(crate) fn check_size(bits: u64) -> Result<(), Limit> {
 }
 
 pub(crate) fn power(base: &BigInt, exponent: u64) -> Result<BigInt, Limit> {
+    // For 0, 1 and -1, only the parity of a positive exponent matters.
     if base.bits() <= 1 {
         return Ok(base.pow(if exponent == 0 { 0 } else { 2 - (exponent % 2) as u32 }));
     }
@@ -133,7 +134,8 @@ pub(crate) fn parse_digits(digits: &str) -> Option<BigInt> {
 
 /// Roughly the nanoseconds that a product of two such integers takes. It paces balls against algebra.
 pub(crate) fn product_effort(a_bits: u64, b_bits: u64) -> f64 {
-    let (short, long) = ((a_bits.min(b_bits) / 64 + 1) as f64, (a_bits.max(b_bits) / 64 + 1) as f64);
+    let short = (a_bits.min(b_bits) / 64 + 1) as f64;
+    let long = (a_bits.max(b_bits) / 64 + 1) as f64;
     60.0 + long * short.min(6.0 * short.sqrt()).min(300.0)
 }
 

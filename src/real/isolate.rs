@@ -67,12 +67,14 @@ impl Real {
                 coefficient.sign()?;
             }
         }
+
         let mut polynomial = coefficients;
         while let [lower @ .., leading] = polynomial
             && leading.sign()?.is_eq()
         {
             polynomial = lower;
         }
+
         match polynomial {
             [] => Err(RootsError::ZeroPolynomial),
             [constant, slope] => Ok(vec![-constant / slope]),
@@ -102,7 +104,8 @@ fn roots_between(polynomial: &[Real], critical_points: &[Real]) -> Result<Vec<Re
     let (leading, lower) = polynomial.split_last().expect("the polynomial is not zero");
     let sign_far_right = leading.sign()?;
     let mut left_sign = if lower.len() % 2 == 0 { sign_far_right } else { sign_far_right.reverse() };
-    let (mut left, mut brackets) = (None, Vec::new());
+    let mut left = None;
+    let mut brackets = Vec::new();
     for right in critical_points.iter().map(Some).chain([None]) {
         Budget::check()?;
         let value_at = |point| lower.iter().rev().fold(leading.clone(), |sum, coefficient| sum * point + coefficient);
@@ -114,12 +117,15 @@ fn roots_between(polynomial: &[Real], critical_points: &[Real]) -> Result<Vec<Re
             _ if right_sign == left_sign.reverse() => brackets.push(bracket(polynomial, [left, right], right_sign)?),
             _ => {}
         }
-        (left, left_sign) = (right, right_sign);
+        left = right;
+        left_sign = right_sign;
     }
     Ok((0..).zip(brackets).map(|(index, bracket)| pool::polynomial_root(polynomial, index, bracket)).collect())
 }
 
 /// A bracket for the one root between two neighbouring critical points, where `None` stands for infinity.
+///
+/// Its ends lie strictly between those points, so the polynomial is monotone on it. Balls prove the signs at its ends.
 fn bracket(polynomial: &[Real], limits: [Option<&Real>; 2], slope: Ordering) -> Result<Bracket, Error> {
     let mut precision = FIRST_PRECISION;
     loop {
@@ -127,12 +133,14 @@ fn bracket(polynomial: &[Real], limits: [Option<&Real>; 2], slope: Ordering) -> 
         let coefficients = polynomial.iter().map(ball).collect::<Result<Vec<_>, _>>()?;
         let [left, right] = limits.map(|limit| limit.map(ball).transpose());
         let (left, right) = (left?, right?);
+
         // The upper end is found as the mirror image of a lower one.
         let lows = lower_ends(left.clone(), right.clone(), precision);
         let highs = lower_ends(right.map(Ball::negated), left.map(Ball::negated), precision);
         let has_sign = |point: &Ball, sign| evaluate_at(&coefficients, point, precision).sign() == Some(sign);
         let low = lows.into_iter().find(|point| has_sign(point, slope.reverse()));
         let high = highs.into_iter().map(Ball::negated).find(|point| has_sign(point, slope));
+
         if let Some((low, high)) = low.zip(high)
             && let Some(bracket) = Bracket::new([&low, &high], slope)?
         {
@@ -147,7 +155,8 @@ fn lower_ends(left: Option<Ball>, right: Option<Ball>, precision: u64) -> Vec<Ba
     if let Some(left) = left {
         let unit = (left.reach().shifted(-(precision as i64)) + left.radius()).ceiling_exponent();
         let unit = if left.reach().is_zero() { -(precision as i64) } else { unit };
-        return vec![Ball::exact(left.bounds(unit).1 + 1, unit)];
+        let (_, high) = left.bounds(unit);
+        return vec![Ball::exact(high + 1, unit)];
     }
     let size = right.map_or(0, |right| right.reach().ceiling_exponent().max(0));
     (0..precision.ilog2()).map(|doublings| Ball::exact((-1).into(), size + (1 << doublings))).collect()

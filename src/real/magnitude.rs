@@ -4,12 +4,14 @@ use std::ops::{Add, Mul};
 
 use num_bigint::BigInt;
 
+/// These factors outweigh the roundings of one operation, in one direction or the other.
 const UP: f64 = 1.0 + 4.0 * f64::EPSILON;
 const DOWN: f64 = 1.0 - 4.0 * f64::EPSILON;
 
 /// `fraction * 2^exponent` with the fraction in `[1, 2)`, or zero. Arithmetic rounds up.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) struct Magnitude {
+    /// It comes first, so that the derived order is that of the values.
     exponent: i64,
     fraction: f64,
 }
@@ -48,7 +50,8 @@ impl Magnitude {
     fn leading(n: &BigInt, exponent: i64, rounding: f64) -> Self {
         let mut words = n.iter_u64_digits();
         let count = words.len() as i64;
-        let (high, low) = (words.next_back().unwrap_or(0), words.next_back().unwrap_or(0));
+        let high = words.next_back().unwrap_or(0);
+        let low = words.next_back().unwrap_or(0);
         Self::new((high as f64 + low as f64 * power_of_two(-64)) * rounding, exponent + 64 * (count - 1))
     }
 

@@ -1,6 +1,48 @@
 //! Exact real numbers: the expression RAM of *Finding Closed Quasigeodesics on Convex Polyhedra*.
 //!
-//! This folder knows nothing of geometry or of the language.
+//! A number is a node of a hash-consed DAG, and building one only encloses it in doubles. Where that does not tell its
+//! sign, the expression is evaluated in ball arithmetic at doubling precision, which proves every non-zero in time.
+//! Between those passes exact algebra and rewriting try to prove a zero, and a separation bound proves it in the end.
+//! What is proved is recorded on the nodes. This folder knows nothing of geometry or of the language.
+//!
+//! Building a number:
+//!
+//! - `decimal.rs` reads decimal text exactly.
+//! - `operators.rs` has the conversions and the arithmetic operators.
+//! - `folds.rs` fixes the order of the operations in a power or a long sum.
+//! - `isolate.rs` finds the real roots of a polynomial.
+//! - `pool.rs` keeps one node for each expression, and frees those that are no longer used.
+//! - `dag.rs` is the node, with all that is known of it.
+//! - `enclosure.rs` is the interval of doubles that each node gets.
+//!
+//! Deciding a sign:
+//!
+//! - `decide.rs` runs the rounds, and shares the effort among the methods.
+//! - `tape.rs` lays a DAG out in a line, so that no pass recurses.
+//! - `evaluate.rs` is one pass of ball arithmetic.
+//! - `ball.rs` is that arithmetic.
+//! - `magnitude.rs` has the upper bounds that are the radii of balls.
+//! - `integer.rs` has the operations on big integers, and what they cost.
+//! - `bracket.rs` narrows the interval round a root of a polynomial.
+//! - `cosine.rs` encloses the cosine of a fraction of a turn.
+//! - `algebra/` proves zeros from the bottom up, in a number field.
+//! - `rewrite/` proves them from the top down.
+//! - `separation.rs` bounds how small a non-zero can be.
+//! - `budget.rs` limits the time, and `error.rs` says why there is no answer.
+//! - `meter.rs` counts signs for a profile.
+//!
+//! Other questions:
+//!
+//! - `approximate.rs` gives bounds, floors and digits.
+//! - `wide.rs` encloses to about 100 bits without building nodes.
+//! - `fraction.rs` gives a rational in lowest terms.
+//! - `text.rs` writes a number for a reader or for a file.
+//! - `cost.rs` measures an expression as the paper does.
+//! - `uniquify.rs` merges roots of equal value.
+//! - `portable.rs` carries expressions to another thread.
+//!
+//! Two circles are real. Every file adds to or uses [`Real`], which is defined here. And a node caches the ball and the
+//! form that `evaluate.rs` and `algebra/` compute from nodes.
 
 mod algebra;
 mod approximate;
@@ -35,8 +77,6 @@ mod wide;
 
 use std::cmp::Ordering;
 use std::rc::Rc;
-
-use num_bigint::BigInt;
 
 pub(crate) use approximate::with_point;
 pub use budget::{Budget, Limit};
@@ -110,6 +150,7 @@ impl Real {
             Some(power) if exponent < 0 => 1 / power,
             Some(power) => power,
             None if self.is_known_defined() => Real::from(1),
+            // The zeroth power of an undefined value must stay undefined.
             None => 1 + Real::from(0) * self,
         }
     }
@@ -117,8 +158,9 @@ impl Real {
     /// The power with a rational exponent `p/q`, as the `p`-th power of a `q`-th root.
     /// `None` if the exponent is not found to be a fraction of machine words.
     pub(crate) fn rational_power(&self, exponent: &Real) -> Result<Option<Real>, Error> {
-        let small = |(p, q): (BigInt, BigInt)| Some((i64::try_from(p).ok()?, u32::try_from(q).ok()?));
-        Ok(exponent.as_fraction()?.and_then(small).map(|(p, q)| if q == 1 { self.pow(p) } else { self.root(q).pow(p) }))
+        let Some((p, q)) = exponent.as_fraction()? else { return Ok(None) };
+        let (Ok(p), Ok(q)) = (i64::try_from(p), u32::try_from(q)) else { return Ok(None) };
+        Ok(Some(if q == 1 { self.pow(p) } else { self.root(q).pow(p) }))
     }
 
     /// O2: how the value compares with zero.

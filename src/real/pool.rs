@@ -2,6 +2,9 @@
 //!
 //! The pool holds its nodes in the order they were built. A sweep goes from newest to oldest and drops those that
 //! nothing else holds, so it frees a whole dead expression without recursion. Most sweeps look only at young nodes.
+//!
+//! An operation is looked up from its newest operand, which remembers its first user. Most nodes have one user, so most
+//! look-ups need no hash table. A sweep renumbers the slots that it keeps, and so files those nodes again.
 
 use std::cell::RefCell;
 use std::hash::Hash;
@@ -20,9 +23,28 @@ const NODE_BYTES: usize = 80;
 const NURSERY_BYTES: usize = 1 << 20;
 const NO_USER: u32 = u32::MAX;
 
-/// Two operand slots and an operator, or a slot, a degree and `ROOT`.
-type Key = (u32, u32, u8);
+/// Tells an operation from all others, for as long as its operands keep their slots.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key {
+    first_slot: u32,
+    second_slot_or_degree: u32,
+    /// An [`Operator`], or [`ROOT`].
+    operation: u8,
+}
+
 const ROOT: u8 = 4;
+
+impl Key {
+    #[inline]
+    fn binary(op: Operator, a: &Real, b: &Real) -> Key {
+        Key { first_slot: a.0.slot.get(), second_slot_or_degree: b.0.slot.get(), operation: op as u8 }
+    }
+
+    #[inline]
+    fn root(degree: u32, a: &Real) -> Key {
+        Key { first_slot: a.0.slot.get(), second_slot_or_degree: degree, operation: ROOT }
+    }
+}
 
 /// Slots by key. Old and young nodes are kept apart, so that a young sweep leaves the old table alone.
 struct Table<K> {
@@ -64,6 +86,7 @@ struct Pool {
     /// What the last full sweep kept, and what has been kept or cached since.
     settled_bytes: usize,
     promoted_bytes: usize,
+    /// How many nodes have ever been made.
     built: u64,
 }
 
@@ -80,8 +103,8 @@ fn newest<'a>(a: &'a Real, b: &'a Real) -> &'a Real {
 #[inline]
 fn key_of(kind: &Kind) -> Option<(Key, &Real)> {
     match kind {
-        Kind::Binary(op, a, b) => Some(((a.0.slot.get(), b.0.slot.get(), *op as u8), newest(a, b))),
-        Kind::Root(degree, a) => Some(((a.0.slot.get(), *degree, ROOT), a)),
+        Kind::Binary(op, a, b) => Some((Key::binary(*op, a, b), newest(a, b))),
+        Kind::Root(degree, a) => Some((Key::root(*degree, a), a)),
         Kind::Small(_) | Kind::Big(_) | Kind::Cosine(_) | Kind::PolynomialRoot(_) => None,
     }
 }
@@ -101,7 +124,8 @@ fn bytes_of(kind: &Kind) -> usize {
 impl Pool {
     #[inline]
     fn operation(&mut self, key: Key, newest: &Real, kind: impl FnOnce() -> Kind) -> Real {
-        let (slot, first_user) = (self.nodes.len() as u32, newest.0.first_user.get());
+        let slot = self.nodes.len() as u32;
+        let first_user = newest.0.first_user.get();
         if first_user == NO_USER {
             newest.0.first_user.set(slot);
             return self.push(kind());
@@ -110,6 +134,8 @@ impl Pool {
         if key_of(candidate.kind()).is_some_and(|(other, _)| other == key) {
             return candidate.clone();
         }
+
+        // No user of `newest` is older than its first.
         let may_be_old = (first_user as usize) < self.first_young;
         let old = if may_be_old { self.operations.old.get(&key).copied() } else { None };
         match old.unwrap_or_else(|| *self.operations.young.entry(key).or_insert(slot)) {
@@ -140,6 +166,8 @@ impl Pool {
         self.big.clear(full);
         self.cosines.clear(full);
         self.polynomial_roots.clear(full);
+
+        // Users come after their operands, so a node is looked at once all its dead users have let go of it.
         let mut survivors = Vec::new();
         for node in self.nodes.drain(from..).rev() {
             if let Some((_, newest)) = key_of(node.kind())
@@ -151,14 +179,20 @@ impl Pool {
                 survivors.push(node);
             }
         }
+
         let kept: usize = survivors.iter().map(|node| bytes_of(node.kind())).sum();
         survivors.into_iter().rev().for_each(|node| self.promote(node));
-        (self.settled_bytes, self.promoted_bytes) =
-            if full { (kept, 0) } else { (self.settled_bytes, self.promoted_bytes + kept) };
+        if full {
+            self.settled_bytes = kept;
+            self.promoted_bytes = 0;
+        } else {
+            self.promoted_bytes += kept;
+        }
         self.first_young = self.nodes.len();
         self.young_bytes = 0;
     }
 
+    /// Gives a survivor its new slot, and files it among the old. Its operands have their new slots already.
     fn promote(&mut self, node: Real) {
         let slot = self.nodes.len() as u32;
         node.0.slot.set(slot);
@@ -183,7 +217,8 @@ fn intern<K: Hash + Eq>(table: impl Fn(&mut Pool) -> &mut Table<K>, key: K, kind
     POOL.with_borrow_mut(|pool| match table(pool).get(&key) {
         Some(slot) => pool.nodes[slot as usize].clone(),
         None => {
-            let (kind, slot) = (kind(&key), pool.nodes.len() as u32);
+            let kind = kind(&key);
+            let slot = pool.nodes.len() as u32;
             table(pool).young.insert(key, slot);
             pool.push(kind)
         }
@@ -209,12 +244,12 @@ pub(super) fn polynomial_root(coefficients: &[Real], index: u32, bracket: Bracke
 }
 
 pub(super) fn binary(op: Operator, a: &Real, b: &Real) -> Real {
-    let key = (a.0.slot.get(), b.0.slot.get(), op as u8);
+    let key = Key::binary(op, a, b);
     POOL.with_borrow_mut(|pool| pool.operation(key, newest(a, b), || Kind::Binary(op, a.clone(), b.clone())))
 }
 
 pub(super) fn root(degree: u32, a: &Real) -> Real {
-    POOL.with_borrow_mut(|pool| pool.operation((a.0.slot.get(), degree, ROOT), a, || Kind::Root(degree, a.clone())))
+    POOL.with_borrow_mut(|pool| pool.operation(Key::root(degree, a), a, || Kind::Root(degree, a.clone())))
 }
 
 /// Counts memory that was cached on a node, so that a sweep comes in time to free it.

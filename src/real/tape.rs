@@ -54,6 +54,7 @@ impl Step<'_> {
         self.operands.as_slice()[which] as usize
     }
 
+    /// Whether it is a leaf, or a node at which the tape was cut.
     pub fn is_source(&self) -> bool {
         self.operands.as_slice().is_empty()
     }
@@ -93,6 +94,7 @@ impl<'a> Tape<'a> {
                     node.kind().operands().rev().for_each(|operand| pending.push((operand, false)));
                 }
             }
+
             let place = target.0.mark.get() as usize;
             tape.steps[place].uses += 1;
             tape.targets.push(place);
@@ -125,19 +127,26 @@ impl<'a> Tape<'a> {
 
 /// The values of the steps done so far. Each is dropped after its last use.
 pub(super) struct Values<T> {
-    /// For each step, its place in `live` and its remaining uses.
-    places: Vec<(u32, u32)>,
+    /// One for each step that has been done.
+    entries: Vec<Entry>,
     live: Vec<Option<T>>,
+    /// The places in `live` that may be used again.
     free: Vec<u32>,
+}
+
+struct Entry {
+    /// Where the value is in `live`, while it has uses left.
+    place: u32,
+    uses: u32,
 }
 
 impl<T> Values<T> {
     pub fn new(tape: &Tape) -> Self {
-        Values { places: Vec::with_capacity(tape.steps.len()), live: Vec::new(), free: Vec::new() }
+        Values { entries: Vec::with_capacity(tape.steps.len()), live: Vec::new(), free: Vec::new() }
     }
 
     pub fn get(&self, step: usize) -> &T {
-        self.live[self.places[step].0 as usize].as_ref().expect("a value lives until its last use")
+        self.live[self.entries[step].place as usize].as_ref().expect("a value lives until its last use")
     }
 
     pub fn with_operands<R>(&self, step: &Step, compute: impl FnOnce(&[&T]) -> R) -> R {
@@ -151,23 +160,24 @@ impl<T> Values<T> {
 
     pub fn push(&mut self, step: &Step, value: T) {
         for operand in step.operands() {
-            let (place, uses) = &mut self.places[operand];
+            let Entry { place, uses } = &mut self.entries[operand];
             *uses -= 1;
             if *uses == 0 {
                 self.live[*place as usize] = None;
                 self.free.push(*place);
             }
         }
+
         let place = self.free.pop().unwrap_or_else(|| {
             self.live.push(None);
             self.live.len() as u32 - 1
         });
         self.live[place as usize] = Some(value);
-        self.places.push((place, step.uses));
+        self.entries.push(Entry { place, uses: step.uses });
     }
 
     /// The steps whose values later steps still need.
     pub fn pending(&self) -> impl Iterator<Item = (usize, &T)> {
-        (0..self.places.len()).filter(|&step| self.places[step].1 > 0).map(|step| (step, self.get(step)))
+        (0..self.entries.len()).filter(|&step| self.entries[step].uses > 0).map(|step| (step, self.get(step)))
     }
 }

@@ -4,6 +4,7 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::time::Duration;
 
 use fastrand::Rng;
+use num_bigint::BigInt;
 
 use super::*;
 

@@ -56,6 +56,7 @@ impl fmt::Debug for Real {
 
 /// Values written out in full. Shared parts are named, so the text is linear in the size of the DAG.
 pub(crate) struct Listing {
+    /// Each name with its text, which may use the names before it.
     pub definitions: Vec<(String, String)>,
     pub values: Vec<String>,
     /// Whether the text has neither `cos_turn` nor `real_root`.
@@ -69,51 +70,71 @@ enum Tightness {
     Atom,
 }
 
+/// The text of a value, and how tightly its outermost operator binds.
+#[derive(Clone)]
+struct Phrase {
+    text: String,
+    tightness: Tightness,
+}
+
+impl Phrase {
+    fn atom(text: String) -> Phrase {
+        Phrase { text, tightness: Tightness::Atom }
+    }
+
+    fn as_operand(&self, needed: Tightness) -> String {
+        if self.tightness < needed { format!("({})", self.text) } else { self.text.clone() }
+    }
+
+    fn binary(op: Operator, a: &Phrase, b: &Phrase) -> Phrase {
+        use Tightness::{Atom, Product, Sum};
+        let symbol = op.symbol();
+        match op {
+            Operator::Sub if a.text == "0" => Phrase { text: format!("-{}", b.as_operand(Product)), tightness: Sum },
+            Operator::Add | Operator::Sub => {
+                Phrase { text: format!("{} {symbol} {}", a.text, b.as_operand(Product)), tightness: Sum }
+            }
+            Operator::Mul | Operator::Div => {
+                Phrase { text: format!("{}{symbol}{}", a.as_operand(Product), b.as_operand(Atom)), tightness: Product }
+            }
+        }
+    }
+}
+
 impl Listing {
     pub fn new<'a>(values: impl IntoIterator<Item = &'a Real>) -> Listing {
-        let is_fraction = |node: &Real| match node.kind() {
-            Kind::Binary(Operator::Div, a, b) => {
-                [a, b].iter().all(|x| matches!(x.kind(), Kind::Small(_) | Kind::Big(_)))
-            }
-            _ => false,
-        };
-        let (mut definitions, mut is_in_radicals) = (Vec::new(), true);
-        let Ok(values) = Tape::cut(values, is_fraction).fold(|step, operands: &[&(String, Tightness)]| {
-            let wrap = |(text, tightness): &(String, Tightness), needed: Tightness| {
-                if *tightness < needed { format!("({text})") } else { text.clone() }
-            };
-            let (text, tightness) = match (step.node.kind(), operands) {
-                (Kind::Binary(Operator::Sub, ..), [(zero, _), b]) if zero == "0" => {
-                    (format!("-{}", wrap(b, Tightness::Product)), Tightness::Sum)
-                }
-                (Kind::Binary(op @ (Operator::Add | Operator::Sub), ..), [a, b]) => {
-                    (format!("{} {} {}", a.0, op.symbol(), wrap(b, Tightness::Product)), Tightness::Sum)
-                }
-                (Kind::Binary(op, ..), [a, b]) => {
-                    let (a, b) = (wrap(a, Tightness::Product), wrap(b, Tightness::Atom));
-                    (format!("{a}{}{b}", op.symbol()), Tightness::Product)
-                }
-                (Kind::Root(degree, _), [a]) => (root_text(&a.0, *degree), Tightness::Atom),
+        let mut definitions = Vec::new();
+        let mut is_in_radicals = true;
+        let Ok(values) = Tape::cut(values, is_fraction).fold(|step, operands: &[&Phrase]| {
+            let phrase = match (step.node.kind(), operands) {
+                (Kind::Binary(op, ..), [a, b]) => Phrase::binary(*op, a, b),
+                (Kind::Root(degree, _), [a]) => Phrase::atom(root_text(&a.text, *degree)),
                 (Kind::Cosine(cosine), _) => {
                     is_in_radicals = false;
-                    return Ok((format!("cos_turn({}, {})", cosine.steps, cosine.parts), Tightness::Atom));
+                    return Ok(Phrase::atom(format!("cos_turn({}, {})", cosine.steps, cosine.parts)));
                 }
                 (Kind::PolynomialRoot(root), coefficients) => {
                     is_in_radicals = false;
-                    let coefficients: Vec<&str> = coefficients.iter().map(|(text, _)| text.as_str()).collect();
-                    (format!("real_root({}, {})", root.index, coefficients.join(", ")), Tightness::Atom)
+                    let coefficients: Vec<&str> = coefficients.iter().map(|phrase| phrase.text.as_str()).collect();
+                    Phrase::atom(format!("real_root({}, {})", root.index, coefficients.join(", ")))
                 }
                 _ => return Ok::<_, Infallible>(number_text(step.node)),
             };
-            if step.uses == 1 && text.len() <= MAX_INLINE_LENGTH {
-                return Ok((text, tightness));
+            if step.uses == 1 && phrase.text.len() <= MAX_INLINE_LENGTH {
+                return Ok(phrase);
             }
+
             let name = format!("t{}", definitions.len());
-            definitions.push((name.clone(), text));
-            Ok((name, Tightness::Atom))
+            definitions.push((name.clone(), phrase.text));
+            Ok(Phrase::atom(name))
         });
-        Listing { definitions, values: values.into_iter().map(|(text, _)| text).collect(), is_in_radicals }
+        Listing { definitions, values: values.into_iter().map(|phrase| phrase.text).collect(), is_in_radicals }
     }
+}
+
+fn is_fraction(node: &Real) -> bool {
+    let is_integer = |x: &Real| matches!(x.kind(), Kind::Small(_) | Kind::Big(_));
+    matches!(node.kind(), Kind::Binary(Operator::Div, a, b) if is_integer(a) && is_integer(b))
 }
 
 pub(super) fn root_text(radicand: &str, degree: u32) -> String {
@@ -125,7 +146,7 @@ pub(super) fn root_text(radicand: &str, degree: u32) -> String {
 }
 
 /// Writes an integer or a quotient of two, as a decimal if the denominator is a power of ten.
-fn number_text(node: &Real) -> (String, Tightness) {
+fn number_text(node: &Real) -> Phrase {
     let leaf = |x: &Real| x.as_leaf().unwrap_or_default();
     let (numerator, denominator) = match node.kind() {
         Kind::Binary(_, a, b) => (leaf(a), leaf(b)),
@@ -135,7 +156,7 @@ fn number_text(node: &Real) -> (String, Tightness) {
     let places = denominator.trailing_zeros().unwrap_or(0);
     if integer::power_of_ten(places).is_ok_and(|power| power == denominator) {
         let text = if places > 40 { format!("{numerator}e-{places}") } else { with_point(&numerator, places as usize) };
-        return (text, signed(Tightness::Atom));
+        return Phrase { text, tightness: signed(Tightness::Atom) };
     }
-    (format!("{numerator}/{denominator}"), signed(Tightness::Product))
+    Phrase { text: format!("{numerator}/{denominator}"), tightness: signed(Tightness::Product) }
 }
