@@ -1,5 +1,6 @@
 //! Reading a file, and saying why one cannot be read or written.
 
+use std::io::Read;
 use std::path::Path;
 
 use super::inputs;
@@ -12,7 +13,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     let read = std::fs::File::open(path).and_then(|file| {
         bytes.reserve(file.metadata().map_or(0, |facts| facts.len().min(MAX_FILE_BYTES) as usize));
-        std::io::Read::read_to_end(&mut std::io::Read::take(file, MAX_FILE_BYTES + 1), &mut bytes)
+        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)
     });
     match read {
         Ok(size) if size as u64 > MAX_FILE_BYTES => Err("it is past the size limit of 1 GiB".into()),
@@ -21,6 +22,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     }
 }
 
+/// The system's reason, in lower case and without its number.
 pub(crate) fn explain(error: &std::io::Error) -> String {
     match error.kind() {
         std::io::ErrorKind::NotFound => "no such file or directory".into(),
@@ -35,8 +37,9 @@ pub(crate) fn cannot_read(path: &Path, reason: &str) -> Diagnostic {
 /// The form that a file's extension names.
 pub(crate) fn form_of<Form: Copy, const N: usize>(path: &Path, forms: [(&str, Form); N]) -> Result<Form, Diagnostic> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    forms.iter().find(|form| form.0 == extension).map(|form| form.1).ok_or_else(|| {
-        let error = Diagnostic::error(format!("cannot write {}: unknown extension", path.display()));
-        error.hint(format!("the forms are {}", forms.map(|form| format!(".{}", form.0)).join(", ")))
-    })
+    if let Some(&(_, form)) = forms.iter().find(|(known, _)| *known == extension) {
+        return Ok(form);
+    }
+    let error = Diagnostic::error(format!("cannot write {}: unknown extension", path.display()));
+    Err(error.hint(format!("the forms are {}", forms.map(|(known, _)| format!(".{known}")).join(", "))))
 }

@@ -22,7 +22,8 @@ fn record() -> MutexGuard<'static, Record> {
 
 /// Notes that `path` is an input.
 pub(crate) fn protect(path: &Path) {
-    let (identity, mut record) = (FileIdentity::of(path), record());
+    let identity = FileIdentity::of(path);
+    let mut record = record();
     if path.is_file() && !record.written.contains(&identity) {
         record.read.insert(identity, path.into());
     }

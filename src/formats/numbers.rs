@@ -28,39 +28,31 @@ pub(super) fn read_numbers_with<'a>(
     definitions: &'a [(String, String)],
     texts: &[&str],
 ) -> Result<Vec<Real>, Diagnostic> {
-    let literal = |text: &str| text.trim().parse::<Decimal>().ok().map(|value| value.trimmed().to_real());
-    let plain =
-        |text: &str| literal(text).or_else(|| text.split_once('/').and_then(|(a, b)| Some(literal(a)? / literal(b)?)));
-    let all = || {
-        definitions.iter().map(|(name, text)| (Some(&**name), &**text)).chain(texts.iter().map(|text| (None, *text)))
-    };
-    let unreadable = |text: &str| Diagnostic::error(format!("{} is not a number", quoted(text)));
+    let named = || definitions.iter().map(|(name, text)| (Some(&**name), &**text));
+    let all = || named().chain(texts.iter().map(|text| (None, *text)));
 
-    // One parse serves all the expressions, a line each.
-    let (mut program, mut values, mut starts) = (String::new(), Vec::new(), Vec::new());
+    // Plain numbers need no parser. One parse serves all the others, a statement each.
+    let mut plain_values = Vec::new();
+    let mut program = Program::default();
     for (_, text) in all() {
-        values.push(plain(text));
-        if values.last().is_some_and(Option::is_none) {
-            if text.contains(['#', ';', '\n', '\r', '{', '"']) || text.trim().is_empty() {
-                return Err(unreadable(text));
-            }
-            starts.push((program.len() as u32, text));
-            program.extend([text, ";"]);
+        let value = plain_number(text);
+        if value.is_none() {
+            program.push(text)?;
         }
+        plain_values.push(value);
     }
-    let (tree, faults) = parse(FileId(0), &program);
-    if let Some(place) = faults.first().and_then(|fault| fault.place.as_ref()) {
-        return Err(unreadable(starts[starts.partition_point(|start| start.0 <= place.at.span.start).max(1) - 1].1));
-    }
-    let (mut reader, mut statements) = (Reader { text: &program, tree: &tree, names }, tree.statements.iter());
+    let tree = program.parse()?;
+
+    let mut reader = Reader { text: &program.text, tree: &tree, names };
+    let mut statements = tree.statements.iter().map(|statement| &statement.kind);
     let mut numbers = Vec::new();
-    for ((name, text), value) in all().zip(values) {
-        let value = match value.ok_or_else(|| statements.next().map(|statement| &statement.kind)) {
-            Ok(value) => value,
-            Err(Some(StatementKind::Expression(id))) => {
+    for ((name, text), plain_value) in all().zip(plain_values) {
+        let value = match plain_value {
+            Some(value) => value,
+            None => {
+                let Some(StatementKind::Expression(id)) = statements.next() else { return Err(unreadable(text)) };
                 reader.value(*id).map_err(|error| error.within(quoted(text)))?
             }
-            Err(_) => return Err(unreadable(text)),
         };
         match name {
             Some(name) => _ = reader.names.insert(name, value),
@@ -70,16 +62,58 @@ pub(super) fn read_numbers_with<'a>(
     Ok(numbers)
 }
 
+/// A decimal, or a quotient of two.
+fn plain_number(text: &str) -> Option<Real> {
+    let literal = |text: &str| text.trim().parse::<Decimal>().ok().map(|value| value.trimmed().to_real());
+    literal(text).or_else(|| {
+        let (above, below) = text.split_once('/')?;
+        Some(literal(above)? / literal(below)?)
+    })
+}
+
+fn unreadable(text: &str) -> Diagnostic {
+    Diagnostic::error(format!("{} is not a number", quoted(text)))
+}
+
+/// Formulas joined into one text, to be parsed and never run.
+#[derive(Default)]
+struct Program<'a> {
+    text: String,
+    /// Each formula, with the offset at which it begins.
+    formulas: Vec<(u32, &'a str)>,
+}
+
+impl<'a> Program<'a> {
+    /// Refuses what could make a formula more or less than one statement.
+    fn push(&mut self, formula: &'a str) -> Result<(), Diagnostic> {
+        if formula.contains(['#', ';', '\n', '\r', '{', '"']) || formula.trim().is_empty() {
+            return Err(unreadable(formula));
+        }
+        self.formulas.push((self.text.len() as u32, formula));
+        self.text.extend([formula, ";"]);
+        Ok(())
+    }
+
+    fn parse(&self) -> Result<Tree, Diagnostic> {
+        let (tree, faults) = parse(FileId(0), &self.text);
+        let Some(place) = faults.first().and_then(|fault| fault.place.as_ref()) else { return Ok(tree) };
+        let begun = self.formulas.partition_point(|&(start, _)| start <= place.at.span.start);
+        let (_, at_fault) = self.formulas[begun.max(1) - 1];
+        Err(unreadable(at_fault))
+    }
+}
+
 impl Reader<'_> {
     fn value(&self, id: ExprId) -> Result<Real, Diagnostic> {
-        let spelled = |id: ExprId| &self.text[self.tree[id].1.range()];
-        let unknown =
-            || Diagnostic::error(format!("{} is not a number, a name from `let`, or a root", quoted(spelled(id))));
-        deeper(|| match &self.tree[id].0 {
+        let (expression, _) = &self.tree[id];
+        let unknown = || {
+            Diagnostic::error(format!("{} is not a number, a name from `let`, or a root", quoted(self.spelling(id))))
+        };
+        deeper(|| match expression {
             Expression::Integer | Expression::Decimal => {
-                spelled(id).parse::<Decimal>().map(|x| x.to_real()).map_err(|_| unknown())
+                self.spelling(id).parse::<Decimal>().map(|x| x.to_real()).map_err(|_| unknown())
             }
-            Expression::Name => self.names.get(spelled(id)).cloned().ok_or_else(unknown),
+            Expression::Name => self.names.get(self.spelling(id)).cloned().ok_or_else(unknown),
             Expression::Parenthesized(inner) => self.value(*inner),
             Expression::Negate(inner) => Ok(-self.value(*inner)?),
             Expression::Binary(BinaryOp::Arithmetic(op), a, b) => {
@@ -90,7 +124,7 @@ impl Reader<'_> {
                     None => Err(unknown()),
                 }
             }
-            Expression::Call(callee, arguments) => match (spelled(*callee), &arguments[..]) {
+            Expression::Call(callee, arguments) => match (self.spelling(*callee), &arguments[..]) {
                 ("sqrt", [x]) => Ok(self.value(x.value)?.sqrt()),
                 ("cbrt", [x]) => Ok(self.value(x.value)?.cbrt()),
                 ("root", [x, degree]) => {
@@ -116,9 +150,15 @@ impl Reader<'_> {
         })
     }
 
+    fn spelling(&self, id: ExprId) -> &str {
+        let (_, span) = self.tree[id];
+        &self.text[span.range()]
+    }
+
+    /// The value, if it is written as an integer with or without a minus sign.
     fn integer(&self, id: ExprId) -> Result<Option<BigInt>, Diagnostic> {
-        match self.tree[id].0 {
-            Expression::Negate(inner) => Ok(self.value(inner)?.as_leaf().map(|n| -n)),
+        match self.tree[id] {
+            (Expression::Negate(inner), _) => Ok(self.value(inner)?.as_leaf().map(|n| -n)),
             _ => Ok(self.value(id)?.as_leaf()),
         }
     }

@@ -49,8 +49,10 @@ impl Replacement {
     }
 
     fn prepare(path: &Path) -> io::Result<Replacement> {
-        let (old, target) = (open_existing(path)?, end_of_links(path));
+        let old = open_existing(path)?;
+        let target = end_of_links(path);
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+
         let mut builder = tempfile::Builder::new();
         builder.prefix(DRAFT_PREFIX);
         // A new file gets what the umask leaves. The draft of an old one stays private until it has that file's mode.
@@ -141,6 +143,7 @@ fn write_in_place(name: &Path, mut file: File, contents: &[u8], draft: NamedTemp
         _ = file.set_len(old_length);
         return Err(failed(error));
     }
+
     let mut overwrite = || {
         file.seek(SeekFrom::Start(0))?;
         file.write_all(overlap)?;

@@ -18,18 +18,21 @@ fn sniff(bytes: &[u8]) -> (&'static Encoding, usize) {
 /// Bytes that are not text become U+FFFD.
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, mark) = sniff(bytes);
-    encoding.decode_without_bom_handling(&bytes[mark..]).0
+    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    text
 }
 
 /// A script's text. A legacy code page cannot be told from another, so it is allowed in comments only.
 pub(crate) fn decode_script(bytes: &[u8]) -> Result<String, String> {
     let (encoding, mark) = sniff(bytes);
     let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    // Every other piece between quotes is code.
+    let opens_comment = |start: &str| start.split('"').step_by(2).any(|code| code.contains('#'));
     let is_at_fault = |line: &str| {
-        let before = line.split_once('\u{fffd}').filter(|_| is_damaged).map(|parts| parts.0);
-        line.contains('\0') || before.is_some_and(|before| !before.split('"').step_by(2).any(|code| code.contains('#')))
+        let round_damage = line.split_once('\u{fffd}').filter(|_| is_damaged);
+        line.contains('\0') || round_damage.is_some_and(|(before, _)| !opens_comment(before))
     };
-    let faulty = lines(&text).find(|(_, line)| is_at_fault(line)).map(|line| line.0);
+    let faulty = lines(&text).find(|(_, line)| is_at_fault(line)).map(|(number, _)| number);
     match faulty {
         Some(number) => Err(format!("line {number} is not UTF-8 or UTF-16 text; save the file as UTF-8")),
         None => Ok(text.into_owned()),

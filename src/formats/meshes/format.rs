@@ -143,7 +143,7 @@ impl Format {
 
     pub fn of_path(path: &Path) -> Option<Format> {
         let extension = extension_of(path);
-        EXTENSIONS.into_iter().find(|entry| entry.0 == extension).map(|entry| entry.1)
+        EXTENSIONS.into_iter().find(|(known, _)| *known == extension).map(|(_, format)| format)
     }
 
     /// A list of points has no mark of its own, and is never the answer.
@@ -158,6 +158,7 @@ impl Format {
         if stl::has_binary_size(bytes) {
             return Some(Format::Stl);
         }
+
         let start = decode(&bytes[..bytes.len().min(SNIFFED_BYTES)]);
         let lines = || content_lines(&start).map(|(_, line)| line);
         let first_word = words(lines().next()?.trim_start_matches(['{', '=', ' '])).next().unwrap_or_default();
@@ -190,6 +191,7 @@ pub(super) fn unknown_format(path: &Path, bytes: &[u8], has_known_extension: boo
         let error = Diagnostic::error("this is a zip archive, which is not read as a mesh");
         return Some(error.hint("unpack it; if it is a spreadsheet, save that as CSV and use `--hull`"));
     }
+
     let known = "OFF, OBJ, STL, PLY, glTF, GLB and 3MF, McCooey's polyhedron text, and points in .xyz, .csv or .txt";
     let is_numbers = start.first().is_some_and(|first| first.is_ascii_digit() || b"+-.xX".contains(first));
     (!has_known_extension && !is_numbers)

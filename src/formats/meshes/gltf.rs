@@ -23,6 +23,12 @@ use crate::real::{Budget, Real};
 const UNREAD_EXTENSIONS: [&str; 4] =
     ["KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression", "EXT_mesh_gpu_instancing"];
 
+/// The modes of a primitive that have faces.
+const TRIANGLES: u32 = 4;
+const TRIANGLE_STRIP: u32 = 5;
+const TRIANGLE_FAN: u32 = 6;
+
+/// A number as it is written, so that it can be read exactly.
 type Number = Box<RawValue>;
 
 #[derive(Default, Deserialize)]
@@ -125,8 +131,10 @@ pub(super) fn read(bytes: &[u8], folder: &Path) -> Read<Soup> {
     if let Some(name) = document.extensions_required.iter().find(|name| UNREAD_EXTENSIONS.contains(&name.as_str())) {
         return Position::Whole.error(format!("it needs {name}, which is not read; export it again without that"));
     }
+
     let mut reader = Reader { document: &document, chunk, folder, buffers: FxHashMap::default() };
-    let (mut soup, mut meshes) = (Soup::default(), FxHashMap::default());
+    let mut soup = Soup::default();
+    let mut meshes = FxHashMap::default();
     for (index, placement) in document.placed_meshes()? {
         let mesh = match meshes.entry(index) {
             Entry::Occupied(known) => known.into_mut(),
@@ -134,6 +142,7 @@ pub(super) fn read(bytes: &[u8], folder: &Path) -> Read<Soup> {
         };
         placement.place(mesh, Position::Item("mesh", index), &mut soup)?;
     }
+
     let mut primitives = document.meshes.iter().flat_map(|mesh| &mesh.primitives);
     if primitives.any(|primitive| primitive.targets.is_some()) || document.nodes.iter().any(|node| node.skin.is_some())
     {
@@ -153,6 +162,7 @@ fn chunks(bytes: &[u8]) -> Read<(&[u8], Option<&[u8]>)> {
     if version != 2 {
         return Position::Offset(4).error(format!("this is version {version} of glTF, and only version 2 is read"));
     }
+
     let chunk_at = |offset: usize| match bytes.get(offset + 8..).and_then(|rest| rest.get(..word_at(offset).ok()?)) {
         Some(data) => Ok((&bytes[offset + 4..offset + 8], data)),
         None => Position::Offset(bytes.len()).error("the file is cut off"),
@@ -177,11 +187,14 @@ impl Document {
             true => (0..self.nodes.len()).filter(|node| !children.contains(node)).collect(),
             false => item(&self.scenes, self.scene, "scene", Position::Whole)?.nodes.clone(),
         };
+
         let mut pending: Vec<_> = roots.into_iter().rev().map(|node| (node, Placement::default())).collect();
-        let (mut placed, mut is_reached) = (Vec::new(), vec![false; self.nodes.len()]);
+        let mut placed = Vec::new();
+        let mut is_reached = vec![false; self.nodes.len()];
         while let Some((index, outer)) = pending.pop() {
             Budget::check()?;
-            let (node, at) = (item(&self.nodes, index, "node", Position::Whole)?, Position::Item("node", index));
+            let node = item(&self.nodes, index, "node", Position::Whole)?;
+            let at = Position::Item("node", index);
             if std::mem::replace(&mut is_reached[index], true) {
                 return at.error("this node is reached twice, but the nodes of a scene must form trees");
             }
@@ -201,6 +214,7 @@ impl Node {
             let matrix = numbers(matrix)?;
             return Ok(Placement::new([0, 4, 8, 12].map(|column| [0, 1, 2].map(|row| matrix[column + row].clone()))));
         }
+
         let triple = |written: &Option<[Number; 3]>, default: i32| match written {
             Some(written) => numbers(written).map(|all| [0, 1, 2].map(|axis| all[axis].clone())),
             None => Ok([default; 3].map(Real::from)),
@@ -213,15 +227,19 @@ impl Node {
             Some(parts) => Placement::rotation(&[0, 1, 2, 3].map(|part| parts[part].clone()))?,
             None => Placement::default(),
         };
-        let scaling = diagonal(triple(&self.scale, 1)?, triple(&None, 0)?);
-        Ok(diagonal(triple(&None, 1)?, triple(&self.translation, 0)?).after(&rotation).after(&scaling))
+        let scaling = diagonal(triple(&self.scale, 1)?, [0; 3].map(Real::from));
+        let translation = diagonal([1; 3].map(Real::from), triple(&self.translation, 0)?);
+        Ok(translation.after(&rotation).after(&scaling))
     }
 }
 
 impl<'a> Reader<'a> {
     /// Primitives that share their positions list them once.
     fn mesh(&mut self, index: usize, soup: &mut Soup) -> Read<Mesh> {
-        let (at, mut mesh, mut ranges) = (Position::Item("mesh", index), Mesh::default(), FxHashMap::default());
+        let at = Position::Item("mesh", index);
+        let mut mesh = Mesh::default();
+        // Where the points of each accessor are in the mesh.
+        let mut ranges = FxHashMap::default();
         for primitive in &item(&self.document.meshes, index, "mesh", Position::Whole)?.primitives {
             let Some(&positions) = primitive.attributes.get("POSITION") else { continue };
             if let Entry::Vacant(place) = ranges.entry(positions) {
@@ -229,18 +247,22 @@ impl<'a> Reader<'a> {
                 mesh.points.extend(self.points(positions, soup)?);
                 place.insert(first..mesh.points.len());
             }
+
             let range = ranges[&positions].clone();
             let listed = primitive.indices.map(|accessor| self.values(accessor, "SCALAR")).transpose()?;
             let listed = listed.unwrap_or_else(|| (0..range.len()).map(|index| index as f64).collect());
             let in_mesh = |&index: &f64| Ok(range.start as u32 + at.index(index as i64, range.len())?);
             let corners = listed.iter().map(in_mesh).collect::<Read<Vec<u32>>>()?;
-            match primitive.mode.unwrap_or(4) {
-                4 if corners.len() % 3 != 0 => {
+
+            match primitive.mode.unwrap_or(TRIANGLES) {
+                TRIANGLES if corners.len() % 3 != 0 => {
                     return at.error(format!("{} corners make no whole triangles", corners.len()));
                 }
-                4 => mesh.triangles.extend(corners.as_chunks::<3>().0),
-                5 => mesh.triangles.extend(triangle_strip(&corners)),
-                6 => mesh.triangles.extend(corners.array_windows().skip(1).map(|&[b, c]| [corners[0], b, c])),
+                TRIANGLES => mesh.triangles.extend(corners.as_chunks::<3>().0),
+                TRIANGLE_STRIP => mesh.triangles.extend(triangle_strip(&corners)),
+                TRIANGLE_FAN => {
+                    mesh.triangles.extend(corners.array_windows().skip(1).map(|&[b, c]| [corners[0], b, c]))
+                }
                 // Points and lines.
                 _ => {}
             }
@@ -252,7 +274,8 @@ impl<'a> Reader<'a> {
     }
 
     fn points(&mut self, index: usize, soup: &mut Soup) -> Read<Vec<[Real; 3]>> {
-        let (at, values) = (Position::Item("accessor", index), self.values(index, "VEC3")?);
+        let at = Position::Item("accessor", index);
+        let values = self.values(index, "VEC3")?;
         let accessor = &self.document.accessors[index];
         // A normalized integer is a fraction of the greatest that its type holds.
         let unit = match primitive_of(accessor, at)? {
@@ -261,6 +284,7 @@ impl<'a> Reader<'a> {
             _ => None,
         };
         soup.has_computed_points |= unit.is_some();
+
         let coordinate = |value: f64| match unit {
             Some(unit) => Ok(Real::from((value as i64).max(-unit)) / unit),
             None => at.float(value),
@@ -269,7 +293,8 @@ impl<'a> Reader<'a> {
             Budget::check()?;
             Ok([coordinate(x)?, coordinate(y)?, coordinate(z)?])
         };
-        values.as_chunks().0.iter().map(point).collect()
+        let (triples, _) = values.as_chunks();
+        triples.iter().map(point).collect()
     }
 
     /// The components of all an accessor's items, in order.
@@ -279,11 +304,13 @@ impl<'a> Reader<'a> {
         if accessor.shape != shape {
             return at.error(format!("its type is {}, where {shape} is needed", quoted(&accessor.shape)));
         }
-        let (width, primitive) = (if shape == "VEC3" { 3 } else { 1 }, primitive_of(accessor, at)?);
-        let mut values = self.items(accessor, primitive, [accessor.count, width], at)?;
+
+        let width = if shape == "VEC3" { 3 } else { 1 };
+        let primitive = primitive_of(accessor, at)?;
+        let mut values = self.items(accessor, primitive, accessor.count, width, at)?;
         if let Some(Sparse { count, indices, values: replacements }) = accessor.sparse.as_deref() {
-            let places = self.items(indices, primitive_of(indices, at)?, [*count, 1], at)?;
-            let replacements = self.items(replacements, primitive, [*count, width], at)?;
+            let places = self.items(indices, primitive_of(indices, at)?, *count, 1, at)?;
+            let replacements = self.items(replacements, primitive, *count, width, at)?;
             for (place, replacement) in places.into_iter().zip(replacements.chunks(width)) {
                 let place = at.index(place as i64, accessor.count)? as usize;
                 values[place * width..][..width].copy_from_slice(replacement);
@@ -297,7 +324,8 @@ impl<'a> Reader<'a> {
         &mut self,
         source: &Accessor,
         primitive: Primitive,
-        [count, width]: [usize; 2],
+        count: usize,
+        width: usize,
         at: Position,
     ) -> Read<Vec<f64>> {
         Budget::check()?;
@@ -308,6 +336,7 @@ impl<'a> Reader<'a> {
         let view = item(&self.document.buffer_views, view, "buffer view", at)?;
         let data = self.buffer(view.buffer, at)?.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
         let Some(data) = data else { return at.error(format!("buffer {} is cut off", view.buffer)) };
+
         let stride = view.byte_stride.filter(|&stride| stride > 0).unwrap_or(width * primitive.size());
         let mut values = Vec::new();
         for start in (0..count).map(|item| item.saturating_mul(stride).saturating_add(source.byte_offset)) {

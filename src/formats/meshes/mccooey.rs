@@ -49,10 +49,17 @@ fn statements(text: &str) -> Vec<Statement> {
     all
 }
 
-pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
-    let statements = statements(&decode(bytes));
-    let (mut constants, mut vertices, mut faces) = (IndexMap::<&str, Constant>::new(), Vec::new(), Vec::new());
-    for Statement { at, text } in &statements {
+/// A file's statements by kind. Vertices and faces are still text, since they may use constants that come later.
+#[derive(Default)]
+struct Sections<'a> {
+    constants: IndexMap<&'a str, Constant<'a>>,
+    vertices: Vec<(Position, &'a str)>,
+    faces: Vec<(Position, &'a str)>,
+}
+
+fn sections(statements: &[Statement]) -> Read<Sections<'_>> {
+    let Sections { mut constants, mut vertices, mut faces } = Sections::default();
+    for Statement { at, text } in statements {
         match assignment(text) {
             Some((name, value)) if let Some(Ok(number)) = name.strip_prefix('V').map(str::parse::<usize>) => {
                 if number != vertices.len() {
@@ -74,16 +81,24 @@ pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
             None => {}
         }
     }
+    Ok(Sections { constants, vertices, faces })
+}
+
+pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
+    let statements = statements(&decode(bytes));
+    let Sections { constants, vertices, faces } = sections(&statements)?;
     let mut soup = Soup { has_computed_points: true, ..Soup::default() };
     let names = evaluate(&constants, &mut soup.notes)?;
+
     for (at, text) in vertices {
-        let inside = text.strip_prefix('(').and_then(|rest| Some(rest.rsplit_once(')')?.0)).unwrap_or_default();
+        let (inside, _) = text.strip_prefix('(').and_then(|rest| rest.rsplit_once(')')).unwrap_or_default();
         let [x, y, z] = inside.split(',').map(str::trim).collect::<Vec<_>>()[..] else {
             return at.error("a vertex needs three coordinates in brackets");
         };
         let [x, y, z] = [x, y, z].map(|text| coordinate(text, &names, at));
         soup.add_point([x?, y?, z?], at)?;
     }
+
     for (at, text) in faces {
         let Some((inside, _)) = text[1..].split_once('}') else {
             return at.error("this face is cut off: it has no `}`");
@@ -120,6 +135,7 @@ fn evaluate<'a>(constants: &IndexMap<&'a str, Constant>, notes: &mut Vec<String>
             is_progress = true;
         }
     }
+
     for &(name, constant) in &open {
         let Some(decimal) = &constant.decimal else { continue };
         names.insert(name, decimal.to_real());
@@ -131,8 +147,10 @@ fn evaluate<'a>(constants: &IndexMap<&'a str, Constant>, notes: &mut Vec<String>
     Ok(names)
 }
 
+/// Whether the two are less than two units of the decimal's last place apart.
 fn agrees(exact: &Real, decimal: &Decimal) -> Read<bool> {
-    let (miss, place) = (exact - decimal.to_real(), decimal.last_place());
+    let miss = exact - decimal.to_real();
+    let place = decimal.last_place();
     Ok((&miss * &miss / (&place * &place) - 4).evident_sign()?.is_lt())
 }
 
@@ -146,12 +164,16 @@ fn formula_value(formula: &str, names: &Names) -> Option<Real> {
 
 /// Rewrites `sin(2*pi/7)` and its kin in terms of `cos_turn`.
 fn with_cosines_of_turns(formula: &str) -> Option<String> {
-    let (mut text, mut rest) = (String::new(), formula);
+    let mut text = String::new();
+    let mut rest = formula;
     while let Some((before, after)) = rest.split_once("pi/") {
-        let ((call, multiple), (parts, after)) = (before.rsplit_once('(')?, after.split_once(')')?);
+        let (call, multiple) = before.rsplit_once('(')?;
+        let (parts, after) = after.split_once(')')?;
         let k: i64 = if multiple.is_empty() { 1 } else { multiple.strip_suffix('*')?.parse::<i32>().ok()?.into() };
         let n = i64::from(parts.parse::<i32>().ok()?);
-        let (cosine, sine) = (format!("cos_turn({k}, {})", 2 * n), format!("cos_turn({}, {})", n - 2 * k, 4 * n));
+        let cosine = format!("cos_turn({k}, {})", 2 * n);
+        let sine = format!("cos_turn({}, {})", n - 2 * k, 4 * n);
+
         let (start, function) = call.split_at_checked(call.len().checked_sub(3)?)?;
         let (above, below) = match function {
             "cos" => (&*cosine, "1"),

@@ -1,10 +1,21 @@
-//! Mesh files and point lists. A reader turns bytes into a soup of points and faces, and `surface/` mends and joins that.
+//! Mesh files and point lists.
+//!
+//! A reader turns bytes into a soup of exact points and faces, and `surface/` mends and joins that. Readers accept what
+//! real programs write, and leave a note wherever they had to assume something. Each item keeps its place in the file,
+//! so a fault that is found later can still name a line.
 //!
 //! - `format.rs` tells the format from a file's name and contents, and names those that are not read.
 //! - `binary.rs` reads numbers from bytes.
-//! - `off.rs`, `obj.rs`, `stl.rs`, `ply.rs`, `gltf.rs`, `threemf.rs`, `mccooey.rs` and `points.rs` are the readers.
+//! - `off.rs` reads OFF, in text and binary.
+//! - `obj.rs` reads Wavefront OBJ.
+//! - `stl.rs` reads STL, in text and binary.
+//! - `ply.rs` reads PLY, in text and binary.
+//! - `gltf.rs` reads glTF and GLB.
+//! - `threemf.rs` reads 3MF.
+//! - `mccooey.rs` reads the text of Visual Polyhedra, with its formulas.
+//! - `points.rs` reads lists of points.
 //! - `placement.rs` moves the parts of a scene to their places.
-//! - `soup.rs` is what they all produce, with the place of each item in the file.
+//! - `soup.rs` is what the readers all produce.
 
 mod binary;
 mod format;
@@ -60,6 +71,7 @@ pub(crate) fn load_mesh(
     let mut remarks = std::mem::take(&mut soup.notes);
     let surface = surface_of(&mut soup, &loading, &mut remarks);
     notes.extend(remarks.into_iter().map(|note| format!("{name}: {note}")));
+
     surface.map_err(|failure| match (&failure, soup.ends_early) {
         (Failure::Fault(_), Some(end)) => Diagnostic::error("the file is cut off").within(end.within(name)),
         (Failure::Fault(fault), _) => {
@@ -73,10 +85,12 @@ pub(crate) fn load_mesh(
 /// The name decides the format, unless the file cannot be read so and its contents say otherwise.
 fn read_soup(name: &str, bytes: &[u8]) -> Result<Soup, Diagnostic> {
     let path = Path::new(name);
-    let (named, apparent) = (Format::of_path(path), Format::of_content(bytes));
+    let named = Format::of_path(path);
+    let apparent = Format::of_content(bytes);
     // The analyzer counts on a file with a plain format's name to hold plain fractions.
     let apparent = apparent.filter(|format| format.is_plain() || !named.is_some_and(Format::is_plain));
     let named = if named == Some(Format::Points) { apparent.or(named) } else { named };
+
     let outcome = match named.map(|format| read(format, bytes, path)) {
         Some(Ok(soup)) if !soup.points.is_empty() => Ok(soup),
         Some(Err(ReadError::Limit(limit))) => Err(ReadError::Limit(limit)),
@@ -95,6 +109,7 @@ fn read_soup(name: &str, bytes: &[u8]) -> Result<Soup, Diagnostic> {
             },
         },
     };
+
     outcome.map_err(|error| match error {
         ReadError::At(position, message) => {
             let foreign = unknown_format(path, bytes, true);
@@ -126,6 +141,7 @@ fn surface_of(soup: &mut Soup, loading: &Loading, notes: &mut Vec<String>) -> Re
         let fault = Culprit::Whole.fault("the file has points but no faces");
         return Err(mesh::with_hull_hint(fault, &soup.points)?);
     }
+
     let all_faces = std::mem::take(&mut soup.faces);
     let join = |faces: Faces, notes: &mut Vec<String>| {
         let Loading { weld, part, hull } = loading.clone();
@@ -136,6 +152,7 @@ fn surface_of(soup: &mut Soup, loading: &Loading, notes: &mut Vec<String>) -> Re
     let Some(declared) = soup.declared_faces.filter(|&declared| declared < all_faces.len()) else {
         return join(all_faces, notes);
     };
+
     let mismatch =
         format!("the header counts {}, but the file holds {}", count(declared, "face", "faces"), all_faces.len());
     let mut notes_as_declared = vec![format!("{mismatch}; the rest were left out")];

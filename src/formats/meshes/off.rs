@@ -21,6 +21,12 @@ struct Keyword {
     states_dimension: bool,
 }
 
+struct Header {
+    keyword: Keyword,
+    vertices: usize,
+    faces: usize,
+}
+
 /// Words with their lines. Geomview's braces are no part of the data.
 struct Words<'a> {
     rest: Peekable<Box<dyn Iterator<Item = (u32, &'a str)> + 'a>>,
@@ -51,8 +57,9 @@ impl Keyword {
             return at.error(format!("{} is no kind of OFF", quoted(&word[..start + 3])));
         }
         let extras = [('N', 3), ('C', 4), ('c', 4), ('T', 2), ('t', 2)];
-        let extra_values = extras.iter().filter(|(flag, _)| prefix.contains(*flag)).map(|extra| extra.1).sum();
-        let (is_homogeneous, states_dimension) = (prefix.contains('4'), prefix.contains('n'));
+        let extra_values = extras.iter().filter(|(flag, _)| prefix.contains(*flag)).map(|(_, values)| values).sum();
+        let is_homogeneous = prefix.contains('4');
+        let states_dimension = prefix.contains('n');
         Ok(Some((Keyword { extra_values, is_homogeneous, states_dimension }, &keyword[3..])))
     }
 
@@ -104,9 +111,10 @@ impl<'a> Words<'a> {
     }
 
     fn next_on_line(&mut self) -> Option<&'a str> {
-        self.rest.next_if(|word| word.0 == self.line).map(|word| word.1)
+        self.rest.next_if(|&(line, _)| line == self.line).map(|(_, word)| word)
     }
 
+    /// Skips the rest of the line, and says how many words that was.
     fn end_line(&mut self) -> usize {
         std::iter::from_fn(|| self.next_on_line()).count()
     }
@@ -116,8 +124,7 @@ impl<'a> Words<'a> {
     }
 }
 
-/// The keyword, and the numbers of vertices and faces.
-fn header(input: &mut Words, is_by_lines: bool) -> Read<(Keyword, usize, usize)> {
+fn header(input: &mut Words, is_by_lines: bool) -> Read<Header> {
     let counts = || "its counts".to_string();
     let mut word = input.next(&|| "its header".into())?;
     // Geomview may put a name or an appearance first.
@@ -126,12 +133,14 @@ fn header(input: &mut Words, is_by_lines: bool) -> Read<(Keyword, usize, usize)>
             word = input.next(&|| "the keyword OFF".into())?;
         }
     }
+
     let (keyword, rest) = Keyword::split(word, input.at())?.unwrap_or((Keyword::default(), word));
     word = if rest.is_empty() { input.next(&counts)? } else { rest };
     if keyword.states_dimension {
         require_three_dimensions(input.at().integer(word, "the dimension")?, input.at())?;
         word = input.next(&counts)?;
     }
+
     let vertices = input.count(word, "vertices")?;
     let word = input.next(&counts)?;
     let faces = input.count(word, "faces")?;
@@ -140,14 +149,22 @@ fn header(input: &mut Words, is_by_lines: bool) -> Read<(Keyword, usize, usize)>
     } else if input.end_line() == 2 && keyword.is_homogeneous {
         return input.at().error("the header counts cells too, so this is a polytope in four dimensions");
     }
-    Ok((keyword, vertices, faces))
+    Ok(Header { keyword, vertices, faces })
 }
 
 fn read_text(text: &str, is_by_lines: bool) -> Read<Soup> {
     let mut input = Words::new(text);
-    let (keyword, vertices, faces) = header(&mut input, is_by_lines)?;
-    let has_computed_points = keyword.is_homogeneous || content_lines(text).any(|(_, line)| line.contains('/'));
-    let mut soup = Soup { declared_faces: Some(faces), has_computed_points, ..Soup::default() };
+    let header = header(&mut input, is_by_lines)?;
+    let has_computed_points = header.keyword.is_homogeneous || content_lines(text).any(|(_, line)| line.contains('/'));
+    let mut soup = Soup { declared_faces: Some(header.faces), has_computed_points, ..Soup::default() };
+    read_vertices(&mut input, &header, is_by_lines, &mut soup)?;
+    read_counted_faces(&mut input, &header, is_by_lines, &mut soup)?;
+    read_uncounted_faces(&mut input, header.vertices, is_by_lines, &mut soup)?;
+    Ok(soup)
+}
+
+fn read_vertices(input: &mut Words, header: &Header, is_by_lines: bool, soup: &mut Soup) -> Read<()> {
+    let &Header { keyword, vertices, .. } = header;
     for vertex in 0..vertices {
         let wanted = || format!("vertex {vertex} of {vertices}");
         let mut first = Some(input.next(&wanted)?);
@@ -166,11 +183,17 @@ fn read_text(text: &str, is_by_lines: bool) -> Read<Soup> {
             false => (0..keyword.extra_values).try_for_each(|_| input.next(&wanted).map(drop))?,
         }
     }
+    Ok(())
+}
+
+fn read_counted_faces(input: &mut Words, header: &Header, is_by_lines: bool, soup: &mut Soup) -> Read<()> {
+    let &Header { vertices, faces, .. } = header;
     // With fewer lines left than faces, a line's end cannot be what ends each face.
-    let has_line_for_each = is_by_lines || content_lines(text).filter(|line| line.0 >= input.line).count() > faces;
+    let has_line_for_each =
+        is_by_lines || content_lines(input.text).filter(|&(line, _)| line >= input.line).count() > faces;
     let mut first_doubt = None;
     for number in 0..faces {
-        let face = read_face(&mut input, vertices, &|| format!("face {number} of {faces}"));
+        let face = read_face(input, vertices, &|| format!("face {number} of {faces}"));
         let Face { corners, at, first_line_holds } = face.map_err(|error| first_doubt.take().unwrap_or(error))?;
         // A face that runs on into the middle of a line may be a short one that has eaten the start of the next.
         if has_line_for_each && input.end_line() > 0 && first_line_holds < corners.len() && first_doubt.is_none() {
@@ -180,8 +203,12 @@ fn read_text(text: &str, is_by_lines: bool) -> Read<Soup> {
         }
         soup.add_face(corners, at);
     }
+    Ok(())
+}
+
+fn read_uncounted_faces(input: &mut Words, vertices: usize, is_by_lines: bool, soup: &mut Soup) -> Read<()> {
     while input.rest.peek().is_some() {
-        match read_face(&mut input, vertices, &String::new) {
+        match read_face(input, vertices, &String::new) {
             Ok(face) if face.corners.len() > 2 => soup.add_face(face.corners, face.at),
             _ if !is_by_lines => return input.at().error("the file goes on past what its header counts"),
             _ => {
@@ -192,7 +219,7 @@ fn read_text(text: &str, is_by_lines: bool) -> Read<Soup> {
         }
         input.end_line();
     }
-    Ok(soup)
+    Ok(())
 }
 
 struct Face {
@@ -204,7 +231,8 @@ struct Face {
 
 fn read_face(input: &mut Words, vertices: usize, wanted: &dyn Fn() -> String) -> Read<Face> {
     let word = input.next(wanted)?;
-    let (at, line) = (input.at(), input.line);
+    let at = input.at();
+    let line = input.line;
     let size = at.count(at.integer(word, "a face's size")?, "corners", input.text.len())?;
     let mut face = Face { corners: Vec::new(), at, first_line_holds: 0 };
     while face.corners.len() < size {
@@ -227,7 +255,7 @@ fn binary_header(bytes: &[u8]) -> Read<Option<(Keyword, usize)>> {
         match words(content).filter(|word| !matches!(*word, "{" | "=")).collect::<Vec<_>>()[..] {
             [] => {}
             [keyword, "BINARY", ..] => {
-                return Ok(Keyword::split(keyword, Position::Line(number))?.map(|x| (x.0, offset)));
+                return Ok(Keyword::split(keyword, Position::Line(number))?.map(|(keyword, _)| (keyword, offset)));
             }
             _ => break,
         }
@@ -242,8 +270,11 @@ fn read_binary(mut input: Bytes, keyword: Keyword) -> Read<Soup> {
     }
     let size = input.bytes.len();
     let mut count = |what| input.position().count(input.integer()?, what, size);
-    let (vertices, faces) = (count("vertices")?, count("faces")?);
+    let vertices = count("vertices")?;
+    let faces = count("faces")?;
+    // The number of edges is not used.
     input.integer()?;
+
     let mut soup = Soup { has_computed_points: keyword.is_homogeneous, ..Soup::default() };
     for _ in 0..vertices {
         let at = input.position();

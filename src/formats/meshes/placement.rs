@@ -10,7 +10,9 @@ pub(super) const MAX_SCENE_ITEMS: usize = 1 << 22;
 
 /// The images of the three axes and of the origin. The identity has none, so that it leaves numbers as they are.
 #[derive(Clone, Default)]
-pub(super) struct Placement(Option<[Point; 4]>);
+pub(super) struct Placement {
+    columns: Option<[Point; 4]>,
+}
 
 /// Points and triangles, before they are placed.
 #[derive(Default)]
@@ -34,7 +36,7 @@ impl Placement {
     pub fn new(columns: [Point; 4]) -> Placement {
         let is_identity =
             (0..4).all(|column| (0..3).all(|row| is_integer(&columns[column][row], (row == column).into())));
-        Placement((!is_identity).then_some(columns))
+        Placement { columns: (!is_identity).then_some(columns) }
     }
 
     /// The rotation of a quaternion `x, y, z, w`. Files round those, so it is divided by its length to be an isometry.
@@ -54,14 +56,14 @@ impl Placement {
     }
 
     fn apply(&self, vector: &Point, is_point: bool) -> Point {
-        let Some([axes @ .., origin]) = &self.0 else { return vector.clone() };
+        let Some([axes @ .., origin]) = &self.columns else { return vector.clone() };
         let offset = |row: usize| if is_point { origin[row].clone() } else { 0.into() };
         [0, 1, 2].map(|row| combination(axes.iter().map(|axis| &axis[row]).zip(vector), &offset(row)))
     }
 
     /// `inner` first, and then this one.
     pub fn after(&self, inner: &Placement) -> Placement {
-        match &inner.0 {
+        match &inner.columns {
             Some(columns) => Placement::new([0, 1, 2, 3].map(|column| self.apply(&columns[column], column == 3))),
             None => self.clone(),
         }
@@ -72,12 +74,13 @@ impl Placement {
         if soup.points.len() + soup.faces.len() + mesh.points.len() + mesh.triangles.len() > MAX_SCENE_ITEMS {
             return at.error(format!("the scene is past the limit of {MAX_SCENE_ITEMS} points and triangles"));
         }
-        let is_mirrored = match &self.0 {
+        let is_mirrored = match &self.columns {
             Some([x, y, z, _]) => dot(&cross(x, y), z).sign()?.is_lt(),
             None => false,
         };
+
         let first = soup.points.len() as u32;
-        soup.has_computed_points |= self.0.is_some();
+        soup.has_computed_points |= self.columns.is_some();
         mesh.points.iter().try_for_each(|point| soup.add_point(self.apply(point, true), at))?;
         for &[a, b, c] in &mesh.triangles {
             soup.add_face(if is_mirrored { [a, c, b] } else { [a, b, c] }.map(|vertex| first + vertex), at);

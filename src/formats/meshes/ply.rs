@@ -5,6 +5,19 @@ use super::soup::{Position, Read, ReadError, Soup, triangle_strip};
 use crate::formats::text::{content_lines, decode, lines, quoted, words};
 use crate::real::Real;
 
+struct Header {
+    elements: Vec<Element>,
+    encoding: Encoding,
+    last_line: u32,
+}
+
+#[derive(Clone, Copy)]
+enum Encoding {
+    Text,
+    Binary { is_big_endian: bool },
+}
+
+/// A kind of item, such as `vertex` or `face`, with how many of them the body holds.
 struct Element {
     name: String,
     count: usize,
@@ -30,6 +43,11 @@ enum Values<'a> {
     Binary(Bytes<'a>),
 }
 
+enum Value<'a> {
+    Word(&'a str),
+    Number(f64),
+}
+
 /// What one item of an element holds for us.
 #[derive(Default)]
 struct Item {
@@ -41,14 +59,12 @@ struct Item {
 /// lists the right properties.
 pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
     let text = decode(bytes);
-    let (elements, format, last_line) = header(&text, bytes.len())?;
-    if let Some(is_big_endian) = format {
-        return body(
-            &elements,
-            Values::Binary(Bytes { bytes, offset: body_offset(bytes), is_big_endian }),
-            bytes.len(),
-        );
+    let Header { elements, encoding, last_line } = header(&text, bytes.len())?;
+    if let Encoding::Binary { is_big_endian } = encoding {
+        let input = Bytes { bytes, offset: body_offset(bytes), is_big_endian };
+        return body(&elements, Values::Binary(input), bytes.len());
     }
+
     let content = || content_lines(&text).skip_while(move |(number, _)| *number <= last_line);
     let read_text = |is_by_lines| {
         let words: Box<dyn Iterator<Item = _>> =
@@ -70,7 +86,8 @@ pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
 
 fn body(elements: &[Element], mut values: Values, size: usize) -> Read<Soup> {
     let vertices = elements.iter().filter(|element| element.name == "vertex").map(|element| element.count).sum();
-    let (mut soup, mut last) = (Soup::default(), None);
+    let mut soup = Soup::default();
+    let mut last = None;
     for element in elements.iter().filter(|element| !element.properties.is_empty()) {
         let mut first_surplus = None;
         for _ in 0..element.count {
@@ -84,12 +101,14 @@ fn body(elements: &[Element], mut values: Values, size: usize) -> Read<Soup> {
         }));
         last = Some(element);
     }
+
+    // What follows the last face may be more faces, which the header has not counted.
     if let Some(faces) = last.filter(|element| element.name == "face") {
         soup.declared_faces = Some(soup.faces.len());
         while !values.is_at_end() {
             let at = values.begin_item();
-            let item =
-                values.item(faces, at, size).ok().filter(|item| item.indices.as_ref().is_some_and(|x| x.len() > 2));
+            let is_polygon = |item: &Item| item.indices.as_ref().is_some_and(|indices| indices.len() > 2);
+            let item = values.item(faces, at, size).ok().filter(is_polygon);
             if item.is_none_or(|item| faces.add(item, at, vertices, &mut soup).is_err()) {
                 soup.notes.push(SURPLUS.into());
                 return Ok(soup);
@@ -129,21 +148,23 @@ impl Element {
     }
 }
 
-/// The elements, whether a binary body is big-endian, and the header's last line.
-fn header(text: &str, size: usize) -> Read<(Vec<Element>, Option<bool>, u32)> {
-    let (mut elements, mut format, mut last) = (Vec::<Element>::new(), None, 1);
+fn header(text: &str, size: usize) -> Read<Header> {
+    let mut elements: Vec<Element> = Vec::new();
+    let mut encoding = Encoding::Text;
+    let mut last = 1;
     for (index, (number, line)) in lines(text).filter(|(_, line)| words(line).next().is_some()).enumerate() {
-        let (at, line) = (Position::Line(number), line.to_ascii_lowercase());
+        let at = Position::Line(number);
+        let line = line.to_ascii_lowercase();
         let property =
             |name: &str, length, item| Read::Ok(Property { name: name.into(), length, item: primitive(item, at)? });
         last = number;
         match (&words(&line).collect::<Vec<_>>()[..], elements.last_mut()) {
             (["ply", ..], _) => {}
             _ if index == 0 => return at.error("a PLY file must begin with `ply`"),
-            (["end_header", ..], _) => return Ok((elements, format, number)),
-            (["format", "ascii", ..], _) => format = None,
-            (["format", "binary_little_endian", ..], _) => format = Some(false),
-            (["format", "binary_big_endian", ..], _) => format = Some(true),
+            (["end_header", ..], _) => return Ok(Header { elements, encoding, last_line: number }),
+            (["format", "ascii", ..], _) => encoding = Encoding::Text,
+            (["format", "binary_little_endian", ..], _) => encoding = Encoding::Binary { is_big_endian: false },
+            (["format", "binary_big_endian", ..], _) => encoding = Encoding::Binary { is_big_endian: true },
             (["element", name, count, ..], _) => {
                 let count = at.count(at.integer(count, "a count")?, &format!("{} elements", quoted(name)), size)?;
                 elements.push(Element { name: name.to_string(), count, at, properties: Vec::new() });
@@ -195,14 +216,14 @@ fn primitive(name: &str, at: Position) -> Read<Primitive> {
 impl<'a> Values<'a> {
     fn position(&mut self) -> Position {
         match self {
-            Values::Text { words, line, .. } => Position::Line(words.peek().map_or(*line, |word| word.0)),
+            Values::Text { words, line, .. } => Position::Line(words.peek().map_or(*line, |&(number, _)| number)),
             Values::Binary(input) => input.position(),
         }
     }
 
     fn begin_item(&mut self) -> Position {
         if let Values::Text { words, line, .. } = self {
-            *line = words.peek().map_or(*line, |word| word.0);
+            *line = words.peek().map_or(*line, |&(number, _)| number);
         }
         self.position()
     }
@@ -230,7 +251,7 @@ impl<'a> Values<'a> {
     /// Gives the line, if it has values that its item does not use.
     fn skip_rest_of_item(&mut self) -> Option<u32> {
         let Values::Text { words, line, is_by_lines: true } = self else { return None };
-        std::iter::from_fn(|| words.next_if(|word| word.0 == *line)).last().map(|word| word.0)
+        std::iter::from_fn(|| words.next_if(|(number, _)| number == line)).last().map(|(number, _)| number)
     }
 
     fn is_at_end(&mut self) -> bool {
@@ -240,18 +261,17 @@ impl<'a> Values<'a> {
         }
     }
 
-    /// The next value: a word of text, or a number.
-    fn next(&mut self, primitive: Primitive) -> Read<(Position, Result<&'a str, f64>)> {
+    fn next(&mut self, primitive: Primitive) -> Read<(Position, Value<'a>)> {
         let at = self.position();
         match self {
-            Values::Binary(input) => Ok((at, Err(input.number(primitive)?))),
+            Values::Binary(input) => Ok((at, Value::Number(input.number(primitive)?))),
             Values::Text { words, line, is_by_lines } => {
                 let Some((number, word)) = words.next() else { return at.error("the file is cut off") };
                 if *is_by_lines && number != *line {
                     return Position::Line(*line).error("this line has fewer values than the header lists for it");
                 }
                 *line = number;
-                Ok((at, Ok(word)))
+                Ok((at, Value::Word(word)))
             }
         }
     }
@@ -265,16 +285,16 @@ impl<'a> Values<'a> {
 
     fn coordinate(&mut self, primitive: Primitive) -> Read<Real> {
         match self.next(primitive)? {
-            (at, Ok(word)) => at.decimal(Some(word)),
-            (at, Err(value)) => at.float(value),
+            (at, Value::Word(word)) => at.decimal(Some(word)),
+            (at, Value::Number(value)) => at.float(value),
         }
     }
 
     fn integer(&mut self, primitive: Primitive) -> Read<i64> {
         match self.next(primitive)? {
-            (at, Ok(word)) => at.integer(word, "a whole number"),
-            (_, Err(value)) if value.fract() == 0.0 => Ok(value as i64),
-            (at, Err(value)) => at.error(format!("expected a whole number, found {value}")),
+            (at, Value::Word(word)) => at.integer(word, "a whole number"),
+            (_, Value::Number(value)) if value.fract() == 0.0 => Ok(value as i64),
+            (at, Value::Number(value)) => at.error(format!("expected a whole number, found {value}")),
         }
     }
 }

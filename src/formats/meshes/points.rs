@@ -19,10 +19,10 @@ struct Row {
 
 pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
     let text = with_plain_line_ends(&decode(bytes));
-    let sample = &text[..text.floor_char_boundary(SAMPLED_BYTES)];
-    let rows_of_points = |&&separator: &&u8| rows(sample, separator).filter(Row::is_point).count();
-    let separator = *SEPARATORS.iter().rev().max_by_key(rows_of_points).unwrap_or(&b' ');
-    let (mut titles, mut data, mut soup) = (Vec::new(), Vec::new(), Soup::default());
+    let separator = likeliest_separator(&text);
+    let mut titles = Vec::new();
+    let mut data = Vec::new();
+    let mut soup = Soup::default();
     for row in rows(&text, separator) {
         Budget::check()?;
         match (data.is_empty(), row.is_comment()) {
@@ -34,12 +34,14 @@ pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
             (_, true) => {}
         }
     }
+
     let columns = columns(&titles, &data, &mut soup.notes)?;
     // A point with one bad cell must not pass for a title. It fails below, by that cell.
     let is_damaged_point = |row: &mut Row| {
         !row.is_comment() && row.number_columns().iter().filter(|column| columns.contains(column)).count() == 2
     };
     data.splice(..0, titles.extract_if(.., is_damaged_point));
+
     let has_decimal_commas = has_decimal_commas(&data, columns, separator)?;
     for row in &data {
         let coordinate = |column: usize| {
@@ -50,6 +52,7 @@ pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
         let [x, y, z] = columns.map(coordinate);
         soup.add_point([x?, y?, z?], row.at)?;
     }
+
     // Chemists' and scanners' files begin with the number of points.
     if let Some([only]) = titles.first().map(|row| &row.cells[..])
         && let Some(stated) = only.parse::<usize>().ok().filter(|&stated| stated != data.len())
@@ -58,6 +61,13 @@ pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
     }
     soup.notes.extend(has_decimal_commas.then(|| "read commas as decimal points".into()));
     Ok(Soup { has_computed_points: text.contains('/'), ..soup })
+}
+
+fn likeliest_separator(text: &str) -> u8 {
+    let sample = &text[..text.floor_char_boundary(SAMPLED_BYTES)];
+    let rows_of_points = |&separator: &u8| rows(sample, separator).filter(Row::is_point).count();
+    // Of equal keys, `max_by_key` takes the last.
+    SEPARATORS.into_iter().rev().max_by_key(rows_of_points).unwrap_or(b' ')
 }
 
 /// The rows that hold something, without brackets round the whole.
@@ -71,6 +81,7 @@ fn rows(text: &str, separator: u8) -> Box<dyn Iterator<Item = Row> + '_> {
     if separator == b' ' {
         return Box::new(lines(text).filter_map(move |(line, content)| row(line, &mut words(content))));
     }
+
     let reader =
         csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
     Box::new(reader.into_records().map_while(Result::ok).filter_map(move |record| {
@@ -130,6 +141,7 @@ impl Row {
     }
 }
 
+/// The columns of x, y and z: those that a title names, or else the first three that hold numbers.
 fn columns(titles: &[Row], data: &[Row], notes: &mut Vec<String>) -> Read<[usize; 3]> {
     let Some(first) = data.first() else { return Position::Whole.error("no row has the three coordinates of a point") };
     let width = data.iter().map(|row| row.cells.len()).max().unwrap_or(0);
@@ -140,6 +152,8 @@ fn columns(titles: &[Row], data: &[Row], notes: &mut Vec<String>) -> Read<[usize
     if let Some(named) = titles.iter().rev().filter_map(titles_with_blanks).find(holds_numbers) {
         return Ok(named);
     }
+
+    // A first column that only counts the rows is no coordinate.
     let numbers = first.number_columns();
     let count_in = |row: &Row| row.cells.get(numbers[0]).and_then(|cell| cell.parse::<usize>().ok());
     let counts_rows = |from: usize| data.iter().zip(from..).all(|(row, number)| count_in(row) == Some(number));
@@ -160,6 +174,7 @@ fn has_decimal_commas(data: &[Row], columns: [usize; 3], separator: u8) -> Read<
         || data.iter().flat_map(|row| columns.iter().filter_map(|&column| Some((row.at, row.cells.get(column)?))));
     let mut with_commas = cells().filter(|(_, cell)| cell.contains(',') && is_number(cell)).peekable();
     let Some(&(at, cell)) = with_commas.peek() else { return Ok(false) };
+
     let may_be_thousands = |cell: &str| {
         let (whole, rest) = cell.trim_start_matches(['-', '+']).split_once(',').unwrap_or_default();
         (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.split(',').all(|group| group.len() == 3)

@@ -78,8 +78,10 @@ impl Position {
 
     /// A count or an index. Some programs write `3.0` for 3.
     pub fn integer(self, word: &str, what: &str) -> Read<i64> {
-        let whole =
-            word.split_once('.').filter(|(_, zeros)| zeros.bytes().all(|digit| digit == b'0')).map_or(word, |x| x.0);
+        let whole = match word.split_once('.') {
+            Some((whole, zeros)) if zeros.bytes().all(|digit| digit == b'0') => whole,
+            _ => word,
+        };
         whole.parse().or_else(|_| self.error(format!("expected {what}, found {}", quoted(word))))
     }
 

@@ -14,6 +14,7 @@ const TRIANGLE_BYTES: usize = 50;
 #[derive(Default)]
 struct Triangles {
     soup: Soup,
+    /// Vertices by the identities of their coordinates. Equal coordinates are read as the same node.
     numbers: FxHashMap<[usize; 3], u32>,
 }
 
@@ -45,12 +46,13 @@ pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
 }
 
 fn read_binary(bytes: &[u8]) -> Read<Soup> {
-    let (count, mut triangles) = (claimed_triangles(bytes)?, Triangles::default());
+    let count = claimed_triangles(bytes)?;
     let present = (bytes.len() - HEADER_BYTES) / TRIANGLE_BYTES;
     if count > present {
         return Position::Offset(bytes.len())
             .error(format!("the file is cut off: it holds {present} of the {count} triangles that its header claims"));
     }
+
     // Some writers leave the count at zero, and some never bring it up to date. Others pad the file.
     let corners_of = |index: usize| {
         let mut input = Bytes { bytes, offset: HEADER_BYTES + index * TRIANGLE_BYTES + 12, is_big_endian: false };
@@ -60,6 +62,8 @@ fn read_binary(bytes: &[u8]) -> Read<Soup> {
     let is_triangle = |index| corners_of(index).is_ok_and(|[(_, a), (_, b), _]| (0..3).any(|i| !a[i].same_node(&b[i])));
     let is_whole = (bytes.len() - HEADER_BYTES).is_multiple_of(TRIANGLE_BYTES);
     let read = if count == 0 || is_whole && (count..present).any(is_triangle) { present } else { count };
+
+    let mut triangles = Triangles::default();
     for index in 0..read {
         let [a, b, c] = match corners_of(index) {
             Err(_) if count > 0 && index >= count => break,
@@ -67,6 +71,7 @@ fn read_binary(bytes: &[u8]) -> Read<Soup> {
         };
         triangles.soup.add_face([a?, b?, c?], Position::Offset(HEADER_BYTES + index * TRIANGLE_BYTES));
     }
+
     let unread = bytes.len() - HEADER_BYTES - triangles.soup.faces.len() * TRIANGLE_BYTES;
     if unread > 0 {
         triangles.soup.notes.push(format!("left out {unread} bytes after the last triangle"));
@@ -76,22 +81,26 @@ fn read_binary(bytes: &[u8]) -> Read<Soup> {
 
 /// Line ends matter only after `solid`, `endsolid` and a colour, whose rest of the line is free text.
 fn read_text(text: &str) -> Read<Soup> {
-    let (mut triangles, mut face, mut began) = (Triangles::default(), Vec::new(), None);
+    let mut triangles = Triangles::default();
+    let mut face = Vec::new();
+    // Where the open facet began.
+    let mut began = None;
     let mut input =
         content_lines(text).flat_map(|(line, content)| words(content).map(move |word| (line, word))).peekable();
     let is_one_of = |word: &str, keywords: &[&str]| keywords.iter().any(|keyword| word.eq_ignore_ascii_case(keyword));
     while let Some((line, word)) = input.next() {
-        let (at, mut keyword) = (Position::Line(line), word.to_ascii_lowercase());
+        let at = Position::Line(line);
+        let mut keyword = word.to_ascii_lowercase();
         triangles.soup.ends_early = Some(at);
         if keyword == "end" {
-            keyword += &input.next().map_or(String::new(), |next| next.1.to_ascii_lowercase());
+            keyword += &input.next().map_or(String::new(), |(_, next)| next.to_ascii_lowercase());
         }
         match keyword.as_str() {
             "solid" | "endsolid" | "color" | "colour" => {
                 // A name may be any words, so only `facet normal` ends one before its line does.
-                while input.peek().is_some_and(|next| next.0 == line) {
+                while input.peek().is_some_and(|&(number, _)| number == line) {
                     let is_facet = input.next().is_some_and(|(_, word)| is_one_of(word, &["facet"]));
-                    if is_facet && input.peek().is_some_and(|next| is_one_of(next.1, &["normal"])) {
+                    if is_facet && input.peek().is_some_and(|(_, next)| is_one_of(next, &["normal"])) {
                         began = Some(at);
                         break;
                     }
@@ -104,10 +113,10 @@ fn read_text(text: &str) -> Read<Soup> {
             "facet" => began = Some(at),
             "normal" => {
                 for _ in 0..3 {
-                    input.next_if(|next| !is_one_of(next.1, &["outer", "outerloop", "vertex"]));
+                    input.next_if(|(_, next)| !is_one_of(next, &["outer", "outerloop", "vertex"]));
                 }
             }
-            "vertex" => face.push(triangles.vertex(at.point(&mut input.by_ref().map(|next| next.1))?, at)?),
+            "vertex" => face.push(triangles.vertex(at.point(&mut input.by_ref().map(|(_, next)| next))?, at)?),
             "endfacet" if face.len() < 3 => return at.error("a facet needs three vertices"),
             "endfacet" => triangles.soup.add_face(face.drain(..), began.take().unwrap_or(at)),
             "outer" | "loop" | "outerloop" | "endloop" => {}

@@ -52,7 +52,10 @@ pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
     if pending.is_empty() {
         return Position::Whole.error("its build has no items");
     }
-    let (mut models, mut soup, mut uses) = (FxHashMap::from_iter([(root, model)]), Soup::default(), 0);
+
+    let mut models = FxHashMap::from_iter([(root, model)]);
+    let mut soup = Soup::default();
+    let mut uses = 0;
     while let Some((Use { part, object, placement }, depth)) = pending.pop() {
         Budget::check()?;
         let at = Position::Item("object", object);
@@ -62,6 +65,7 @@ pub(super) fn read(bytes: &[u8]) -> Read<Soup> {
         } else if uses + pending.len() > MAX_SCENE_ITEMS / 16 {
             return at.error(format!("the build is past the limit of {} objects", MAX_SCENE_ITEMS / 16));
         }
+
         if !models.contains_key(&part) {
             models.insert(part.clone(), package.model(&part)?);
         }
@@ -84,15 +88,18 @@ impl Package<'_> {
         let Some(index) = self.archive.file_names().position(|name| name.is_ok_and(|name| is_part(&name))) else {
             return Ok(None);
         };
+
         let damaged = |error: &dyn std::fmt::Display| Position::Whole.error(format!("cannot unpack {part}: {error}"));
-        let (room, mut bytes) = (MAX_UNPACKED_BYTES - self.unpacked, Vec::new());
+        let room = MAX_UNPACKED_BYTES - self.unpacked;
         let file = match self.archive.by_index(index) {
             Ok(file) if file.size() > room => return damaged(&"the archive is past the limit of 1 GiB unpacked"),
             Ok(file) => file,
             Err(error) => return damaged(&error),
         };
+
         // The size that the archive states is not taken on trust.
         let stated = file.size();
+        let mut bytes = Vec::new();
         match file.take(stated + 1).read_to_end(&mut bytes) {
             Ok(size) if size as u64 > stated => return damaged(&"it is larger than the archive says"),
             Ok(size) => self.unpacked += size as u64,
@@ -118,11 +125,14 @@ impl Package<'_> {
         let Some(text) = self.text(part)? else {
             return Position::Whole.error(format!("the archive has no part {part}"));
         };
-        let (mut model, mut id, mut items) = (Model::default(), 0, 0);
+        let mut model = Model::default();
+        // The object that is being read.
+        let mut id = 0;
+        let mut items = 0;
         each_element(&text, part, |element| {
             let at = Position::Item("object", id);
             items += 1;
-            match element.0.local_name().as_ref() {
+            match element.tag.local_name().as_ref() {
                 _ if items > MAX_SCENE_ITEMS => {
                     return at.error(format!("the scene is past the limit of {MAX_SCENE_ITEMS} points and triangles"));
                 }
@@ -154,21 +164,24 @@ impl Package<'_> {
     }
 }
 
-struct Element<'a>(BytesStart<'a>);
+struct Element<'a> {
+    tag: BytesStart<'a>,
+}
 
 /// Entities are never expanded, and a document type is never fetched.
 fn each_element(text: &str, part: &str, mut visit: impl FnMut(Element) -> Read<()>) -> Read<()> {
-    let (mut reader, mut open) = (quick_xml::Reader::from_str(text), 0usize);
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut open = 0usize;
     for count in 0usize.. {
         if count.is_multiple_of(1024) {
             Budget::check()?;
         }
         match reader.read_event() {
-            Ok(Event::Start(element)) => {
+            Ok(Event::Start(tag)) => {
                 open += 1;
-                visit(Element(element))?
+                visit(Element { tag })?
             }
-            Ok(Event::Empty(element)) => visit(Element(element))?,
+            Ok(Event::Empty(tag)) => visit(Element { tag })?,
             Ok(Event::End(_)) => open = open.saturating_sub(1),
             Ok(Event::Eof) if open > 0 => return Position::Whole.error(format!("{part} is cut off")),
             Ok(Event::Eof) => break,
@@ -184,7 +197,7 @@ fn each_element(text: &str, part: &str, mut visit: impl FnMut(Element) -> Read<(
 impl Element<'_> {
     /// By its name without any prefix.
     fn attribute(&self, name: &str) -> Option<String> {
-        let mut attributes = self.0.attributes().map_while(Result::ok);
+        let mut attributes = self.tag.attributes().map_while(Result::ok);
         attributes
             .find(|attribute| attribute.key.local_name().as_ref() == name)
             .map(|attribute| attribute.value.into_owned())

@@ -42,6 +42,7 @@ pub(super) fn check_digits(
     if stated == actual {
         return Ok(());
     }
+
     let promised_place = actual.parse::<Decimal>().map_or(0.into(), |digits| digits.last_place())
         * 10i64.pow(LENGTH_DIGITS - PROMISED_DIGITS);
     let miss = (exact() - value.to_real()).abs()?;
@@ -52,6 +53,7 @@ pub(super) fn check_digits(
 }
 
 /// The keys that other programs plot from must describe the legs that were verified. They may be left out.
+/// `listed` is the number under which the file lists each vertex.
 pub(super) fn check_plotting_data(
     stated_legs: &[LegRecord],
     actual_legs: &[LegRecord],
@@ -77,10 +79,11 @@ pub(super) fn check_plotting_data(
             ("angles", leg.angles.is_none_or(fits)),
             ("parameters", leg.parameters.as_ref().is_none_or(|stated| agree(stated, parameters, 1.0))),
         ];
-        if let Some((key, _)) = checks.iter().find(|check| !check.1) {
+        if let Some((key, _)) = checks.iter().find(|(_, holds)| !holds) {
             return Err(Diagnostic::error(format!("leg {index}: its `{key}` is not that of the leg")));
         }
     }
+
     if let Some(stated) = stated_points
         && let Some(actual) = actual_points()?
     {

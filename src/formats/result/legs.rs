@@ -20,6 +20,7 @@ pub(super) struct LegRecord {
     pub parameters: Option<Vec<f64>>,
 }
 
+/// Reads a key that only informs. A value of another shape counts as absent.
 pub(super) fn if_readable<'de, D: serde::Deserializer<'de>, T: serde::de::DeserializeOwned + Default>(
     input: D,
 ) -> Result<T, D::Error> {
@@ -45,6 +46,7 @@ pub(super) fn leg_records(
     legs.iter().zip(measured).zip(angles).map(record).collect()
 }
 
+/// Whether the points have neither overflowed nor all been rounded to one.
 pub(super) fn fits_doubles(points: &[[f64; 3]]) -> bool {
     points.as_flattened().iter().all(|x| x.is_finite()) && points.iter().any(|point| *point != points[0])
 }

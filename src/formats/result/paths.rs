@@ -26,6 +26,7 @@ pub(crate) fn input_vertices(surface: &Surface) -> Vec<InputVertex> {
     let numbered = surface.origin.vertices.iter().zip(0..).filter(|(number, _)| **number != ADDED);
     let mut all: Vec<InputVertex> = numbered.map(|(&number, vertex)| InputVertex { number, vertex }).collect();
     all.sort_by_key(|input| input.number);
+
     let alias = |&(number, kept): &(u32, u32)| {
         let place = all.binary_search_by_key(&kept, |input| input.number).ok()?;
         Some(InputVertex { number, vertex: all[place].vertex })
@@ -102,10 +103,12 @@ pub(super) fn rebuild_distances(
     records: Vec<DistanceRecord>,
 ) -> Result<Distances, Diagnostic> {
     let from = from.ok_or_else(|| Diagnostic::error("the file has no `from` to say where they are measured from"))?;
-    let (from, inputs) = (surface.topology.vertex(corner_at(surface, &from)?), input_vertices(surface));
+    let from = surface.topology.vertex(corner_at(surface, &from)?);
+    let inputs = input_vertices(surface);
     if !inputs.iter().map(|input| input.number).eq(records.iter().map(|record| record.vertex)) {
         return Err(Diagnostic::error("they must list each of the input's vertices once, in order"));
     }
+
     let mut values = vec![None; surface.topology.vertex_count() as usize];
     for (InputVertex { number, vertex }, DistanceRecord { distance, .. }) in inputs.into_iter().zip(records) {
         distance.parse::<Decimal>().map_err(|fault| Diagnostic::error(format!("that of vertex {number} {fault}")))?;

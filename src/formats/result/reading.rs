@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::checks::{check_digits, check_plotting_data, corner_at, read_legs};
-use super::document::{CurveRecord, Document, FORMATS, SurfaceRecord};
+use super::document::{CurveRecord, Document, FORMATS, QueryRecord, SurfaceRecord};
 use super::findings::{Claims, Findings};
 use super::legs::leg_records;
 use super::{paths, unfolding};
@@ -32,6 +32,8 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Vec<Findings>, Diagnostic> {
     }
     let text = decode(bytes);
     let malformed = |error: serde_json::Error| Diagnostic::error(format!("this is not a qgc-curves document: {error}"));
+
+    // The version is checked first, so that a later one is not reported as malformed.
     for header in serde_json::Deserializer::from_str(&text).into_iter::<Header>() {
         let format = header.map_err(malformed)?.format;
         if FORMATS.iter().all(|known| format != *known) {
@@ -41,6 +43,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Vec<Findings>, Diagnostic> {
             )));
         }
     }
+
     let documents = serde_json::Deserializer::from_str(&text).into_iter();
     let all = documents.map(|document| rebuild(document.map_err(malformed)?)).collect::<Result<Vec<_>, _>>()?;
     if all.is_empty() { Err(Diagnostic::error("the file is empty")) } else { Ok(all) }
@@ -52,35 +55,22 @@ fn rebuild(mut document: Document) -> Result<Findings, Diagnostic> {
     if let Some(records) = &document.distances {
         surface.origin = Origin { welded: paths::welded(records), ..Origin::clone(&surface.origin) }.into();
     }
-    let (surface, mut curves) = (Rc::new(surface), Vec::new());
-    let among = document.among.map(|among| {
-        let corner = among.through.map(|place| corner_at(&surface, &place).map_err(|error| error.within("`among`")));
-        Ok::<_, Diagnostic>(Query {
-            kind: among.kind,
-            through: corner.transpose()?.map(|corner| surface.topology.vertex(corner)),
-        })
-    });
-    let among = among.transpose()?;
+    let surface = Rc::new(surface);
+    let among = document.among.map(|record| rebuild_query(&surface, record)).transpose()?;
+
+    let mut curves = Vec::new();
     for (index, record) in document.curves.iter().enumerate() {
-        let curve = rebuild_curve(&surface, record).and_then(|curve| {
-            let actual = leg_records(&surface.topology, &curve.legs, &curve.measured, &curve.angles);
-            check_plotting_data(&record.legs, &actual, &listed, record.points.as_deref(), || curve.points())?;
-            match among {
-                Some(among) if !among.admits(&curve)? => Err(Diagnostic::error(format!(
-                    "it is stated to be among {}, but it is not",
-                    among.describe(&surface)
-                ))),
-                _ => Ok(Rc::new(curve)),
-            }
-        });
-        curves.push(curve.map_err(|error| error.within(format!("curve {index}")))?);
+        let curve = checked_curve(&surface, record, &listed, among);
+        curves.push(Rc::new(curve.map_err(|error| error.within(format!("curve {index}")))?));
     }
+
     let path = |(index, record)| {
         paths::rebuild_path(&surface, record, &listed).map_err(|error| error.within(format!("path {index}")))
     };
     let paths = document.paths.iter().flatten().enumerate().map(path).collect::<Result<_, _>>()?;
     let distances = document.distances.map(|records| paths::rebuild_distances(&surface, document.from, records));
     let unfolding = document.unfolding.map(|record| unfolding::rebuild(&surface, document.outline, record));
+
     let claims =
         |record: &CurveRecord| Claims { proved_shortest: record.proved_shortest, class_size: record.class_size };
     Ok(Findings {
@@ -95,6 +85,12 @@ fn rebuild(mut document: Document) -> Result<Findings, Diagnostic> {
     })
 }
 
+fn rebuild_query(surface: &Surface, QueryRecord { kind, through }: QueryRecord) -> Result<Query, Diagnostic> {
+    let corner =
+        through.map(|place| corner_at(surface, &place)).transpose().map_err(|error| error.within("`among`"))?;
+    Ok(Query { kind, through: corner.map(|corner| surface.topology.vertex(corner)) })
+}
+
 /// The surface, and the number under which the file lists each of its vertices, if it lists them.
 fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnostic> {
     let is_flat = !record.polygons.is_empty();
@@ -104,14 +100,17 @@ fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnos
     };
     let numbers = read_numbers(&record.definitions, &texts)?;
     let mut surface = if is_flat {
-        let mut points = numbers.as_chunks().0.iter().cloned();
+        let (points, _) = numbers.as_chunks();
+        let mut points = points.iter().cloned();
         let polygons: Vec<Vec<_>> =
             record.polygons.iter().map(|polygon| points.by_ref().take(polygon.len()).collect()).collect();
         flat::glue(&polygons, &record.glue, Default::default(), Trust::Result)?
     } else {
+        let (points, _) = numbers.as_chunks();
         let options = mesh::Options { trust: Trust::Result, ..Default::default() };
-        mesh::mesh(numbers.as_chunks().0, record.faces.into_iter().collect(), options, &mut Vec::new())?
+        mesh::mesh(points, record.faces.into_iter().collect(), options, &mut Vec::new())?
     };
+
     let listed_as = |vertex: u32| {
         let [face, corner] = surface.topology.place(surface.topology.first_corner(vertex));
         if is_flat {
@@ -120,10 +119,11 @@ fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnos
             surface.origin.vertices.get(vertex as usize)
         }
     };
-    let listed: Vec<u32> = (0..surface.topology.vertex_count())
-        .map(|vertex| listed_as(vertex).copied())
-        .collect::<Option<_>>()
-        .unwrap_or_default();
+    let listed: Option<Vec<u32>> =
+        (0..surface.topology.vertex_count()).map(|vertex| listed_as(vertex).copied()).collect();
+    let listed = listed.unwrap_or_default();
+
+    // The numbers of the first input are used only if the file has them all.
     let input_number = |&number: &u32| Some(record.input_vertices.get(number as usize)?.unwrap_or(ADDED));
     if let Some(vertices) = listed.iter().map(input_number).collect::<Option<Vec<u32>>>()
         && !vertices.is_empty()
@@ -138,6 +138,24 @@ fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnos
             Origin { vertices, faces: record.input_faces, welded: Vec::new(), names: Names(record.input_names) }.into();
     }
     Ok((surface, listed))
+}
+
+/// A curve that is verified, is as the file plots it, and is of the kind that the file says was searched for.
+fn checked_curve(
+    surface: &Rc<Surface>,
+    record: &CurveRecord,
+    listed: &[u32],
+    among: Option<Query>,
+) -> Result<Curve, Diagnostic> {
+    let curve = rebuild_curve(surface, record)?;
+    let actual = leg_records(&surface.topology, &curve.legs, &curve.measured, &curve.angles);
+    check_plotting_data(&record.legs, &actual, listed, record.points.as_deref(), || curve.points())?;
+    if let Some(among) = among
+        && !among.admits(&curve)?
+    {
+        return Err(Diagnostic::error(format!("it is stated to be among {}, but it is not", among.describe(surface))));
+    }
+    Ok(curve)
 }
 
 fn rebuild_curve(surface: &Rc<Surface>, record: &CurveRecord) -> Result<Curve, Diagnostic> {

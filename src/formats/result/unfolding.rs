@@ -85,16 +85,20 @@ pub(crate) struct Figures {
 
 impl Figures {
     pub fn of(unfolding: &Unfolding) -> Result<Figures, Error> {
-        let (surface, scale) = (unfolding.surface(), unfolding.unit().to_f64()?);
+        let surface = unfolding.surface();
+        let scale = unfolding.unit().to_f64()?;
         let is_in_own_units = (1e-150..1e150).contains(&scale);
         let double = |x: &Real| if is_in_own_units { x.to_f64() } else { (x / unfolding.unit()).to_f64() };
         let doubles = surface.coordinates().iter().map(double).collect::<Result<Vec<f64>, _>>()?;
         let (dimensions, corners) = match surface.geometry {
-            Geometry::Flat(_) => (2, doubles.as_chunks().0.iter().map(|&[x, y]| [x, y, 0.0]).collect()),
-            Geometry::Space(_) => (
-                3,
-                surface.topology.faces.vertices.iter().map(|&vertex| doubles.as_chunks().0[vertex as usize]).collect(),
-            ),
+            Geometry::Flat(_) => {
+                let (points, _) = doubles.as_chunks();
+                (2, points.iter().map(|&[x, y]| [x, y, 0.0]).collect())
+            }
+            Geometry::Space(_) => {
+                let (points, _) = doubles.as_chunks();
+                (3, surface.topology.faces.vertices.iter().map(|&vertex| points[vertex as usize]).collect())
+            }
         };
         Ok(Figures { scale: if is_in_own_units { scale } else { 1.0 }, is_in_own_units, dimensions, corners })
     }
@@ -122,11 +126,14 @@ pub(crate) fn has_exact_forms(unfolding: &Unfolding) -> bool {
 }
 
 fn without_exact_forms(unfolding: &Unfolding) -> Result<(Vec<Spot>, UnfoldingRecord), Error> {
-    let (surface, sketch, figures) = (unfolding.surface(), unfolding.sketch()?, Figures::of(unfolding)?);
+    let surface = unfolding.surface();
+    let sketch = unfolding.sketch()?;
+    let figures = Figures::of(unfolding)?;
     let topology = &surface.topology;
     let input_number =
         |vertex: Option<u32>| Some(surface.origin.vertices[vertex? as usize]).filter(|&number| number != ADDED);
     let face = |point: FacePoint| topology.face(point.corners[0]);
+
     let nodes = unfolding.nodes().into_iter().zip(&sketch.nodes).enumerate().map(
         |(index, (LocusNode { vertex, paths }, node))| NodeRecord {
             vertex: input_number(vertex),
@@ -147,6 +154,7 @@ fn without_exact_forms(unfolding: &Unfolding) -> Result<(Vec<Spot>, UnfoldingRec
         side: topology.place(crease.side),
         ends: crease.ends.map(|end| figures.in_net(end)),
     });
+
     let record = UnfoldingRecord {
         kind: unfolding.cut,
         from: topology.place(topology.first_corner(unfolding.source())),
@@ -164,7 +172,9 @@ fn without_exact_forms(unfolding: &Unfolding) -> Result<(Vec<Spot>, UnfoldingRec
 }
 
 fn exact_record(unfolding: &Unfolding) -> Result<ExactRecord, Error> {
-    let (area, outline, arcs) = (unfolding.area(), unfolding.exact_outline()?, unfolding.exact_arcs()?);
+    let area = unfolding.area();
+    let outline = unfolding.exact_outline()?;
+    let arcs = unfolding.exact_arcs()?;
     let numbers: Vec<&Real> =
         [&area].into_iter().chain(outline.as_flattened()).chain(arcs.as_flattened().as_flattened()).collect();
     let (definitions, values) = match short_forms(&numbers)? {
@@ -174,6 +184,7 @@ fn exact_record(unfolding: &Unfolding) -> Result<ExactRecord, Error> {
             (listing.definitions, listing.values)
         }
     };
+
     let mut values = values.into_iter();
     let mut next = || values.next().unwrap_or_default();
     Ok(ExactRecord {
@@ -204,18 +215,22 @@ pub(super) fn rebuild(
     let source = surface.topology.vertex(corner_at(surface, &record.from)?);
     let unfolding = Unfolding::new(surface, source, record.kind)?;
     let (actual_outline, actual) = without_exact_forms(&unfolding)?;
-    let (exact, figures) = (record.exact.take(), Figures::of(&unfolding)?);
+    let exact = record.exact.take();
+    let figures = Figures::of(&unfolding)?;
+
     let differs = |key: &str| Diagnostic::error(format!("its `{key}` is not that of the {}", unfolding.cut.name()));
-    if !agree(&value(&outline), &value(&actual_outline), figures.scale) {
+    if !agree(&json(&outline), &json(&actual_outline), figures.scale) {
         return Err(differs("outline"));
     }
-    let (stated, mut actual) = (value(&record), value(&actual));
+
+    let (stated, mut actual) = (json(&record), json(&actual));
+    // Any of the corners at the source may name it.
     actual["from"] = stated["from"].clone();
-    if let Some((key, _)) =
-        actual.as_object().into_iter().flatten().find(|(key, each)| !agree(&stated[key], each, figures.scale))
-    {
+    let mut keys = actual.as_object().into_iter().flatten();
+    if let Some((key, _)) = keys.find(|(key, each)| !agree(&stated[key], each, figures.scale)) {
         return Err(differs(key));
     }
+
     if let Some(exact) = exact
         && !spells(&exact, unfolding.sketch()?, unfolding.unit(), &record.area)?
     {
@@ -234,11 +249,11 @@ fn spells(exact: &ExactRecord, sketch: &Sketch, unit: &Real, area: &str) -> Resu
     let actual: Vec<f64> =
         sketch.outline.iter().copied().chain(sketch.arcs.iter().flat_map(|arc| arc.in_net)).flatten().collect();
     Ok(exact.outline.len() == sketch.outline.len()
-        && agree(&value(&stated), &value(&actual), 1.0)
+        && agree(&json(&stated), &json(&actual), 1.0)
         && numbers[0].significant(LENGTH_DIGITS)? == area)
 }
 
-fn value(record: &impl Serialize) -> Value {
+fn json(record: &impl Serialize) -> Value {
     serde_json::to_value(record).unwrap_or_default()
 }
 

@@ -16,7 +16,8 @@ use crate::surface::{ADDED, Geometry, Origin, Surface};
 
 /// The document on one line, or laid out with each key of the surface and of a curve on a line of its own.
 pub(crate) fn write(findings: &Findings, on_one_line: bool) -> Result<String, Error> {
-    let (surface, topology) = (&findings.surface, &findings.surface.topology);
+    let surface = &findings.surface;
+    let topology = &surface.topology;
     let mut curves = Vec::new();
     for (curve, claims) in findings.curves.iter().zip(&findings.claims) {
         curves.push(CurveRecord {
@@ -30,11 +31,13 @@ pub(crate) fn write(findings: &Findings, on_one_line: bool) -> Result<String, Er
             points: curve.points()?.filter(|points| fits_doubles(points)),
         });
     }
+
     let corner_of = |vertex| topology.place(topology.first_corner(vertex));
     let among = findings.among.map(|Query { kind, through }| QueryRecord { kind, through: through.map(corner_of) });
     let paths: Vec<PathRecord> = findings.paths.iter().map(paths::path_record).collect::<Result<_, _>>()?;
-    let surface_record = record(surface);
+    let surface_record = surface_record(surface);
     let (outline, unfolding) = findings.unfolding.as_deref().map(unfolding::records).transpose()?.unzip();
+
     let document = Document {
         format: FORMATS[usize::from(!surface_record.is_in_radicals)].into(),
         source: findings.source.as_str().into(),
@@ -51,8 +54,8 @@ pub(crate) fn write(findings: &Findings, on_one_line: bool) -> Result<String, Er
     Ok(if on_one_line { to_json(&document, 0) } else { to_json(&document, 3) })
 }
 
-fn record(surface: &Surface) -> SurfaceRecord {
-    let (topology, origin) = (&surface.topology, &surface.origin);
+fn surface_record(surface: &Surface) -> SurfaceRecord {
+    let Surface { topology, origin, .. } = surface;
     // Faces that are lists of vertices cannot tell parallel edges apart. Only cutting up a face can make such edges.
     let has_parallel_edges = || {
         let mut sides = FxHashSet::default();
@@ -60,8 +63,9 @@ fn record(surface: &Surface) -> SurfaceRecord {
             && !topology.faces.iter().flat_map(sides_of).all(|side| sides.insert(side))
     };
     if matches!(surface.geometry, Geometry::Space(_)) && has_parallel_edges() {
-        return record(&surface.to_polygons());
+        return surface_record(&surface.to_polygons());
     }
+
     let Listing { definitions, values, is_in_radicals } = Listing::new(surface.coordinates());
     let mut values = values.into_iter();
     let mut next = || values.next().unwrap_or_default();
@@ -79,6 +83,7 @@ fn record(surface: &Surface) -> SurfaceRecord {
             ..Default::default()
         },
     };
+
     let Origin { vertices, faces, names, .. } = (**origin).clone();
     let input_vertices = vertices.into_iter().map(|number| (number != ADDED).then_some(number)).collect();
     SurfaceRecord { definitions, input_vertices, input_faces: faces, input_names: names.0, is_in_radicals, ..shape }
