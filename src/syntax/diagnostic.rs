@@ -104,8 +104,10 @@ impl Diagnostic {
     }
 }
 
+/// The candidate with the fewest edits from `wrong`, ignoring case, if that is at most one for every three characters.
 pub(crate) fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let (wrong, allowed) = (wrong.to_lowercase(), wrong.chars().count() / 3);
+    let allowed = wrong.chars().count() / 3;
+    let wrong = wrong.to_lowercase();
     let near_in_length = candidates.into_iter().filter(|name| name.len().abs_diff(wrong.len()) <= 3 && name.len() < 64);
     let scored = near_in_length.map(|name| (strsim::osa_distance(&wrong, &name.to_lowercase()), name));
     scored.filter(|&(distance, _)| distance <= allowed).min().map(|(_, name)| name)

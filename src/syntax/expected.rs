@@ -25,6 +25,7 @@ pub(super) enum Wanted {
     To,
 }
 
+/// How a message names each [`Wanted`], in the same order.
 const WANTED: [&str; 9] = [
     "an expression",
     "an operator",
@@ -91,16 +92,24 @@ impl Expected {
     }
 
     pub fn explain(&self, file: FileId, text: &str) -> Diagnostic {
-        let (at, is_wanted) = (Location { file, span: self.span }, |bit: u128| self.wanted & bit != 0);
-        let labels = WANTED.iter().enumerate().filter(|(index, _)| is_wanted(1 << index)).map(|(_, label)| *label);
-        let mut wanted: Vec<&str> = Token::WRITTEN
-            .iter()
-            .filter(|&&token| is_wanted(bit_of(token)))
-            .map(|token| token.describe())
-            .chain(labels)
-            .collect();
+        let diagnostic = Diagnostic::error(self.message(text)).at(Location { file, span: self.span });
+        match self.hint(text) {
+            Some(hint) => diagnostic.hint(hint),
+            None => diagnostic,
+        }
+    }
+
+    fn wants_any(&self, bits: u128) -> bool {
+        self.wanted & bits != 0
+    }
+
+    fn message(&self, text: &str) -> String {
+        let tokens = Token::WRITTEN.iter().filter(|&&token| self.wants_any(bit_of(token)));
+        let labels = WANTED.iter().enumerate().filter(|(index, _)| self.wants_any(1 << index)).map(|(_, label)| *label);
+        let mut wanted: Vec<&str> = tokens.map(|token| token.describe()).chain(labels).collect();
         wanted.sort_unstable();
         wanted.dedup();
+
         let found = match self.found {
             Some(Token::Name | Token::Integer | Token::Decimal) if self.span.len() < 30 => {
                 format!("`{}`", &text[self.span.range()])
@@ -108,21 +117,25 @@ impl Expected {
             Some(token) => token.describe().into(),
             None => "the end of the file".into(),
         };
-        let diagnostic = Diagnostic::error(match &wanted[..] {
+        match &wanted[..] {
             [one] => format!("expected {one}, found {found}"),
             [some @ .., last] if some.len() < 4 => format!("expected {} or {last}, found {found}", some.join(", ")),
             _ => format!("unexpected {}", found.trim_start_matches("the ").trim_start_matches("a ")),
-        });
+        }
+    }
+
+    /// Advice for the mistakes that habits from other languages cause.
+    fn hint(&self, text: &str) -> Option<&'static str> {
         let before = &text[..self.span.start as usize];
-        let hint = match self.found {
+        Some(match self.found {
             _ if let Some(hint) = habit(before.rsplit(['\n', '\r', ';', '{']).next().unwrap_or_default()) => hint,
             Some(Token::Name) if matches!(&text[self.span.range()], "elif" | "elsif") => "write `else if`",
             Some(Token::Assign) if before.ends_with("..") => "a range leaves out its end: write `a..b + 1`",
-            Some(Token::Colon) if is_wanted(bit_of(Token::CloseBracket)) || before.ends_with('[') => {
+            Some(Token::Colon) if self.wants_any(bit_of(Token::CloseBracket)) || before.ends_with('[') => {
                 "a slice is written `xs[a..b]`, `xs[a..]` or `xs[..b]`"
             }
-            Some(Token::Colon) if is_wanted(bit_of(Token::OpenBrace)) => "a block goes in braces, with no colon",
-            Some(Token::If) if is_wanted(1 << Wanted::Operator as u32) => {
+            Some(Token::Colon) if self.wants_any(bit_of(Token::OpenBrace)) => "a block goes in braces, with no colon",
+            Some(Token::If) if self.wants_any(1 << Wanted::Operator as u32) => {
                 "a choice is written `if test { a } else { b }`"
             }
             Some(Token::Star) if before.ends_with('*') => "powers are written with `^`",
@@ -130,18 +143,17 @@ impl Expected {
             Some(Token::Bang) => "negation is written `not`",
             Some(Token::Bar) => "the logical operators are `and`, `or` and `not`",
             Some(Token::Dot) => "a decimal needs a digit before its point",
-            Some(Token::OpenBrace) if is_wanted(1 << Wanted::Operator as u32) => {
+            Some(Token::OpenBrace) if self.wants_any(1 << Wanted::Operator as u32) => {
                 "a struct is built by a call: `Name(field: value)`"
             }
-            Some(Token::Assign) if is_wanted(bit_of(Token::CloseParen)) => {
+            Some(Token::Assign) if self.wants_any(bit_of(Token::CloseParen)) => {
                 "a named argument is written `name: value`; equality is `==`"
             }
-            Some(token) if token.is_keyword() && is_wanted(1 << Wanted::Name as u32 | bit_of(Token::Name)) => {
+            Some(token) if token.is_keyword() && self.wants_any(1 << Wanted::Name as u32 | bit_of(Token::Name)) => {
                 "a keyword cannot be a name"
             }
-            _ => return diagnostic.at(at),
-        };
-        diagnostic.at(at).hint(hint)
+            _ => return None,
+        })
     }
 }
 

@@ -21,15 +21,17 @@ pub(crate) fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>
     if !diagnostics.is_empty() {
         return Err(diagnostics);
     }
+
     let mut printer = Printer { text, ..Printer::default() };
-    for tokens in with_closing_lines(&tree.tokens).split(|token| token.0 == Token::Newline) {
+    for tokens in with_closing_lines(&tree.tokens).split(|&(token, _)| token == Token::Newline) {
         printer.line(tokens);
     }
-    let first_line_end = tree.tokens.iter().find(|token| token.0 == Token::Newline);
-    let line_end = if first_line_end.is_some_and(|token| token.1.len() == 2) { "\r\n" } else { "\n" };
+    let first_line_end = tree.tokens.iter().find(|&&(token, _)| token == Token::Newline);
+    let line_end = if first_line_end.is_some_and(|(_, span)| span.len() == 2) { "\r\n" } else { "\n" };
     let formatted = join(&printer.lines, line_end);
+
     // The result is about to replace someone's file, so the rules of spacing are not taken on trust.
-    match first_changed_token(file, (text, &tree.tokens), &formatted) {
+    match first_changed_token(file, text, &tree.tokens, &formatted) {
         None => Ok(formatted),
         Some(span) => {
             let error = Diagnostic::error("formatting would change how this is read, so the file is left as it is");
@@ -39,7 +41,7 @@ pub(crate) fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>
 }
 
 /// Where the original's tokens, line ends apart, first differ from those of `formatted`.
-fn first_changed_token(file: FileId, (text, tokens): (&str, &[(Token, Span)]), formatted: &str) -> Option<Span> {
+fn first_changed_token(file: FileId, text: &str, tokens: &[(Token, Span)], formatted: &str) -> Option<Span> {
     let is_word = |(token, _): &(Token, Span)| *token != Token::Newline;
     let mut after = lex(file, formatted, &mut Vec::new()).into_iter().filter(is_word);
     let mut is_kept = |&(token, span): &(Token, Span)| {
@@ -50,12 +52,18 @@ fn first_changed_token(file: FileId, (text, tokens): (&str, &[(Token, Span)]), f
     tokens.iter().copied().filter(is_word).find(|token| !is_kept(token)).map(|(_, span)| span)
 }
 
+/// Adds a line end before each `}` whose `{` ends a line, unless it has one.
 fn with_closing_lines(tokens: &[(Token, Span)]) -> Vec<(Token, Span)> {
-    let (mut all, mut ends_line) = (Vec::with_capacity(tokens.len()), Vec::new());
+    let mut all = Vec::with_capacity(tokens.len());
+    // For each open brace, whether it ends its line.
+    let mut ends_line = Vec::new();
     for (index, &(token, span)) in tokens.iter().enumerate() {
         if token == Token::OpenBrace {
             ends_line.push(matches!(tokens.get(index + 1), Some((Token::Newline | Token::Comment, _))));
-        } else if token == Token::CloseBrace && ends_line.pop() == Some(true) && tokens[index - 1].0 != Token::Newline {
+        } else if token == Token::CloseBrace
+            && ends_line.pop() == Some(true)
+            && !matches!(tokens[index - 1], (Token::Newline, _))
+        {
             all.push((Token::Newline, Span::empty(span.start)));
         }
         all.push((token, span));
@@ -67,13 +75,19 @@ fn with_closing_lines(tokens: &[(Token, Span)]) -> Vec<(Token, Span)> {
 struct Printer<'a> {
     text: &'a str,
     lines: Vec<Line<'a>>,
-    /// Each open bracket, with the indentation of the line that opened it.
-    open: Vec<(Token, usize)>,
+    open: Vec<Opener>,
     previous: Option<Token>,
     /// Whether the previous token clings to the next: a sign, or the bar that opens a closure.
     clings: bool,
     in_closure_bars: bool,
     wants_blank: bool,
+}
+
+/// A bracket that is still open.
+struct Opener {
+    token: Token,
+    /// The indentation of the line that opened it, which its closer gets too.
+    indent: usize,
 }
 
 impl<'a> Printer<'a> {
@@ -87,19 +101,21 @@ impl<'a> Printer<'a> {
         if std::mem::take(&mut self.wants_blank) && !first.is_closer() && !follows_opener {
             self.lines.push(Line::default());
         }
-        let in_brackets = self.open.last().is_some_and(|open| open.0 != Token::OpenBrace);
+
+        let in_brackets = self.open.last().is_some_and(|open| open.token != Token::OpenBrace);
         let lists_corners = self.previous == Some(Token::Comma)
             && !matches!(tokens, [_, (Token::Colon, _), ..])
             && first == Token::Name;
         let continues = self.previous.is_some_and(Token::wants_operand) || first.continues_line() || lists_corners;
         let indent = match self.open.last() {
-            Some(&(_, outer)) if first.is_closer() => outer,
-            Some(&(_, outer)) => outer + 1,
+            Some(open) if first.is_closer() => open.indent,
+            Some(open) => open.indent + 1,
             None => 0,
         } + usize::from(continues && !in_brackets);
         if !continues && !in_brackets && first != Token::Comment {
             self.previous = None;
         }
+
         let mut line = Line { code: INDENT.repeat(indent.min(MAX_INDENT)), comment: None };
         // Brackets that open after this line has closed others belong to the statement that those began.
         let mut level = indent;
@@ -115,21 +131,25 @@ impl<'a> Printer<'a> {
             if token.closer().is_some() {
                 let body_of_long_header =
                     token == Token::OpenBrace && continues && !in_brackets && index + 1 == tokens.len();
-                self.open.push((token, level.saturating_sub(body_of_long_header.into())));
+                self.open.push(Opener { token, indent: level.saturating_sub(body_of_long_header.into()) });
             } else if token.is_closer() {
-                level = level.min(self.open.pop().map_or(0, |open| open.1));
+                level = level.min(self.open.pop().map_or(0, |open| open.indent));
             }
-            self.clings = match token {
-                Token::Minus => !self.follows_operand(),
-                Token::Bar => {
-                    self.in_closure_bars = !self.in_closure_bars;
-                    self.in_closure_bars
-                }
-                _ => false,
-            };
-            self.previous = Some(token);
+            self.advance_past(token);
         }
         self.lines.push(line);
+    }
+
+    fn advance_past(&mut self, token: Token) {
+        self.clings = match token {
+            Token::Minus => !self.follows_operand(),
+            Token::Bar => {
+                self.in_closure_bars = !self.in_closure_bars;
+                self.in_closure_bars
+            }
+            _ => false,
+        };
+        self.previous = Some(token);
     }
 
     fn follows_operand(&self) -> bool {

@@ -12,6 +12,7 @@ pub(crate) const MAX_NESTING: usize = 20_000;
 struct Layout<'a> {
     file: FileId,
     output: Vec<(Token, Span)>,
+    /// The brackets that are open, outermost first.
     open: Vec<(Token, Span)>,
     diagnostics: &'a mut Vec<Diagnostic>,
 }
@@ -19,7 +20,6 @@ struct Layout<'a> {
 pub(super) fn arrange(file: FileId, tokens: &[(Token, Span)], diagnostics: &mut Vec<Diagnostic>) -> Vec<(Token, Span)> {
     let mut layout = Layout { file, output: Vec::with_capacity(tokens.len()), open: Vec::new(), diagnostics };
     let mut line_end = None;
-    // Operators that nest to the right since the last comma or statement. Counting them all errs on the safe side.
     let mut chained = 0;
     for &(token, span) in tokens {
         match token {
@@ -33,14 +33,8 @@ pub(super) fn arrange(file: FileId, tokens: &[(Token, Span)], diagnostics: &mut 
         if let Some(line_end) = line_end.take() {
             layout.end_line(line_end, token);
         }
-        chained = match (layout.last(), token) {
-            (Some(Token::Newline | Token::Comma | Token::Semicolon), _) => 0,
-            (_, Token::Caret | Token::Not | Token::Else | Token::Bar | Token::OrElse | Token::Arrow) => chained + 1,
-            (_, Token::If | Token::While | Token::For | Token::Return | Token::OpenAngle) => chained + 1,
-            (Some(last), Token::Minus) if last.wants_operand() => chained + 1,
-            (Some(Token::Name | Token::Integer | Token::CloseParen), Token::Plus | Token::Minus) => chained.max(1) - 1,
-            _ => chained,
-        };
+
+        chained = chain_length(chained, layout.last(), token);
         if layout.open.len() >= MAX_NESTING || chained > 2 * MAX_NESTING {
             let message = format!("this is nested too deeply: the limit is {MAX_NESTING} levels");
             layout.diagnostics.push(Diagnostic::new(Severity::Undecided, message).at(Location { file, span }));
@@ -53,13 +47,26 @@ pub(super) fn arrange(file: FileId, tokens: &[(Token, Span)], diagnostics: &mut 
     layout.output
 }
 
+/// How many operators that nest to the right there are since the last comma or statement, once `token` follows `last`.
+/// Counting them all errs on the safe side.
+fn chain_length(so_far: usize, last: Option<Token>, token: Token) -> usize {
+    match (last, token) {
+        (Some(Token::Newline | Token::Comma | Token::Semicolon), _) => 0,
+        (_, Token::Caret | Token::Not | Token::Else | Token::Bar | Token::OrElse | Token::Arrow) => so_far + 1,
+        (_, Token::If | Token::While | Token::For | Token::Return | Token::OpenAngle) => so_far + 1,
+        (Some(last), Token::Minus) if last.wants_operand() => so_far + 1,
+        (Some(Token::Name | Token::Integer | Token::CloseParen), Token::Plus | Token::Minus) => so_far.max(1) - 1,
+        _ => so_far,
+    }
+}
+
 impl Layout<'_> {
     fn last(&self) -> Option<Token> {
-        self.output.last().map(|last| last.0)
+        self.output.last().map(|&(token, _)| token)
     }
 
     fn end(&self) -> Span {
-        Span::empty(self.output.last().map_or(0, |last| last.1.end))
+        Span::empty(self.output.last().map_or(0, |(_, span)| span.end))
     }
 
     fn report(&mut self, span: Span, message: String) {
@@ -68,9 +75,10 @@ impl Layout<'_> {
         }
     }
 
+    /// Keeps a line end only if it finishes a statement. A word that can only begin one does so even inside brackets.
     fn end_line(&mut self, line_end: Span, next: Token) {
         use Token::*;
-        let in_brackets = self.open.last().is_some_and(|open| open.0 != OpenBrace);
+        let in_brackets = self.open.last().is_some_and(|&(opener, _)| opener != OpenBrace);
         let begins_statement = matches!(next, Let | Var | Struct | Polyhedron | Import | Pub | Type | While | Return)
             || next == Fn && !matches!(self.last(), Some(Colon | Arrow));
         let continues = self.last().is_some_and(|last| last.wants_operand() || last == Comma)
@@ -94,7 +102,7 @@ impl Layout<'_> {
         }
         if token.is_closer() {
             // Only a near opener counts, so that many stray closers cost no more than linear time.
-            if !self.open.iter().rev().take(8).any(|open| open.0.closer() == Some(token)) {
+            if !self.open.iter().rev().take(8).any(|(opener, _)| opener.closer() == Some(token)) {
                 return self.report(span, format!("this {} closes nothing", token.describe()));
             }
             self.close_while(|opener| opener.closer() != Some(token));
@@ -105,8 +113,11 @@ impl Layout<'_> {
         self.output.push((token, span));
     }
 
+    /// Reports an operator or dot that has nothing after it, and puts [`Token::Missing`] there.
     fn supply_operand(&mut self) {
-        if let Some(&(last, span)) = self.output.last().filter(|last| last.0.wants_operand() || last.0 == Token::Dot) {
+        if let Some(&(last, span)) = self.output.last()
+            && (last.wants_operand() || last == Token::Dot)
+        {
             let wanted = if last == Token::Dot { "a name" } else { "an expression" };
             self.report(span, format!("expected {wanted} after {}", last.describe()));
             self.output.push((Token::Missing, self.end()));
@@ -114,7 +125,7 @@ impl Layout<'_> {
     }
 
     fn close_while(&mut self, is_unclosed: impl Fn(Token) -> bool) {
-        while let Some((opener, span)) = self.open.pop_if(|open| is_unclosed(open.0)) {
+        while let Some((opener, span)) = self.open.pop_if(|(opener, _)| is_unclosed(*opener)) {
             self.report(span, format!("this {} is never closed", opener.describe()));
             self.output.extend(opener.closer().map(|closer| (closer, self.end())));
         }

@@ -134,9 +134,16 @@ struct Lexer<'a> {
     text: &'a str,
     tokens: Vec<(Token, Span)>,
     diagnostics: &'a mut Vec<Diagnostic>,
-    /// For each string whose splice is open: where it began, and how many braces are open inside the splice.
-    splices: Vec<(Span, usize)>,
+    /// The splices that are open, outermost first.
+    splices: Vec<Splice>,
     open_angles: usize,
+}
+
+/// An expression inside a string.
+struct Splice {
+    /// The opening quote of that string.
+    quote: Span,
+    open_braces: usize,
 }
 
 /// More faults than this in one file say nothing new.
@@ -175,18 +182,23 @@ impl Lexer<'_> {
         let opens_angle = token == Token::Less && self.follows_generic_name(span);
         match (token, self.splices.last_mut()) {
             (Token::OpenString, _) => resumed = Some(span),
-            (Token::OpenBrace, Some((_, depth))) => *depth += 1,
-            (Token::CloseBrace, Some((_, 0))) => {
-                (token, resumed) = (Token::CloseSplice, self.splices.pop().map(|x| x.0))
+            (Token::OpenBrace, Some(splice)) => splice.open_braces += 1,
+            (Token::CloseBrace, Some(Splice { open_braces: 0, .. })) => {
+                token = Token::CloseSplice;
+                resumed = self.splices.pop().map(|splice| splice.quote);
             }
-            (Token::CloseBrace, Some((_, depth))) => *depth -= 1,
+            (Token::CloseBrace, Some(splice)) => splice.open_braces -= 1,
             (Token::Newline, _) => {
                 self.open_angles = 0;
                 self.abandon_splices(span.start);
             }
-            _ if opens_angle => (token, self.open_angles) = (Token::OpenAngle, self.open_angles + 1),
+            _ if opens_angle => {
+                token = Token::OpenAngle;
+                self.open_angles += 1;
+            }
             (Token::Greater, _) if self.open_angles > 0 => {
-                (token, self.open_angles) = (Token::CloseAngle, self.open_angles - 1)
+                token = Token::CloseAngle;
+                self.open_angles -= 1;
             }
             (Token::Decimal, _) if matches!(self.tokens.last(), Some((Token::Dot, _))) => {
                 // `pair.0.1` takes two fields.
@@ -205,6 +217,7 @@ impl Lexer<'_> {
         resumed
     }
 
+    /// Whether the `<` at `less` opens type arguments or parameters, and is no comparison.
     fn follows_generic_name(&self, less: Span) -> bool {
         match self.tokens[..] {
             [.., (Token::Fn, _), (Token::Name, _)] => true,
@@ -232,7 +245,7 @@ impl Lexer<'_> {
                 }
                 Some(Ok(Piece::Splice)) => {
                     self.tokens.push((Token::OpenSplice, span));
-                    self.splices.push((quote, 0));
+                    self.splices.push(Splice { quote, open_braces: 0 });
                     return span.end as usize;
                 }
                 Some(Err(())) if pieces.slice().starts_with('\\') => {
@@ -249,18 +262,20 @@ impl Lexer<'_> {
     }
 
     fn abandon_splices(&mut self, at: u32) {
-        while let Some((quote, _)) = self.splices.pop() {
+        while let Some(Splice { quote, .. }) = self.splices.pop() {
             let hint = r"`{` begins an expression; write `\{` for the character";
             self.report(quote, Diagnostic::error("a `{` in this string is not closed").hint(hint));
             self.tokens.extend([Token::CloseSplice, Token::CloseString].map(|token| (token, Span::empty(at))));
         }
     }
 
+    /// Reports a character that begins no token. A run of them is one fault.
     fn stray(&mut self, span: Span) {
-        if let Some((Token::Missing, previous)) = self.tokens.last_mut().filter(|last| last.1.end == span.start) {
+        if let Some((Token::Missing, previous)) = self.tokens.last_mut().filter(|(_, last)| last.end == span.start) {
             previous.end = span.end;
             return;
         }
+
         let character = self.text[span.start as usize..].chars().next().unwrap_or('?');
         let meant = match character {
             '−' | '–' | '—' => Some("-"),

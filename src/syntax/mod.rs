@@ -1,4 +1,17 @@
 //! From text to a tree, and back. This folder knows nothing of types or values.
+//!
+//! The lexer keeps every token, comments and line ends included. A second pass decides which line ends finish a
+//! statement, and mends brackets and missing operands. So the parser always gives a tree, even for a line that is half
+//! typed. The formatter works on the tokens, and uses the parser only to refuse a text with errors.
+//!
+//! - `source.rs` has files, and spans and lines in them.
+//! - `lexer.rs` splits text into tokens.
+//! - `layout.rs` prepares them for the parser.
+//! - `parser.rs` is the grammar.
+//! - `expected.rs` is the parser's error, and its wording.
+//! - `tree.rs` is what the parser builds.
+//! - `diagnostic.rs` is the one record of a fault, which the other folders use too.
+//! - `format.rs` is the formatter.
 
 pub(crate) mod diagnostic;
 mod expected;

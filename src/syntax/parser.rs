@@ -34,19 +34,13 @@ impl chumsky::span::Span for Span {
 
 pub(super) fn parse(file: FileId, text: &str, tokens: &[(Token, Span)], diagnostics: &mut Vec<Diagnostic>) -> Tree {
     let tree = RefCell::new(Tree::default());
-    let end = Span::empty(tokens.last().map_or(0, |last| last.1.end));
+    let end = Span::empty(tokens.last().map_or(0, |(_, span)| span.end));
     let statements = {
         let grammar = Grammar { text, tree: &tree }.file();
         let (statements, errors) = grammar.parse(tokens.split_token_span(end)).into_output_errors();
-        // A fault in the tokens explains whatever else goes wrong up to the next statement.
-        let mut explained: Vec<Span> =
-            diagnostics.iter().filter_map(|known| Some(known.place.as_ref()?.at.span)).collect();
-        for span in &mut explained {
-            let here = tokens.partition_point(|token| token.1.start < span.start);
-            let is_break = |token: &&(Token, Span)| token.0 == Token::Newline;
-            span.start = tokens[..here].iter().rev().find(is_break).map_or(0, |token| token.1.end + 1);
-            span.end = tokens[here..].iter().find(is_break).map_or(end.end, |token| token.1.end);
-        }
+        // A fault in the tokens explains whatever else goes wrong in its statement.
+        let faults = diagnostics.iter().filter_map(|known| known.place.as_ref());
+        let explained: Vec<Span> = faults.map(|place| statement_round(place.at.span.start, tokens, end.end)).collect();
         let fresh = errors.iter().filter(|error| !explained.iter().any(|span| span.touches(error.span.start)));
         diagnostics.extend(fresh.take(MAX_FAULTS).map(|error| error.explain(file, text)));
         statements
@@ -54,6 +48,17 @@ pub(super) fn parse(file: FileId, text: &str, tokens: &[(Token, Span)], diagnost
     Tree { statements: statements.unwrap_or_default(), ..tree.into_inner() }
 }
 
+/// From the line end before `offset` to the one after it, or to `end` if there is none.
+fn statement_round(offset: u32, tokens: &[(Token, Span)], end: u32) -> Span {
+    let (before, after) = tokens.split_at(tokens.partition_point(|(_, span)| span.start < offset));
+    let line_end = |&(token, span): &(Token, Span)| (token == Token::Newline).then_some(span.end);
+    Span {
+        start: before.iter().rev().find_map(line_end).map_or(0, |previous| previous + 1),
+        end: after.iter().find_map(line_end).unwrap_or(end),
+    }
+}
+
+/// Builds the rules. They add nodes to `tree` as they match, so an alternative that is dropped may leave unused ones.
 #[derive(Clone, Copy)]
 struct Grammar<'a> {
     text: &'a str,
@@ -97,7 +102,8 @@ fn line_end<'a>() -> Rule<'a, ()> {
 /// Skips what is left of a statement, which must not be nothing.
 fn rest_of_line<'a>() -> Rule<'a, Span> {
     custom(|input| {
-        let (start, mut depth) = (input.cursor(), 0usize);
+        let start = input.cursor();
+        let mut depth = 0usize;
         while let Some(token) = input.peek() {
             let token: Token = token;
             if depth == 0 && (token.is_closer() || matches!(token, Token::Newline | Token::Semicolon)) {
@@ -138,7 +144,8 @@ impl<'a> Grammar<'a> {
     }
 
     fn file(self) -> Rule<'a, Vec<Statement>> {
-        let (pattern, ty) = (self.pattern(), self.type_expression());
+        let pattern = self.pattern();
+        let ty = self.type_expression();
         let statements = |expression: Rule<'a, ExprId>, block: Rule<'a, ExprId>| {
             lines(self.statement(expression, block, pattern.clone(), ty.clone()), move |span| Statement {
                 kind: StatementKind::Expression(self.add(Expression::Error, span)),
@@ -154,6 +161,8 @@ impl<'a> Grammar<'a> {
             })
             .boxed()
         };
+
+        // Blocks and expressions hold each other, so the one rule is made inside the other.
         let mut block = None;
         let expression = recursive(|expression| {
             let block = block.insert(block_of(expression.clone().boxed())).clone();
@@ -197,7 +206,7 @@ impl<'a> Grammar<'a> {
                 just(Token::Fn)
                     .ignore_then(parenthesized(ty))
                     .then(result)
-                    .map(|(a, b)| TypeExpression::Function(a, b)),
+                    .map(|(parameters, result)| TypeExpression::Function(parameters, result)),
             ))
             .labelled(Wanted::Type)
             .map_with(move |ty, e| self.add_type(ty, e.span()))
@@ -233,16 +242,19 @@ impl<'a> Grammar<'a> {
                 ([only], None) => Expression::Parenthesized(*only),
                 _ => Expression::Tuple(items),
             });
+
         let splice = expression.clone().delimited_by(just(Token::OpenSplice), just(Token::CloseSplice));
         let string = (just(Token::Text).to_span().map(StringPart::Text).or(splice.map(StringPart::Splice)))
             .repeated()
             .collect()
             .delimited_by(just(Token::OpenString), just(Token::CloseString))
             .map(Expression::String);
+
         let closure = commas(pattern.clone().then(just(Token::Colon).ignore_then(ty).or_not()))
             .delimited_by(just(Token::Bar), just(Token::Bar))
             .then(block.clone().or(expression.clone()))
             .map(|(parameters, body)| Expression::Closure(parameters, body));
+
         let condition = (just(Token::Let).ignore_then(pattern.clone()).then_ignore(just(Token::Assign)).or_not())
             .then(expression.clone())
             .map(|(pattern, value)| Condition { pattern, value })
@@ -253,8 +265,11 @@ impl<'a> Grammar<'a> {
                 .then(just(Token::Else).ignore_then(block.clone().or(chained)).or_not())
                 .map(|((condition, then), otherwise)| Expression::If(condition, then, otherwise))
         });
+
         let iteration =
             just(Token::For).ignore_then(pattern).then_ignore(just(Token::In)).then(expression.clone()).boxed();
+        let while_loop = just(Token::While).ignore_then(condition).then(block.clone());
+
         choice([
             literal.boxed(),
             group.boxed(),
@@ -262,7 +277,7 @@ impl<'a> Grammar<'a> {
             string.boxed(),
             closure.boxed(),
             branch.boxed(),
-            just(Token::While).ignore_then(condition).then(block.clone()).map(|(a, b)| Expression::While(a, b)).boxed(),
+            while_loop.map(|(condition, body)| Expression::While(condition, body)).boxed(),
             iteration.then(block).map(|((pattern, items), body)| Expression::For(pattern, items, body)).boxed(),
             just(Token::Return).ignore_then(expression.or_not()).map(Expression::Return).boxed(),
         ])
@@ -306,6 +321,7 @@ impl<'a> Grammar<'a> {
             just(Token::Bang).to(Suffix::Unwrap),
         ))
         .labelled(Wanted::Operator);
+
         macro_rules! binary {
             ($power:expr, $($token:ident => $op:expr),*) => {
                 infix($power, select! { $(Token::$token => $op),* }.labelled(Wanted::Operator), move |a, op, b, e| {
@@ -364,6 +380,7 @@ impl<'a> Grammar<'a> {
                 annotation,
                 value,
             });
+
         let assigns = select! {
             Token::Assign => None,
             Token::PlusAssign => Some(Arithmetic::Add),
@@ -376,6 +393,7 @@ impl<'a> Grammar<'a> {
                 Some((op, value)) => StatementKind::Assign { target, op, value },
                 None => StatementKind::Expression(target),
             });
+
         let parameter = (just(Token::Var).or_not().then(name()).labelled(Wanted::Name))
             .then(just(Token::Colon).labelled(Wanted::Annotation).ignore_then(ty.clone()))
             .then(just(Token::Assign).ignore_then(expression.clone()).or_not())
@@ -391,10 +409,12 @@ impl<'a> Grammar<'a> {
             .delimited_by(just(Token::OpenBrace), just(Token::CloseBrace));
         let structure = (just(Token::Extern).or_not().then_ignore(just(Token::Struct)).then(name()).then(fields))
             .map(|((external, name), fields)| StatementKind::Struct { name, is_extern: external.is_some(), fields });
+
         let alias = (just(Token::Type).ignore_then(name()).then_ignore(just(Token::Assign)).then(ty.clone()))
             .map(|(name, meaning)| StatementKind::Alias { name, meaning });
         let path = just(Token::Text).to_span().delimited_by(just(Token::OpenString), just(Token::CloseString));
         let import = just(Token::Import).ignore_then(path).then(just(Token::As).ignore_then(name()).or_not());
+
         let declaration = choice([
             binding.boxed(),
             self.function(parameter, block, ty),

@@ -57,6 +57,7 @@ pub(crate) struct Source {
     /// Where it lies, unless it is embedded or typed.
     pub path: Option<PathBuf>,
     pub text: Rc<str>,
+    /// The offset of each line, beginning with 0.
     line_starts: Vec<u32>,
 }
 
@@ -91,9 +92,14 @@ impl Source {
         (line + 1, self.slice(Span { start: self.line_starts[line], end: offset }).chars().count() + 1)
     }
 
+    /// The lines before the one that holds `offset`, nearest first and without their indentation.
+    fn lines_above(&self, offset: u32) -> impl Iterator<Item = &str> {
+        (0..self.line_of(offset)).rev().map(|line| self.slice(self.line(line)).trim_start())
+    }
+
     /// The `##` comment just above the line that holds `offset`.
     pub fn doc_above(&self, offset: u32) -> String {
-        let above = (0..self.line_of(offset)).rev().map(|line| self.slice(self.line(line)).trim_start());
+        let above = self.lines_above(offset);
         let above = above.skip_while(|line| line.starts_with(COST_STATEMENT));
         let mut lines: Vec<&str> = above.map_while(|line| line.strip_prefix("##")).collect();
         lines.reverse();
@@ -102,7 +108,7 @@ impl Source {
 
     /// The text of the `# cost:` lines just above the line that holds `offset`. It is empty if there are none.
     pub fn cost_statement_above(&self, offset: u32) -> String {
-        let above = (0..self.line_of(offset)).rev().map(|line| self.slice(self.line(line)).trim_start());
+        let above = self.lines_above(offset);
         let mut lines: Vec<&str> = above.map_while(|line| line.strip_prefix(COST_STATEMENT)).collect();
         lines.reverse();
         lines.join("\n")
