@@ -6,25 +6,22 @@ use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{
-    Claims, CurveRecord, Document, FORMATS, Findings, LegRecord, SurfaceRecord, leg_records, paths, read_numbers,
-    unfolding,
-};
-use crate::formats::text::{decode, quoted};
-use crate::real::{Decimal, Error, Real};
+use super::checks::{check_digits, check_plotting_data, corner_at, read_legs};
+use super::document::{CurveRecord, Document, FORMATS, QueryRecord, SurfaceRecord};
+use super::findings::{Claims, Findings};
+use super::legs::leg_records;
+use super::{paths, unfolding};
+use crate::formats::numbers::read_numbers;
+use crate::formats::text::decode;
+use crate::real::Real;
 use crate::search::Query;
 use crate::surface::band::Band;
-use crate::surface::curve::{Curve, LENGTH_DIGITS, Leg};
-use crate::surface::flat::{self, Side};
+use crate::surface::curve::{Curve, LENGTH_DIGITS};
+use crate::surface::flat;
 use crate::surface::mesh::{self, Trust};
 use crate::surface::verify::verify;
 use crate::surface::{ADDED, Names, Origin, Surface};
 use crate::syntax::diagnostic::Diagnostic;
-
-/// The significant digits of a length that the format promises.
-const PROMISED_DIGITS: u32 = 20;
-/// How far a figure that is only for plotting may be out, as a part of its range.
-const PLOTTING_ERROR: f64 = 1e-6;
 
 /// Reads each document in `bytes`, rebuilds its surface and verifies each curve and path.
 pub(crate) fn read(bytes: &[u8]) -> Result<Vec<Findings>, Diagnostic> {
@@ -35,6 +32,8 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Vec<Findings>, Diagnostic> {
     }
     let text = decode(bytes);
     let malformed = |error: serde_json::Error| Diagnostic::error(format!("this is not a qgc-curves document: {error}"));
+
+    // The version is checked first, so that a later one is not reported as malformed.
     for header in serde_json::Deserializer::from_str(&text).into_iter::<Header>() {
         let format = header.map_err(malformed)?.format;
         if FORMATS.iter().all(|known| format != *known) {
@@ -44,6 +43,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Vec<Findings>, Diagnostic> {
             )));
         }
     }
+
     let documents = serde_json::Deserializer::from_str(&text).into_iter();
     let all = documents.map(|document| rebuild(document.map_err(malformed)?)).collect::<Result<Vec<_>, _>>()?;
     if all.is_empty() { Err(Diagnostic::error("the file is empty")) } else { Ok(all) }
@@ -55,35 +55,22 @@ fn rebuild(mut document: Document) -> Result<Findings, Diagnostic> {
     if let Some(records) = &document.distances {
         surface.origin = Origin { welded: paths::welded(records), ..Origin::clone(&surface.origin) }.into();
     }
-    let (surface, mut curves) = (Rc::new(surface), Vec::new());
-    let among = document.among.map(|among| {
-        let corner = among.through.map(|place| corner_at(&surface, &place).map_err(|error| error.within("`among`")));
-        Ok::<_, Diagnostic>(Query {
-            kind: among.kind,
-            through: corner.transpose()?.map(|corner| surface.topology.vertex(corner)),
-        })
-    });
-    let among = among.transpose()?;
+    let surface = Rc::new(surface);
+    let among = document.among.map(|record| rebuild_query(&surface, record)).transpose()?;
+
+    let mut curves = Vec::new();
     for (index, record) in document.curves.iter().enumerate() {
-        let curve = rebuild_curve(&surface, record).and_then(|curve| {
-            let actual = leg_records(&surface.topology, &curve.legs, &curve.measured, &curve.angles);
-            check_plotting_data(&record.legs, &actual, &listed, record.points.as_deref(), || curve.points())?;
-            match among {
-                Some(among) if !among.admits(&curve)? => Err(Diagnostic::error(format!(
-                    "it is stated to be among {}, but it is not",
-                    among.describe(&surface)
-                ))),
-                _ => Ok(Rc::new(curve)),
-            }
-        });
-        curves.push(curve.map_err(|error| error.within(format!("curve {index}")))?);
+        let curve = checked_curve(&surface, record, &listed, among);
+        curves.push(Rc::new(curve.map_err(|error| error.within(format!("curve {index}")))?));
     }
+
     let path = |(index, record)| {
         paths::rebuild_path(&surface, record, &listed).map_err(|error| error.within(format!("path {index}")))
     };
     let paths = document.paths.iter().flatten().enumerate().map(path).collect::<Result<_, _>>()?;
     let distances = document.distances.map(|records| paths::rebuild_distances(&surface, document.from, records));
     let unfolding = document.unfolding.map(|record| unfolding::rebuild(&surface, document.outline, record));
+
     let claims =
         |record: &CurveRecord| Claims { proved_shortest: record.proved_shortest, class_size: record.class_size };
     Ok(Findings {
@@ -98,6 +85,12 @@ fn rebuild(mut document: Document) -> Result<Findings, Diagnostic> {
     })
 }
 
+fn rebuild_query(surface: &Surface, QueryRecord { kind, through }: QueryRecord) -> Result<Query, Diagnostic> {
+    let corner =
+        through.map(|place| corner_at(surface, &place)).transpose().map_err(|error| error.within("`among`"))?;
+    Ok(Query { kind, through: corner.map(|corner| surface.topology.vertex(corner)) })
+}
+
 /// The surface, and the number under which the file lists each of its vertices, if it lists them.
 fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnostic> {
     let is_flat = !record.polygons.is_empty();
@@ -107,14 +100,17 @@ fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnos
     };
     let numbers = read_numbers(&record.definitions, &texts)?;
     let mut surface = if is_flat {
-        let mut points = numbers.as_chunks().0.iter().cloned();
+        let (points, _) = numbers.as_chunks();
+        let mut points = points.iter().cloned();
         let polygons: Vec<Vec<_>> =
             record.polygons.iter().map(|polygon| points.by_ref().take(polygon.len()).collect()).collect();
         flat::glue(&polygons, &record.glue, Default::default(), Trust::Result)?
     } else {
+        let (points, _) = numbers.as_chunks();
         let options = mesh::Options { trust: Trust::Result, ..Default::default() };
-        mesh::mesh(numbers.as_chunks().0, record.faces.into_iter().collect(), options, &mut Vec::new())?
+        mesh::mesh(points, record.faces.into_iter().collect(), options, &mut Vec::new())?
     };
+
     let listed_as = |vertex: u32| {
         let [face, corner] = surface.topology.place(surface.topology.first_corner(vertex));
         if is_flat {
@@ -123,10 +119,11 @@ fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnos
             surface.origin.vertices.get(vertex as usize)
         }
     };
-    let listed: Vec<u32> = (0..surface.topology.vertex_count())
-        .map(|vertex| listed_as(vertex).copied())
-        .collect::<Option<_>>()
-        .unwrap_or_default();
+    let listed: Option<Vec<u32>> =
+        (0..surface.topology.vertex_count()).map(|vertex| listed_as(vertex).copied()).collect();
+    let listed = listed.unwrap_or_default();
+
+    // The numbers of the first input are used only if the file has them all.
     let input_number = |&number: &u32| Some(record.input_vertices.get(number as usize)?.unwrap_or(ADDED));
     if let Some(vertices) = listed.iter().map(input_number).collect::<Option<Vec<u32>>>()
         && !vertices.is_empty()
@@ -143,22 +140,22 @@ fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnos
     Ok((surface, listed))
 }
 
-pub(super) fn corner_at(surface: &Surface, place: &Side) -> Result<u32, Diagnostic> {
-    let missing = || Diagnostic::error(format!("it names {place:?}, but the surface has no such face and corner"));
-    surface.topology.corner_at(*place).ok_or_else(missing)
-}
-
-pub(super) fn read_legs(surface: &Surface, records: &[LegRecord]) -> Result<Vec<Leg>, Diagnostic> {
-    let mut legs = Vec::new();
-    for (index, leg) in records.iter().enumerate() {
-        let corner = |place| corner_at(surface, place).map_err(|error| error.within(format!("leg {index}")));
-        legs.push(Leg {
-            start: corner(&leg.start)?,
-            crossings: leg.crossings.iter().map(corner).collect::<Result<_, _>>()?,
-            end: corner(&leg.end)?,
-        });
+/// A curve that is verified, is as the file plots it, and is of the kind that the file says was searched for.
+fn checked_curve(
+    surface: &Rc<Surface>,
+    record: &CurveRecord,
+    listed: &[u32],
+    among: Option<Query>,
+) -> Result<Curve, Diagnostic> {
+    let curve = rebuild_curve(surface, record)?;
+    let actual = leg_records(&surface.topology, &curve.legs, &curve.measured, &curve.angles);
+    check_plotting_data(&record.legs, &actual, listed, record.points.as_deref(), || curve.points())?;
+    if let Some(among) = among
+        && !among.admits(&curve)?
+    {
+        return Err(Diagnostic::error(format!("it is stated to be among {}, but it is not", among.describe(surface))));
     }
-    Ok(legs)
+    Ok(curve)
 }
 
 fn rebuild_curve(surface: &Rc<Surface>, record: &CurveRecord) -> Result<Curve, Diagnostic> {
@@ -189,65 +186,4 @@ fn width_as_middle(curve: &Curve) -> Result<Real, Diagnostic> {
         return Err(Diagnostic::error("it has a `width`, but it is not the middle of its band"));
     }
     Ok(band.width())
-}
-
-/// A stated figure must be right to its last digit, and to the promised digits however few it writes.
-pub(super) fn check_digits(
-    name: &str,
-    stated: &str,
-    actual: &str,
-    exact: impl FnOnce() -> Real,
-) -> Result<(), Diagnostic> {
-    let value: Decimal = stated.parse().map_err(|fault| Diagnostic::error(format!("its {name} {fault}")))?;
-    if stated == actual {
-        return Ok(());
-    }
-    let promised_place = actual.parse::<Decimal>().map_or(0.into(), |digits| digits.last_place())
-        * 10i64.pow(LENGTH_DIGITS - PROMISED_DIGITS);
-    let miss = (exact() - value.to_real()).abs()?;
-    if miss.compare(&value.last_place())?.is_ge() || miss.compare(&promised_place)?.is_ge() {
-        return Err(Diagnostic::error(format!("its {name} is {actual}, not the stated {}", quoted(stated))));
-    }
-    Ok(())
-}
-
-/// The keys that other programs plot from must describe the legs that were verified. They may be left out.
-pub(super) fn check_plotting_data(
-    stated_legs: &[LegRecord],
-    actual_legs: &[LegRecord],
-    listed: &[u32],
-    stated_points: Option<&[[f64; 3]]>,
-    actual_points: impl FnOnce() -> Result<Option<Vec<[f64; 3]>>, Error>,
-) -> Result<(), Diagnostic> {
-    let agree = |stated: &[f64], actual: &[f64], range: f64| {
-        stated.len() == actual.len() && stated.iter().zip(actual).all(|(a, b)| (a - b).abs() <= PLOTTING_ERROR * range)
-    };
-    for (index, (leg, actual)) in stated_legs.iter().zip(actual_legs).enumerate() {
-        let parameters = actual.parameters.as_deref().unwrap_or_default();
-        // A leg that doubles back has no surface on one side, and either side may be called that one.
-        let fits = |angles: [f64; 2]| {
-            actual.angles.is_some_and(|[left, right]| {
-                agree(&angles, &[left, right], 360.0)
-                    || left * right < PLOTTING_ERROR && agree(&angles, &[right, left], 360.0)
-            })
-        };
-        let vertex = actual.vertex.and_then(|vertex| listed.get(vertex as usize));
-        let checks = [
-            ("vertex", leg.vertex.zip(vertex).is_none_or(|(stated, actual)| stated == *actual)),
-            ("angles", leg.angles.is_none_or(fits)),
-            ("parameters", leg.parameters.as_ref().is_none_or(|stated| agree(stated, parameters, 1.0))),
-        ];
-        if let Some((key, _)) = checks.iter().find(|check| !check.1) {
-            return Err(Diagnostic::error(format!("leg {index}: its `{key}` is not that of the leg")));
-        }
-    }
-    if let Some(stated) = stated_points
-        && let Some(actual) = actual_points()?
-    {
-        let range = actual.as_flattened().iter().fold(0.0, |range, x| x.abs().max(range));
-        if !agree(stated.as_flattened(), actual.as_flattened(), range) {
-            return Err(Diagnostic::error("its `points` are not those of the curve"));
-        }
-    }
-    Ok(())
 }

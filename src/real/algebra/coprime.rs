@@ -1,22 +1,24 @@
-//! Roots of rationals, written over a base of pairwise coprime integers that are no perfect powers.
+//! The integer bases: a set of pairwise coprime integers, found with gcds and exact roots, and no factoring.
 //!
-//! By Besicovitch's theorem the monomials in such roots are linearly independent, so these forms are canonical.
-//! The base needs gcds and exact roots only. When a new number shares part of a member, the member is split.
+//! When a new number shares part of a member, the member is split. When a root is taken of a member that is a perfect
+//! power for a prime of that root's degree, it is split too. By Besicovitch's theorem the monomials in the roots of
+//! unsplit members are then linearly independent, so a polynomial in them alone is zero only if it has no terms.
+//!
+//! A member that has been split keeps its place and its value, so older polynomials stay true.
 
 use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Work;
-use super::field::{Field, fractional_power};
-use super::poly::{Base, Monomial, Poly};
-use crate::real::integer::{self, exact_root, gcd, gcd_effort, product_effort, remove_factor};
+use super::poly::Base;
+use crate::real::integer::{exact_root, gcd, gcd_effort, product_effort, remove_factor};
 
 /// Primes up to this are divided out directly. That spares most splits, and makes printed forms the familiar ones.
 const TRIAL_DIVISION_LIMIT: u64 = 256;
 
-type Factors = Vec<(Base, u64)>;
+/// A product of members, each with its exponent.
+pub(super) type Factors = Vec<(Base, u64)>;
 
 struct Member {
     value: BigInt,
@@ -29,9 +31,11 @@ struct Member {
 #[derive(Default)]
 pub(super) struct CoprimeBase {
     members: Vec<Member>,
+    /// The members that are small primes. They are never split.
     primes: FxHashMap<u64, Base>,
     /// The unsplit members that have no small prime factor.
     large: Vec<Base>,
+    /// The numbers seen so far, over the members of their time.
     factored: FxHashMap<BigInt, Factors>,
     splits: usize,
 }
@@ -57,6 +61,28 @@ impl CoprimeBase {
         base.is_integer() && self.members[base.index()].parts.is_some()
     }
 
+    /// What `base` is a product of, if it has been split. The parts may have been split in their turn.
+    pub fn parts(&self, base: Base) -> Option<&Factors> {
+        self.members[base.index()].parts.as_ref()
+    }
+
+    pub fn known_factors(&self, n: &BigInt) -> Option<&Factors> {
+        self.factored.get(n)
+    }
+
+    pub fn factoring_effort(&self, n: &BigInt) -> f64 {
+        let gcd_with = |&base: &Base| gcd_effort(self.value(base).bits(), n.bits());
+        // Trial division leaves nothing of a number of 8 bits.
+        let gcds: f64 = if n.bits() > 8 { self.large.iter().map(gcd_with).sum() } else { 0.0 };
+        gcds + 12.0 * product_effort(n.bits(), 64) + product_effort(n.bits(), n.bits())
+    }
+
+    pub fn factor_and_remember(&mut self, n: &BigInt) -> Factors {
+        let factors = self.factor(n);
+        self.factored.insert(n.clone(), factors.clone());
+        factors
+    }
+
     fn push(&mut self, value: BigInt) -> Base {
         self.members.push(Member { value, parts: None, not_a_power_of: SmallVec::new() });
         Base::integer(self.members.len() - 1)
@@ -68,6 +94,8 @@ impl CoprimeBase {
         base
     }
 
+    /// `parts` must be pairwise coprime, and their powers must multiply to `base`. They are then coprime to the other
+    /// members.
     fn split(&mut self, base: Base, parts: Vec<(BigInt, u64)>) {
         self.large.retain(|&other| other != base);
         let parts = parts.into_iter().map(|(value, count)| (self.push_large(value), count)).collect();
@@ -106,6 +134,8 @@ impl CoprimeBase {
             factors.push((known, 1));
             return factors;
         }
+
+        // `rest` is coprime to the members before `place`. A member that is split moves its parts to the end.
         let mut place = 0;
         while place < self.large.len() && !rest.is_one() {
             let base = self.large[place];
@@ -119,6 +149,7 @@ impl CoprimeBase {
                 self.split(base, parts);
             }
         }
+
         if !rest.is_one() {
             factors.push((self.push_large(rest), 1));
         }
@@ -126,7 +157,7 @@ impl CoprimeBase {
     }
 
     /// Splits `base` if it is a perfect power for some prime that divides `degree`.
-    fn split_if_power(&mut self, base: Base, degree: u64) {
+    pub fn split_if_power(&mut self, base: Base, degree: u64) {
         let member = &mut self.members[base.index()];
         // A member with no small prime factor is no power with a larger exponent than this.
         let largest = degree.min(member.value.bits() / u64::from(TRIAL_DIVISION_LIMIT.ilog2())) as u32;
@@ -143,74 +174,25 @@ impl CoprimeBase {
 }
 
 /// Pairwise coprime numbers, with exponents, whose product is `whole`. `divisor` is a proper divisor of it.
+///
+/// The powers in `parts` and `pending` always multiply to `whole`, and `parts` are always pairwise coprime.
 fn coprime_parts(whole: &BigInt, divisor: BigInt) -> Vec<(BigInt, u64)> {
     let mut rest = whole.clone();
     let count = remove_factor(&mut rest, &divisor);
-    let (mut pending, mut parts) = (vec![(divisor, count), (rest, 1)], Vec::<(BigInt, u64)>::new());
-    while let Some((mut a, i)) = pending.pop() {
-        let overlap = parts.iter().map(|(b, _)| gcd(&a, b)).enumerate().find(|(_, common)| !common.is_one());
-        match overlap {
-            _ if a.is_one() => {}
-            None => parts.push((a, i)),
+    let mut pending = vec![(divisor, count), (rest, 1)];
+    let mut parts: Vec<(BigInt, u64)> = Vec::new();
+    while let Some((mut next, next_exponent)) = pending.pop() {
+        let mut gcds = parts.iter().map(|(part, _)| gcd(&next, part)).enumerate();
+        match gcds.find(|(_, common)| !common.is_one()) {
+            _ if next.is_one() => {}
+            None => parts.push((next, next_exponent)),
             Some((place, common)) => {
-                let (mut b, j) = parts.swap_remove(place);
-                let count = i * remove_factor(&mut a, &common) + j * remove_factor(&mut b, &common);
-                pending.extend([(a, i), (b, j), (common, count)]);
+                let (mut part, part_exponent) = parts.swap_remove(place);
+                let from_next = next_exponent * remove_factor(&mut next, &common);
+                let from_part = part_exponent * remove_factor(&mut part, &common);
+                pending.extend([(next, next_exponent), (part, part_exponent), (common, from_next + from_part)]);
             }
         }
     }
     parts
-}
-
-impl Field {
-    /// The root of the positive fraction `numerator/denominator`.
-    pub(super) fn rational_root(&mut self, numerator: &BigInt, denominator: &BigInt, degree: u32) -> Work<Poly> {
-        let above = self.integer_root(numerator, degree)?;
-        if denominator.is_one() {
-            return Ok(above);
-        }
-        let below = self.integer_root(denominator, degree)?;
-        let inverse = self.inverse(&below)?.expect("a monomial in integers has an inverse");
-        self.mul(&above, &inverse)
-    }
-
-    fn integer_root(&mut self, n: &BigInt, degree: u32) -> Work<Poly> {
-        let factors = match self.integers.factored.get(n) {
-            Some(factors) => factors.clone(),
-            None => {
-                let members = self.integers.large.iter().map(|&base| self.integers.value(base).bits());
-                let gcds: f64 = if n.bits() > 8 { members.map(|bits| gcd_effort(bits, n.bits())).sum() } else { 0.0 };
-                self.spend(gcds + 12.0 * product_effort(n.bits(), 64) + product_effort(n.bits(), n.bits()))?;
-                let factors = self.integers.factor(n);
-                self.integers.factored.insert(n.clone(), factors.clone());
-                factors
-            }
-        };
-        let mut root = Poly::integer(1);
-        for (base, count) in factors {
-            let power = self.integer_power(base, count, degree.into())?;
-            root = self.mul(&root, &power)?;
-        }
-        Ok(root)
-    }
-
-    /// `base^(numerator/denominator)`, over the members that `base` has been split into.
-    pub(super) fn integer_power(&mut self, base: Base, numerator: u64, denominator: u64) -> Work<Poly> {
-        let mut product = Poly::integer(1);
-        let mut pending = vec![(base, numerator)];
-        while let Some((base, numerator)) = pending.pop() {
-            let fractional = fractional_power(base, numerator, denominator)?;
-            if let Some(power) = fractional.filter(|_| !self.integers.is_split(base)) {
-                self.integers.split_if_power(base, power.denominator.into());
-            }
-            let member = &self.integers.members[base.index()];
-            if let Some(parts) = &member.parts {
-                pending.extend(parts.iter().map(|&(part, count)| (part, numerator * count)));
-                continue;
-            }
-            let whole = integer::power(&member.value, numerator / denominator)?;
-            product = self.mul(&product, &Poly::term(Monomial::from_iter(fractional), whole))?;
-        }
-        Ok(product)
-    }
 }

@@ -1,8 +1,7 @@
-//! Sums of cosines of fractions of a turn.
+//! Sums of cosines of fractions of a turn, in a basis.
 //!
-//! A monomial holds at most one, as `2 cos(2πr)` with `0 < r < 1/4`, which is positive. A product of two is the sum of two
-//! others, so forms stay short however high the field's degree is. They have relations besides: the `p` corners of a regular
-//! polygon round the origin add up to zero. Using one of each such `p` to stand for the others gives a basis.
+//! Cosines have linear relations: the `p` corners of a regular polygon round the origin add up to zero. Writing one of
+//! each such `p` in terms of the others gives a basis, in which a sum that is zero has no terms.
 
 use std::rc::Rc;
 
@@ -10,69 +9,25 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::One;
 
+use super::cosines::{DoubledCosine, Expansion, MAX_EXPANDED_TERMS, real_part_in_basis};
 use super::field::Field;
-use super::poly::{Base, Monomial, Poly, Power};
-use super::{Halt, Work};
-use crate::real::cosine::{Cosine, MAX_PARTS, prime_powers, totient};
+use super::halt::{Halt, Work};
+use super::poly::{Base, Monomial, Poly, Power, Term};
+use crate::real::cosine::{Cosine, totient};
 
 /// In cyclotomic fields up to this degree, forms are kept in the basis and have inverses. Both would be long in larger ones.
 const SMALL_DEGREE: u32 = 48;
-const MAX_EXPANDED_TERMS: usize = 1 << 20;
 const MAX_KEPT_EXPANSIONS: usize = 1 << 14;
 
-/// `2 cos(2πr)`, as an integer times a monomial's cosine if it needs one.
-pub(super) struct DoubledCosine {
-    pub factor: i32,
-    pub cosine: Option<Power>,
-}
-
-impl DoubledCosine {
-    fn of(steps: i64, parts: i64) -> Work<DoubledCosine> {
-        let steps = steps.rem_euclid(parts).min((-steps).rem_euclid(parts));
-        let (sign, steps, parts) =
-            if 4 * steps > parts { (-1, parts - 2 * steps, 2 * parts) } else { (1, steps, parts) };
-        let common = steps.gcd(&parts);
-        let rational = |factor| Ok(DoubledCosine { factor: sign * factor, cosine: None });
-        match parts / common {
-            1 => rational(2),
-            4 => rational(0),
-            6 => rational(1),
-            parts if parts > MAX_PARTS.into() => Err(Halt::TooLarge),
-            parts => {
-                let cosine =
-                    Power { base: Base::COSINE, numerator: (steps / common) as u32, denominator: parts as u32 };
-                Ok(DoubledCosine { factor: sign, cosine: Some(cosine) })
-            }
-        }
-    }
-
-    /// The two whose sum is the product of `x` and `y`.
-    pub fn product(x: Power, y: Power) -> Work<[DoubledCosine; 2]> {
-        let [a, m, b, n] = [x.numerator, x.denominator, y.numerator, y.denominator].map(i64::from);
-        let (a, b, parts) = if m == n { (a, b, m) } else { (a * n, b * m, m * n) };
-        Ok([DoubledCosine::of(a + b, parts)?, DoubledCosine::of(a - b, parts)?])
-    }
-
-    /// This times a term that has no cosine.
-    pub fn times(&self, rest: &[Power], coefficient: &BigInt) -> (Monomial, BigInt) {
-        (self.cosine.into_iter().chain(rest.iter().copied()).collect(), coefficient * self.factor)
-    }
-}
-
-/// How one cosine is written in the basis.
-pub(super) struct Expansion {
-    is_in_small_field: bool,
-    /// Their sum is twice the cosine's value. There are none if it stands for itself.
-    terms: Option<Vec<DoubledCosine>>,
-}
-
 impl Field {
+    /// A cosine node as a polynomial. It is half of a doubled cosine.
     pub(super) fn cosine(&mut self, cosine: Cosine) -> Work<Poly> {
         self.has_cosines = true;
         let term = DoubledCosine::of(cosine.steps.into(), cosine.parts.into())?.times(&[], &BigInt::one());
         self.with_small_cosines_in_basis(Poly::collect(vec![term], 2.into()).reduced())
     }
 
+    /// Expands only the cosines of small fields, whose expansions are short.
     pub(super) fn with_small_cosines_in_basis(&mut self, x: Poly) -> Work<Poly> {
         if self.has_cosines && !self.is_for_show { self.expand_cosines(x, false) } else { Ok(x) }
     }
@@ -82,6 +37,8 @@ impl Field {
         if self.has_cosines { self.expand_cosines(x, true) } else { Ok(x) }
     }
 
+    /// An expansion is worth twice its power. So the terms that are left alone are doubled too, and so is the
+    /// denominator.
     fn expand_cosines(&mut self, x: Poly, in_any_field: bool) -> Work<Poly> {
         let mut terms = Vec::with_capacity(x.terms.len());
         for (monomial, coefficient) in x.terms {
@@ -120,21 +77,14 @@ impl Field {
 
     /// The product of the other conjugates of `x`, which holds only cosines, if its field is small.
     pub(super) fn other_cyclotomic_conjugates(&mut self, x: &Poly) -> Work<Option<Poly>> {
-        let widen = |all: u32, power: &Power| u32::try_from(u64::from(all).lcm(&power.denominator.into())).ok();
-        let Some(conductor) = x.powers().try_fold(1, widen).filter(|&all| totient(all) <= SMALL_DEGREE) else {
+        let Some(conductor) = conductor(x).filter(|&conductor| totient(conductor) <= SMALL_DEGREE) else {
             return Ok(None);
         };
-        let (mut seen, mut product) = (vec![self.with_cosines_in_basis(x.clone())?], Poly::integer(1));
+        // Where `x` lies in a smaller field its conjugates repeat, and each is needed once.
+        let mut seen = vec![self.with_cosines_in_basis(x.clone())?];
+        let mut product = Poly::integer(1);
         for multiplier in (2..conductor.div_ceil(2)).filter(|multiplier| multiplier.gcd(&conductor) == 1) {
-            let image = |(monomial, coefficient): &(Monomial, BigInt)| match monomial.first() {
-                Some(cosine) => {
-                    let steps = i64::from(cosine.numerator) * i64::from(multiplier);
-                    Ok(DoubledCosine::of(steps, cosine.denominator.into())?.times(&[], coefficient))
-                }
-                None => Ok((Monomial::new(), coefficient.clone())),
-            };
-            let terms = x.terms.iter().map(image).collect::<Work<_>>()?;
-            let conjugate = self.with_cosines_in_basis(Poly::collect(terms, x.denominator.clone()))?;
+            let conjugate = self.with_cosines_in_basis(with_angles_times(x, multiplier)?)?;
             if !seen.contains(&conjugate) {
                 product = self.mul(&product, &conjugate)?;
                 seen.push(conjugate);
@@ -144,34 +94,20 @@ impl Field {
     }
 }
 
-/// Writes the cosine as `ζ^r + ζ^-r`, brings both into a basis of all roots of unity, and takes real parts again.
-///
-/// A root of unity is a product of one for each prime power. It is in the basis unless, for some odd prime `p`, that factor
-/// is within `1/2p` of a half turn. Then it is minus the sum of the `p - 1` others that differ from it by `p`-ths of a turn.
-fn real_part_in_basis(cosine: Power) -> Work<Option<Vec<DoubledCosine>>> {
-    let parts = i64::from(cosine.denominator);
-    let mut roots = vec![(1, i64::from(cosine.numerator)), (1, -i64::from(cosine.numerator))];
-    let mut is_changed = false;
-    for (prime, power) in prime_powers(cosine.denominator).into_iter().filter(|&(prime, _)| prime > 2) {
-        let (prime, power) = (i64::from(prime), i64::from(power));
-        let inverse = (parts / power).extended_gcd(&power).x;
-        let mut in_basis = Vec::new();
-        for (sign, steps) in roots {
-            let past_half_turn = 2 * (steps * inverse).rem_euclid(power) - power;
-            if -power / prime < past_half_turn && past_half_turn <= power / prime {
-                is_changed = true;
-                in_basis.extend((1..prime).map(|j| (-sign, (steps + j * parts / prime) % parts)));
-            } else {
-                in_basis.push((sign, steps));
-            }
-            if in_basis.len() > MAX_EXPANDED_TERMS {
-                return Err(Halt::TooLarge);
-            }
+/// The least common denominator of the angles in a sum of cosines, if it fits.
+fn conductor(x: &Poly) -> Option<u32> {
+    x.powers().try_fold(1, |all: u32, cosine| u32::try_from(u64::from(all).lcm(&cosine.denominator.into())).ok())
+}
+
+/// A sum of cosines with each angle multiplied. That is a conjugate if the multiplier is coprime to the conductor.
+fn with_angles_times(x: &Poly, multiplier: u32) -> Work<Poly> {
+    let image = |(monomial, coefficient): &Term| match monomial.first() {
+        Some(cosine) => {
+            let steps = i64::from(cosine.numerator) * i64::from(multiplier);
+            Ok(DoubledCosine::of(steps, cosine.denominator.into())?.times(&[], coefficient))
         }
-        roots = in_basis;
-    }
-    let real_part = |(sign, steps): (i32, i64)| {
-        DoubledCosine::of(steps, parts).map(|doubled| DoubledCosine { factor: sign * doubled.factor, ..doubled })
+        None => Ok((Monomial::new(), coefficient.clone())),
     };
-    is_changed.then(|| roots.into_iter().map(real_part).collect()).transpose()
+    let terms = x.terms.iter().map(image).collect::<Work<_>>()?;
+    Ok(Poly::collect(terms, x.denominator.clone()))
 }

@@ -1,14 +1,17 @@
-//! Guesses a root of any degree inside a small field, as an integer relation between it and the field's basis.
+//! Guesses a root of any degree inside a small field, as an integer relation between it and the field's monomials.
+//!
+//! The tests and limits here only save work. A root that they turn away is adjoined instead.
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::field::{Field, Span, fractional_power};
-use super::poly::{Monomial, Poly};
-use super::{Halt, Work};
+use super::field::{Field, Subfield, degree_bound};
+use super::halt::Work;
+use super::inverse::Rationalized;
+use super::lll;
+use super::poly::{Generator, Monomial, Poly, fractional_power};
+use crate::real::Real;
 use crate::real::integer::{exact_root, product_effort, remove_factor};
-use crate::real::{Error, Real};
 
 /// Lattice reduction grows too dear beyond this dimension.
 const MAX_DIMENSION: u64 = 12;
@@ -16,62 +19,74 @@ const MAX_DEGREE: u32 = 12;
 const MAX_COEFFICIENT_BITS: u64 = 400;
 
 impl Field {
-    /// A candidate for the root of `x`, as a number of `span` times the root of a small rational.
-    pub(super) fn root_by_lattice(&mut self, x: &Poly, degree: u32, span: &Span) -> Work<Option<Poly>> {
-        let dimension: u64 = span.iter().map(|entry| entry.1).product();
+    /// A candidate for the root of `x`, as a number of `subfield` times the root of a small rational.
+    pub(super) fn root_by_lattice(&mut self, x: &Poly, degree: u32, subfield: &Subfield) -> Work<Option<Poly>> {
+        let dimension = degree_bound(subfield);
         if dimension > MAX_DIMENSION || degree > MAX_DEGREE || x.coefficient_bits() > MAX_COEFFICIENT_BITS {
             return Ok(None);
         }
-        // Only these can divide the content of a power, so away from them its norm is a power too.
-        let mut ramified: Vec<BigInt> = [2, 3, 5, 7, 11]
-            .into_iter()
-            .filter(|&p| (u64::from(degree) * dimension).is_multiple_of(p))
-            .map(BigInt::from)
-            .collect();
-        for (base, _) in span.iter().filter(|(base, _)| !base.is_nested()) {
-            if !ramified.contains(self.integers.value(*base)) {
-                ramified.push(self.integers.value(*base).clone());
-            }
-        }
-        let Some((_, norm)) = self.rationalize(x)? else { return Ok(None) };
-        let mut norm = (&norm.terms[0].1 * norm.denominator.pow(degree - 1)).abs();
-        ramified.iter().for_each(|factor| _ = remove_factor(&mut norm, factor));
-        if exact_root(&norm, degree).is_none() {
+        let ramified = self.ramified_factors(u64::from(degree) * dimension, subfield);
+        if !self.has_norm_of_power(x, degree, &ramified)? {
             return Ok(None);
         }
-        let mut basis = vec![Monomial::new()];
-        for &(base, denominator) in span {
-            let powers = (0..denominator).map(|k| fractional_power(base, k, denominator)).collect::<Work<Vec<_>>>()?;
-            let extend = |monomial: &Monomial, power: &Option<_>| monomial.iter().copied().chain(*power).collect();
-            basis = basis.iter().flat_map(|monomial| powers.iter().map(|power| extend(monomial, power))).collect();
-        }
+
+        // `x` has lost its content, which a power of one ramified factor may restore.
+        let basis = monomials_of(subfield)?;
         let multipliers = ramified.iter().flat_map(|factor| (1..degree).map(|exponent| factor.pow(exponent)));
         for multiplier in std::iter::once(BigInt::one()).chain(multipliers) {
             let scaled = x.scaled(&multiplier, &BigInt::one());
-            let Some(root) = self.relation(&scaled, degree, &basis)? else { continue };
+            let Some(root) = self.root_in_basis(&scaled, degree, &basis)? else { continue };
             let correction = self.rational_root(&BigInt::one(), &multiplier, degree)?;
             return self.mul(&root, &correction).map(Some);
         }
         Ok(None)
     }
 
+    /// The small primes of `total_degree`, and the subfield's integer bases. The content of a power is looked for among
+    /// these alone.
+    fn ramified_factors(&self, total_degree: u64, subfield: &Subfield) -> Vec<BigInt> {
+        let primes = [2, 3, 5, 7, 11].into_iter().filter(|&prime| total_degree.is_multiple_of(prime));
+        let mut factors: Vec<BigInt> = primes.map(BigInt::from).collect();
+        for generator in subfield.iter().filter(|generator| !generator.base.is_nested()) {
+            let value = self.integers.value(generator.base);
+            if !factors.contains(value) {
+                factors.push(value.clone());
+            }
+        }
+        factors
+    }
+
+    /// Whether the norm of `x` is a `degree`-th power but for `ramified` factors. The norm of a power is a power.
+    fn has_norm_of_power(&mut self, x: &Poly, degree: u32, ramified: &[BigInt]) -> Work<bool> {
+        let Some(Rationalized { norm, .. }) = self.rationalize(x)? else { return Ok(false) };
+        let mut whole_norm = (norm.first_coefficient() * norm.denominator.pow(degree - 1)).abs();
+        for factor in ramified {
+            remove_factor(&mut whole_norm, factor);
+        }
+        Ok(exact_root(&whole_norm, degree).is_some())
+    }
+
     /// The root of `x` as a combination of `basis`, if a short relation gives one.
-    fn relation(&mut self, x: &Poly, degree: u32, basis: &[Monomial]) -> Work<Option<Poly>> {
+    fn root_in_basis(&mut self, x: &Poly, degree: u32, basis: &[Monomial]) -> Work<Option<Poly>> {
         let size = basis.len() as u64 + 1;
         let bits = size * (x.coefficient_bits() / u64::from(degree) + 12);
+
         // The root can always be adjoined instead, so the search is left out where it would hold up the rest.
         let effort = (size.pow(3) * bits) as f64 * product_effort(bits, bits) / 2.0;
         if effort > self.allowance / 2.0 {
             return Ok(None);
         }
         self.spend(effort)?;
-        let mut values: Vec<Real> = basis.iter().map(|m| self.value(&Poly::term(m.clone(), BigInt::one()))).collect();
+
+        let value_of = |monomial: &Monomial| self.value(&Poly::term(monomial.clone(), BigInt::one()));
+        let mut values: Vec<Real> = basis.iter().map(value_of).collect();
         values.push(self.value(x).root(degree));
         let coefficients = self.integer_relation(&values, bits)?;
         let divisor = -&coefficients[basis.len()];
         if divisor.is_zero() {
             return Ok(None);
         }
+
         let terms = basis.iter().cloned().zip(coefficients.iter().cloned()).collect();
         let root = Poly::collect(terms, BigInt::one()).scaled(&BigInt::one(), &divisor);
         let power = self.pow(&root, degree.into())?;
@@ -79,6 +94,8 @@ impl Field {
     }
 
     /// Small integers, one for each value, with which the values add up to nearly zero at this many bits.
+    ///
+    /// Each row is a unit vector and a scaled value. A short combination of rows has small integers and a small sum.
     pub(super) fn integer_relation(&mut self, values: &[Real], bits: u64) -> Work<Vec<BigInt>> {
         let mut rows = Vec::new();
         for (index, value) in values.iter().enumerate() {
@@ -87,79 +104,21 @@ impl Field {
             row.push(self.measure(value, bits)?);
             rows.push(row);
         }
-        reduce(&mut rows);
+        lll::reduce(&mut rows);
         Ok(rows.swap_remove(0).into_iter().take(values.len()).collect())
     }
-
-    /// About `value * 2^bits`.
-    pub(super) fn measure(&mut self, value: &Real, bits: u64) -> Work<BigInt> {
-        let mut precision = 2 * bits + 64;
-        loop {
-            if let Some(ball) = self.ball(value, precision)?
-                && ball.radius().ceiling_exponent() < -(bits as i64)
-            {
-                return Ok(ball.bounds(-(bits as i64)).0);
-            }
-            precision *= 2;
-        }
-    }
 }
 
-impl From<Error> for Halt {
-    fn from(error: Error) -> Halt {
-        match error {
-            Error::Undecided(limit) => limit.into(),
-            Error::Undefined(_) => Halt::TooLarge,
+/// Every monomial in the subfield's generators.
+fn monomials_of(subfield: &Subfield) -> Work<Vec<Monomial>> {
+    let mut monomials = vec![Monomial::new()];
+    for &Generator { base, denominator } in subfield {
+        let powers = (0..denominator).map(|k| fractional_power(base, k, denominator)).collect::<Work<Vec<_>>>()?;
+        let mut longer = Vec::new();
+        for monomial in &monomials {
+            longer.extend(powers.iter().map(|&power| monomial.iter().copied().chain(power).collect()));
         }
+        monomials = longer;
     }
-}
-
-/// The reduction of Lenstra, Lenstra and Lovász on independent rows, in integers throughout.
-///
-/// `gram[i + 1]` is the Gram determinant of rows `0..=i`, and `mu[i][j]` is a Gram-Schmidt coefficient times `gram[j + 1]`.
-fn reduce(rows: &mut [Vec<BigInt>]) {
-    let n = rows.len();
-    let mut gram = vec![BigInt::one(); n + 1];
-    let mut mu = vec![vec![BigInt::zero(); n]; n];
-    for i in 0..n {
-        for j in 0..=i {
-            let mut product: BigInt = rows[i].iter().zip(&rows[j]).map(|(a, b)| a * b).sum();
-            for k in 0..j {
-                product = (&gram[k + 1] * product - &mu[i][k] * &mu[j][k]) / &gram[k];
-            }
-            mu[i][j] = product;
-        }
-        gram[i + 1] = mu[i][i].clone();
-    }
-    let mut k = 1;
-    while k < n {
-        for j in (0..k).rev() {
-            let quotient = (&mu[k][j] * 2u32 + &gram[j + 1]).div_floor(&(&gram[j + 1] * 2u32));
-            if !quotient.is_zero() {
-                let subtract = |table: &mut [Vec<BigInt>], columns: usize| {
-                    let (earlier, later) = table.split_at_mut(k);
-                    later[0].iter_mut().zip(&earlier[j]).take(columns).for_each(|(a, b)| *a -= &quotient * b);
-                };
-                subtract(rows, n + 1);
-                subtract(&mut mu, j);
-                mu[k][j] -= &quotient * &gram[j + 1];
-            }
-        }
-        let link = mu[k][k - 1].clone();
-        let swapped = (&gram[k - 1] * &gram[k + 1] + &link * &link) / &gram[k];
-        if &swapped * 4 >= &gram[k] * 3 {
-            k += 1;
-            continue;
-        }
-        rows.swap(k, k - 1);
-        mu.swap(k, k - 1);
-        mu[k][k - 1] = link.clone();
-        for row in &mut mu[k + 1..] {
-            let old = row[k].clone();
-            row[k] = (&gram[k + 1] * &row[k - 1] - &link * &old) / &gram[k];
-            row[k - 1] = (&swapped * old + &link * &row[k]) / &gram[k + 1];
-        }
-        gram[k] = swapped;
-        k = (k - 1).max(1);
-    }
+    Ok(monomials)
 }
