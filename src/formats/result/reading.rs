@@ -135,7 +135,8 @@ fn rebuild_surface(record: SurfaceRecord) -> Result<(Surface, Vec<u32>), Diagnos
             return Err(Diagnostic::error(format!("`input_vertices` gives the number {number} to two vertices")));
         }
         surface.origin =
-            Origin { vertices, faces: record.input_faces, welded: Vec::new(), names: Names(record.input_names) }.into();
+            Origin { vertices, faces: record.input_faces, names: Names(record.input_names), ..Origin::default() }
+                .into();
     }
     Ok((surface, listed))
 }
