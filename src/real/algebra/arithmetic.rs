@@ -18,8 +18,10 @@ use super::poly::{Base, Monomial, Poly, Power, Term, exponent_of, fractional_pow
 use crate::real::balanced;
 use crate::real::integer::{self, gcd_effort, multiply, product_effort};
 
-/// The most pairs of terms in one product.
-const MAX_PRODUCT_TERMS: usize = 1_000_000;
+/// The most terms that a sum or a product may have before they are collected, and the most bits in all their
+/// coefficients. These bound the memory that a hard tie takes.
+const MAX_TERMS: usize = 1_000_000;
+const MAX_TOTAL_BITS: u64 = 1 << 30;
 
 /// Nested bases that a term holds to a whole power, once for each such power.
 type WholePowers = SmallVec<[Base; 4]>;
@@ -29,6 +31,11 @@ struct Unreduced {
     monomial: Monomial,
     coefficient: BigInt,
     whole_powers: WholePowers,
+}
+
+fn check_size(terms: usize, coefficient_bits: u64) -> Work<()> {
+    integer::check_size(coefficient_bits)?;
+    if terms > MAX_TERMS || terms as u64 * coefficient_bits > MAX_TOTAL_BITS { Err(Halt::TooLarge) } else { Ok(()) }
 }
 
 impl Field {
@@ -43,6 +50,8 @@ impl Field {
     pub fn combine(&mut self, a: &Poly, b: &Poly, subtract: bool) -> Work<Poly> {
         let coefficient_bits = a.coefficient_bits().max(b.coefficient_bits());
         let denominator_bits = a.denominator.bits().max(b.denominator.bits());
+        let scale_bits = if a.denominator == b.denominator { 0 } else { denominator_bits };
+        check_size(a.terms.len() + b.terms.len(), coefficient_bits + scale_bits)?;
         let each_term = product_effort(coefficient_bits, denominator_bits) / 2.0;
         let cancelling = gcd_effort(a.denominator.bits(), b.denominator.bits());
         self.spend((a.terms.len() + b.terms.len()) as f64 * each_term + cancelling)?;
@@ -76,9 +85,7 @@ impl Field {
         let a_bits = a.coefficient_bits();
         let b_bits = b.coefficient_bits();
         let pairs = a.terms.len() * b.terms.len();
-        if pairs > MAX_PRODUCT_TERMS || integer::check_size((a_bits + b_bits) * pairs.div_ceil(64) as u64).is_err() {
-            return Err(Halt::TooLarge);
-        }
+        check_size(pairs, a_bits + b_bits)?;
         let cancelling = gcd_effort(a_bits + b_bits, a.denominator.bits() + b.denominator.bits());
         self.spend(pairs as f64 * (100.0 + product_effort(a_bits, b_bits)) + cancelling)?;
 
@@ -184,9 +191,7 @@ impl Field {
                 let radicand = self.nested[base.index()].radicand.clone();
                 let each_term = 150.0 + product_effort(coefficient.bits(), radicand.coefficient_bits());
                 self.spend(radicand.terms.len() as f64 * each_term)?;
-                if done.len() + pending.len() > MAX_PRODUCT_TERMS {
-                    return Err(Halt::TooLarge);
-                }
+                check_size(done.len() + pending.len(), coefficient.bits() + radicand.coefficient_bits())?;
                 for (factor, factor_coefficient) in &radicand.terms {
                     let product = multiply(&coefficient, factor_coefficient);
                     self.push_product([&monomial, factor], product, whole_powers.clone(), &mut pending)?;
