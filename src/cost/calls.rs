@@ -1,49 +1,26 @@
 //! Calls. One is followed into the function while that is affordable; otherwise the function's summary is put to use.
 
-use std::hash::{Hash, Hasher};
-
-use super::Analyzer;
-use super::interpret::{Frame, State};
-use super::quantity::{Measure, Quantity};
-use super::signs::Event;
+use super::analyzer::Analyzer;
+use super::events::Event;
+use super::frames::{CallSite, Callee, Frame};
+use super::places::Place;
+use super::quantity::Measure;
 use super::symbols::About;
-use super::terms::Counts;
+use super::terms::{Counts, Peaks};
 use super::typed::{Piece, Route, holds};
-use super::value::{Envelope, Value};
+use super::value::{Closure, Envelope, State, Value};
 use crate::check::program::{FunctionId, NodeId};
 use crate::check::types::{Former, Type};
-use crate::syntax::source::Location;
 
+/// At most so many calls are followed one inside another.
 pub(super) const MAX_INLINE_DEPTH: usize = 1500;
-/// Closures that closures have captured tell calls apart only this deep.
-const MAX_CAPTURE_DEPTH: u32 = 3;
 
-/// Where a call is written, and the type of its result there.
-#[derive(Clone, Copy)]
-pub(super) struct CallSite<'t> {
-    pub at: Location,
-    pub ty: &'t Type,
-}
-
-/// A function, and a digest of the functions that it is given. `map` inside `map` is no recursion unless they agree.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Callee {
-    pub function: FunctionId,
-    given: u64,
-}
-
-impl Callee {
-    pub fn new(function: FunctionId, inputs: &[Value]) -> Callee {
-        fn digest(values: &[Value], depth: u32, hasher: &mut impl Hasher) {
-            for (function, captured) in values.iter().filter(|_| depth > 0).flat_map(Value::closures) {
-                function.hash(hasher);
-                digest(captured, depth - 1, hasher);
-            }
-        }
-        let mut hasher = rustc_hash::FxHasher::default();
-        digest(inputs, MAX_CAPTURE_DEPTH, &mut hasher);
-        Callee { function, given: hasher.finish() }
-    }
+/// An argument for a `var` parameter.
+struct Lent {
+    /// Its position among the arguments.
+    index: usize,
+    place: Place,
+    node: NodeId,
 }
 
 impl Analyzer<'_> {
@@ -53,20 +30,25 @@ impl Analyzer<'_> {
         lent.map(|parameter| parameter.ty.clone()).collect()
     }
 
+    /// A written call. Each `var` argument is taken out of its place before it, and put back after it.
     pub(super) fn call_node(&mut self, function: FunctionId, nodes: &[NodeId], site: CallSite) -> Option<Value> {
-        let (program, mut arguments, mut lent) = (self.program, Vec::new(), Vec::new());
+        let program = self.program;
+        let mut arguments = Vec::new();
+        let mut lent = Vec::new();
         for (parameter, &node) in program[function].parameters.iter().zip(nodes) {
             if parameter.is_mutable {
-                lent.push((arguments.len(), self.place(node)?, node));
+                lent.push(Lent { index: arguments.len(), place: self.place(node)?, node });
             }
             arguments.push(if parameter.is_mutable { Value::Plain } else { self.eval(node)? });
         }
-        for (index, place, node) in &lent {
+        for Lent { index, place, node } in &lent {
             arguments[*index] = self.take(place, &program[*node].ty)?;
         }
+
         let mut outputs = self.call(function, arguments, site)?.into_iter();
         let result = outputs.next();
-        for ((_, place, node), value) in lent.iter().zip(outputs) {
+
+        for (Lent { place, node, .. }, value) in lent.iter().zip(outputs) {
             let value = program.given_back.get(node).map_or_else(|| value.clone(), |change| self.widen(&value, change));
             if self.is_recording && program[*node].at.span.len() > 0 {
                 self.notes.observed.insert(*node, value.clone());
@@ -76,13 +58,14 @@ impl Analyzer<'_> {
         result
     }
 
+    /// Calls each function that `callee` may be, and joins their results.
     pub(super) fn call_value(&mut self, callee: &Value, arguments: Vec<Value>, site: CallSite) -> Option<Value> {
         let closures = callee.closures();
         if closures.is_empty() {
             return self.unfollowed(&arguments, &[], site).into_iter().next();
         }
         let mut result: Option<Value> = None;
-        for (function, captured) in closures {
+        for Closure { function, captured } in closures {
             let inputs = arguments.iter().chain(captured.iter()).cloned().collect();
             if let Some(value) = self.call(function, inputs, site).and_then(|outputs| outputs.into_iter().next()) {
                 result = Some(result.map_or_else(|| value.clone(), |earlier| self.join(&earlier, &value)));
@@ -96,6 +79,7 @@ impl Analyzer<'_> {
         if let Some(statement) = self.statement_of(id) {
             return self.call_stated(id, &statement, inputs, site);
         }
+
         let callee = Callee::new(id, &inputs);
         if let Some(index) = self.recursions.iter().rposition(|recursion| recursion.callee == callee) {
             return self.reenter(index, inputs);
@@ -104,7 +88,9 @@ impl Analyzer<'_> {
         if is_recursive && !self.may_follow_recursion(callee, &inputs) {
             return self.unwind_to(callee);
         }
-        let (caller_path, was_recording) = (self.path, std::mem::take(&mut self.is_recording));
+
+        let caller_path = self.path;
+        let was_recording = std::mem::take(&mut self.is_recording);
         self.path = self.memory.paths.extended(caller_path, site.at);
         let outputs = if is_recursive || self.is_worth_following(id) {
             self.enter(callee, inputs)
@@ -113,12 +99,15 @@ impl Analyzer<'_> {
         } else {
             Some(self.unfollowed(&inputs, &self.lent_types(id), site))
         };
-        (self.path, self.is_recording) = (caller_path, was_recording);
+        self.path = caller_path;
+        self.is_recording = was_recording;
         outputs
     }
 
+    /// A summary knows nothing of the functions and the types that a call passes in, so such a call may overrun the allowance.
     fn is_worth_following(&self, id: FunctionId) -> bool {
-        let (program, function) = (self.program, &self.program[id]);
+        let program = self.program;
+        let function = &program[id];
         let is_open = |part: &Type| {
             matches!(part, Type::Generic(_) | Type::Compound(Former::Function | Former::RunningProduct, _))
         };
@@ -133,11 +122,13 @@ impl Analyzer<'_> {
 
     /// Follows a function's body once.
     pub(super) fn run(&mut self, callee: Callee, inputs: Vec<Value>) -> Option<State> {
-        let (function, doubts) = (&self.program[callee.function], self.doubts);
-        let (mut slots, count) = (inputs.clone(), function.parameters.len().min(inputs.len()));
-        let captured = slots.split_off(count);
+        let function = &self.program[callee.function];
+        let doubts = self.doubts;
+        let mut slots = inputs.clone();
+        let captured = slots.split_off(function.parameters.len().min(inputs.len()));
         slots.resize(function.slots.len(), Value::Plain);
         function.captures.iter().zip(captured).for_each(|(&slot, value)| slots[slot as usize] = value);
+
         *self.under_way.entry(callee.function).or_default() += 1;
         self.frames.push(Frame { callee: Some(callee), inputs, slots, doubts, ..Frame::default() });
         if let Some(result) = function.body.and_then(|body| self.eval(body)) {
@@ -155,14 +146,17 @@ impl Analyzer<'_> {
         types.map(|ty| self.with_unknown_additions(inputs, CallSite { ty, ..site })).collect()
     }
 
-    /// A value that is made from `inputs` in some way.
+    /// A value that is made from `inputs` in some way. The height, roots and nodes that it adds get names, and so do its
+    /// other figures as a whole.
     pub(super) fn with_unknown_additions(&mut self, inputs: &[Value], site: CallSite) -> Value {
-        let (given, level) = (self.envelope(&inputs.iter().collect::<Vec<_>>()), self.level);
+        let given = self.envelope(&inputs.iter().collect::<Vec<_>>());
+        let level = self.level;
         let [height, degree, bits, size, roots, nodes] =
             [Measure::Height, Measure::Degree, Measure::Bits, Measure::Size, Measure::Roots, Measure::Nodes]
                 .map(|measure| self.symbols.name(About::Added(measure), site.at));
         let all = self.terms.nodes(given.reals.into_iter().collect(), Counts { roots, nodes }, level);
-        let peaks: [Quantity; 3] = [given.measure(self.terms, Measure::Height).plus(&height), degree, bits];
+        let peaks = Peaks { height: given.measure(self.terms, Measure::Height).plus(&height), degree, bits };
+
         self.of_type(site.ty, level, &mut Route::default(), &mut |this, piece, _| {
             let reals =
                 (!matches!(piece, Piece::Int | Piece::Count)).then(|| this.terms.among(all, peaks.clone(), level));

@@ -1,6 +1,6 @@
 //! Recognising a `while` loop that counts, and so has a known number of rounds.
 
-use super::Analyzer;
+use super::analyzer::Analyzer;
 use super::ints::range_length;
 use super::quantity::Quantity;
 use crate::check::program::{Node, NodeId, Program, Slot};
@@ -16,6 +16,8 @@ impl Analyzer<'_> {
         if program.descendants(body).any(|inner| matches!(program[inner].node, Node::Continue)) {
             return None;
         }
+
+        // `a and b` is checked as `if a { b } else { false }`. Any one operand that fails ends the loop.
         let mut tests = vec![test];
         while let Some(test) = tests.pop() {
             match program[test].node {
@@ -29,6 +31,8 @@ impl Analyzer<'_> {
         None
     }
 
+    /// How often one comparison in the test of the loop `id` can hold. The counter is written only by its step, which every
+    /// round that goes on comes to, and the limit stays put. So each such round closes the distance by the step.
     fn rounds_allowed_by(&mut self, test: NodeId, id: NodeId, body: NodeId, written: &[Slot]) -> Option<Quantity> {
         let program = self.program;
         let Node::Compare(comparison, counter, limit) = program[test].node else { return None };
@@ -38,6 +42,7 @@ impl Analyzer<'_> {
             return None;
         };
         let (op, step) = step_of(program, body, slot)?;
+
         let places = program.descendants(id).flat_map(|inner| program.places_written(inner));
         let writes = places.filter(|&place| program.root_of(place) == Some(slot)).count();
         // A name that the test itself binds has no value yet.
@@ -46,9 +51,11 @@ impl Analyzer<'_> {
             Node::Local(read) => written.contains(read),
             other => matches!(other, Node::Closure(..) | Node::Block(_)),
         });
-        if writes != 1 || limit_changes || program[id].node.children().next() != Some(test) && binds_names() {
+        let is_whole_test = program[id].node.children().next() == Some(test);
+        if writes != 1 || limit_changes || !is_whole_test && binds_names() {
             return None;
         }
+
         let [start, end] = self.eval_ints([counter, limit])?;
         let distance = match (comparison, op) {
             (Comparison::Less | Comparison::LessEqual, Arithmetic::Add) => range_length(&start, &end),

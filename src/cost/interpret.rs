@@ -1,11 +1,13 @@
 //! Abstract interpretation of nodes. `None` means that control does not get past one.
+//!
+//! Nodes must be followed in the order in which `vm/compile.rs` evaluates them, and must build the terms that it would.
 
 use std::rc::Rc;
 
-use super::Analyzer;
-use super::calls::{CallSite, Callee};
+use super::analyzer::Analyzer;
+use super::frames::CallSite;
 use super::ints::{Int, range_length};
-use super::value::{Kind, Value};
+use super::value::{Kind, State, Value};
 use crate::check::program::{Binding, Node, NodeId, Slot};
 use crate::check::types::Type;
 use crate::real::Operator;
@@ -15,55 +17,17 @@ use crate::syntax::tree::Comparison;
 /// Longer ranges are not written out.
 const MAX_LISTED_RANGE: i64 = 2000;
 
-/// The values of some variables.
-pub(super) type State = Vec<Value>;
-
-#[derive(Default)]
-pub(super) struct Frame {
-    /// The call, with what it was given. The top level has none.
-    pub callee: Option<Callee>,
-    pub inputs: Vec<Value>,
-    pub slots: Vec<Value>,
-    /// The result and the `var` parameters, over all returns so far.
-    pub returned: Option<State>,
-    pub loops: Vec<Exits>,
-    /// How many unsettled branches were open when it was called.
-    pub doubts: u32,
-}
-
-/// The variables that a loop writes, and their values over all the `break`s and `continue`s so far.
-pub(super) struct Exits {
-    pub written: Rc<[Slot]>,
-    pub broken: Option<State>,
-    pub continued: Option<State>,
-}
-
 impl Analyzer<'_> {
-    pub(super) fn frame(&mut self) -> &mut Frame {
-        self.frames.last_mut().expect("the top level is always there")
-    }
-
-    pub(super) fn state(&mut self, slots: &[Slot]) -> State {
-        slots.iter().map(|&slot| self.frame().slots[slot as usize].clone()).collect()
-    }
-
-    pub(super) fn restore(&mut self, slots: &[Slot], state: State) {
-        slots.iter().zip(state).for_each(|(&slot, value)| self.frame().slots[slot as usize] = value);
-    }
-
-    pub(super) fn join_states(&mut self, a: Option<State>, b: Option<State>) -> Option<State> {
-        match (a, b) {
-            (Some(a), Some(b)) => Some(a.iter().zip(&b).map(|(x, y)| self.join(x, y)).collect()),
-            (a, b) => a.or(b),
-        }
-    }
-
     /// The variables that a node may change, apart from those that it defines.
     pub(super) fn written(&mut self, id: NodeId) -> Rc<[Slot]> {
         if let Some(known) = self.memory.writes.get(&id) {
             return known.clone();
         }
-        let (program, mut written, mut defined, mut pending) = (self.program, Vec::new(), Vec::new(), vec![id]);
+
+        let program = self.program;
+        let mut written = Vec::new();
+        let mut defined = Vec::new();
+        let mut pending = vec![id];
         while let Some(node) = pending.pop() {
             match &program[node].node {
                 Node::If(..) | Node::While(..) | Node::For(..) if node != id => {
@@ -78,6 +42,7 @@ impl Analyzer<'_> {
                 }
             }
         }
+
         written.sort_unstable();
         written.dedup();
         written.retain(|slot| !defined.contains(slot));
@@ -111,7 +76,8 @@ impl Analyzer<'_> {
     }
 
     fn eval_here(&mut self, id: NodeId) -> Option<Value> {
-        let (program, ty) = (self.program, &self.program[id].ty);
+        let program = self.program;
+        let ty = &program[id].ty;
         let site = CallSite { at: program[id].at, ty };
         Some(match &program[id].node {
             _ if *ty == Type::Error || matches!(program[id].node, Node::Error) => {
@@ -124,7 +90,8 @@ impl Analyzer<'_> {
             Node::Int(n) => Value::Int(Int::Known(n.clone())),
             Node::Decimal(decimal) => {
                 let (above, below) = decimal.quotient();
-                let (above, below) = (self.terms.leaf(above), below.map(|below| self.terms.leaf(below)));
+                let above = self.terms.leaf(above);
+                let below = below.map(|below| self.terms.leaf(below));
                 Value::Real(below.map_or(above, |below| self.terms.binary(Operator::Div, above, below)))
             }
             Node::Text(parts) => self.eval_all(parts).map(|_| Value::Plain)?,
@@ -173,7 +140,8 @@ impl Analyzer<'_> {
                 compare(*op, &a, &b).map_or(Value::Plain, Value::Bool)
             }
             Node::Contains(item, collection) => {
-                let (item, collection) = (self.eval(*item)?, self.eval(*collection)?);
+                let item = self.eval(*item)?;
+                let collection = self.eval(*collection)?;
                 if !item.reals().terms.is_empty() {
                     self.compared(site.at, &item, &collection);
                 }
@@ -189,18 +157,15 @@ impl Analyzer<'_> {
                 self.property(owner, &program[*base].ty, name, site)?
             }
             Node::Index(base, index) => self.indexed(*base, *index)?,
-            Node::Slice(list, from, to) => match (self.eval(*list)?, self.eval_ints([*from, *to])?) {
-                (Value::Parts(_, ref items), [from, to])
-                    if let Some((from, to)) = from.small().zip(to.small())
-                        && let Some(items) = items.get(from as usize..to as usize) =>
-                {
-                    Value::list(items.iter().cloned())
-                }
-                (list, [from, to]) => self.shortened(&list, Some(range_length(&from, &to))),
-            },
+            Node::Slice(list, from, to) => {
+                let list = self.eval(*list)?;
+                let [from, to] = self.eval_ints([*from, *to])?;
+                self.slice(&list, &from, &to)
+            }
             Node::Call(function, arguments) => self.call_node(*function, arguments, site)?,
             Node::CallValue(callee, arguments) => {
-                let (callee, arguments) = (self.eval(*callee)?, self.eval_all(arguments)?);
+                let callee = self.eval(*callee)?;
+                let arguments = self.eval_all(arguments)?;
                 self.call_value(&callee, arguments, site)?
             }
             Node::Let(binding, value) => {
@@ -222,13 +187,7 @@ impl Analyzer<'_> {
             Node::While(..) | Node::For(..) => self.run_loop(id).map(|()| Value::Plain)?,
             Node::Block(nodes) => nodes.iter().try_fold(Value::Plain, |_, &node| self.eval(node))?,
             Node::Break | Node::Continue => {
-                let mut exits = self.frame().loops.pop()?;
-                let (state, exit) = (
-                    self.state(&exits.written),
-                    if matches!(program[id].node, Node::Break) { &mut exits.broken } else { &mut exits.continued },
-                );
-                *exit = self.join_states(exit.take(), Some(state));
-                self.frame().loops.push(exits);
+                self.leave_round(matches!(program[id].node, Node::Break));
                 return None;
             }
             Node::Return(value) => {
@@ -250,21 +209,40 @@ impl Analyzer<'_> {
             return Value::list((from..to).inspect(|_| self.work.steps += 1).map(|n| Value::Int(Int::known(n))));
         }
         let level = from.level().max(to.level());
-        Value::many(
-            Int::up_to(range_length(from, to), true, level),
-            Some(Value::Int(Int::within(from, to, level))),
-            level,
-        )
+        let length = Int::up_to(range_length(from, to), true, level);
+        Value::many(length, Some(Value::Int(Int::within(from, to, level))), level)
+    }
+
+    fn slice(&mut self, list: &Value, from: &Int, to: &Int) -> Value {
+        if let Value::Parts(_, items) = list
+            && let Some((from, to)) = from.small().zip(to.small())
+            && let Some(items) = items.get(from as usize..to as usize)
+        {
+            return Value::list(items.iter().cloned());
+        }
+        self.shortened(list, Some(range_length(from, to)))
+    }
+
+    /// Records one way for the innermost loop's round to end, by `break` or by `continue`.
+    fn leave_round(&mut self, is_break: bool) {
+        let Some(mut exits) = self.frame().loops.pop() else { return };
+        let state = self.state(&exits.written);
+        let exit = if is_break { &mut exits.broken } else { &mut exits.continued };
+        *exit = self.join_states(exit.take(), Some(state));
+        self.frame().loops.push(exits);
     }
 
     /// Records one way for the current function to return.
     pub(super) fn leave(&mut self, result: Value) {
-        let (program, frame) = (self.program, self.frame());
+        let program = self.program;
+        let frame = self.frame();
         let parameters = frame.callee.iter().flat_map(|callee| &program[callee.function].parameters);
         let lent =
             parameters.zip(&frame.slots).filter(|(parameter, _)| parameter.is_mutable).map(|(_, value)| value.clone());
-        let (state, earlier) = (std::iter::once(result).chain(lent).collect(), frame.returned.take());
-        self.frame().returned = self.join_states(earlier, Some(state));
+        let outputs = std::iter::once(result).chain(lent).collect();
+
+        let earlier = frame.returned.take();
+        self.frame().returned = self.join_states(earlier, Some(outputs));
     }
 
     /// Takes the branch that is known to be taken, or else joins both.
@@ -278,16 +256,22 @@ impl Analyzer<'_> {
         if let Some(known) = known {
             return if known { then(self) } else { otherwise(self) };
         }
+
         let written = self.written(id);
-        let (before, outcome) =
-            (self.state(&written), |this: &mut Self, value: Value| [this.state(&written), vec![value]].concat());
+        let before = self.state(&written);
         let reentries_before = self.reentries;
+        // The branch's value is joined as one more variable, after those that it writes.
+        let outcome = |this: &mut Self, value: Value| -> State { [this.state(&written), vec![value]].concat() };
         self.doubts += 1;
+
         let first = then(self).map(|value| outcome(self, value));
         let first_reentries = self.reentries_passed_on(first.is_some(), reentries_before);
+
         self.restore(&written, before);
         let second = otherwise(self).map(|value| outcome(self, value));
-        self.reentries = first_reentries.max(self.reentries_passed_on(second.is_some(), reentries_before));
+        let second_reentries = self.reentries_passed_on(second.is_some(), reentries_before);
+
+        self.reentries = first_reentries.max(second_reentries);
         // What follows a branch that may have left is as unsure as the branch itself.
         self.doubts -= u32::from(first.is_some() && second.is_some());
         let mut joined = self.join_states(first, second)?;
@@ -309,6 +293,7 @@ impl Analyzer<'_> {
     }
 }
 
+/// Whether an optional holds a value, if that is known.
 fn is_present(optional: &Value) -> Option<bool> {
     match optional {
         Value::None => Some(false),

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use super::quantity::Quantity;
+use super::quantity::{Measure, Quantity};
 use super::terms::TermId;
 
 #[derive(Clone)]
@@ -15,14 +15,41 @@ pub(super) enum Int {
     Bounded(Rc<IntBound>),
 }
 
+/// One Int whose value is not known. Copies of it share this, and so are known to be equal.
 pub(super) struct IntBound {
+    /// A bound on its absolute value.
     pub size: Quantity,
-    /// It stays useful where the size is too large to write down.
+    /// A bound on its bit length. It stays useful where the size is too large to write down.
     pub bits: Quantity,
+    /// Whether it is sure not to be negative.
     pub is_natural: bool,
+    /// How many of the enclosing loops it may change with.
     pub level: u32,
     /// The one leaf that it becomes.
     pub leaf: OnceCell<TermId>,
+}
+
+/// Bounds on the absolute value and the bit length of each of several Ints.
+#[derive(Clone)]
+pub(super) struct IntFigures {
+    pub size: Quantity,
+    pub bits: Quantity,
+}
+
+impl IntFigures {
+    pub const ZERO: IntFigures = IntFigures { size: Quantity::ZERO, bits: Quantity::ZERO };
+
+    pub fn from_fn(figure: impl Fn(Measure) -> Quantity) -> IntFigures {
+        IntFigures { size: figure(Measure::Size), bits: figure(Measure::IntBits) }
+    }
+
+    pub fn map(&self, change: impl Fn(&Quantity) -> Quantity) -> IntFigures {
+        IntFigures { size: change(&self.size), bits: change(&self.bits) }
+    }
+
+    pub fn max(&self, other: &IntFigures) -> IntFigures {
+        IntFigures { size: self.size.max(&other.size), bits: self.bits.max(&other.bits) }
+    }
 }
 
 impl Int {
@@ -30,6 +57,7 @@ impl Int {
         Int::Known(Rc::new(n.into()))
     }
 
+    /// The bits are worked out from the size, where that is a number or they have no bound of their own.
     pub fn bounded(size: Quantity, bits: Quantity, is_natural: bool, level: u32) -> Int {
         let bits = match (&size, &bits) {
             (Quantity::Number(_), _) | (Quantity::Formula(_), Quantity::Unbounded(_)) => bits_of(&size),
@@ -43,6 +71,7 @@ impl Int {
         Int::bounded(size, bits, is_natural, level)
     }
 
+    /// Its value, if that is known and fits a word.
     pub fn small(&self) -> Option<i64> {
         if let Int::Known(n) = self { n.to_i64() } else { None }
     }
@@ -59,6 +88,10 @@ impl Int {
             Int::Known(n) => n.bits().into(),
             Int::Bounded(bound) => bound.bits.clone(),
         }
+    }
+
+    pub fn figures(&self) -> IntFigures {
+        IntFigures { size: self.size(), bits: self.bits() }
     }
 
     pub fn is_natural(&self) -> bool {

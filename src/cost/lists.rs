@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::Analyzer;
+use super::analyzer::Analyzer;
 use super::ints::Int;
 use super::quantity::{Measure, Quantity};
 use super::symbols::About;

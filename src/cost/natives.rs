@@ -2,17 +2,16 @@
 
 use std::rc::Rc;
 
-use super::Analyzer;
-use super::calls::CallSite;
-use super::interpret::State;
+use super::analyzer::Analyzer;
+use super::events::Event;
+use super::frames::CallSite;
 use super::ints::Int;
 use super::quantity::Quantity;
-use super::signs::Event;
-use super::statement::{Bounds, Formula, Function, Name, Statement};
-use super::symbols::{About, Step};
+use super::statement::{Asks, Bounds, Formula, Function, Name, Statement};
+use super::symbols::About;
 use super::terms::{Counts, Peaks, TermId};
 use super::typed::{Piece, Route};
-use super::value::{Envelope, Value};
+use super::value::{Envelope, State, Value};
 use crate::check::program::{Declaration, Encoding, FunctionId, StructId};
 use crate::check::types::Type;
 use crate::syntax::source::Location;
@@ -30,6 +29,12 @@ pub(super) struct Native<'n> {
     pub arguments: Vec<Value>,
     pub has_var_parameter: bool,
     pub site: CallSite<'n>,
+}
+
+/// What a path in a statement names: an argument, or a kept field of one.
+struct Operand {
+    value: Value,
+    ty: Type,
 }
 
 impl Analyzer<'_> {
@@ -80,30 +85,32 @@ impl Analyzer<'_> {
         let has_var_parameter = function.parameters.iter().any(|parameter| parameter.is_mutable);
         let native =
             Native { name: &function.name, declared: function.at, parameters, arguments, has_var_parameter, site };
-        self.obey(statement, native)
+        self.apply_statement(statement, native)
     }
 
     /// A field of an `extern` struct.
     pub(super) fn property(&mut self, owner: Value, owner_type: &Type, name: &Name, site: CallSite) -> Option<Value> {
         let program = self.program;
-        if let Some((kept, _)) = self.kept_field(&owner, owner_type, name) {
-            return Some(kept);
+        if let Some(kept) = self.kept_field(&owner, owner_type, name) {
+            return Some(kept.value);
         }
         let Type::Struct(id, _) = program.unifier.shallow(owner_type) else { return None };
-        let declared = program[program[*id].fields.iter().find(|field| field.name == *name)?.definition?].at;
+        let field = program[*id].fields.iter().find(|field| field.name == *name)?;
+        let declared = program[field.definition?].at;
         let statement = self.statement_at(declared).unwrap_or_else(|| Statement::unstated().into());
         let parameters = vec![("self", owner_type)];
         let native = Native { name, declared, parameters, arguments: vec![owner], has_var_parameter: false, site };
-        self.obey(&statement, native)?.pop()
+        self.apply_statement(&statement, native)?.pop()
     }
 
-    fn kept_field(&mut self, owner: &Value, owner_type: &Type, name: &str) -> Option<(Value, Type)> {
+    fn kept_field(&mut self, owner: &Value, owner_type: &Type, name: &str) -> Option<Operand> {
         let program = self.program;
         let Type::Struct(id, _) = program.unifier.shallow(owner_type) else { return None };
         let kept = self.kept_fields(*id);
         let place = kept.iter().position(|&index| &*program[*id].fields[index].name == name)?;
         let ty = &program[*id].fields[kept[place]].ty;
-        Some((self.field(owner, 1 + place, ty), ty.clone()))
+        // The first part of the record is the struct's own Reals.
+        Some(Operand { value: self.field(owner, 1 + place, ty), ty: ty.clone() })
     }
 
     /// A `polyhedron` declaration costs what the function for its encoding does.
@@ -117,8 +124,8 @@ impl Analyzer<'_> {
         let many = |length: usize, item: Option<Value>| Value::many(Int::known(length), item, level);
         let sizes = || declaration.faces.iter().map(|face| face.0.len());
         let by_face = |item: Option<Value>| many(declaration.faces.len(), Some(many(sizes().max().unwrap_or(0), item)));
-        let (index, each) =
-            (Value::Int(Int::up_to((sizes().sum::<usize>() as u64).into(), true, 0)), self.as_many(&numbers));
+        let index = Value::Int(Int::up_to((sizes().sum::<usize>() as u64).into(), true, 0));
+        let each = self.as_many(&numbers);
         let (builder, arguments) = match declaration.encoding {
             Encoding::Space if declaration.faces.is_empty() => ("hull", vec![numbers]),
             Encoding::Space => ("mesh", vec![numbers, by_face(Some(index))]),
@@ -128,7 +135,8 @@ impl Analyzer<'_> {
         self.call(self.program.standard_function(builder), arguments, site)?.pop()
     }
 
-    fn obey(&mut self, statement: &Statement, mut native: Native) -> Option<State> {
+    /// The outputs of a native, by what it states.
+    fn apply_statement(&mut self, statement: &Statement, mut native: Native) -> Option<State> {
         match statement {
             Statement::Rule(rule, operands) => {
                 let operands = operands.iter().map(|operand| native.take(operand)).collect();
@@ -136,12 +144,13 @@ impl Analyzer<'_> {
             }
             Statement::Bounds(bounds) => Some(vec![self.bounded_result(bounds, &native)]),
             Statement::Depends { flag, then, otherwise } => match native.argument(flag) {
-                Some(Value::Bool(true)) => self.obey(then, native),
-                Some(Value::Bool(false)) => self.obey(otherwise, native),
+                Some(Value::Bool(true)) => self.apply_statement(then, native),
+                Some(Value::Bool(false)) => self.apply_statement(otherwise, native),
                 _ => {
                     let copy =
                         Native { parameters: native.parameters.clone(), arguments: native.arguments.clone(), ..native };
-                    let (first, second) = (self.obey(then, copy), self.obey(otherwise, native));
+                    let first = self.apply_statement(then, copy);
+                    let second = self.apply_statement(otherwise, native);
                     self.join_states(first, second)
                 }
             },
@@ -151,23 +160,20 @@ impl Analyzer<'_> {
     }
 
     fn bounded_result(&mut self, bounds: &Bounds, native: &Native) -> Value {
-        if let Some((operand, is_rounding)) = &bounds.asks {
-            let operand = self.operand(operand, native).0;
+        if let Some(Asks { operand, is_rounding }) = &bounds.asks {
+            let operand = self.operand(operand, native).value;
             let operand = self.real(&operand);
             self.ask(native.site.at, native.name, *is_rounding, vec![operand]);
         }
+
         let level = self.level_of(&native.arguments);
-        let given = bounds.given.iter().map(|(field, argument)| (field.clone(), self.operand(argument, native).0));
-        let (mut route, mut made) = (Route::giving(given.collect()), None);
+        let given = bounds.given.iter().map(|(field, argument)| (field.clone(), self.operand(argument, native).value));
+        let mut route = Route::giving(given.collect());
+        // All the Reals of the result lie among one set of nodes, which is made when the first is met.
+        let mut made = None;
         self.of_type(native.site.ty, level, &mut route, &mut |this, piece, route| {
-            let figure = match (piece, route.steps.last()) {
-                (Piece::Count, Some((Step::Length, _))) if route.depth() == 0 => "len",
-                (Piece::Count, Some((Step::Length, _))) => "inner_len",
-                (Piece::Count, Some((_, field))) => field.trim_start_matches('.'),
-                (Piece::Real | Piece::Contents { has_ints: false, .. }, _) => "",
-                _ => "ints",
-            };
-            let size = if figure.is_empty() { Quantity::ZERO } else { this.result_figure(figure, bounds, native) };
+            let size =
+                figure_for(piece, route).map_or(Quantity::ZERO, |figure| this.result_figure(figure, bounds, native));
             let reals = matches!(piece, Piece::Real | Piece::Contents { has_reals: true, .. }).then(|| {
                 let (nodes, peaks) = made.get_or_insert_with(|| this.stated_nodes(bounds, native, level)).clone();
                 this.terms.among(nodes, peaks, level)
@@ -180,23 +186,28 @@ impl Analyzer<'_> {
     fn stated_nodes(&mut self, bounds: &Bounds, native: &Native, level: u32) -> (TermId, Peaks) {
         let mut parts = Vec::new();
         for source in &bounds.sources {
-            let (value, ty) = self.operand(source, native);
+            let Operand { value, ty } = self.operand(source, native);
             let is_object =
                 matches!(self.program.unifier.shallow(&ty), Type::Struct(id, _) if self.program[*id].is_extern);
             let own = if is_object { self.field(&value, 0, &Type::Any) } else { value };
             parts.extend(self.envelope(&[&own]).reals);
         }
+
         let [height, roots, shared_roots, nodes, degree, bits] =
             ["height", "roots", "shared_roots", "nodes", "degree", "bits"].map(|name| {
                 bounds.figure(name).map_or(Quantity::ZERO, |bound| self.evaluate(bound, name, bounds, native))
             });
-        let [height_below, degree_below, bits_below] = self.terms.peaks_of(&parts);
-        let (adds_roots, adds_nodes) = (roots.plus(&shared_roots) != Quantity::ZERO, nodes != Quantity::ZERO);
-        let peaks = [
-            height_below.plus(&height),
-            degree_below.max(&degree).max(&if adds_roots { 2.into() } else { Quantity::ONE }),
-            bits_below.max(&bits).max(&if adds_nodes { SMALL_LEAF_BITS.into() } else { Quantity::ONE }),
-        ];
+        let adds_roots = roots.plus(&shared_roots) != Quantity::ZERO;
+        let adds_nodes = nodes != Quantity::ZERO;
+
+        let below = self.terms.peaks_of(&parts);
+        let peaks = Peaks {
+            height: below.height.plus(&height),
+            degree: below.degree.max(&degree).max(&if adds_roots { 2.into() } else { Quantity::ONE }),
+            bits: below.bits.max(&bits).max(&if adds_nodes { SMALL_LEAF_BITS.into() } else { Quantity::ONE }),
+        };
+
+        // Roots are known to be shared only among calls on one and the same term.
         let mut counts = Counts { roots, nodes: nodes.plus(&(SMALL_LEAVES * u64::from(adds_nodes)).into()) };
         match parts[..] {
             [source] if shared_roots != Quantity::ZERO => {
@@ -224,7 +235,7 @@ impl Analyzer<'_> {
                 self.result_figure(&path[0], bounds, native)
             }
             Formula::Path(_) => {
-                let operand = self.operand(formula, native).0;
+                let operand = self.operand(formula, native).value;
                 self.int(&operand).size()
             }
             Formula::Sum(operands) | Formula::Product(operands) => {
@@ -232,7 +243,7 @@ impl Analyzer<'_> {
                 if matches!(formula, Formula::Sum(_)) { a.plus(&b) } else { a.times(&b) }
             }
             Formula::Apply(function, inner) => {
-                let operand = self.operand(inner, native).0;
+                let operand = self.operand(inner, native).value;
                 match function {
                     Function::Log => self.evaluate(inner, figure, bounds, native).log(),
                     Function::Length => self.length(&operand, native.site.at).size(),
@@ -246,21 +257,26 @@ impl Analyzer<'_> {
         }
     }
 
-    /// An argument, or a kept field of one, with its type.
-    fn operand(&mut self, formula: &Formula, native: &Native) -> (Value, Type) {
-        let Formula::Path(path) = formula else { return (Value::Plain, Type::Any) };
-        let argument =
-            native.place(&path[0]).map(|place| (native.arguments[place].clone(), native.parameters[place].1.clone()));
-        let field = path[1..]
-            .iter()
-            .fold(argument, |owner, name| owner.and_then(|(owner, ty)| self.kept_field(&owner, &ty, name)));
-        field.unwrap_or((Value::Plain, Type::Any))
+    /// What a formula names. One that is no path names nothing.
+    fn operand(&mut self, formula: &Formula, native: &Native) -> Operand {
+        self.follow_path(formula, native).unwrap_or(Operand { value: Value::Plain, ty: Type::Any })
+    }
+
+    fn follow_path(&mut self, formula: &Formula, native: &Native) -> Option<Operand> {
+        let Formula::Path(path) = formula else { return None };
+        let place = native.place(&path[0])?;
+        let (_, ty) = native.parameters[place];
+        let mut operand = Operand { value: native.arguments[place].clone(), ty: ty.clone() };
+        for name in &path[1..] {
+            operand = self.kept_field(&operand.value, &operand.ty, name)?;
+        }
+        Some(operand)
     }
 }
 
 impl Native<'_> {
     fn place(&self, name: &str) -> Option<usize> {
-        self.parameters.iter().position(|parameter| parameter.0 == name)
+        self.parameters.iter().position(|&(parameter, _)| parameter == name)
     }
 
     fn argument(&self, name: &str) -> Option<&Value> {
@@ -280,6 +296,16 @@ impl Native<'_> {
 impl Bounds {
     fn figure(&self, name: &str) -> Option<&Formula> {
         self.figures.iter().find(|(figure, _)| **figure == *name).map(|(_, formula)| formula)
+    }
+}
+
+/// What a statement calls the Ints in a piece of a result. A piece without Ints has no such name.
+fn figure_for(piece: Piece, route: &Route) -> Option<&str> {
+    match (piece, route.steps.last()) {
+        (Piece::Count, _) if route.is_length() => Some(if route.depth() == 0 { "len" } else { "inner_len" }),
+        (Piece::Count, Some(field)) => Some(field.text.trim_start_matches('.')),
+        (Piece::Real | Piece::Contents { has_ints: false, .. }, _) => None,
+        _ => Some("ints"),
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::Analyzer;
+use super::analyzer::Analyzer;
+use super::frames::CallSite;
 use super::lists::{KEYS, VALUES};
 use super::quantity::Quantity;
 use super::value::{Envelope, Kind, Value};
@@ -27,7 +28,9 @@ enum Access {
 impl Analyzer<'_> {
     /// Evaluates a place's indices.
     pub(super) fn place(&mut self, node: NodeId) -> Option<Place> {
-        let (program, mut part, mut accesses) = (self.program, node, Vec::new());
+        let program = self.program;
+        let mut part = node;
+        let mut accesses = Vec::new();
         loop {
             let (base, access) = match program[part].node {
                 Node::Field(base, field) => (base, Access::Field(field as usize)),
@@ -53,7 +56,8 @@ impl Analyzer<'_> {
 
     /// `base[index]`.
     pub(super) fn indexed(&mut self, base: NodeId, index: NodeId) -> Option<Value> {
-        let (collection, access) = (self.eval(base)?, self.access(base, index)?);
+        let collection = self.eval(base)?;
+        let access = self.access(base, index)?;
         self.part_of(&collection, &access)
     }
 
@@ -84,6 +88,8 @@ impl Analyzer<'_> {
         self.frame().slots[place.slot as usize] = self.replaced(whole, &place.accesses, new);
     }
 
+    /// `old` with one part replaced. The old part is dropped only where it is known which one it is: a strong update.
+    /// Elsewhere the new value is joined to what may still be there.
     fn replaced(&mut self, old: Value, accesses: &[Access], new: Value) -> Value {
         let Some((access, inner)) = accesses.split_first() else { return new };
         match (old, access) {
@@ -97,6 +103,7 @@ impl Analyzer<'_> {
             (list @ (Value::Parts(Kind::List, _) | Value::Many(_)), Access::Index(_)) => {
                 self.with_some_item_changed(&list, inner, new)
             }
+            // The key may be new.
             (Value::Parts(Kind::Record, columns), Access::Key(key)) if inner.is_empty() => {
                 Value::record([self.pushed(columns[KEYS].clone(), key), self.pushed(columns[VALUES].clone(), &new)])
             }
@@ -127,10 +134,12 @@ impl Analyzer<'_> {
     }
 
     pub(super) fn assign(&mut self, target: NodeId, op: Option<Arithmetic>, value: NodeId) -> Option<()> {
-        let (place, mut new, typed) = (self.place(target)?, self.eval(value)?, &self.program[target]);
+        let place = self.place(target)?;
+        let mut new = self.eval(value)?;
+        let typed = &self.program[target];
         if let Some(op) = op {
             let old = self.take(&place, &typed.ty)?;
-            new = self.arithmetic(op, &old, &new, super::calls::CallSite { at: typed.at, ty: &typed.ty });
+            new = self.arithmetic(op, &old, &new, CallSite { at: typed.at, ty: &typed.ty });
         }
         if self.is_recording {
             self.notes.observed.insert(target, new.clone());

@@ -1,7 +1,7 @@
 //! The costs of a polyhedron, and the bounds that the paper's main theorem gives for the walk on it.
 //! Unlike the rest of this folder, these need the polyhedron to have been built.
 
-use super::{FIGURE_NAMES, roughly};
+use super::report::{FIGURE_NAMES, SYMBOLS, roughly};
 use crate::real::{Cost, Error, write_figure};
 use crate::surface::parameters::{Parameters, is_convex};
 use crate::surface::{Geometry, Surface};
@@ -19,7 +19,9 @@ pub(crate) struct PolyhedronReport {
     pub genus: u32,
     pub is_convex: bool,
     pub is_intrinsically_convex: bool,
+    /// How many vertices have negative, zero and positive curvature.
     pub by_curvature: [u32; 3],
+    /// The curved vertices.
     pub n: u32,
     pub epsilon: Option<f64>,
     pub longest_edge: String,
@@ -35,12 +37,17 @@ pub(crate) struct PolyhedronReport {
 
 impl PolyhedronReport {
     pub fn of(surface: &Surface) -> Result<PolyhedronReport, Error> {
-        let (topology, parameters) = (&surface.topology, Parameters::of(surface)?);
+        let topology = &surface.topology;
+        let parameters = Parameters::of(surface)?;
         let Cost { height, roots, degree, bits, nodes, .. } = Cost::of(surface.coordinates().to_vec());
         let added_roots = if matches!(surface.geometry, Geometry::Space(_)) { topology.face_count() } else { 0 };
-        let (aspect, fan) = (parameters.aspect_log2()?, f64::from(parameters.largest_degree).log2());
+
+        // `aspect`, `fan` and `sharpness` are the logarithms of L/ℓ, Δ and 1/ε.
+        let aspect = parameters.aspect_log2()?;
+        let fan = f64::from(parameters.largest_degree).log2();
         let theorem = parameters.epsilon.zip(parameters.segment_bound_log2()?).map(|(epsilon, segments_log2)| {
-            let (sharpness, all_roots) = (-epsilon.log2(), roots as f64 + f64::from(added_roots));
+            let sharpness = -epsilon.log2();
+            let all_roots = roots as f64 + f64::from(added_roots);
             let exponent = 2.0 * (all_roots + height as f64) + 16.0 * sharpness.max(0.0) + 6.0 * fan + 24.0 * aspect;
             let search = f64::from(parameters.curved()).log2().max(1.0).log2();
             Theorem {
@@ -55,6 +62,7 @@ impl PolyhedronReport {
                     + search,
             }
         });
+
         Ok(PolyhedronReport {
             counts: [topology.vertex_count(), topology.edge_count(), topology.face_count()],
             genus: topology.genus(),
@@ -77,36 +85,38 @@ impl PolyhedronReport {
         let [negative, flat, _] = self.by_curvature;
         let convexity =
             if !self.is_convex && self.is_intrinsically_convex { "but no vertex has negative curvature" } else { "" };
-        let epsilon = self
-            .epsilon
-            .map_or_else(|| "none".into(), |x| if x < 1e-3 { format!("{x:.5e}") } else { format!("{x:.6}") });
+        let epsilon = match self.epsilon {
+            None => "none".into(),
+            Some(tiny) if tiny < 1e-3 => format!("{tiny:.5e}"),
+            Some(epsilon) => format!("{epsilon:.6}"),
+        };
+        let row = |name: &str, value: &str, meaning: &str| vec![name.to_owned(), value.to_owned(), meaning.to_owned()];
+
         let mut rows = vec![
-            ["genus", &self.genus.to_string(), ""].map(String::from),
-            ["convex", if self.is_convex { "yes" } else { "no" }, convexity].map(String::from),
-            ["n", &self.n.to_string(), &format!("curved vertices; {negative} are negative, and {flat} more are flat")]
-                .map(String::from),
-            ["epsilon", &epsilon, "least curvature, in radians"].map(String::from),
-            ["L", &self.longest_edge, "longest edge"].map(String::from),
-            ["l", &self.narrowest, "least distance in a face from a vertex to another side"].map(String::from),
-            ["Delta", &self.largest_degree.to_string(), "largest degree"].map(String::from),
+            row("genus", &self.genus.to_string(), ""),
+            row("convex", if self.is_convex { "yes" } else { "no" }, convexity),
+            row(
+                "n",
+                &self.n.to_string(),
+                &format!("curved vertices; {negative} are negative, and {flat} more are flat"),
+            ),
+            row("epsilon", &epsilon, "least curvature, in radians"),
+            row("L", &self.longest_edge, "longest edge"),
+            row("l", &self.narrowest, "least distance in a face from a vertex to another side"),
+            row("Delta", &self.largest_degree.to_string(), "largest degree"),
         ];
-        let figures = super::SYMBOLS.iter().zip(self.figures).zip(FIGURE_NAMES);
-        rows.extend(figures.map(|((symbol, figure), name)| {
-            [symbol.to_string(), figure.to_string(), format!("{name} of its coordinates")]
-        }));
-        rows.push(["added roots", &format!("≤ {}", self.added_roots), "to lay its faces flat"].map(String::from));
+        for ((symbol, figure), name) in SYMBOLS.iter().zip(self.figures).zip(FIGURE_NAMES) {
+            rows.push(row(symbol, &figure.to_string(), &format!("{name} of its coordinates")));
+        }
+        rows.push(row("added roots", &format!("≤ {}", self.added_roots), "to lay its faces flat"));
         if let Some(Theorem { segments_log2, height, time_log2 }) = self.theorem {
+            let formula = "the theorem's bound for the walk, n L²/(ε² ℓ²), without its constant";
             rows.extend([
-                [
-                    "segments",
-                    &roughly(segments_log2),
-                    "the theorem's bound for the walk, n L²/(ε² ℓ²), without its constant",
-                ]
-                .map(String::from),
-                ["height", &format!("{height:.0}"), "its bound on the height of the curve's points"].map(String::from),
-                ["time", &write_figure(time_log2), "its worst case on the word RAM"].map(String::from),
+                row("segments", &roughly(segments_log2), formula),
+                row("height", &format!("{height:.0}"), "its bound on the height of the curve's points"),
+                row("time", &write_figure(time_log2), "its worst case on the word RAM"),
             ]);
         }
-        rows.into_iter().map(Vec::from).collect()
+        rows
     }
 }

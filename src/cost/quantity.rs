@@ -1,15 +1,25 @@
-//! Upper bounds that may be formulas: the largest of a few polynomials with non-negative coefficients.
+//! Upper bounds that may be formulas: the largest of a few polynomials with non-negative coefficients, such as
+//! `max(H(x) + 3k, H(y) + 1)`.
+//!
+//! Symbols are whole numbers from 0 up, and nothing is subtracted. So every formula is monotone: putting an upper bound
+//! in the place of a symbol gives an upper bound again. Loops, recursions and summaries all rest on that.
 
 use std::rc::Rc;
 
-use super::symbols::{InputId, UnknownId};
-
-/// Past these sizes a formula is replaced by a simpler and larger one.
-const FEW_CHOICES: usize = 6;
-const MAX_CHOICES: usize = 32;
-const MAX_TERMS: usize = 60;
+/// Past these many polynomials, a maximum is covered by fewer and larger ones: one for each base, then one in all.
+const FEW_POLYNOMIALS: usize = 6;
+const MAX_POLYNOMIALS: usize = 32;
+/// Past these sizes a polynomial is given up as [`TOO_LARGE`].
+const MAX_MONOMIALS: usize = 60;
 const MAX_FACTORS: usize = 10;
 pub(super) const TOO_LARGE: &str = "its formula grows too large";
+
+/// An argument of a function, or a part of one, by its place in the table of symbols.
+pub(super) type InputId = usize;
+/// Something that only a run can tell, by its place in that table.
+pub(super) type UnknownId = usize;
+/// One leaf of one variable that a loop or recursion carries. They are numbered through the whole analysis.
+pub(super) type CarriedId = usize;
 
 /// What can be bounded about a value. The first six are kept for each part of it; the last two are counted on demand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +37,7 @@ pub(super) enum Measure {
 }
 
 impl Measure {
+    /// In the order of the variants, so that `measure as usize` indexes an array made from this one.
     pub const KEPT: [Measure; 6] =
         [Measure::Height, Measure::Degree, Measure::Bits, Measure::Size, Measure::IntBits, Measure::Length];
 
@@ -50,7 +61,7 @@ impl Measure {
     }
 }
 
-/// A non-negative unknown.
+/// A whole number from 0 up, which is not known.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Symbol {
     /// A figure of an argument. Its roots and nodes are the very ones of the argument, so two arguments may share them.
@@ -58,91 +69,171 @@ pub(super) enum Symbol {
     /// As many new roots or nodes as an argument has.
     Copied(Measure, InputId),
     /// A figure of one leaf of a variable, at the start of some round of a loop or recursion.
-    Carried(Measure, usize),
+    Carried(Measure, CarriedId),
     Unknown(UnknownId),
     /// `ceil(lg q)`, or 0 for `q <= 1`.
     Log(Rc<Quantity>),
 }
 
-/// A sum of products of symbols.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Sum(pub(super) Vec<(Vec<Symbol>, f64)>);
+/// A positive number times a product of symbols. The constant term has no factors.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Monomial {
+    /// In any order. A square has its symbol twice.
+    pub factors: Vec<Symbol>,
+    pub coefficient: f64,
+}
 
+/// A sum of monomials, no two of which have the same factors.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Polynomial {
+    pub(super) monomials: Vec<Monomial>,
+}
+
+/// An upper bound on a whole number.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Quantity {
+    /// It may be a fraction, as a rate of growth is.
     Number(f64),
-    Formula(Rc<Vec<Sum>>),
+    /// The largest of these.
+    Formula(Rc<Vec<Polynomial>>),
     /// Nothing bounds it, for this reason.
     Unbounded(Rc<str>),
 }
 
-/// Whole numbers are exact up to 2^53. Past that, results are nudged upwards.
+/// Whole numbers are exact up to 2^53. Past that a result may have been rounded down, so it is nudged upwards.
 fn up(x: f64) -> f64 {
     if x < 9e15 { x } else { x.next_up() }
 }
 
-fn same_product(a: &[Symbol], b: &[Symbol]) -> bool {
-    let count = |product: &[Symbol], symbol| product.iter().filter(|other| *other == symbol).count();
-    a.len() == b.len() && a.iter().all(|symbol| count(a, symbol) == count(b, symbol))
+fn add_up(a: f64, b: f64) -> f64 {
+    up(a + b)
 }
 
-impl Sum {
-    pub(super) fn coefficient(&self, product: &[Symbol]) -> f64 {
-        self.0.iter().find(|term| same_product(&term.0, product)).map_or(0.0, |term| term.1)
+impl Monomial {
+    pub fn is_constant(&self) -> bool {
+        self.factors.is_empty()
     }
 
+    /// The symbol that it is, if it is just one, with the coefficient 1.
+    pub fn as_symbol(&self) -> Option<&Symbol> {
+        match &self.factors[..] {
+            [symbol] if self.coefficient == 1.0 => Some(symbol),
+            _ => None,
+        }
+    }
+
+    fn has_factors(&self, factors: &[Symbol]) -> bool {
+        let count = |product: &[Symbol], symbol| product.iter().filter(|other| *other == symbol).count();
+        self.factors.len() == factors.len()
+            && self.factors.iter().all(|symbol| count(&self.factors, symbol) == count(factors, symbol))
+    }
+
+    fn times(&self, other: &Monomial) -> Monomial {
+        Monomial {
+            factors: [&self.factors[..], &other.factors].concat(),
+            coefficient: up(self.coefficient * other.coefficient),
+        }
+    }
+}
+
+impl Polynomial {
+    pub(super) fn coefficient(&self, factors: &[Symbol]) -> f64 {
+        let found = self.monomials.iter().find(|monomial| monomial.has_factors(factors));
+        found.map_or(0.0, |monomial| monomial.coefficient)
+    }
+
+    /// Takes in more monomials. Where it has their factors already, `combine` gives the new coefficient.
     pub(super) fn merged(
         mut self,
-        terms: impl IntoIterator<Item = (Vec<Symbol>, f64)>,
+        monomials: impl IntoIterator<Item = Monomial>,
         combine: fn(f64, f64) -> f64,
-    ) -> Sum {
-        for (product, coefficient) in terms.into_iter().filter(|term| term.1 > 0.0) {
-            match self.0.iter_mut().find(|term| same_product(&term.0, &product)) {
-                Some(term) => term.1 = combine(term.1, coefficient),
-                None => self.0.push((product, coefficient)),
+    ) -> Polynomial {
+        for new in monomials.into_iter().filter(|monomial| monomial.coefficient > 0.0) {
+            match self.monomials.iter_mut().find(|old| old.has_factors(&new.factors)) {
+                Some(old) => old.coefficient = combine(old.coefficient, new.coefficient),
+                None => self.monomials.push(new),
             }
         }
         self
     }
 
-    /// The figure of a Real that the rest of the sum is added to, as `H(x)` in `H(x) + 3k`.
-    pub(super) fn base(&self) -> Option<&Symbol> {
-        self.0.iter().find_map(|(product, coefficient)| match &product[..] {
-            [symbol @ (Symbol::Argument(measure, _) | Symbol::Carried(measure, _))] if *coefficient == 1.0 => {
-                measure.is_peak().then_some(symbol)
-            }
-            _ => None,
+    /// The larger of each coefficient. That is at least each of the two, since no symbol is negative.
+    fn covering(self, other: Polynomial) -> Polynomial {
+        self.merged(other.monomials, f64::max)
+    }
+
+    fn plus(&self, other: &Polynomial) -> Polynomial {
+        self.clone().merged(other.monomials.iter().cloned(), add_up)
+    }
+
+    fn times(&self, other: &Polynomial) -> Polynomial {
+        let products = self.monomials.iter().flat_map(|a| other.monomials.iter().map(move |b| a.times(b)));
+        Polynomial::default().merged(products, add_up)
+    }
+
+    /// Every factor of every monomial.
+    pub(super) fn factors(&self) -> impl Iterator<Item = &Symbol> {
+        self.monomials.iter().flat_map(|monomial| &monomial.factors)
+    }
+
+    /// The figure of a Real that the rest is added to, as `H(x)` in `H(x) + 3k`.
+    fn base(&self) -> Option<&Symbol> {
+        self.monomials.iter().filter_map(Monomial::as_symbol).find(|symbol| match symbol {
+            Symbol::Argument(measure, _) | Symbol::Carried(measure, _) => measure.is_peak(),
+            _ => false,
         })
     }
 
-    /// Degrees and bit lengths are at least 1, so each can also stand in for that much of a constant.
-    pub(super) fn is_within(&self, other: &Sum) -> bool {
-        let is_at_least_one =
-            |product: &[Symbol]| matches!(product, [] | [Symbol::Argument(Measure::Degree | Measure::Bits, _)]);
-        let floor = |sum: &Sum| sum.0.iter().filter(|term| is_at_least_one(&term.0)).map(|term| term.1).sum::<f64>();
-        let mut terms = self.0.iter().filter(|(product, _)| !product.is_empty());
-        floor(self) <= floor(other)
-            && terms.all(|(product, c)| *c <= other.coefficient(product) + self.spare_powers(product, other))
+    /// Whether it is sure to be at most `other`, whatever the symbols are. `false` proves nothing.
+    ///
+    /// No monomial but the constant may exceed its match in `other`. Then `other - self` grows with every symbol, and it
+    /// is enough to compare the two where the symbols are least.
+    pub(super) fn is_within(&self, other: &Polynomial) -> bool {
+        let is_covered = |monomial: &Monomial| {
+            monomial.coefficient <= other.coefficient(&monomial.factors) + self.spare_powers(&monomial.factors, other)
+        };
+        self.at_least() <= other.at_least()
+            && self.monomials.iter().filter(|monomial| !monomial.is_constant()).all(is_covered)
     }
 
-    /// Symbols are whole numbers, so `k ≤ k²`. A single symbol may draw on those of its powers that this sum lacks.
-    fn spare_powers(&self, product: &[Symbol], other: &Sum) -> f64 {
-        let [symbol] = product else { return 0.0 };
-        let powers = other.0.iter().filter(|(power, _)| power.len() > 1 && power.iter().all(|factor| factor == symbol));
-        powers.filter(|(power, _)| self.coefficient(power) == 0.0).map(|term| term.1).sum()
+    /// Degrees and bit lengths are at least 1, so each can also stand in for that much of a constant.
+    fn at_least(&self) -> f64 {
+        let is_never_zero = |monomial: &&Monomial| {
+            matches!(monomial.factors[..], [] | [Symbol::Argument(Measure::Degree | Measure::Bits, _)])
+        };
+        self.monomials.iter().filter(is_never_zero).map(|monomial| monomial.coefficient).sum()
+    }
+
+    /// Symbols are whole numbers, so `k ≤ k²`. A single symbol may draw on those of its powers in `other` that this
+    /// polynomial lacks.
+    fn spare_powers(&self, factors: &[Symbol], other: &Polynomial) -> f64 {
+        let [symbol] = factors else { return 0.0 };
+        let is_spare = |power: &&Monomial| {
+            power.factors.len() > 1
+                && power.factors.iter().all(|factor| factor == symbol)
+                && self.coefficient(&power.factors) == 0.0
+        };
+        other.monomials.iter().filter(is_spare).map(|power| power.coefficient).sum()
+    }
+
+    fn is_too_large(&self) -> bool {
+        let is_too_large =
+            |monomial: &Monomial| monomial.factors.len() > MAX_FACTORS || !monomial.coefficient.is_finite();
+        self.monomials.len() > MAX_MONOMIALS || self.monomials.iter().any(is_too_large)
     }
 }
 
-/// Covers the sums that share a base by a single one. Sums with different bases stay apart, so that no two heights are added.
-pub(super) fn one_for_each_base(choices: Vec<Sum>) -> Vec<Sum> {
-    let mut merged: Vec<Sum> = Vec::new();
-    for choice in choices {
-        match merged.iter_mut().find(|other| other.base() == choice.base()) {
-            Some(other) => *other = std::mem::take(other).merged(choice.0, f64::max),
-            None => merged.push(choice),
+/// Covers the polynomials that share a base by a single one. Those with different bases stay apart, so that no two
+/// heights are added.
+pub(super) fn one_for_each_base(polynomials: Vec<Polynomial>) -> Vec<Polynomial> {
+    let mut covers: Vec<Polynomial> = Vec::new();
+    for polynomial in polynomials {
+        match covers.iter_mut().find(|cover| cover.base() == polynomial.base()) {
+            Some(cover) => *cover = std::mem::take(cover).covering(polynomial),
+            None => covers.push(polynomial),
         }
     }
-    merged
+    covers
 }
 
 impl From<u64> for Quantity {
@@ -153,7 +244,8 @@ impl From<u64> for Quantity {
 
 impl From<Symbol> for Quantity {
     fn from(symbol: Symbol) -> Quantity {
-        Quantity::Formula(Rc::new(vec![Sum(vec![(vec![symbol], 1.0)])]))
+        let monomials = vec![Monomial { factors: vec![symbol], coefficient: 1.0 }];
+        Quantity::Formula(Rc::new(vec![Polynomial { monomials }]))
     }
 }
 
@@ -180,55 +272,64 @@ impl Quantity {
         self.substituted(&large).number().unwrap_or(f64::INFINITY)
     }
 
+    /// Why it is unbounded, if it is.
     pub fn reason(&self) -> Option<&str> {
         if let Quantity::Unbounded(reason) = self { Some(reason) } else { None }
     }
 
-    /// The sums whose largest it is. There are none if it is unbounded.
-    pub(super) fn choices(&self) -> Vec<Sum> {
+    pub(super) fn is_bounded(&self) -> bool {
+        self.reason().is_none()
+    }
+
+    /// The polynomials whose largest it is. There are none if it is unbounded.
+    pub(super) fn polynomials(&self) -> Vec<Polynomial> {
         match self {
-            Quantity::Number(n) => vec![Sum::default().merged([(Vec::new(), *n)], f64::max)],
-            Quantity::Formula(choices) => choices.to_vec(),
+            Quantity::Number(n) => {
+                let constant = Monomial { factors: Vec::new(), coefficient: *n };
+                vec![Polynomial::default().merged([constant], f64::max)]
+            }
+            Quantity::Formula(polynomials) => polynomials.to_vec(),
             Quantity::Unbounded(_) => Vec::new(),
         }
     }
 
-    pub(super) fn largest(choices: impl IntoIterator<Item = Sum>) -> Quantity {
-        let mut kept: Vec<Sum> = Vec::new();
-        for choice in choices {
-            if !kept.iter().any(|other| choice.is_within(other)) {
-                kept.retain(|other| !other.is_within(&choice));
-                kept.push(choice);
+    /// A bound on all of `polynomials`. One is dropped only for another that is sure to be as large.
+    pub(super) fn largest(polynomials: impl IntoIterator<Item = Polynomial>) -> Quantity {
+        let mut kept: Vec<Polynomial> = Vec::new();
+        for polynomial in polynomials {
+            if !kept.iter().any(|other| polynomial.is_within(other)) {
+                kept.retain(|other| !other.is_within(&polynomial));
+                kept.push(polynomial);
             }
         }
-        if kept.len() > FEW_CHOICES {
+
+        if kept.len() > FEW_POLYNOMIALS {
             kept = one_for_each_base(kept);
         }
-        if kept.len() > MAX_CHOICES {
-            kept = vec![kept.into_iter().fold(Sum::default(), |all, choice| all.merged(choice.0, f64::max))];
+        if kept.len() > MAX_POLYNOMIALS {
+            kept = vec![kept.into_iter().fold(Polynomial::default(), Polynomial::covering)];
         }
-        let is_unwieldy = |sum: &Sum| {
-            sum.0.len() > MAX_TERMS || sum.0.iter().any(|term| term.0.len() > MAX_FACTORS || !term.1.is_finite())
-        };
+
         match &kept[..] {
-            [only] if only.0.iter().all(|term| term.0.is_empty()) => Quantity::of(only.coefficient(&[])),
-            _ if kept.iter().any(is_unwieldy) => Quantity::unbounded(TOO_LARGE),
+            [only] if only.monomials.iter().all(Monomial::is_constant) => Quantity::of(only.coefficient(&[])),
+            _ if kept.iter().any(Polynomial::is_too_large) => Quantity::unbounded(TOO_LARGE),
             _ => Quantity::Formula(kept.into()),
         }
     }
 
+    /// Sums and products of numbers from 0 up distribute over maxima, so they are taken pair by pair.
     fn pairwise(
         &self,
         other: &Quantity,
         on_numbers: fn(f64, f64) -> f64,
-        on_sums: impl Fn(&Sum, &Sum) -> Sum,
+        on_polynomials: impl Fn(&Polynomial, &Polynomial) -> Polynomial,
     ) -> Quantity {
         match (self, other) {
             (Quantity::Number(a), Quantity::Number(b)) => Quantity::of(on_numbers(*a, *b)),
             (unbounded @ Quantity::Unbounded(_), _) | (_, unbounded @ Quantity::Unbounded(_)) => unbounded.clone(),
             _ => {
-                let (mine, theirs) = (self.choices(), other.choices());
-                Quantity::largest(mine.iter().flat_map(|a| theirs.iter().map(|b| on_sums(a, b))))
+                let (mine, theirs) = (self.polynomials(), other.polynomials());
+                Quantity::largest(mine.iter().flat_map(|a| theirs.iter().map(|b| on_polynomials(a, b))))
             }
         }
     }
@@ -240,10 +341,10 @@ impl Quantity {
         if *self == Quantity::ZERO {
             return other.clone();
         }
-        self.pairwise(other, |a, b| a + b, |a, b| a.clone().merged(b.0.iter().cloned(), |x, y| up(x + y)))
+        self.pairwise(other, |a, b| a + b, Polynomial::plus)
     }
 
-    /// Nothing, however often, is nothing.
+    /// Zero times an unbounded quantity is zero, since that is still finite in any one run.
     pub(super) fn times(&self, other: &Quantity) -> Quantity {
         if *self == Quantity::ZERO || *other == Quantity::ZERO {
             return Quantity::ZERO;
@@ -251,15 +352,7 @@ impl Quantity {
         if *self == Quantity::ONE {
             return other.clone();
         }
-        self.pairwise(
-            other,
-            |a, b| a * b,
-            |a, b| {
-                let products =
-                    a.0.iter().flat_map(|(x, c)| b.0.iter().map(move |(y, d)| ([&x[..], y].concat(), up(c * d))));
-                Sum::default().merged(products, |x, y| up(x + y))
-            },
-        )
+        self.pairwise(other, |a, b| a * b, Polynomial::times)
     }
 
     pub(super) fn max(&self, other: &Quantity) -> Quantity {
@@ -268,10 +361,11 @@ impl Quantity {
             (unbounded @ Quantity::Unbounded(_), _) | (_, unbounded @ Quantity::Unbounded(_)) => unbounded.clone(),
             _ if self == other || *other == Quantity::ZERO => self.clone(),
             _ if *self == Quantity::ZERO => other.clone(),
-            _ => Quantity::largest([self.choices(), other.choices()].concat()),
+            _ => Quantity::largest([self.polynomials(), other.polynomials()].concat()),
         }
     }
 
+    /// A bound on `ceil(lg q)`.
     pub(super) fn log(&self) -> Quantity {
         match self {
             Quantity::Number(n) if *n < 1e18 => u64::from((n.ceil() as u64).next_power_of_two().ilog2()).into(),
@@ -281,25 +375,43 @@ impl Quantity {
         }
     }
 
-    /// Puts in a bound for each symbol that `bound_on` has one for.
+    /// Puts in a bound for each symbol that `bound_on` has one for. Formulas are monotone, so the result is a bound too.
     pub(super) fn substituted(&self, bound_on: &dyn Fn(&Symbol) -> Option<Quantity>) -> Quantity {
-        let Quantity::Formula(choices) = self else { return self.clone() };
-        let value = |symbol: &Symbol| match symbol {
+        let Quantity::Formula(polynomials) = self else { return self.clone() };
+        let value_of = |symbol: &Symbol| match symbol {
             Symbol::Log(inner) => inner.substituted(bound_on).log(),
             _ => bound_on(symbol).unwrap_or_else(|| symbol.clone().into()),
         };
-        let product = |(symbols, c): &(Vec<Symbol>, f64)| {
-            symbols.iter().fold(Quantity::Number(*c), |product, symbol| product.times(&value(symbol)))
-        };
-        let sums = choices.iter().map(|sum| sum.0.iter().fold(Quantity::ZERO, |sum, term| sum.plus(&product(term))));
-        sums.fold(Quantity::ZERO, |largest, sum| largest.max(&sum))
+
+        let mut largest = Quantity::ZERO;
+        for polynomial in polynomials.iter() {
+            let mut sum = Quantity::ZERO;
+            for Monomial { factors, coefficient } in &polynomial.monomials {
+                let coefficient = Quantity::Number(*coefficient);
+                let product = factors.iter().fold(coefficient, |product, symbol| product.times(&value_of(symbol)));
+                sum = sum.plus(&product);
+            }
+            largest = largest.max(&sum);
+        }
+        largest
+    }
+
+    /// A count of roots or nodes, as that of a copy which shares none of them. There is none if it has no bound.
+    pub(super) fn copied(&self) -> Option<Quantity> {
+        let copy = self.substituted(&|symbol| match *symbol {
+            Symbol::Argument(measure @ (Measure::Roots | Measure::Nodes), input) => {
+                Some(Symbol::Copied(measure, input).into())
+            }
+            _ => None,
+        });
+        copy.is_bounded().then_some(copy)
     }
 
     /// Every symbol in it, with those inside logarithms in place of the logarithms.
     pub(super) fn symbols(&self) -> Vec<&Symbol> {
-        let Quantity::Formula(choices) = self else { return Vec::new() };
+        let Quantity::Formula(polynomials) = self else { return Vec::new() };
         let mut found = Vec::new();
-        for symbol in choices.iter().flat_map(|sum| &sum.0).flat_map(|term| &term.0) {
+        for symbol in polynomials.iter().flat_map(Polynomial::factors) {
             match symbol {
                 Symbol::Log(inner) => found.extend(inner.symbols()),
                 _ => found.push(symbol),
@@ -308,9 +420,12 @@ impl Quantity {
         found
     }
 
+    /// Whether any of those symbols passes a test.
     pub(super) fn mentions(&self, is_it: &dyn Fn(&Symbol) -> bool) -> bool {
-        let Quantity::Formula(choices) = self else { return false };
-        let mut symbols = choices.iter().flat_map(|sum| &sum.0).flat_map(|term| &term.0);
-        symbols.any(|symbol| if let Symbol::Log(inner) = symbol { inner.mentions(is_it) } else { is_it(symbol) })
+        let Quantity::Formula(polynomials) = self else { return false };
+        polynomials.iter().flat_map(Polynomial::factors).any(|symbol| match symbol {
+            Symbol::Log(inner) => inner.mentions(is_it),
+            _ => is_it(symbol),
+        })
     }
 }

@@ -1,33 +1,28 @@
 //! Recursion. It is followed call by call while its tests are settled. Otherwise it is solved as two loops: the arguments
 //! change on the way down, and the results on the way up.
+//!
+//! The carried variables are the function's inputs, and one list of the outputs of all calls below. A round follows the
+//! body once. Each recursive call in it gives some item of that list, and its arguments become the next round's inputs.
+//! The body's own outputs then join the list, which starts empty. By induction on the calls, the inputs cover those of
+//! every call, and the list holds the outputs of every call that returns.
+//!
+//! For `fn f(x, n) { if n == 0 { x } else { 1 + f(sqrt(x), n - 1) } }` at depth `d`, the way down raises `x` to
+//! `H(x) + d`, and the way up adds `d` more.
 
-use super::Analyzer;
-use super::calls::{Callee, MAX_INLINE_DEPTH};
+use super::analyzer::Analyzer;
+use super::calls::MAX_INLINE_DEPTH;
 use super::carried::Repeats;
-use super::interpret::State;
+use super::events::Event;
+use super::frames::{Callee, Recursion};
 use super::ints::Int;
 use super::quantity::Quantity;
 use super::shape::Shape;
-use super::signs::Event;
 use super::symbols::About;
-use super::value::Value;
+use super::value::{State, Value};
 use crate::check::program::FunctionId;
 
-/// A recursive function whose body is being followed on unknowns.
-pub(super) struct Recursion {
-    pub callee: Callee,
-    /// The level and the frame of that body.
-    pub level: u32,
-    pub frame: usize,
-    /// The outputs of the calls below, as a list.
-    results: Value,
-    /// Whether one call can make more than one call itself.
-    branches: bool,
-    /// How many calls had been met, of any function that is being solved, when this body began.
-    reentries_before: u32,
-}
-
 impl Analyzer<'_> {
+    /// The count spares most calls a search through the frames.
     pub(super) fn is_under_way(&self, callee: Callee) -> bool {
         self.under_way.get(&callee.function).is_some_and(|&count| count > 0)
             && self.frames.iter().rev().any(|frame| frame.callee == Some(callee))
@@ -54,13 +49,15 @@ impl Analyzer<'_> {
     /// Follows a call, and solves it if it proves to be a recursion that cannot be followed.
     pub(super) fn enter(&mut self, callee: Callee, inputs: Vec<Value>) -> Option<State> {
         let body = self.program[callee.function].body;
-        if !self.memory.shapes.contains_key(&(self.path, body)) {
-            let (events, outputs) = (self.events.len(), self.run(callee, inputs.clone()));
+        let was_solved_before = self.memory.shapes.contains_key(&(self.path, body));
+        if !was_solved_before {
+            let events_before = self.events.len();
+            let outputs = self.run(callee, inputs.clone());
             if self.unwinding_to != Some(self.frames.len()) {
                 return outputs;
             }
             self.unwinding_to = None;
-            self.events.truncate(events);
+            self.events.truncate(events_before);
         }
         self.solve_recursion(callee, inputs)
     }
@@ -69,8 +66,12 @@ impl Analyzer<'_> {
     pub(super) fn reenter(&mut self, index: usize, inputs: Vec<Value>) -> Option<State> {
         self.reentries += 1;
         let recursion = &mut self.recursions[index];
-        recursion.branches |= self.level > recursion.level || self.reentries > recursion.reentries_before + 1;
-        let (function, results) = (recursion.callee.function, recursion.results.clone());
+        let is_in_loop = self.level > recursion.level;
+        let is_second_call = self.reentries > recursion.reentries_before + 1;
+        recursion.branches |= is_in_loop || is_second_call;
+
+        let function = recursion.callee.function;
+        let results = recursion.results.clone();
         self.events.push(Event::Reentered { recursion: index, inputs });
         self.any_item(&results).map(|outputs| self.outputs_in(&outputs, function))
     }
@@ -84,32 +85,42 @@ impl Analyzer<'_> {
         if has_returned { before } else { made }
     }
 
+    /// Takes the record of a function's outputs apart.
     fn outputs_in(&mut self, outputs: &Value, function: FunctionId) -> State {
         let types = std::iter::once(self.program[function].result.clone()).chain(self.lent_types(function));
         types.enumerate().map(|(index, ty)| self.field(outputs, index, &ty)).collect()
     }
 
     fn solve_recursion(&mut self, callee: Callee, inputs: Vec<Value>) -> Option<State> {
-        let (id, count, reentries) = (callee.function, inputs.len(), self.reentries);
-        let outer_level = self.level_of(&inputs).max(self.recursions.last().map_or(0, |outer| outer.level));
-        let before: State = inputs.into_iter().chain([Value::many(Int::known(1), None, outer_level)]).collect();
-        let (guess, mut branches) = (vec![Shape::Fixed; before.len()], false);
+        let id = callee.function;
+        let input_count = inputs.len();
+        let reentries_before = self.reentries;
+        let outer_level = self.level_of_results(&inputs);
+        let no_results = Value::many(Int::known(1), None, outer_level);
+        let before: State = inputs.into_iter().chain([no_results]).collect();
+
+        let guess = vec![Shape::Fixed; before.len()];
+        let mut branches = false;
         let mut carried = self.carry(self.program[id].body, before, guess, outer_level, &mut |this, unknown| {
             let (after, recursion) = this.one_level(callee, unknown);
             branches = recursion.branches;
             Some(after)
         });
-        self.reentries = reentries;
+        self.reentries = reentries_before;
+
         let at = self.program[id].at;
         let depth = self.symbols.name(About::Depth(id), at);
         let calls = if branches { self.symbols.name(About::Calls(id), at) } else { depth.clone() };
+        let name = |_, measure| About::Passed(measure);
+        let mut repeats = Repeats { depth: &depth, total: &calls, second_half: input_count, name: &name, at };
         // If a result is passed to another call, a value can travel down and up through all the calls.
         let there_and_back = calls.times(&Quantity::from(2));
-        let (depth, second_half) = if carried.feeds_back(self, count) { (&there_and_back, 0) } else { (&depth, count) };
-        carried.solve(
-            self,
-            &Repeats { depth, total: &calls, second_half, name: &|_, measure| About::Passed(measure), at },
-        );
+        if carried.feeds_back(self, input_count) {
+            repeats.depth = &there_and_back;
+            repeats.second_half = 0;
+        }
+        carried.solve(self, &repeats);
+
         let results = carried.any_round(self).pop().filter(|_| self.unwinding_to.is_none())?;
         self.as_many(&results).item.as_ref().map(|outputs| self.outputs_in(outputs, id))
     }
@@ -117,24 +128,39 @@ impl Analyzer<'_> {
     /// Follows the body once. `unknown` is its inputs, then the results of the calls below. Gives the inputs of those
     /// calls, then their results and its own.
     fn one_level(&mut self, callee: Callee, mut unknown: State) -> (State, Recursion) {
-        let (results, index, events) = (unknown.pop().unwrap_or_default(), self.recursions.len(), self.events.len());
-        let (level, frame, reentries_before) = (self.level, self.frames.len(), self.reentries);
-        self.recursions.push(Recursion { callee, level, frame, results, branches: false, reentries_before });
+        let results = unknown.pop().unwrap_or_default();
+        let index = self.recursions.len();
+        let events_before = self.events.len();
+        self.recursions.push(Recursion {
+            callee,
+            level: self.level,
+            frame: self.frames.len(),
+            results,
+            branches: false,
+            reentries_before: self.reentries,
+        });
         let outputs = self.run(callee, unknown.clone());
         let recursion = self.recursions.pop().expect("it was pushed above");
-        let mut passed_down = None;
-        for event in self.events.split_off(events) {
-            match event {
-                Event::Reentered { recursion, inputs } if recursion == index => {
-                    passed_down = self.join_states(passed_down, Some(inputs))
-                }
-                other => self.events.push(other),
-            }
-        }
+
+        let passed_down = self.take_reentries(index, events_before);
         let below = self.as_many(&recursion.results);
         let results = outputs.map(|outputs| self.admitting(&below, &Value::record(outputs), below.length.clone()));
         let mut after = passed_down.unwrap_or(unknown);
         after.push(results.unwrap_or_else(|| recursion.results.clone()));
         (after, recursion)
+    }
+
+    /// Takes the calls of one recursion out of the events from `first_event` on, and joins their inputs.
+    fn take_reentries(&mut self, index: usize, first_event: usize) -> Option<State> {
+        let mut joined = None;
+        for event in self.events.split_off(first_event) {
+            match event {
+                Event::Reentered { recursion, inputs } if recursion == index => {
+                    joined = self.join_states(joined, Some(inputs))
+                }
+                other => self.events.push(other),
+            }
+        }
+        joined
     }
 }

@@ -3,15 +3,24 @@
 use petgraph::dot::{Config, Dot};
 use petgraph::graph::DiGraph;
 
+use super::analysis::Analysis;
 use super::ints::Int;
 use super::quantity::Quantity;
 use super::spelling::Speller;
-use super::terms::{Counts, Known, Shape};
+use super::terms::{Counts, Form, Known, Peaks, TermId};
 use super::value::{Reals, Value};
-use super::{Analysis, SYMBOLS};
 use crate::check::program::{DefinitionId, FunctionId, Meaning, NodeId, Program};
 use crate::real::{Figure, Real, simple_model_log2, write_figure};
 use crate::syntax::source::Location;
+
+pub(crate) const FIGURE_NAMES: [&str; 5] = ["height", "roots", "degree", "bits", "nodes"];
+pub(super) const SYMBOLS: [&str; 5] = ["H", "R", "K", "b*", "#"];
+/// Where each figure is in those lists, and in [`Figures::all`].
+pub(super) const HEIGHT: usize = 0;
+pub(super) const ROOTS: usize = 1;
+const DEGREE: usize = 2;
+const BITS: usize = 3;
+pub(super) const NODES: usize = 4;
 
 /// The figures that are shown beside formulas: all but the nodes.
 const SHOWN_FIGURES: usize = 4;
@@ -45,12 +54,20 @@ impl Figures {
 
     /// The worst case of a sign, by the paper's theorems. `numbers` are all that it is asked of, if they are at hand.
     pub fn sign_cost(&self, numbers: &[Real]) -> Option<[f64; 2]> {
-        let [height, roots, degree, bits] = [0, 1, 2, 3].map(|index| self.all[index].number());
-        let (height, roots, degree, bits) = (height?, roots?, degree?, bits?);
+        let [height, roots, degree, bits] = [HEIGHT, ROOTS, DEGREE, BITS].map(|index| self.all[index].number());
+        let height = height?;
+        let roots = roots?;
+        let degree = degree?;
+        let bits = bits?;
         let bound = roots * degree.log2() + bits.log2() + (height + 2.0) * (16.0 * degree).log2();
         let worked_out = numbers.iter().map(|x| x.cost().figure_log2(Figure::T).unwrap_or(bound)).reduce(f64::max);
         Some([worked_out.unwrap_or(bound), simple_model_log2(height, roots, degree, bits)])
     }
+}
+
+/// The number whose logarithm is given.
+pub(crate) fn roughly(log2: f64) -> String {
+    if log2 < 30.0 { format!("{:.0}", log2.exp2()) } else { crate::real::write_figure(log2) }
 }
 
 pub(crate) fn spell_worst_case([recursive, simple]: [f64; 2]) -> String {
@@ -132,21 +149,27 @@ impl Analysis {
     }
 
     pub(super) fn figures_of(&self, groups: &[Reals]) -> Vec<Figures> {
-        let each = |(group, Counts { roots, nodes }): (&Reals, Counts)| {
-            let [height, degree, bits] = self.terms.peaks_of(&group.terms).map(|peak| self.terms.resolved(&peak));
-            let one_by_one: f64 = group.terms.iter().map(|&term| self.terms[term].roots_of_one).sum();
-            let is_tighter = group.are_single && one_by_one < roots.number().unwrap_or(1e15);
-            Figures {
-                all: [height, if is_tighter { Quantity::of(one_by_one.abs()) } else { roots }, degree, bits, nodes],
-                is_exact: group.are_all_there && group.terms.iter().all(|&term| self.terms[term].is_exact),
-            }
-        };
         let counts = self.terms.count(&groups.iter().map(|group| group.terms.clone()).collect::<Vec<_>>());
-        groups.iter().zip(counts).map(each).collect()
+        groups.iter().zip(counts).map(|(group, counts)| self.figures_with(group, counts)).collect()
+    }
+
+    fn figures_with(&self, group: &Reals, Counts { roots, nodes }: Counts) -> Figures {
+        let Peaks { height, degree, bits } = self.terms.peaks_of(&group.terms).map(|peak| self.terms.resolved(peak));
+
+        // Counting the DAG adds up all the parts of a choice. Where each term is one Real, only one part is really there.
+        let one_by_one: f64 = group.terms.iter().map(|&term| self.terms[term].roots_of_one).sum();
+        let is_tighter = group.are_single && one_by_one < roots.number().unwrap_or(1e15);
+        // The sum of no doubles is -0.
+        let roots = if is_tighter { Quantity::of(one_by_one.abs()) } else { roots };
+
+        let is_exact = group.are_all_there && group.terms.iter().all(|&term| self.terms[term].is_exact);
+        Figures { all: [height, roots, degree, bits, nodes], is_exact }
     }
 
     pub fn write(&self, program: &Program, figures: &Figures) -> Written {
-        let (mut speller, mut shown_letters) = (Speller::new(&self.symbols, &figures.all), 0);
+        let mut speller = Speller::new(&self.symbols, &figures.all);
+        // The nodes come last, so this ends as the number of letters before them.
+        let mut shown_letters = 0;
         let values = std::array::from_fn(|index| {
             shown_letters = speller.letters.len();
             speller.quantity(&figures.all[index])
@@ -172,10 +195,10 @@ impl Analysis {
     pub fn estimate(&self, subject: Subject) -> Option<String> {
         match self.value(subject)? {
             Value::Int(Int::Known(n)) if n.bits() <= 256 => Some(n.to_string()),
-            Value::Real(term) => (3..=12)
-                .rev()
-                .find_map(|count| self.terms[term].enclosure.significant(count))
-                .map(|digits| format!("≈ {digits}")),
+            Value::Real(term) => {
+                let digits = (3..=12).rev().find_map(|count| self.terms[term].enclosure.significant(count))?;
+                Some(format!("≈ {digits}"))
+            }
             _ => None,
         }
     }
@@ -194,31 +217,36 @@ impl Analysis {
 
     /// A variable's DAG for Graphviz. What is only bounded is drawn as a box.
     pub fn dot(&self, variable: DefinitionId) -> String {
-        let mut terms = self.terms.reachable(
-            &self.notes.variables.get(&variable).map(|value| value.reals().terms).unwrap_or_default(),
-            |_| true,
-        );
+        let held = self.notes.variables.get(&variable).map(|value| value.reals().terms).unwrap_or_default();
+        let mut terms = self.terms.reachable(&held, |_| true);
         terms.sort_unstable();
-        let (mut graph, mut speller) = (DiGraph::<String, &str>::new(), Speller::new(&self.symbols, &[]));
+
+        let mut graph = DiGraph::<String, &str>::new();
+        let mut speller = Speller::new(&self.symbols, &[]);
         for &id in &terms {
-            graph.add_node(match &self.terms[id].shape {
-                Shape::Known(Known::Leaf(n)) if n.bits() > 64 => format!("{} bits", n.bits()),
-                Shape::Known(Known::Leaf(n)) => n.to_string(),
-                Shape::Known(Known::Binary(op, _)) => op.symbol().into(),
-                Shape::Known(Known::Root(degree, _)) => ["sqrt", "cbrt"]
-                    .get((*degree as usize).wrapping_sub(2))
-                    .map_or_else(|| format!("root {degree}"), |name| name.to_string()),
-                Shape::Opaque { .. } => {
-                    let Counts { roots, nodes } = self.terms.own_counts(id);
-                    format!("≤ {} nodes, {} roots", speller.quantity(&nodes), speller.quantity(&roots))
-                }
-            });
+            graph.add_node(self.label(id, &mut speller));
         }
         for (&id, place) in terms.iter().zip(0..) {
             let operands = self.terms[id].operands().iter().filter_map(|operand| terms.binary_search(operand).ok());
             operands.for_each(|operand| _ = graph.add_edge(place.into(), (operand as u32).into(), ""));
         }
+
         let shape = |_, (_, label): (_, &String)| if label.starts_with('≤') { "shape = box" } else { "" }.to_owned();
         Dot::with_attr_getters(&graph, &[Config::EdgeNoLabel], &|_, _| String::new(), &shape).to_string()
+    }
+
+    fn label(&self, term: TermId, speller: &mut Speller) -> String {
+        match &self.terms[term].form {
+            Form::Known(Known::Leaf(n)) if n.bits() > 64 => format!("{} bits", n.bits()),
+            Form::Known(Known::Leaf(n)) => n.to_string(),
+            Form::Known(Known::Binary(op, _)) => op.symbol().into(),
+            Form::Known(Known::Root(2, _)) => "sqrt".into(),
+            Form::Known(Known::Root(3, _)) => "cbrt".into(),
+            Form::Known(Known::Root(degree, _)) => format!("root {degree}"),
+            Form::Opaque { .. } => {
+                let Counts { roots, nodes } = self.terms.own_counts(term);
+                format!("≤ {} nodes, {} roots", speller.quantity(&nodes), speller.quantity(&roots))
+            }
+        }
     }
 }

@@ -1,21 +1,19 @@
 //! The operations that statements of cost can name, where a bound would say too little. Roots and dot products build just
 //! what the interpreter would, and the paper's lemma on associative operations bounds balanced products.
 
-use super::Analyzer;
-use super::calls::CallSite;
+use super::analyzer::Analyzer;
 use super::carried::Repeats;
-use super::interpret::State;
+use super::frames::CallSite;
 use super::ints::Int;
 use super::lists::{KEYS, VALUES};
 use super::natives::Native;
 use super::quantity::{Measure, Quantity};
 use super::shape::Shape;
 use super::statement::Rule;
-use super::summary::copied;
 use super::symbols::About;
-use super::terms::{Counts, Role};
+use super::terms::{Counts, Role, Term};
 use super::typed::{COMBINE, FACTORS, WHOLE};
-use super::value::{Kind, Value};
+use super::value::{Kind, State, Value};
 use crate::check::types::{Former, Type};
 use crate::real::{Operator, balanced, integer};
 use crate::syntax::source::Location;
@@ -28,7 +26,8 @@ const MAX_GCD_BITS: u64 = 10_000;
 impl Analyzer<'_> {
     /// The result, then the new value of the `var` argument if there is one.
     pub(super) fn follow_rule(&mut self, rule: Rule, operands: Vec<Value>, native: &Native) -> Option<State> {
-        let (mut operands, site) = (operands.into_iter(), native.site);
+        let site = native.site;
+        let mut operands = operands.into_iter();
         let [first, second] = [(); 2].map(|()| operands.next().unwrap_or_default());
         let result = match rule {
             Rule::Root => self.root(&first, &second),
@@ -36,11 +35,8 @@ impl Analyzer<'_> {
             Rule::Floor | Rule::Ceil => {
                 let operand = self.real(&first);
                 self.ask(site.at, native.name, true, vec![operand]);
-                Value::Int(self.rounded(
-                    &first,
-                    if matches!(rule, Rule::Floor) { f64::floor } else { f64::ceil },
-                    site.at,
-                ))
+                let round = if matches!(rule, Rule::Floor) { f64::floor } else { f64::ceil };
+                Value::Int(self.rounded(&first, round, site.at))
             }
             Rule::Gcd => self.gcd(&first, &second),
             Rule::Copy => self.copy(&first, site.at),
@@ -68,37 +64,35 @@ impl Analyzer<'_> {
     }
 
     fn root(&mut self, x: &Value, degree: &Value) -> Value {
-        let (x, degree) = (self.real(x), self.int(degree));
+        let x = self.real(x);
+        let degree = self.int(degree);
         Value::Real(match degree.small().and_then(|degree| u32::try_from(degree).ok()).filter(|&degree| degree > 0) {
             Some(degree) => self.terms.root(degree, x),
             None => {
-                let [height, below, bits] = self.terms[x].peaks.clone();
-                let peaks = [height.plus(&Quantity::ONE), below.max(&degree.size()), bits];
-                let one = Counts { roots: Quantity::ONE, nodes: Quantity::ONE };
-                self.terms.opaque(vec![x], peaks, one, Role::Computed, degree.level())
+                let peaks = self.terms[x].peaks.clone().one_above(&degree.size());
+                self.terms.opaque(vec![x], peaks, Counts::ONE_ROOT, Role::Computed, degree.level())
             }
         })
     }
 
     fn dot(&mut self, u: &Value, v: &Value) -> Value {
         let (Value::Parts(_, u), Value::Parts(_, v)) = (u, v) else {
-            let (dimension, parts) = (self.envelope(&[u, v]).length, vec![self.real(u), self.real(v)]);
+            let dimension = self.envelope(&[u, v]).length;
+            let parts = vec![self.real(u), self.real(v)];
             // Each coordinate may be an Int that becomes a leaf.
-            let counts = Counts { roots: Quantity::ZERO, nodes: dimension.times(&4.into()) };
+            let counts = Counts::without_roots(dimension.times(&4.into()));
             return Value::Real(self.derived(parts, dimension, counts));
         };
         let factors: Vec<_> = u.iter().zip(v.iter()).map(|(x, y)| (self.real(x), self.real(y))).collect();
         let products: Vec<_> = factors.into_iter().map(|(x, y)| self.terms.binary(Operator::Mul, x, y)).collect();
-        products
-            .into_iter()
-            .reduce(|sum, product| self.terms.binary(Operator::Add, sum, product))
-            .map_or(Value::Plain, Value::Real)
+        let sum = products.into_iter().reduce(|sum, product| self.terms.binary(Operator::Add, sum, product));
+        sum.map_or(Value::Plain, Value::Real)
     }
 
     /// A floor or ceiling. That of a constant comes from the enclosure that it is built with.
     pub(super) fn rounded(&mut self, x: &Value, round: fn(f64) -> f64, at: Location) -> Int {
         let x = self.real(x);
-        let (enclosure, level) = (self.terms[x].enclosure, self.terms[x].level);
+        let Term { enclosure, level, .. } = self.terms[x];
         let ends =
             if enclosure.radius() == 0.0 { [enclosure.mid(); 2] } else { [enclosure.lower(), enclosure.upper()] };
         match ends.map(round) {
@@ -120,9 +114,10 @@ impl Analyzer<'_> {
     /// A number with no more nodes than `x` has, although they need not be the same ones.
     fn copy(&mut self, x: &Value, at: Location) -> Value {
         let x = self.real(x);
-        let (peaks, Counts { roots, nodes }) = (self.terms[x].peaks.clone(), self.terms.count(&[vec![x]]).remove(0));
+        let peaks = self.terms[x].peaks.clone();
+        let Counts { roots, nodes } = self.terms.count_one(vec![x]);
         let [roots, nodes] = [(roots, Measure::Roots), (nodes, Measure::Nodes)]
-            .map(|(count, measure)| copied(&count).unwrap_or_else(|| self.symbols.name(About::Value(measure), at)));
+            .map(|(count, measure)| count.copied().unwrap_or_else(|| self.symbols.name(About::Value(measure), at)));
         Value::Real(self.terms.opaque(Vec::new(), peaks, Counts { roots, nodes }, Role::Computed, self.level))
     }
 
@@ -160,19 +155,24 @@ impl Analyzer<'_> {
 
     /// All the values in a tree of calls of `combine` over `n` items, which is at most `stretch * ceil(lg n)` calls deep.
     /// It makes fewer than `n` calls in all.
+    ///
+    /// It is solved as a loop that carries one list, of the values so far. A round combines any two, and adds the result.
     fn tree(&mut self, list: &Value, combine: &Value, stretch: u64, site: CallSite) -> Option<Value> {
-        let (items, caller_path) = (self.as_many(list), self.path);
-        let outer_level =
-            self.level_of(&[list.clone(), combine.clone()]).max(self.recursions.last().map_or(0, |open| open.level));
+        let items = self.as_many(list);
+        let outer_level = self.level_of_results(&[list.clone(), combine.clone()]);
         let leaves = Value::many(Int::known(1), Some(items.item.clone()?), outer_level);
         let guess = vec![Shape::Many { length: Shape::Fixed.into(), item: Shape::Vacant.into() }];
+
+        let caller_path = self.path;
         self.path = self.memory.paths.extended(caller_path, site.at);
         let mut carried = self.carry(None, vec![leaves], guess, outer_level, &mut |this, below| {
             let operands = vec![this.any_item(&below[0])?, this.any_item(&below[0])?];
-            let (above, below) = (this.call_value(combine, operands, site)?, this.as_many(&below[0]));
+            let above = this.call_value(combine, operands, site)?;
+            let below = this.as_many(&below[0]);
             Some(vec![this.admitting(&below, &above, below.length.clone())])
         });
         self.path = caller_path;
+
         let calls = items.length.size();
         let depth = calls.log().times(&stretch.into());
         let name = |_, measure| About::Passed(measure);

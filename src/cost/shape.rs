@@ -1,19 +1,23 @@
 //! Shapes: the part of a value's description that stays put while a loop changes its numbers.
 //!
-//! A shape cuts a value into leaves, each of which is bounded by itself. So the fields of the structs in a list are
-//! told apart, although the list's items are not.
+//! A shape cuts a value into leaves, each of which is bounded by itself. A list of `(Real, Int)` has three: its length,
+//! all its Reals, and all its Ints. So the fields of the structs in a list are told apart, although its items are not.
+//!
+//! Shapes only ever widen, from `Fixed` and `Vacant` towards `Envelope`. Their depth is limited, so the search for one
+//! that a round of a loop preserves comes to an end. This is the analyzer's only iteration to a fixed point; the numbers
+//! in the leaves are solved for.
 
-use std::rc::Rc;
-
-use super::Analyzer;
 use super::ints::Int;
-use super::value::{Envelope, Kind, Value};
+use super::quantity::Measure;
+use super::value::{Kind, Value};
 use crate::check::program::FunctionId;
 
 /// Below this depth everything is one leaf. So shapes can widen only finitely often.
 const MAX_DEPTH: usize = 14;
 /// So is a value with more parts than this, counting shared ones again.
 const MAX_PARTS: usize = 50_000;
+/// A fixed record that has changed is widened field by field, if it has fewer leaves than this.
+const MAX_SPLIT_LEAVES: usize = 1000;
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Shape {
@@ -21,6 +25,7 @@ pub(super) enum Shape {
     Fixed,
     /// No value has been seen, as for the items of an empty list.
     Vacant,
+    /// It may change, but holds no number.
     Plain,
     Int {
         is_natural: bool,
@@ -28,19 +33,21 @@ pub(super) enum Shape {
     Real,
     Optional(Box<Shape>),
     Record(Vec<Shape>),
+    /// A list. Its length is `Fixed`, or a natural Int.
     Many {
         length: Box<Shape>,
         item: Box<Shape>,
     },
     /// The functions that it may be, in order, each with the shapes of its captured values.
     Functions(Vec<(FunctionId, Vec<Shape>)>),
+    /// One leaf for everything in a value of any structure.
     Envelope {
         has_reals: bool,
         has_ints: bool,
     },
 }
 
-/// What kind of leaf is to be built.
+/// What one leaf of a shape can hold.
 #[derive(Clone, Copy)]
 pub(super) struct Leaf {
     pub has_reals: bool,
@@ -48,6 +55,17 @@ pub(super) struct Leaf {
     pub has_lists: bool,
     /// Whether it stands for one number, and not for all those of a list.
     pub is_single: bool,
+}
+
+impl Leaf {
+    /// Whether a measure applies to it.
+    pub fn has(self, measure: Measure) -> bool {
+        match measure {
+            Measure::Size | Measure::IntBits => self.has_ints,
+            Measure::Length => self.has_lists,
+            _ => self.has_reals,
+        }
+    }
 }
 
 const COUNT: Shape = Shape::Int { is_natural: true };
@@ -58,6 +76,13 @@ impl Shape {
         Shape::within(value, 0, &mut { MAX_PARTS })
     }
 
+    /// The same for several values.
+    pub fn of_all(values: &[Value]) -> Shape {
+        let room = &mut { MAX_PARTS };
+        values.iter().map(|value| Shape::within(value, 0, room)).fold(Shape::Vacant, Shape::merged)
+    }
+
+    /// `room` is how many more parts may be told apart.
     fn within(value: &Value, depth: usize, room: &mut usize) -> Shape {
         *room = room.saturating_sub(1);
         let is_shapeless = depth >= MAX_DEPTH || *room == 0;
@@ -105,8 +130,11 @@ impl Shape {
             }
             (Shape::Functions(mut functions), Shape::Functions(others)) => {
                 for (function, captured) in others {
-                    match functions.binary_search_by_key(&function, |known| known.0) {
-                        Ok(place) => functions[place].1 = pairwise(std::mem::take(&mut functions[place].1), captured),
+                    match functions.binary_search_by_key(&function, |(known, _)| *known) {
+                        Ok(place) => {
+                            let (_, known) = &mut functions[place];
+                            *known = pairwise(std::mem::take(known), captured);
+                        }
                         Err(place) => functions.insert(place, (function, captured)),
                     }
                 }
@@ -114,8 +142,8 @@ impl Shape {
             }
             (a, b) => {
                 let leaves = [a.leaves(), b.leaves()].concat();
-                let (has_reals, has_ints) =
-                    (leaves.iter().any(|leaf| leaf.has_reals), leaves.iter().any(|leaf| leaf.has_ints));
+                let has_reals = leaves.iter().any(|leaf| leaf.has_reals);
+                let has_ints = leaves.iter().any(|leaf| leaf.has_ints);
                 Shape::Envelope { has_reals, has_ints }
             }
         }
@@ -135,7 +163,7 @@ impl Shape {
         match (self, before, after) {
             (Shape::Fixed, ..) if before.is_same(after) => Shape::Fixed,
             (Shape::Fixed, Value::Parts(Kind::Record, xs), Value::Parts(Kind::Record, ys))
-                if xs.len() == ys.len() && Shape::of(before).leaves().len() < MAX_PARTS / 50 =>
+                if xs.len() == ys.len() && Shape::of(before).leaves().len() < MAX_SPLIT_LEAVES =>
             {
                 fieldwise(&vec![Shape::Fixed; xs.len()], xs, ys)
             }
@@ -169,6 +197,7 @@ impl Shape {
         }
     }
 
+    /// Its leaves, in the order in which `leaves.rs` cuts values and assembles them.
     pub fn leaves(&self) -> Vec<Leaf> {
         let mut leaves = Vec::new();
         self.add_leaves(true, &mut leaves);
@@ -194,123 +223,5 @@ impl Shape {
                 functions.iter().flat_map(|(_, captured)| captured).for_each(|part| part.add_leaves(is_single, leaves))
             }
         }
-    }
-
-    /// Adds to `found`, for each leaf in turn, all the parts of `values` that it stands for. They must have this shape.
-    fn cut(&self, values: Vec<Value>, found: &mut Vec<Vec<Value>>) {
-        let column = |rows: &[&Rc<Vec<Value>>], index: usize| rows.iter().map(|row| row[index].clone()).collect();
-        match self {
-            Shape::Fixed | Shape::Vacant | Shape::Plain => {}
-            Shape::Int { .. } | Shape::Real | Shape::Envelope { .. } => found.push(values),
-            Shape::Optional(inner) => {
-                let held = values.into_iter().filter_map(|value| match value {
-                    Value::None => None,
-                    Value::Maybe(held) => Some((*held).clone()),
-                    present => Some(present),
-                });
-                inner.cut(held.collect(), found)
-            }
-            Shape::Record(parts) => {
-                let rows =
-                    values.iter().filter_map(|value| if let Value::Parts(_, row) = value { Some(row) } else { None });
-                let rows: Vec<_> = rows.collect();
-                parts.iter().enumerate().for_each(|(index, part)| part.cut(column(&rows, index), found));
-            }
-            Shape::Many { length, item } => {
-                let (mut lengths, mut items) = (Vec::new(), Vec::new());
-                for list in &values {
-                    match list {
-                        Value::Parts(_, all) => {
-                            lengths.push(Value::Int(Int::known(all.len())));
-                            items.extend(all.iter().cloned());
-                        }
-                        Value::Many(many) => {
-                            lengths.push(Value::Int(many.length.clone()));
-                            items.extend(many.item.clone());
-                        }
-                        _ => unreachable!("only lists have the shape of a list"),
-                    }
-                }
-                length.cut(lengths, found);
-                item.cut(items, found);
-            }
-            Shape::Functions(functions) => {
-                for (function, captured) in functions {
-                    let closures = values.iter().flat_map(Value::closures).filter(|closure| closure.0 == *function);
-                    let rows: Vec<_> = closures.map(|closure| closure.1).collect();
-                    captured.iter().enumerate().for_each(|(index, part)| part.cut(column(&rows, index), found));
-                }
-            }
-        }
-    }
-}
-
-impl Analyzer<'_> {
-    /// For each leaf of a shape, bounds on what `values` hold there.
-    pub(super) fn cut(&mut self, shape: &Shape, values: &[Value]) -> Vec<Envelope> {
-        let mut found = Vec::new();
-        shape.cut(values.to_vec(), &mut found);
-        found.iter().map(|parts| self.envelope(&parts.iter().collect::<Vec<_>>())).collect()
-    }
-
-    /// The value that has these leaves, and is `fixed` where the shape says so. A vacant shape has no value.
-    pub(super) fn assemble(
-        &mut self,
-        shape: &Shape,
-        fixed: &Value,
-        level: u32,
-        leaves: &mut dyn Iterator<Item = Envelope>,
-    ) -> Option<Value> {
-        self.work.steps += 1;
-        Some(match shape {
-            Shape::Fixed => fixed.clone(),
-            Shape::Vacant => return None,
-            Shape::Plain => Value::Plain,
-            Shape::Int { is_natural } => Value::Int(leaves.next()?.as_int(*is_natural, level)),
-            Shape::Real => Value::Real(leaves.next()?.reals.unwrap_or_else(|| self.terms.choice(Vec::new(), level))),
-            Shape::Envelope { .. } => Envelope { level, ..leaves.next()? }.into(),
-            Shape::Optional(inner) => {
-                self.assemble(inner, fixed, level, leaves).map_or(Value::None, |held| Value::Maybe(held.into()))
-            }
-            Shape::Record(parts) => {
-                let given = if let Value::Parts(Kind::Record, given) = fixed { &given[..] } else { &[] };
-                let each = parts.iter().enumerate().map(|(index, part)| {
-                    self.assemble(part, given.get(index).unwrap_or(&Value::Plain), level, leaves).unwrap_or_default()
-                });
-                Value::record(each)
-            }
-            Shape::Many { length, item } => {
-                let length = match (&**length, fixed) {
-                    (Shape::Fixed, Value::Many(many)) => many.length.clone(),
-                    (Shape::Fixed, Value::Parts(_, items)) => Int::known(items.len()),
-                    _ => leaves.next()?.as_int(true, level),
-                };
-                Value::many(length, self.assemble(item, &Value::Plain, level, leaves), level)
-            }
-            Shape::Functions(functions) => {
-                let mut closures = Vec::new();
-                for (function, captured) in functions {
-                    let each = captured.iter().map(|part| self.assemble(part, &Value::Plain, level, leaves));
-                    closures.push(Value::Parts(
-                        Kind::Closure(*function),
-                        Rc::new(each.map(Option::unwrap_or_default).collect()),
-                    ));
-                }
-                if closures.len() == 1 { closures.remove(0) } else { Value::Either(closures.into()) }
-            }
-        })
-    }
-
-    /// One description that covers all the items of a list. An empty one has none.
-    pub(super) fn covering_all(&mut self, items: &[Value], level: u32) -> Option<Value> {
-        if let [first, rest @ ..] = items
-            && rest.iter().all(|item| item.is_same(first))
-        {
-            return Some(first.clone());
-        }
-        let room = &mut { MAX_PARTS };
-        let shape = items.iter().map(|item| Shape::within(item, 0, room)).fold(Shape::Vacant, Shape::merged);
-        let leaves = self.cut(&shape, items);
-        self.assemble(&shape, &Value::Plain, level, &mut leaves.into_iter())
     }
 }

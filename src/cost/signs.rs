@@ -1,18 +1,20 @@
-//! The signs that a program takes. Each is noted with the calls that led to it, and each place then gets the figures of
-//! its dearest one.
+//! The signs that a program takes, gathered from its events. Each place gets the figures of its dearest one.
+//!
+//! A list of events becomes a table from places to figures. A call that was not followed brings in its function's table,
+//! with bounds on the arguments put into the formulas. Each figure is the maximum over all the times that the place is
+//! reached, taken by itself, so a row bounds every one of them although no single one may reach it.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::quantity::{Measure, Quantity, Symbol};
-use super::report::Figures;
-use super::summary::{Actual, Summary};
+use super::analysis::Analysis;
+use super::events::{Actual, Event, Operation, PathId, Summary};
+use super::quantity::{InputId, Measure, Quantity, Symbol};
+use super::report::{Figures, HEIGHT, NODES, ROOTS};
 use super::terms::{Counts, TermId};
-use super::value::{Reals, Value};
-use super::{Analysis, Analyzer};
+use super::value::Reals;
 use crate::check::program::{FunctionId, Program};
 use crate::real::Operator;
 use crate::syntax::deeper;
@@ -21,83 +23,7 @@ use crate::syntax::source::Location;
 /// The recursive model is worked out node by node for this many DAGs of a place, of up to this size. Otherwise it is bounded.
 const MAX_MODELLED_SIGNS: usize = 16;
 const MAX_MODELLED_NODES: usize = 120;
-
-pub(super) enum Event {
-    /// The sign of one operand is asked for, or of the difference of two.
-    Asked { at: Location, operation: Operation, operands: Vec<TermId>, path: PathId },
-    /// A call that was not followed takes the signs that its function's summary has.
-    Summarised { summary: Rc<Summary>, actual: Rc<Actual>, path: PathId },
-    /// The same for a function that has not been summarised yet.
-    Deferred { function: FunctionId, arguments: Vec<Value>, at: Location, path: PathId },
-    /// A call may take any signs at all.
-    Unfollowed { at: Location, path: PathId },
-    /// A call of a recursion that is being solved. That takes it out of the list again.
-    Reentered { recursion: usize, inputs: Vec<Value> },
-}
-
-#[derive(Clone)]
-pub(super) struct Operation {
-    name: Rc<str>,
-    is_rounding: bool,
-}
-
-/// The calls that are under way, from the outermost in.
-pub(super) type PathId = usize;
-
-/// Each path is a shorter one and the place of one more call, or the start of a path.
-#[derive(Default)]
-pub(super) struct Paths(IndexSet<(PathId, Option<Location>), FxBuildHasher>);
-
-impl Paths {
-    pub fn new_root(&mut self) -> PathId {
-        self.0.insert_full((self.0.len(), None)).0
-    }
-
-    pub fn extended(&mut self, path: PathId, call: Location) -> PathId {
-        self.0.insert_full((path, Some(call))).0
-    }
-
-    /// From the innermost out.
-    fn calls(&self, path: PathId) -> impl Iterator<Item = Location> + '_ {
-        std::iter::successors(Some(self.0[path]), |(shorter, _)| Some(self.0[*shorter])).map_while(|(_, call)| call)
-    }
-}
-
-impl Analyzer<'_> {
-    pub(super) fn ask(&mut self, at: Location, name: &Rc<str>, is_rounding: bool, operands: Vec<TermId>) {
-        if self.is_recording {
-            self.notes.asked.insert(at, operands.clone());
-        }
-        self.events.push(Event::Asked {
-            at,
-            operation: Operation { name: name.clone(), is_rounding },
-            operands,
-            path: self.path,
-        });
-    }
-
-    /// Notes a comparison, if it is one of Reals.
-    pub(super) fn compared(&mut self, at: Location, a: &Value, b: &Value) {
-        let holds = |value: &Value, is_wanted: fn(&Value) -> bool| {
-            is_wanted(value) || value.address().is_some() && value.contents().into_iter().any(is_wanted)
-        };
-        let is_real = |value: &Value| {
-            matches!(value, Value::Real(_)) || matches!(value, Value::Envelope(all) if all.reals.is_some())
-        };
-        let is_number = |value: &Value| matches!(value, Value::Real(_) | Value::Int(_) | Value::Envelope(_));
-        if matches!((a, b), (Value::Int(_), Value::Int(_))) {
-            return;
-        }
-        if (holds(a, is_real) || holds(b, is_real)) && holds(a, is_number) && holds(b, is_number) {
-            let mut operands = vec![self.real(a), self.real(b)];
-            // An envelope may be an angle, and two of those are compared by a cross product.
-            if holds(a, |value| matches!(value, Value::Envelope(_))) {
-                operands = vec![self.derived(operands, 2, Counts { roots: Quantity::ZERO, nodes: 3.into() })];
-            }
-            self.ask(at, &"comparison".into(), false, operands);
-        }
-    }
-}
+const UNFOLLOWED: &str = "it calls a function that is not known here";
 
 /// A sign, comparison, floor or approximation, or a call of the standard library that takes some.
 #[derive(Clone)]
@@ -133,6 +59,23 @@ enum Wanted {
     Under(Location),
 }
 
+/// A sign whose figures are still to be counted.
+struct Asked {
+    place: Option<Location>,
+    operation: Operation,
+    term: TermId,
+}
+
+/// A call that was not followed.
+struct SummarisedCall {
+    /// Its function's signs, in terms of that function's arguments.
+    table: Rc<Table>,
+    actual: Rc<Actual>,
+    /// The place for those of them that have none.
+    place: Option<Location>,
+}
+
+/// One search through the events.
 struct Survey<'s> {
     program: &'s Program,
     analysis: &'s mut Analysis,
@@ -148,12 +91,14 @@ impl Analysis {
         let mut survey = Survey::new(program, self);
         let mut found: BTreeMap<Location, Question> =
             survey.at_top_level(Wanted::All).into_iter().map(|question| (question.at, question)).collect();
-        let closures: Vec<FunctionId> = survey.analysis.notes.closure_events.keys().copied().collect();
-        for function in survey.analysis.functions(program).into_iter().chain(closures) {
-            let own = survey.in_function(function, Wanted::All).into_iter();
-            own.filter(|question| contains(program, function, question.at))
-                .for_each(|question| _ = found.entry(question.at).or_insert(question));
+        for function in survey.functions_and_closures() {
+            for question in survey.in_function(function, Wanted::All) {
+                if contains(program, function, question.at) {
+                    found.entry(question.at).or_insert(question);
+                }
+            }
         }
+
         let mut questions: Vec<Question> = found.into_values().collect();
         questions.sort_by_key(|question| (question.at.file != self.root, question.at));
         questions
@@ -207,6 +152,12 @@ impl<'s> Survey<'s> {
         Survey { program, analysis, is_listed, tables: FxHashMap::default() }
     }
 
+    fn functions_and_closures(&self) -> Vec<FunctionId> {
+        let mut functions = self.analysis.functions(self.program);
+        functions.extend(self.analysis.notes.closure_events.keys());
+        functions
+    }
+
     fn at_top_level(&mut self, wanted: Wanted) -> Vec<Question> {
         let events = std::mem::take(&mut self.analysis.events);
         let table = self.table(&events, wanted);
@@ -225,7 +176,7 @@ impl<'s> Survey<'s> {
                 table
             }
         };
-        table.retain(|_, dearest| dearest.figures.all[0].reason() != Some(UNFOLLOWED));
+        table.retain(|_, dearest| dearest.figures.all[HEIGHT].reason() != Some(UNFOLLOWED));
         self.listed(table, Some(self.program[function].at), false)
     }
 
@@ -234,8 +185,7 @@ impl<'s> Survey<'s> {
         let is_found =
             |questions: &[Question]| questions.iter().any(|question| wanted != Wanted::At(at) || question.at == at);
         let mut questions = self.at_top_level(wanted);
-        let closures: Vec<FunctionId> = self.analysis.notes.closure_events.keys().copied().collect();
-        for function in self.analysis.functions(self.program).into_iter().chain(closures) {
+        for function in self.functions_and_closures() {
             if !is_found(&questions) && contains(self.program, function, at) {
                 questions = self.in_function(function, wanted);
             }
@@ -245,17 +195,24 @@ impl<'s> Survey<'s> {
 
     /// `library` is the place to give for signs that lie wholly inside the standard library.
     fn listed(&self, table: Table, library: Option<Location>, is_reached: bool) -> Vec<Question> {
-        let each = |(place, Dearest { operation, figures, numbers }): (Option<Location>, Dearest)| {
-            let is_small = figures.all[4].number().is_some_and(|nodes| nodes <= MAX_MODELLED_NODES as f64);
-            let build = |term: TermId| self.analysis.terms.build(term, MAX_MODELLED_NODES);
-            let numbers = numbers.filter(|_| is_small).and_then(|terms| terms.into_iter().map(build).collect());
-            // A floor costs T(E) S(E) in the recursive model, and S(E) is at most T(E).
-            let factor = if operation.is_rounding { 2.0 } else { 1.0 };
-            let worst_case = figures.sign_cost(&numbers.unwrap_or_else(Vec::new));
-            let worst_case = worst_case.map(|[recursive, simple]| [factor * recursive, simple]);
+        let question = |(place, dearest): (Option<Location>, Dearest)| {
+            let worst_case = self.worst_case(&dearest);
+            let Dearest { operation, figures, .. } = dearest;
             Some(Question { at: place.or(library)?, operation: operation.name, figures, worst_case, is_reached })
         };
-        table.into_iter().filter_map(each).collect()
+        table.into_iter().filter_map(question).collect()
+    }
+
+    fn worst_case(&self, Dearest { operation, figures, numbers }: &Dearest) -> Option<[f64; 2]> {
+        let is_small = figures.all[NODES].number().is_some_and(|nodes| nodes <= MAX_MODELLED_NODES as f64);
+        let build = |&term: &TermId| self.analysis.terms.build(term, MAX_MODELLED_NODES);
+        let terms = numbers.as_ref().filter(|_| is_small);
+        let numbers: Vec<_> = terms.and_then(|terms| terms.iter().map(build).collect()).unwrap_or_default();
+
+        let [recursive, simple] = figures.sign_cost(&numbers)?;
+        // A floor costs T(E) S(E) in the recursive model, and S(E) is at most T(E). These are logarithms.
+        let factor = if operation.is_rounding { 2.0 } else { 1.0 };
+        Some([factor * recursive, simple])
     }
 
     fn table_of(&mut self, summary: &Rc<Summary>, wanted: Wanted) -> Rc<Table> {
@@ -278,6 +235,7 @@ impl<'s> Survey<'s> {
         if matches!(wanted, Wanted::Under(call) if passes(call)) { Wanted::All } else { wanted }
     }
 
+    /// A sign that has no place yet may get the wanted one from a caller, so it is kept.
     fn is_wanted(&self, wanted: Wanted, at: Location, path: PathId) -> bool {
         match self.narrowed(wanted, Some(at), path) {
             Wanted::All => true,
@@ -286,8 +244,11 @@ impl<'s> Survey<'s> {
         }
     }
 
+    /// Signs are first collected and then counted together, which is far quicker than one by one.
     fn table(&mut self, events: &[Event], wanted: Wanted) -> Table {
-        let (mut table, mut asked, mut seen) = (Table::new(), Vec::new(), FxHashSet::default());
+        let mut table = Table::new();
+        let mut asked = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut summarised = Vec::new();
         for event in events {
             match event {
@@ -298,19 +259,26 @@ impl<'s> Survey<'s> {
                     };
                     let place = self.place(Some(*at), *path);
                     if seen.insert((place, term, operation.is_rounding)) {
-                        asked.push((place, operation.clone().seen_from(place == Some(*at)), term));
+                        asked.push(Asked { place, operation: operation.clone().seen_from(place == Some(*at)), term });
                     }
                 }
                 Event::Summarised { summary, actual, path } => {
-                    let inner = self.table_of(summary, self.narrowed(wanted, None, *path));
-                    summarised.extend((!inner.is_empty()).then(|| (inner, actual.clone(), self.place(None, *path))));
+                    let table = self.table_of(summary, self.narrowed(wanted, None, *path));
+                    if !table.is_empty() {
+                        summarised.push(SummarisedCall {
+                            table,
+                            actual: actual.clone(),
+                            place: self.place(None, *path),
+                        });
+                    }
                 }
                 Event::Deferred { function, arguments, at, path } if self.is_wanted(wanted, *at, *path) => {
                     self.analysis.examine(self.program, &[*function]);
                     let Some(summary) = self.analysis.memory.summaries[function].clone() else { continue };
                     let actual =
                         self.analysis.resume(self.program, |analyzer| analyzer.actual_inputs(&summary, arguments));
-                    summarised.push((self.table_of(&summary, Wanted::All), actual, self.place(Some(*at), *path)));
+                    let table = self.table_of(&summary, Wanted::All);
+                    summarised.push(SummarisedCall { table, actual, place: self.place(Some(*at), *path) });
                 }
                 Event::Unfollowed { at, path } if self.is_wanted(wanted, *at, *path) => {
                     let figures = Figures { all: [(); 5].map(|()| Quantity::unbounded(UNFOLLOWED)), is_exact: false };
@@ -320,57 +288,55 @@ impl<'s> Survey<'s> {
                 _ => {}
             }
         }
-        let single = |&(.., term): &(_, _, TermId)| Reals { terms: vec![term], are_single: true, are_all_there: true };
-        let figures = self.analysis.figures_of(&asked.iter().map(single).collect::<Vec<_>>());
-        for ((place, operation, term), figures) in asked.into_iter().zip(figures) {
-            include(&mut table, place, Dearest { operation, numbers: figures.is_exact.then(|| vec![term]), figures });
-        }
+
+        self.include_asked(&mut table, asked);
         self.include_summarised(&mut table, &summarised);
         table
     }
 
-    /// Puts the arguments of each call into the formulas of its function's signs.
-    fn include_summarised(&self, table: &mut Table, calls: &[(Rc<Table>, Rc<Actual>, Option<Location>)]) {
+    fn include_asked(&self, table: &mut Table, asked: Vec<Asked>) {
+        let single = |asked: &Asked| Reals { terms: vec![asked.term], are_single: true, are_all_there: true };
+        let figures = self.analysis.figures_of(&asked.iter().map(single).collect::<Vec<_>>());
+        for (Asked { place, operation, term }, figures) in asked.into_iter().zip(figures) {
+            include(table, place, Dearest { operation, numbers: figures.is_exact.then(|| vec![term]), figures });
+        }
+    }
+
+    /// Puts the arguments of each call into the formulas of its function's signs. Nodes that two arguments share are
+    /// counted for each, which can only raise the bound.
+    fn include_summarised(&self, table: &mut Table, calls: &[SummarisedCall]) {
         let terms = &self.analysis.terms;
-        let inputs = || calls.iter().flat_map(|(_, actual, _)| actual.values());
-        let mut counts =
-            terms.count(&inputs().map(|input| input.reals.into_iter().collect()).collect::<Vec<_>>()).into_iter();
-        for (inner, actual, caller) in calls {
-            let counts: FxHashMap<_, Counts> = actual.keys().copied().zip(counts.by_ref()).collect();
+        let inputs = calls.iter().flat_map(|call| call.actual.values());
+        let groups: Vec<Vec<TermId>> = inputs.map(|input| input.reals.into_iter().collect()).collect();
+        // They come out call by call, in the order of each call's keys.
+        let mut all_counts = terms.count(&groups).into_iter();
+
+        for call in calls {
+            let counts: FxHashMap<InputId, Counts> = call.actual.keys().copied().zip(all_counts.by_ref()).collect();
             let put_in = |symbol: &Symbol| match *symbol {
                 Symbol::Argument(Measure::Roots, input) => Some(counts.get(&input)?.roots.clone()),
                 Symbol::Argument(Measure::Nodes, input) => Some(counts.get(&input)?.nodes.clone()),
-                Symbol::Copied(Measure::Roots, input) => super::summary::copied(&counts.get(&input)?.roots),
-                Symbol::Copied(_, input) => super::summary::copied(&counts.get(&input)?.nodes),
-                Symbol::Argument(measure, input) => Some(terms.resolved(&actual.get(&input)?.measure(terms, measure))),
+                Symbol::Copied(Measure::Roots, input) => counts.get(&input)?.roots.copied(),
+                Symbol::Copied(_, input) => counts.get(&input)?.nodes.copied(),
+                Symbol::Argument(measure, input) => {
+                    Some(terms.resolved(&call.actual.get(&input)?.measure(terms, measure)))
+                }
                 _ => None,
             };
-            for (place, dearest) in inner.iter() {
+            for (place, dearest) in call.table.iter() {
                 let all = dearest.figures.all.each_ref().map(|figure| figure.substituted(&put_in));
-                let operation = dearest.operation.clone().seen_from(place.is_some());
-                include(
-                    table,
-                    place.or(*caller),
-                    Dearest {
-                        operation,
-                        figures: Figures { all, ..dearest.figures },
-                        numbers: dearest.numbers.clone(),
-                    },
-                );
+                let in_this_call = Dearest {
+                    operation: dearest.operation.clone().seen_from(place.is_some()),
+                    figures: Figures { all, ..dearest.figures },
+                    numbers: dearest.numbers.clone(),
+                };
+                include(table, place.or(call.place), in_this_call);
             }
         }
     }
 }
 
-const UNFOLLOWED: &str = "it calls a function that is not known here";
-
-impl Operation {
-    /// A sign inside the standard library is listed under the call that led to it.
-    fn seen_from(self, is_own_place: bool) -> Operation {
-        if is_own_place { self } else { Operation { name: "call".into(), ..self } }
-    }
-}
-
+/// Makes a place's row cover one more sign.
 fn include(table: &mut Table, place: Option<Location>, new: Dearest) {
     let Some(old) = table.get_mut(&place) else {
         table.insert(place, new);
@@ -385,7 +351,7 @@ fn include(table: &mut Table, place: Option<Location>, new: Dearest) {
 impl Question {
     /// One question that is at least as dear as each of these, at the place of the one with the most roots and height.
     pub fn dearest(questions: &[Question]) -> Option<Question> {
-        let rank = |question: &Question| [1, 0].map(|index| question.figures.all[index].rough_size());
+        let rank = |question: &Question| [ROOTS, HEIGHT].map(|index| question.figures.all[index].rough_size());
         let first =
             questions.iter().rev().max_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))?;
         let cover = |all: Question, other: &Question| {

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::quantity::{Measure, Quantity, Sum, Symbol, one_for_each_base};
-use super::symbols::{About, InputId, Symbols, UnknownId};
+use super::quantity::{InputId, Measure, Monomial, Polynomial, Quantity, Symbol, UnknownId, one_for_each_base};
+use super::symbols::{About, Symbols};
 use crate::real::write_figure;
 
 const LETTERS: [&str; 12] = ["k", "m", "n", "j", "r", "s", "t", "u", "v", "w", "g", "q"];
-/// A maximum of more sums than this is hard to read, and is covered by fewer and larger ones.
+/// A maximum of more polynomials than this is hard to read, and is covered by fewer and larger ones.
 const MAX_WRITTEN_CHOICES: usize = 3;
 
 /// Writes the formulas of one row, so that an unknown has the same letter in all of them.
@@ -19,11 +19,12 @@ pub(super) struct Speller<'a> {
     pub letters: Vec<(UnknownId, String)>,
 }
 
-/// `figure(inputs…) + rest`. As in the paper, `H(a, b)` is the figure of `a` and `b` together.
+/// One operand of a written maximum: `figure(inputs…) + rest`. As in the paper, `H(a, b)` is the figure of `a` and `b`
+/// together.
 struct Choice {
     figure: Option<Measure>,
     inputs: Vec<InputId>,
-    rest: Sum,
+    rest: Polynomial,
 }
 
 impl<'a> Speller<'a> {
@@ -40,28 +41,21 @@ impl<'a> Speller<'a> {
         if !matches!(quantity, Quantity::Formula(_)) {
             return quantity.number().map_or_else(|| "unbounded".into(), number);
         }
-        let mut choices = grouped(with_one_log_of_each_kind(quantity).choices());
+
+        let mut choices = grouped(with_one_log_of_each_kind(quantity).polynomials());
         if choices.len() > MAX_WRITTEN_CHOICES {
-            choices = grouped(one_for_each_base(with_one_log_of_each_kind(quantity).choices()));
+            choices = grouped(one_for_each_base(with_one_log_of_each_kind(quantity).polynomials()));
         }
         if let [only] = &choices[..] {
             return self.choice(only);
         }
-        // What varies and is in every choice is written once, after the maximum.
-        let least = |(product, _): &(Vec<Symbol>, f64)| {
-            (product.clone(), choices.iter().map(|choice| choice.rest.coefficient(product)).fold(f64::MAX, f64::min))
-        };
-        let shared =
-            Sum::default().merged(choices[0].rest.0.iter().filter(|term| !term.0.is_empty()).map(least), f64::max);
-        for choice in &mut choices {
-            let terms = std::mem::take(&mut choice.rest).0.into_iter();
-            let less_shared = terms.map(|(product, c)| (product.clone(), c - shared.coefficient(&product)));
-            choice.rest = Sum::default().merged(less_shared, f64::max);
-        }
+
+        let shared = take_shared(&mut choices);
         choices.sort_by_key(|choice| choice.inputs.first().copied().unwrap_or(usize::MAX));
         let written: Vec<String> = choices.iter().map(|choice| self.choice(choice)).collect();
-        let largest = format!("max({})", written.join(", "));
-        [largest].into_iter().chain(self.terms(&shared)).collect::<Vec<_>>().join(" + ")
+        let mut terms = vec![format!("max({})", written.join(", "))];
+        terms.extend(self.terms(&shared));
+        terms.join(" + ")
     }
 
     fn choice(&mut self, choice: &Choice) -> String {
@@ -71,15 +65,13 @@ impl<'a> Speller<'a> {
     }
 
     /// Products come first, then logarithms, then the constant.
-    fn terms(&mut self, sum: &Sum) -> Vec<String> {
-        let mut terms: Vec<_> = sum.0.iter().collect();
-        terms.sort_by_key(|(product, _)| {
-            std::cmp::Reverse((
-                product.iter().filter(|symbol| !matches!(symbol, Symbol::Log(_))).count(),
-                product.len(),
-            ))
+    fn terms(&mut self, polynomial: &Polynomial) -> Vec<String> {
+        let mut monomials: Vec<&Monomial> = polynomial.monomials.iter().collect();
+        monomials.sort_by_key(|Monomial { factors, .. }| {
+            let degree = factors.iter().filter(|symbol| !matches!(symbol, Symbol::Log(_))).count();
+            std::cmp::Reverse((degree, factors.len()))
         });
-        terms.into_iter().map(|(product, coefficient)| self.product(product, *coefficient)).collect()
+        monomials.into_iter().map(|monomial| self.product(&monomial.factors, monomial.coefficient)).collect()
     }
 
     fn product(&mut self, product: &[Symbol], coefficient: f64) -> String {
@@ -109,7 +101,8 @@ impl<'a> Speller<'a> {
 
     fn figure_of(&self, measure: Measure, inputs: &[InputId]) -> String {
         let names: Vec<&str> = inputs.iter().map(|&input| self.symbols.inputs[input].name.as_str()).collect();
-        let (names, is_count) = (names.join(", "), self.symbols.inputs[inputs[0]].is_count);
+        let names = names.join(", ");
+        let is_count = self.symbols.inputs[inputs[0]].is_count;
         match measure {
             Measure::Size if is_count => names,
             Measure::Size => format!("|{names}|"),
@@ -133,33 +126,60 @@ impl<'a> Speller<'a> {
             About::Added(Measure::Height) => Some("h"),
             _ => None,
         };
-        let candidates = apt.into_iter().chain(LETTERS).map(String::from).chain((1..).map(|index| format!("k{index}")));
-        let mut free = candidates.filter(|letter| !self.taken.contains(&letter.as_str()));
-        let letter =
-            free.find(|letter| self.letters.iter().all(|(_, used)| used != letter)).expect("there is no last one");
+        let numbered = (1..).map(|index| format!("k{index}"));
+        let mut candidates = apt.into_iter().chain(LETTERS).map(String::from).chain(numbered);
+        let is_free = |letter: &String| {
+            !self.taken.contains(&letter.as_str()) && self.letters.iter().all(|(_, used)| used != letter)
+        };
+        let letter = candidates.find(is_free).expect("there is no last one");
         self.letters.push((unknown, letter.clone()));
         letter
     }
 }
 
-/// Sums that differ only in whose peak they start from become one choice. So do the arguments' counts within a sum.
-fn grouped(sums: Vec<Sum>) -> Vec<Choice> {
-    let mut choices: Vec<Choice> = Vec::new();
-    for sum in sums {
-        let mut choice = Choice { figure: None, inputs: Vec::new(), rest: Sum::default() };
-        for (product, coefficient) in sum.0 {
-            match product[..] {
-                [Symbol::Argument(measure, input)]
-                    if coefficient == 1.0
-                        && (measure.is_peak() && choice.figure.is_none()
-                            || matches!(measure, Measure::Roots | Measure::Nodes)) =>
+/// Takes out what varies and is in every choice, to be written once, after the maximum.
+fn take_shared(choices: &mut [Choice]) -> Polynomial {
+    let least = |Monomial { factors, .. }: &Monomial| {
+        let coefficients = choices.iter().map(|choice| choice.rest.coefficient(factors));
+        Monomial { factors: factors.clone(), coefficient: coefficients.fold(f64::MAX, f64::min) }
+    };
+    let varying = choices[0].rest.monomials.iter().filter(|monomial| !monomial.is_constant());
+    let shared = Polynomial::default().merged(varying.map(least), f64::max);
+
+    for choice in choices {
+        let mut monomials = std::mem::take(&mut choice.rest).monomials;
+        for monomial in &mut monomials {
+            monomial.coefficient -= shared.coefficient(&monomial.factors);
+        }
+        choice.rest = Polynomial::default().merged(monomials, f64::max);
+    }
+    shared
+}
+
+impl Choice {
+    /// Arguments' counts are gathered, since a DAG's shared nodes count once. Of their peaks only the first is taken.
+    fn of(polynomial: Polynomial) -> Choice {
+        let mut choice = Choice { figure: None, inputs: Vec::new(), rest: Polynomial::default() };
+        for monomial in polynomial.monomials {
+            match monomial.as_symbol() {
+                Some(&Symbol::Argument(measure, input))
+                    if measure.is_peak() && choice.figure.is_none()
+                        || matches!(measure, Measure::Roots | Measure::Nodes) =>
                 {
                     choice.figure = Some(measure);
                     choice.inputs.push(input);
                 }
-                _ => choice.rest.0.push((product, coefficient)),
+                _ => choice.rest.monomials.push(monomial),
             }
         }
+        choice
+    }
+}
+
+/// Polynomials that differ only in whose figure they start from become one choice.
+fn grouped(polynomials: Vec<Polynomial>) -> Vec<Choice> {
+    let mut choices: Vec<Choice> = Vec::new();
+    for choice in polynomials.into_iter().map(Choice::of) {
         let is_alike = |other: &&mut Choice| {
             other.figure == choice.figure && other.rest.is_within(&choice.rest) && choice.rest.is_within(&other.rest)
         };
@@ -177,26 +197,31 @@ fn grouped(sums: Vec<Sum>) -> Vec<Choice> {
 
 /// Replaces `lg k` by `lg(k + 1)` where both occur, so that they add up.
 fn with_one_log_of_each_kind(quantity: &Quantity) -> Quantity {
-    let choices = quantity.choices();
-    let symbols = || choices.iter().flat_map(|sum| &sum.0).flat_map(|term| &term.0);
+    let polynomials = quantity.polynomials();
+    let factors = polynomials.iter().flat_map(Polynomial::factors);
     let insides: Vec<&Rc<Quantity>> =
-        symbols().filter_map(|symbol| if let Symbol::Log(inside) = symbol { Some(inside) } else { None }).collect();
-    let covers = |large: &Quantity, small: &Quantity| {
-        let (mine, theirs) = (large.symbols(), small.symbols());
-        mine.iter().all(|symbol| theirs.contains(symbol))
-            && small.choices().iter().all(|sum| large.choices().iter().any(|other| sum.is_within(other)))
+        factors.filter_map(|symbol| if let Symbol::Log(inside) = symbol { Some(inside) } else { None }).collect();
+
+    let widen_symbol = |symbol: &Symbol| {
+        let Symbol::Log(inside) = symbol else { return symbol.clone() };
+        let widest = insides.iter().fold(inside, |widest, other| if covers(other, widest) { other } else { widest });
+        Symbol::Log(widest.clone())
     };
-    let widened = |symbol: &Symbol| match symbol {
-        Symbol::Log(inside) => Symbol::Log(
-            insides.iter().fold(inside, |best, other| if covers(other, best) { other } else { best }).clone(),
-        ),
-        other => other.clone(),
+    let widen_monomial = |monomial: &Monomial| Monomial {
+        factors: monomial.factors.iter().map(widen_symbol).collect(),
+        coefficient: monomial.coefficient,
     };
-    let each = |sum: &Sum| {
-        let terms = sum.0.iter().map(|(product, coefficient)| (product.iter().map(widened).collect(), *coefficient));
-        Sum::default().merged(terms, |a, b| a + b)
+    let widen = |polynomial: &Polynomial| {
+        Polynomial::default().merged(polynomial.monomials.iter().map(widen_monomial), |a, b| a + b)
     };
-    Quantity::largest(choices.iter().map(each))
+    Quantity::largest(polynomials.iter().map(widen))
+}
+
+/// Whether `large` is at least `small`, and brings in no other symbol.
+fn covers(large: &Quantity, small: &Quantity) -> bool {
+    let known = small.symbols();
+    let is_covered = |polynomial: &Polynomial| large.polynomials().iter().any(|other| polynomial.is_within(other));
+    large.symbols().iter().all(|symbol| known.contains(symbol)) && small.polynomials().iter().all(is_covered)
 }
 
 fn power(factor: &str, exponent: usize) -> String {

@@ -32,14 +32,18 @@ pub(super) enum Rule {
     Floor,
     Ceil,
     Gcd,
+    /// A number with as many nodes as another, as `uniquify` gives.
     Copy,
     Length,
     Push,
     Pop,
     Repeat,
+    /// Any value of a map, or `none`.
     SomeValue,
+    /// `reduce`.
     BalancedTree,
     RunningProduct,
+    /// A running product with one more factor.
     Extended,
     ProductSoFar,
 }
@@ -67,12 +71,18 @@ const RULES: [(&str, Rule, usize); 15] = [
 pub(super) struct Bounds {
     /// The arguments whose nodes the result is made from.
     pub sources: Vec<Formula>,
-    /// The argument whose sign it takes, and whether it rounds it too.
-    pub asks: Option<(Formula, bool)>,
+    pub asks: Option<Asks>,
     /// What it adds, and bounds on the figures of its result, by name.
     pub figures: Vec<(Name, Formula)>,
     /// Kept fields of the result that are arguments.
     pub given: Vec<(Name, Formula)>,
+}
+
+/// The argument whose sign a native takes.
+pub(super) struct Asks {
+    pub operand: Formula,
+    /// Whether it rounds it too.
+    pub is_rounding: bool,
 }
 
 pub(super) enum Formula {
@@ -133,15 +143,15 @@ impl Reader<'_> {
     }
 
     fn name(&self, id: ExprId) -> Option<&str> {
-        matches!(self.tree[id].0, Expression::Name).then(|| self.spell(self.tree[id].1))
+        let (expression, span) = &self.tree[id];
+        matches!(expression, Expression::Name).then(|| self.spell(*span))
     }
 
     fn call(&self, id: ExprId) -> Option<(&str, Vec<Formula>)> {
         let Expression::Call(callee, arguments) = &self.tree[id].0 else { return None };
-        Some((
-            self.name(*callee)?,
-            arguments.iter().map(|argument| self.formula(argument.value)).collect::<Option<_>>()?,
-        ))
+        let name = self.name(*callee)?;
+        let operands = arguments.iter().map(|argument| self.formula(argument.value)).collect::<Option<_>>()?;
+        Some((name, operands))
     }
 
     fn statement(&self, clauses: &[tree::Statement]) -> Option<Statement> {
@@ -159,7 +169,7 @@ impl Reader<'_> {
                 (_, Some("on_demand"), _) => return Some(Statement::OnDemand),
                 (_, Some("nothing"), _) => return Some(Statement::Bounds(Bounds::default())),
                 (.., Some((name, operands)))
-                    if let Some(&(_, rule, count)) = RULES.iter().find(|rule| rule.0 == name) =>
+                    if let Some(&(_, rule, count)) = RULES.iter().find(|(known, ..)| *known == name) =>
                 {
                     return (operands.len() == count).then_some(Statement::Rule(rule, operands));
                 }
@@ -187,7 +197,7 @@ impl Reader<'_> {
                 _ => match self.call(id)? {
                     ("from", sources) => bounds.sources = sources,
                     (word @ ("asks" | "rounds"), mut operands) => {
-                        bounds.asks = Some((operands.pop()?, word == "rounds"))
+                        bounds.asks = Some(Asks { operand: operands.pop()?, is_rounding: word == "rounds" })
                     }
                     _ => return None,
                 },
@@ -212,7 +222,8 @@ impl Reader<'_> {
             }
             _ => {
                 let (name, mut operands) = self.call(id)?;
-                Formula::Apply(FUNCTIONS.iter().find(|function| function.0 == name)?.1, operands.pop()?.into())
+                let &(_, function) = FUNCTIONS.iter().find(|(known, _)| *known == name)?;
+                Formula::Apply(function, operands.pop()?.into())
             }
         })
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::quantity::{Measure, Quantity, Symbol};
+use super::quantity::{InputId, Measure, Quantity, Symbol};
 use crate::check::program::{FunctionId, Meaning, Program, Slot};
 use crate::syntax::source::Location;
 
@@ -14,6 +14,7 @@ use crate::syntax::source::Location;
 pub(super) struct Input {
     pub function: FunctionId,
     pub parameter: usize,
+    /// The way from the whole argument down to the part.
     pub steps: Vec<Step>,
     /// As a program would write it: `atlas.p`, `len(rows[i])`.
     pub name: String,
@@ -60,9 +61,7 @@ pub(super) enum About {
     Result { figure: Rc<str>, native: Rc<str> },
 }
 
-pub(super) type InputId = usize;
-pub(super) type UnknownId = usize;
-
+/// Each symbol is entered once, so the same thing has the same letter in every formula.
 #[derive(Default)]
 pub(super) struct Symbols {
     pub inputs: IndexSet<Input, FxBuildHasher>,
@@ -71,11 +70,14 @@ pub(super) struct Symbols {
 
 impl Symbols {
     pub fn input(&mut self, input: Input) -> InputId {
-        self.inputs.insert_full(input).0
+        let (id, _) = self.inputs.insert_full(input);
+        id
     }
 
+    /// A symbol for a number that has no formula. It bounds that number by definition.
     pub fn name(&mut self, about: About, at: Location) -> Quantity {
-        Symbol::Unknown(self.unknowns.insert_full(Unknown { about, at }).0).into()
+        let (id, _) = self.unknowns.insert_full(Unknown { about, at });
+        Symbol::Unknown(id).into()
     }
 }
 
@@ -120,7 +122,10 @@ impl Unknown {
 /// A comprehension builds its list in a variable that has no name.
 fn variable_name(program: &Program, owner: Option<FunctionId>, slot: Slot) -> String {
     let place_of = |owner: Option<FunctionId>| owner.map(|function| program[function].at);
-    let is_it = |meaning: Meaning| matches!(meaning, Meaning::Variable(variable) if variable.slot == slot && place_of(variable.owner) == place_of(owner));
+    let is_it = |meaning: Meaning| match meaning {
+        Meaning::Variable(variable) => variable.slot == slot && place_of(variable.owner) == place_of(owner),
+        _ => false,
+    };
     let definition = program.definitions.iter().find(|definition| is_it(definition.meaning));
     definition.map_or_else(|| "what is built".into(), |definition| format!("`{}`", definition.name))
 }

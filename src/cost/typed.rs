@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use super::Analyzer;
-use super::ints::Int;
+use super::analyzer::Analyzer;
 use super::quantity::Quantity;
 use super::symbols::Step;
 use super::value::{Envelope, Value};
@@ -35,13 +34,19 @@ pub(super) enum Piece {
 /// The way from a whole value down to a piece of it.
 #[derive(Default)]
 pub(super) struct Route {
-    /// Each step, with the text that a program would add for it.
-    pub steps: Vec<(Step, Rc<str>)>,
+    pub steps: Vec<RouteStep>,
     /// How many of the steps lead to the innermost `extern struct`.
     pub to_object: usize,
     /// Values for the kept fields of these names.
     pub given: Vec<(Rc<str>, Value)>,
+    /// How many pieces of the whole value have been spelled out so far.
     pieces: usize,
+}
+
+pub(super) struct RouteStep {
+    pub step: Step,
+    /// What a program would add for it, as `.x` or `[i]`.
+    pub text: Rc<str>,
 }
 
 impl Route {
@@ -51,25 +56,27 @@ impl Route {
 
     /// How many lists the piece lies in.
     pub fn depth(&self) -> usize {
-        self.steps.iter().filter(|(step, _)| *step == Step::Item).count()
+        self.steps.iter().filter(|step| step.step == Step::Item).count()
+    }
+
+    /// Whether the piece is the length of a list.
+    pub fn is_length(&self) -> bool {
+        self.steps.last().is_some_and(|last| last.step == Step::Length)
     }
 }
 
+/// Gives bounds on one piece.
 pub(super) type Fill<'r, 'a> = &'r mut dyn FnMut(&mut Analyzer<'a>, Piece, &Route) -> Envelope;
 
 impl<'a> Analyzer<'a> {
     /// Some one thing of type `ty` out of an envelope. Which one may change from round to round.
     pub(super) fn pick(&mut self, envelope: &Envelope, ty: &Type) -> Value {
         let level = self.level;
-        self.of_type(ty, level, &mut Route::default(), &mut |this, piece, route| {
-            let is_length = route.steps.last().is_some_and(|(step, _)| *step == Step::Length);
-            match piece {
-                Piece::Count if is_length => Envelope::count(envelope.length.clone()),
-                Piece::Count | Piece::Int => envelope.clone(),
-                Piece::Real | Piece::Contents { .. } => Envelope {
-                    reals: envelope.reals.map(|term| this.terms.choice(vec![term], level)),
-                    ..envelope.clone()
-                },
+        self.of_type(ty, level, &mut Route::default(), &mut |this, piece, route| match piece {
+            Piece::Count if route.is_length() => Envelope::count(envelope.length.clone()),
+            Piece::Count | Piece::Int => envelope.clone(),
+            Piece::Real | Piece::Contents { .. } => {
+                Envelope { reals: envelope.reals.map(|term| this.terms.choice(vec![term], level)), ..envelope.clone() }
             }
         })
     }
@@ -87,28 +94,22 @@ impl<'a> Analyzer<'a> {
             }
             Type::Int => Value::Int(fill(self, Piece::Int, route).as_int(false, level)),
             Type::Compound(Former::Optional, inner) => Value::Maybe(self.of_type(&inner[0], level, route, fill).into()),
-            Type::Compound(Former::Tuple, parts) => Value::record(parts.iter().enumerate().map(|(index, part)| {
-                self.below(Step::Field(index), format!(".{index}"), route, |this, route| {
-                    this.of_type(part, level, route, fill)
-                })
-            })),
+            Type::Compound(Former::Tuple, parts) => {
+                let fields = parts.iter().enumerate().map(|(index, part)| (format!(".{index}"), part));
+                self.record_of_types(fields, level, route, fill)
+            }
             Type::Compound(Former::List, item) => self.list_of_type(&item[0], level, route, fill),
             Type::Compound(Former::Map, columns) => Value::record(columns.iter().enumerate().map(|(index, item)| {
                 self.below(Step::Field(index), "", route, |this, route| this.list_of_type(item, level, route, fill))
             })),
             Type::Compound(Former::RunningProduct, item) => {
                 let parts = [Type::list(item[0].clone()), Type::Any, item[0].clone()];
-                Value::record(parts.iter().enumerate().map(|(index, part)| {
-                    self.below(Step::Field(index), "", route, |this, route| this.of_type(part, level, route, fill))
-                }))
+                self.record_of_types(parts.iter().map(|part| (String::new(), part)), level, route, fill)
             }
             Type::Struct(id, _) if program[*id].is_extern => self.object_of_type(*id, level, route, fill),
             Type::Struct(id, _) if route.pieces < MAX_PIECES && !self.is_recursive(*id) => {
-                Value::record(program[*id].fields.iter().enumerate().map(|(index, field)| {
-                    self.below(Step::Field(index), format!(".{}", field.name), route, |this, route| {
-                        this.of_type(&field.ty, level, route, fill)
-                    })
-                }))
+                let fields = program[*id].fields.iter().map(|field| (format!(".{}", field.name), &field.ty));
+                self.record_of_types(fields, level, route, fill)
             }
             shapeless => {
                 let has_reals = !matches!(shapeless, Type::Struct(..)) || may_hold_reals(program, shapeless);
@@ -117,6 +118,7 @@ impl<'a> Analyzer<'a> {
         }
     }
 
+    /// Builds a part, with the route one step longer meanwhile.
     fn below<T>(
         &mut self,
         step: Step,
@@ -124,10 +126,23 @@ impl<'a> Analyzer<'a> {
         route: &mut Route,
         build: impl FnOnce(&mut Self, &mut Route) -> T,
     ) -> T {
-        route.steps.push((step, text.into()));
+        route.steps.push(RouteStep { step, text: text.into() });
         let built = crate::syntax::deeper(|| build(self, route));
         route.steps.pop();
         built
+    }
+
+    /// Each field comes as the text that selects it, and its type.
+    fn record_of_types<'t>(
+        &mut self,
+        fields: impl Iterator<Item = (String, &'t Type)>,
+        level: u32,
+        route: &mut Route,
+        fill: Fill<'_, 'a>,
+    ) -> Value {
+        Value::record(fields.enumerate().map(|(index, (text, ty))| {
+            self.below(Step::Field(index), text, route, |this, route| this.of_type(ty, level, route, fill))
+        }))
     }
 
     fn contents_of(&mut self, piece: Piece, level: u32, route: &Route, fill: Fill<'_, 'a>) -> Value {
@@ -169,11 +184,9 @@ impl<'a> Analyzer<'a> {
     /// Whether a struct can hold its own kind.
     pub(super) fn is_recursive(&mut self, id: StructId) -> bool {
         let program = self.program;
-        *self.memory.recursive_structs.entry(id).or_insert_with(|| {
-            let mut fields = program[id].fields.iter();
-            fields
-                .any(|field| holds(program, &field.ty, &|part| matches!(part, Type::Struct(inner, _) if *inner == id)))
-        })
+        let is_itself = |part: &Type| matches!(part, Type::Struct(inner, _) if *inner == id);
+        let holds_itself = || program[id].fields.iter().any(|field| holds(program, &field.ty, &is_itself));
+        *self.memory.recursive_structs.entry(id).or_insert_with(holds_itself)
     }
 }
 
@@ -184,7 +197,8 @@ fn may_hold_reals(program: &Program, ty: &Type) -> bool {
 
 /// Whether a type, or that of any part of its values, passes a test.
 pub(super) fn holds(program: &Program, ty: &Type, test: &dyn Fn(&Type) -> bool) -> bool {
-    let (mut pending, mut seen) = (vec![ty], rustc_hash::FxHashSet::default());
+    let mut pending = vec![ty];
+    let mut seen = rustc_hash::FxHashSet::default();
     while let Some(ty) = pending.pop() {
         match program.unifier.shallow(ty) {
             part if test(part) => return true,
@@ -196,16 +210,4 @@ pub(super) fn holds(program: &Program, ty: &Type, test: &dyn Fn(&Type) -> bool) 
         }
     }
     false
-}
-
-impl Envelope {
-    /// An Int of at most this size.
-    pub fn count(size: Quantity) -> Envelope {
-        Envelope { ints: Some([size.clone(), super::ints::bits_of(&size)]), ..Envelope::EMPTY }
-    }
-
-    pub fn as_int(&self, is_natural: bool, level: u32) -> Int {
-        let [size, bits] = self.ints.clone().unwrap_or([Quantity::ZERO; 2]);
-        Int::bounded(size, bits, is_natural, level)
-    }
 }

@@ -1,4 +1,6 @@
 //! The analyzer's allowance of steps. It does not depend on how long the program would run.
+//!
+//! It only chooses between following code and bounding it. Both are sound, so running out costs precision and nothing else.
 
 /// The steps in which calls are followed: for one top-level statement, for one function by itself, and in all.
 /// Loops are followed round by round for a quarter of the first two.
@@ -16,17 +18,20 @@ const GRACE_STEPS: u64 = 2_000;
 
 #[derive(Default)]
 pub(super) struct Work {
+    /// All the steps so far. One is about the work of following one node.
     pub steps: u64,
     /// The part of them spent on following loops round by round.
     pub unrolled: u64,
+    /// The part spent on functions by themselves.
     in_functions: u64,
-    pub task: Task,
+    task: Task,
 }
 
 /// One statement or function that is being analysed.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Task {
-    pub began: u64,
+    /// The count of steps from which it is charged.
+    began: u64,
     allowance: u64,
 }
 
@@ -36,6 +41,7 @@ impl Work {
         self.begin(STATEMENT_STEPS)
     }
 
+    /// Begins a function whose formulas may never be looked at. Gives the task that it interrupts.
     pub fn begin_quick(&mut self) -> Task {
         self.begin(if self.in_functions < TOTAL_FUNCTION_STEPS { FUNCTION_STEPS } else { LEAST_FUNCTION_STEPS })
     }
@@ -60,14 +66,26 @@ impl Work {
         self.steps - self.task.began
     }
 
+    /// Gives steps back to the current task.
+    pub fn refund(&mut self, steps: u64) {
+        self.task.began += steps;
+    }
+
+    /// Undoes a refund.
+    pub fn charge(&mut self, steps: u64) {
+        self.task.began -= steps;
+    }
+
     fn allowed(&self, is_total_spent: bool) -> u64 {
         if is_total_spent { self.task.allowance.min(LEAST_STEPS) } else { self.task.allowance }
     }
 
+    /// Whether a call may be followed, or a list be gone through item by item.
     pub fn may_inline(&self) -> bool {
         self.used() < self.allowed(self.is_spent())
     }
 
+    /// Whether a call that has no good summary may still be followed.
     pub fn may_overrun(&self) -> bool {
         self.used() < 2 * self.allowed(self.is_spent()) + GRACE_STEPS
     }
@@ -82,6 +100,7 @@ impl Work {
         self.task.allowance < STATEMENT_STEPS && !self.may_unroll()
     }
 
+    /// Whether a loop may be followed for one more round.
     pub fn may_unroll(&self) -> bool {
         self.used() < self.allowed(self.unrolled >= TOTAL_UNROLLED_STEPS) / 4
     }
