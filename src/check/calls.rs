@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::context::Context;
+use super::context::{Context, Obligation};
 use super::program::*;
 use super::types::{Bound, Former, Generic, Type};
 use crate::syntax::diagnostic::Diagnostic;
@@ -11,14 +11,24 @@ use crate::syntax::tree::{Argument, ExprId, Expression};
 
 /// The types that a function's generics stand for at one use.
 #[derive(Default)]
-pub(super) struct Instance(Vec<(Rc<Generic>, Type)>);
+pub(super) struct Instance {
+    arguments: Vec<TypeArgument>,
+}
+
+struct TypeArgument {
+    generic: Rc<Generic>,
+    ty: Type,
+}
 
 impl Instance {
+    /// Type parameters are told apart by identity, since two functions may give theirs the same name.
+    fn position(&self, generic: &Rc<Generic>) -> Option<usize> {
+        self.arguments.iter().position(|argument| Rc::ptr_eq(&argument.generic, generic))
+    }
+
     pub fn apply(&self, ty: &Type) -> Type {
         ty.substituted(&|part| match part {
-            Type::Generic(generic) => {
-                self.0.iter().find(|entry| Rc::ptr_eq(&entry.0, generic)).map(|entry| entry.1.clone())
-            }
+            Type::Generic(generic) => self.position(generic).map(|index| self.arguments[index].ty.clone()),
             _ => None,
         })
     }
@@ -34,22 +44,17 @@ struct Given {
 
 impl Context<'_> {
     pub(super) fn call(&mut self, callee: ExprId, arguments: &[Argument], span: Span) -> NodeId {
-        let mut given: Vec<Given> =
-            arguments.iter().map(|x| Given { name: x.name, value: x.value, checked: None }).collect();
+        let mut given: Vec<Given> = arguments
+            .iter()
+            .map(|argument| Given { name: argument.name, value: argument.value, checked: None })
+            .collect();
         let (definition, name) = match self.tree[callee] {
             (Expression::Name, name) => (self.look_up_callable(name), name),
             (Expression::Field(base, name), whole) => match self.module_named(base) {
                 Some(module) => (self.look_up_in(module, name), name),
                 None => {
                     let receiver = self.expression(base, None);
-                    let holds_function = |field: &Parameter| {
-                        *field.name == *self.spell(name) && field.ty.parts_of(Former::Function).is_some()
-                    };
-                    let is_field = match self.type_of(receiver) {
-                        Type::Struct(id, _) => self.program[id].fields.iter().any(holds_function),
-                        _ => self.spell(name).starts_with(|c: char| c.is_ascii_digit()),
-                    };
-                    if is_field {
+                    if self.names_callable_field(receiver, name) {
                         let function = self.field(receiver, name, whole);
                         return self.call_value(function, given, span);
                     }
@@ -62,6 +67,26 @@ impl Context<'_> {
                 return self.call_value(function, given, span);
             }
         };
+        self.call_named(definition, name, given, span)
+    }
+
+    /// Whether `receiver.name(...)` calls a function that a field holds, and is not `name(receiver, ...)`.
+    fn names_callable_field(&self, receiver: NodeId, name: Span) -> bool {
+        let name = self.spell(name);
+        let holds_function = |field: &Parameter| *field.name == *name && field.ty.parts_of(Former::Function).is_some();
+        match self.type_of(receiver) {
+            Type::Struct(id, _) => self.program[id].fields.iter().any(holds_function),
+            _ => name.starts_with(|c: char| c.is_ascii_digit()),
+        }
+    }
+
+    fn call_named(
+        &mut self,
+        definition: Option<DefinitionId>,
+        name: Span,
+        mut given: Vec<Given>,
+        span: Span,
+    ) -> NodeId {
         match definition.map(|id| self.program[id].meaning) {
             Some(Meaning::Function(function)) => {
                 let function = self.variant_for(function, &mut given);
@@ -69,8 +94,9 @@ impl Context<'_> {
             }
             Some(Meaning::Struct(id)) if !self.program[id].is_extern => {
                 let Struct { name, fields, .. } = &self.program[id];
-                let (name, fields) = (name.clone(), fields.clone());
-                let node = self.arguments(&name, &fields, &mut Instance::default(), given, span);
+                let name = name.clone();
+                let fields = fields.clone();
+                let node = self.arguments(&name, &fields, &Instance::default(), given, span);
                 self.add(
                     node.map_or(Node::Error, |values| Node::Record(Some(id), values)),
                     Type::Struct(id, name),
@@ -151,7 +177,7 @@ impl Context<'_> {
     fn call_value(&mut self, function: NodeId, given: Vec<Given>, span: Span) -> NodeId {
         let ty = self.known_type(function);
         let signature = ty.parts_of(Former::Function).and_then(<[Type]>::split_last);
-        let Some((result, parameters)) = signature.filter(|signature| signature.1.len() == given.len()) else {
+        let Some((result, parameters)) = signature.filter(|(_, parameters)| parameters.len() == given.len()) else {
             let arguments = given.iter().map(|argument| self.given(argument, None)).collect();
             match signature {
                 _ if ty == Type::Error => {}
@@ -171,43 +197,49 @@ impl Context<'_> {
         self.add(Node::CallValue(function, arguments), result.clone(), span)
     }
 
+    /// Gives each type parameter a new unknown, whose bound is checked later.
     pub(super) fn instantiate(&mut self, function: FunctionId, span: Span) -> Instance {
-        let generics = self.program[function].generics.clone();
-        let instance = Instance(generics.into_iter().map(|generic| (generic, self.fresh())).collect());
-        let bounded = instance.0.iter().filter_map(|(generic, ty)| Some((generic.bound?, ty.clone(), function, span)));
-        self.bounds.extend(bounded);
-        instance
+        let mut arguments = Vec::new();
+        for generic in self.program[function].generics.clone() {
+            let ty = self.fresh();
+            if let Some(bound) = generic.bound {
+                self.obligations.push(Obligation { bound, ty: ty.clone(), function, span });
+            }
+            arguments.push(TypeArgument { generic, ty });
+        }
+        Instance { arguments }
     }
 
     /// Checks the bounds of all uses of generic functions, once inference has settled their types.
     pub(super) fn check_bounds(&mut self) {
-        for (bound, ty, function, span) in std::mem::take(&mut self.bounds) {
+        for Obligation { bound, ty, function, span } in std::mem::take(&mut self.obligations) {
             let ty = self.program.unifier.resolve(&ty);
-            if let Some((.., wanted)) = Bound::ALL.iter().find(|entry| entry.1 == bound && !bound.admits(&ty)) {
-                self.report(
-                    span,
-                    Diagnostic::error(format!("`{}` needs {wanted}, found {ty}", self.program[function].name)),
-                );
+            if !bound.admits(&ty) {
+                let message = format!("`{}` needs {}, found {ty}", self.program[function].name, bound.description());
+                self.report(span, Diagnostic::error(message));
             }
         }
     }
 
     fn call_function(&mut self, function: FunctionId, given: Vec<Given>, span: Span) -> NodeId {
         let Function { name, parameters, result, .. } = &self.program[function];
-        let (name, parameters, declared) = (name.clone(), parameters.clone(), result.clone());
+        let name = name.clone();
+        let parameters = parameters.clone();
+        let declared = result.clone();
         if &*name == "print" && self.program.is_standard(self.program[function].at.file) {
             return self.print(function, &given, span);
         }
-        let mut instance = self.instantiate(function, span);
-        let node = self.arguments(&name, &parameters, &mut instance, given, span);
+        let instance = self.instantiate(function, span);
+        let node = self.arguments(&name, &parameters, &instance, given, span);
         let result = self.program.unifier.resolve(&instance.apply(&declared));
         let call = self.add(node.map_or(Node::Error, |arguments| Node::Call(function, arguments)), result, span);
         self.with_type_arguments(call, instance)
     }
 
     pub(super) fn with_type_arguments(&mut self, node: NodeId, instance: Instance) -> NodeId {
-        if !instance.0.is_empty() {
-            self.program.type_arguments.insert(node, instance.0.into_iter().map(|(_, ty)| ty).collect());
+        if !instance.arguments.is_empty() {
+            let types = instance.arguments.into_iter().map(|argument| argument.ty).collect();
+            self.program.type_arguments.insert(node, types);
         }
         node
     }
@@ -233,37 +265,21 @@ impl Context<'_> {
         &mut self,
         callee: &str,
         parameters: &[Parameter],
-        instance: &mut Instance,
+        instance: &Instance,
         given: Vec<Given>,
         span: Span,
     ) -> Option<Vec<NodeId>> {
-        let Some(mut placed) = self.place_arguments(callee, parameters, &given, span) else {
+        let Some(mut placed) = self.match_arguments(callee, parameters, &given, span) else {
             given.iter().for_each(|argument| _ = self.given(argument, None));
             return None;
         };
-        // Closures go last, when the other arguments have said what their parameters are.
-        let mut lower_bounds = vec![Type::Never; instance.0.len()];
-        for (argument, parameter) in placed.iter_mut().zip(parameters) {
-            if let Some(argument) =
-                argument.as_mut().filter(|x| !matches!(self.tree[x.value].0, Expression::Closure(..)))
-            {
-                let is_generic = parameter.ty.contains(&|part| matches!(part, Type::Generic(_)));
-                let node = self.given(argument, Some(&parameter.ty).filter(|_| !is_generic));
-                argument.checked = Some(node);
-                self.gather(&parameter.ty, &self.type_of(node), instance, &mut lower_bounds);
-            }
-        }
-        for ((generic, unknown), mut ty) in instance.0.iter().zip(lower_bounds).filter(|(_, ty)| *ty != Type::Never) {
-            if generic.bound == Some(Bound::Vector) {
-                ty = ty.substituted(&|part| (*part == Type::Int).then_some(Type::Real));
-            }
-            _ = self.program.unifier.unify(unknown, &ty);
-        }
+        self.infer_type_arguments(&mut placed, parameters, instance);
+
         let mut nodes = Vec::new();
         for (argument, parameter) in placed.iter().zip(parameters) {
             let wanted = self.program.unifier.resolve(&instance.apply(&parameter.ty));
             nodes.push(match argument {
-                Some(argument) if parameter.is_mutable => self.place_argument(argument, &wanted),
+                Some(argument) if parameter.is_mutable => self.var_argument(argument, &wanted),
                 Some(argument) => {
                     let node = self.given(argument, Some(&wanted));
                     Some(self.convert(node, &wanted))
@@ -274,7 +290,31 @@ impl Context<'_> {
         nodes.into_iter().collect()
     }
 
-    fn place_argument(&mut self, argument: &Given, wanted: &Type) -> Option<NodeId> {
+    /// Checks all arguments but closures, and gives each type parameter the narrowest type that fits them. Closures go
+    /// last, when the other arguments have said what their parameters are.
+    fn infer_type_arguments(&mut self, placed: &mut [Option<Given>], parameters: &[Parameter], instance: &Instance) {
+        let mut lower_bounds = vec![Type::Never; instance.arguments.len()];
+        for (argument, parameter) in placed.iter_mut().zip(parameters) {
+            let Some(argument) = argument else { continue };
+            if matches!(self.tree[argument.value], (Expression::Closure(..), _)) {
+                continue;
+            }
+            let is_generic = parameter.ty.contains(&|part| matches!(part, Type::Generic(_)));
+            let node = self.given(argument, (!is_generic).then_some(&parameter.ty));
+            argument.checked = Some(node);
+            self.gather(&parameter.ty, &self.type_of(node), instance, &mut lower_bounds);
+        }
+
+        for (argument, mut ty) in instance.arguments.iter().zip(lower_bounds).filter(|(_, ty)| *ty != Type::Never) {
+            if argument.generic.bound == Some(Bound::Vector) {
+                ty = ty.substituted(&|part| (*part == Type::Int).then_some(Type::Real));
+            }
+            _ = self.program.unifier.unify(&argument.ty, &ty);
+        }
+    }
+
+    /// The argument for a `var` parameter. It is written to as well as read, so its type must match both ways.
+    fn var_argument(&mut self, argument: &Given, wanted: &Type) -> Option<NodeId> {
         let place = self.given(argument, Some(wanted));
         let variable = self.mutable_root(argument.value, place)?;
         if self.widen_variable(variable, place, wanted) {
@@ -283,10 +323,8 @@ impl Context<'_> {
         let found = self.type_of(place);
         if self.program.unifier.unify(&found, wanted).is_err() {
             let [wanted, found] = self.program.contrast([wanted, &found]);
-            self.report(
-                self.span_of(place),
-                Diagnostic::error(format!("expected a variable of type {wanted}, found {found}")),
-            );
+            let error = Diagnostic::error(format!("expected a variable of type {wanted}, found {found}"));
+            self.report(self.span_of(place), error);
         } else if let Ok(Some(change)) = self.program.unifier.convert(wanted, &found) {
             self.program.given_back.insert(place, change.into());
         }
@@ -297,7 +335,7 @@ impl Context<'_> {
     fn gather(&mut self, declared: &Type, found: &Type, instance: &Instance, lower_bounds: &mut [Type]) {
         match (declared, found) {
             (Type::Generic(generic), _) => {
-                if let Some(index) = instance.0.iter().position(|entry| Rc::ptr_eq(&entry.0, generic))
+                if let Some(index) = instance.position(generic)
                     && let Ok(joined) = self.program.unifier.join(&lower_bounds[index], found)
                 {
                     lower_bounds[index] = joined;
@@ -312,7 +350,7 @@ impl Context<'_> {
     }
 
     /// Which argument goes with each parameter. A parameter without one has a default.
-    fn place_arguments(
+    fn match_arguments(
         &mut self,
         callee: &str,
         parameters: &[Parameter],
@@ -321,7 +359,7 @@ impl Context<'_> {
     ) -> Option<Vec<Option<Given>>> {
         let mut placed = vec![None; parameters.len()];
         for (position, argument) in given.iter().enumerate() {
-            let at = argument.name.unwrap_or(self.tree[argument.value].1);
+            let at = argument.name.unwrap_or(self.written_at(argument.value));
             let index = match argument.name.map(|name| self.spell(name)) {
                 Some(name) => parameters.iter().position(|parameter| &*parameter.name == name).ok_or_else(|| {
                     let names = parameters.iter().map(|parameter| &*parameter.name);
@@ -344,13 +382,14 @@ impl Context<'_> {
                 return None;
             }
         }
+
+        let mut pairs = parameters.iter().zip(&placed);
         if let Some((parameter, _)) =
-            parameters.iter().zip(&placed).find(|(x, argument)| argument.is_none() && x.default.is_none())
+            pairs.find(|(parameter, argument)| argument.is_none() && parameter.default.is_none())
         {
-            self.report(
-                span,
-                Diagnostic::error(format!("`{callee}` needs an argument for `{}: {}`", parameter.name, parameter.ty)),
-            );
+            let error =
+                Diagnostic::error(format!("`{callee}` needs an argument for `{}: {}`", parameter.name, parameter.ty));
+            self.report(span, error);
             return None;
         }
         Some(placed)

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::optionals::Opening;
+use super::absent::explain_absence;
 use super::program::*;
 use super::types::{Bound, Former, Generic, MAX_TYPE_SIZE, Type};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{FileId, Location, Span};
-use crate::syntax::tree::{Pattern, PatternId, Tree};
+use crate::syntax::tree::{ExprId, Expression, Pattern, PatternId, Tree};
 
 /// More errors than this in one file say nothing new.
 const MAX_ERRORS: usize = 200;
@@ -22,13 +22,49 @@ pub(super) struct Imports {
     pub is_standard: bool,
 }
 
+/// How far a module's nested optionals are opened.
+pub(super) enum Opening {
+    OneLayer,
+    /// The expressions at these places lose one layer, and the others lose all.
+    AllLayersExcept(Vec<Span>),
+}
+
 /// A function or closure whose body is being checked, or the top level.
 pub(super) struct Frame {
     pub function: Option<FunctionId>,
     pub result: Option<Type>,
-    /// Each captured variable, with its slots outside and inside.
-    pub captures: Vec<(DefinitionId, Slot, Slot)>,
+    pub captures: Vec<Capture>,
+    /// How many loops a `break` here could leave.
     pub loops: usize,
+}
+
+/// A variable that a closure captures, with its slots in the enclosing frame and in the closure's own.
+pub(super) struct Capture {
+    variable: DefinitionId,
+    pub outside: Slot,
+    pub inside: Slot,
+}
+
+/// A bound that one use of a generic function must meet, once its type argument is settled.
+pub(super) struct Obligation {
+    pub bound: Bound,
+    pub ty: Type,
+    pub function: FunctionId,
+    pub span: Span,
+}
+
+/// How to undo a local definition.
+struct Shadowed {
+    name: Rc<str>,
+    previous: Option<DefinitionId>,
+}
+
+/// A block whose names are in scope.
+#[derive(Default)]
+struct OpenBlock {
+    /// How many definitions were to be undone when it began.
+    first_shadowed: usize,
+    span: Span,
 }
 
 impl Frame {
@@ -53,20 +89,21 @@ pub(super) struct Context<'a> {
     pub tree: &'a Tree,
     pub is_standard: bool,
     pub diagnostics: Vec<Diagnostic>,
-    /// Every name in scope. `shadowed` says how to undo each local definition, and `blocks` where each open block began.
+    /// Every name in scope.
     pub scope: Scope,
-    shadowed: Vec<(Rc<str>, Option<DefinitionId>)>,
-    blocks: Vec<(usize, Span)>,
+    shadowed: Vec<Shadowed>,
+    blocks: Vec<OpenBlock>,
     pub frames: Vec<Frame>,
+    /// The type parameters of the function that is being checked.
     pub generics: Vec<Rc<Generic>>,
     /// The wider types that variables were found to need, by where they are defined.
     pub widened: &'a mut FxHashMap<u32, Type>,
+    /// It is false in the last pass, where a variable that is still too narrow is an error.
     pub may_widen: bool,
     pub opening: &'a Opening,
     /// The nested optionals that have been opened.
     pub nested_optionals: Vec<Span>,
-    /// The bounds that uses of generic functions must meet.
-    pub bounds: Vec<(Bound, Type, FunctionId, Span)>,
+    pub obligations: Vec<Obligation>,
     pub needs_another_pass: bool,
     /// Whether some import failed, which explains any unknown name.
     pub lacks_import: bool,
@@ -96,7 +133,7 @@ impl<'a> Context<'a> {
             may_widen: true,
             opening,
             nested_optionals: Vec::new(),
-            bounds: Vec::new(),
+            obligations: Vec::new(),
             needs_another_pass: false,
             lacks_import: false,
         }
@@ -146,6 +183,21 @@ impl<'a> Context<'a> {
         self.program.type_of(node)
     }
 
+    /// Where an expression, a pattern or a type is written.
+    pub fn written_at<Id, T>(&self, id: Id) -> Span
+    where
+        Tree: std::ops::Index<Id, Output = (T, Span)>,
+    {
+        let (_, span) = &self.tree[id];
+        *span
+    }
+
+    /// An expression as it is written.
+    pub fn syntax(&self, id: ExprId) -> &'a Expression {
+        let (expression, _) = &self.tree[id];
+        expression
+    }
+
     pub fn span_of(&self, node: NodeId) -> Span {
         self.program[node].at.span
     }
@@ -160,41 +212,46 @@ impl<'a> Context<'a> {
 
     /// Makes `node` fit `wanted`, or reports that it does not.
     pub fn convert(&mut self, node: NodeId, wanted: &Type) -> NodeId {
-        let (found, span) = (self.program[node].ty.clone(), self.span_of(node));
+        let found = self.program[node].ty.clone();
+        let span = self.span_of(node);
         match self.program.unifier.convert(&found, wanted) {
             Ok(None) => node,
             Ok(Some(widening)) => self.add(Node::Widen(node, widening.into()), wanted.clone(), span),
             Err(_) => {
-                let (found, wanted) = (self.type_of(node), self.program.unifier.resolve(wanted));
-                let [wanted_name, found_name] = self.program.contrast([&wanted, &found]);
-                let mut error = Diagnostic::error(format!("expected {wanted_name}, found {found_name}"));
-                if (&found, &wanted) == (&Type::Real, &Type::Int) {
-                    error = error.hint("`floor` and `ceil` give Ints, and `//` divides them");
-                } else if found.parts_of(Former::Optional).is_some()
-                    && Type::flat_optional(&found) == Type::optional(wanted)
-                {
-                    error = error.hint("it may be `none`: use `if let`, `?? default`, or `!` to insist");
-                }
-                // The last expression of a block is the one at fault.
-                let mut culprit = node;
-                while let Node::Block(nodes) = &self.program[culprit].node
-                    && let Some(&last) = nodes.last()
-                {
-                    culprit = last;
-                }
-                self.report(self.span_of(culprit), error);
+                self.report_mismatch(node, wanted);
                 let error = self.add(Node::Error, Type::Error, Span::empty(span.end));
                 self.add(Node::Block(vec![node, error]), Type::Error, span)
             }
         }
     }
 
+    fn report_mismatch(&mut self, node: NodeId, wanted: &Type) {
+        let found = self.type_of(node);
+        let wanted = self.program.unifier.resolve(wanted);
+        let [wanted_name, found_name] = self.program.contrast([&wanted, &found]);
+        let mut error = Diagnostic::error(format!("expected {wanted_name}, found {found_name}"));
+        if (&found, &wanted) == (&Type::Real, &Type::Int) {
+            error = error.hint("`floor` and `ceil` give Ints, and `//` divides them");
+        } else if found.parts_of(Former::Optional).is_some() && Type::flat_optional(&found) == Type::optional(wanted) {
+            error = error.hint("it may be `none`: use `if let`, `?? default`, or `!` to insist");
+        }
+
+        // The last expression of a block is the one at fault.
+        let mut culprit = node;
+        while let Node::Block(nodes) = &self.program[culprit].node
+            && let Some(&last) = nodes.last()
+        {
+            culprit = last;
+        }
+        self.report(self.span_of(culprit), error);
+    }
+
     /// Runs `check` with a scope of its own, whose names are visible up to the end of `span`.
     pub fn scoped<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> T) -> T {
-        self.blocks.push((self.shadowed.len(), span));
+        self.blocks.push(OpenBlock { first_shadowed: self.shadowed.len(), span });
         let result = check(self);
-        let (start, _) = self.blocks.pop().unwrap_or_default();
-        for (name, previous) in self.shadowed.drain(start..).rev() {
+        let block = self.blocks.pop().unwrap_or_default();
+        for Shadowed { name, previous } in self.shadowed.drain(block.first_shadowed..).rev() {
             match previous {
                 Some(definition) => self.scope.insert(name, definition),
                 None => self.scope.remove(&name),
@@ -209,7 +266,8 @@ impl<'a> Context<'a> {
 
     /// Records a definition without bringing it into scope.
     pub fn describe(&mut self, name: Span, meaning: Meaning, ty: Type, extent: Span) -> DefinitionId {
-        let (id, at) = (DefinitionId(self.program.definitions.len() as u32), self.at(name));
+        let id = DefinitionId(self.program.definitions.len() as u32);
+        let at = self.at(name);
         let visible = Span::empty(name.start);
         self.program.definitions.push(Definition {
             name: self.spell(name).into(),
@@ -225,11 +283,12 @@ impl<'a> Context<'a> {
     }
 
     pub fn bring_into_scope(&mut self, id: DefinitionId) {
-        let block = self.blocks.last().map_or(Span { start: 0, end: u32::MAX }, |block| block.1);
+        let block = self.blocks.last().map_or(Span { start: 0, end: u32::MAX }, |block| block.span);
         let definition = &mut self.program[id];
         let start = if matches!(definition.meaning, Meaning::Variable(_)) { definition.extent.end } else { 0 };
         definition.visible = Span { start: start.min(block.end), end: block.end };
         let previous = self.scope.insert(definition.name.clone(), id);
+
         // Only functions are looked for behind a variable, so a chain of variables is skipped at once.
         let name = definition.name.clone();
         self.program[id].hides = previous.and_then(|hidden| match &self.program[hidden] {
@@ -239,7 +298,7 @@ impl<'a> Context<'a> {
             _ => Some(hidden),
         });
         if !self.blocks.is_empty() {
-            self.shadowed.push((name, previous));
+            self.shadowed.push(Shadowed { name, previous });
         }
     }
 
@@ -261,15 +320,17 @@ impl<'a> Context<'a> {
         self.new_slot_in(owner, ty)
     }
 
-    pub fn define_variable(&mut self, name: Span, ty: Type, style: Style) -> (Slot, DefinitionId) {
+    pub fn define_variable(&mut self, name: Span, ty: Type, style: Style) -> Slot {
         let Style { is_mutable, is_annotated, is_parameter, extent } = style;
-        let (slot, owner, is_top_level) = (self.new_slot(ty.clone()), self.frame().function, self.is_top_level());
+        let slot = self.new_slot(ty.clone());
+        let owner = self.frame().function;
+        let is_top_level = self.is_top_level();
         let variable = Variable { slot, owner, is_mutable, is_annotated, is_parameter, is_top_level };
         let definition = self.describe(name, Meaning::Variable(variable), ty, extent);
         if self.spell(name) != "_" {
             self.bring_into_scope(definition);
         }
-        (slot, definition)
+        slot
     }
 
     pub fn bind(&mut self, pattern: PatternId, ty: &Type, style: Style) -> Binding {
@@ -279,21 +340,20 @@ impl<'a> Context<'a> {
     fn bind_within(&mut self, pattern: PatternId, ty: &Type, style: Style, depth: usize) -> Binding {
         let (pattern, span) = &self.tree[pattern];
         let parts = match pattern {
-            Pattern::Name => return Binding::Slot(self.define_variable(*span, ty.clone(), style).0),
+            Pattern::Name => return Binding::Slot(self.define_variable(*span, ty.clone(), style)),
             Pattern::Tuple(_) if depth == 0 => {
                 self.report(*span, Diagnostic::error("this pattern is nested too deeply"));
                 return Binding::Tuple(Vec::new());
             }
             Pattern::Tuple(parts) => parts,
         };
+
         let mut types: Vec<Type> = parts.iter().map(|_| self.fresh()).collect();
         let found = self.program.unifier.resolve(ty);
         if found == Type::Error || self.program.unifier.unify(ty, &Type::tuple(types.clone())).is_err() {
             if found != Type::Error {
-                self.report(
-                    *span,
-                    Diagnostic::error(format!("this pattern needs a tuple of {}, found {found}", parts.len())),
-                );
+                let error = Diagnostic::error(format!("this pattern needs a tuple of {}, found {found}", parts.len()));
+                self.report(*span, error);
             }
             types.fill(Type::Error);
         }
@@ -314,14 +374,15 @@ impl<'a> Context<'a> {
             }
             return self.add(Node::Global(variable.slot), ty, span);
         }
+
         let home = self.frames.iter().rposition(|frame| frame.function == variable.owner).unwrap_or(0);
         let mut slot = variable.slot;
         for index in home + 1..self.frames.len() {
-            slot = match self.frames[index].captures.iter().find(|capture| capture.0 == id) {
-                Some(&(_, _, inside)) => inside,
+            slot = match self.frames[index].captures.iter().find(|capture| capture.variable == id) {
+                Some(capture) => capture.inside,
                 None => {
                     let inside = self.new_slot_in(self.frames[index].function, ty.clone());
-                    self.frames[index].captures.push((id, slot, inside));
+                    self.frames[index].captures.push(Capture { variable: id, outside: slot, inside });
                     inside
                 }
             };
@@ -357,7 +418,8 @@ impl<'a> Context<'a> {
 
     /// Resolves `module.name`.
     pub fn look_up_in(&mut self, module: ModuleId, span: Span) -> Option<DefinitionId> {
-        let (name, exports) = (self.spell(span), self.program[module].exports.clone());
+        let name = self.spell(span);
+        let exports = self.program[module].exports.clone();
         let found = exports.get(name).copied();
         match found {
             Some(definition) => self.refer(span, definition),
@@ -370,42 +432,4 @@ impl<'a> Context<'a> {
         }
         found
     }
-}
-
-/// Why the language lacks something that people look for.
-fn explain_absence(name: &str) -> Option<&'static str> {
-    Some(match name.to_lowercase().as_str() {
-        "pi" | "π" | "tau" | "τ" => {
-            "π is transcendental, and signs are decidable here only for numbers built from integers by + - * / and roots"
-        }
-        "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2" | "sine" | "exp" | "log" | "ln" => {
-            "with sines or logarithms, no method is known to decide whether a value is zero; write an angle as a vector, \
-             or take `turn(k, n)` for the point k/n of the way round the unit circle"
-        }
-        "float" | "double" | "f64" | "f32" => {
-            "there is no floating-point type, since rounding proves nothing: `Real` is exact"
-        }
-        "help" => {
-            "in the REPL, `:help` lists the commands and `:doc NAME` explains a name; `qgc doc` lists the library"
-        }
-        "exit" | "quit" => "in the REPL, `:quit` or Ctrl-D leaves; a script stops early with `fail(message)`",
-        "true" | "false" | "none" | "null" | "nil" => "the constants are `true`, `false` and `none`",
-        "some" | "unwrap" => "an optional is a plain value or `none`; `x!` insists that it is there",
-        "range" => "a range is written `0..n`",
-        "append" => "write `list.push(item)`",
-        "println" => "write `print`",
-        "str" | "to_string" | "format" => {
-            "put values into a string with braces, as in \"x is {x}\"; the type of text is `Str`"
-        }
-        "pow" => "powers are written with `^`",
-        "strip" => "write `trim`",
-        "open" | "input" => "`read(path)` gives a file's text, and `write(path, text)` replaces it",
-        "argv" => "`args()` gives the script's arguments",
-        "iter" | "collect" | "clone" | "copy" | "items" => {
-            "lists and maps are looped over as they are, and every value is a copy"
-        }
-        "list" => "a list type is written `[T]`",
-        "string" => "the type of text is `Str`",
-        _ => return None,
-    })
 }

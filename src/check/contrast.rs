@@ -10,17 +10,13 @@ impl Program {
         let is_ambiguous =
             |part: &Type| named.iter().flatten().any(|other| other != part && other.to_string() == part.to_string());
         [0, 1].map(|side| {
-            let origins: Vec<String> = (named[side].iter().filter(|part| is_ambiguous(part)))
-                .map(|part| match self.origin(part) {
-                    origin if part == types[side] => origin,
-                    origin => format!("{part} is {origin}"),
-                })
-                .collect();
-            if origins.is_empty() {
-                types[side].to_string()
-            } else {
-                format!("{} ({})", types[side], origins.join("; "))
-            }
+            let whole = types[side];
+            let explain = |part: &Type| match self.origin(part) {
+                origin if part == whole => origin,
+                origin => format!("{part} is {origin}"),
+            };
+            let origins: Vec<String> = named[side].iter().filter(|part| is_ambiguous(part)).map(explain).collect();
+            if origins.is_empty() { whole.to_string() } else { format!("{whole} ({})", origins.join("; ")) }
         })
     }
 
@@ -45,7 +41,8 @@ impl Program {
 
 /// The distinct parts of a type that are written as one word.
 fn named_parts(ty: &Type) -> Vec<Type> {
-    let (mut named, mut pending) = (Vec::new(), vec![ty]);
+    let mut named = Vec::new();
+    let mut pending = vec![ty];
     while let Some(part) = pending.pop() {
         let is_vector = part.parts_of(Former::Tuple).is_some() && part.to_string().starts_with("Vec");
         match part {

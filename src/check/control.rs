@@ -19,7 +19,10 @@ impl Context<'_> {
         span: Span,
         is_file: bool,
     ) -> NodeId {
-        let (unit, mut nodes, mut has_value, mut diverges) = (Type::unit(), Vec::new(), false, false);
+        let unit = Type::unit();
+        let mut nodes = Vec::new();
+        let mut has_value = false;
+        let mut diverges = false;
         for (index, statement) in statements.iter().enumerate() {
             if statement.is_public && !is_file {
                 self.report(statement.span, Diagnostic::error("`pub` belongs at the top level of a file"));
@@ -34,8 +37,9 @@ impl Context<'_> {
                 &StatementKind::Assign { target, op, value } => self.assignment(target, op, value, statement.span),
                 StatementKind::Polyhedron { name, parts } => {
                     let value = self.polyhedron(*name, parts);
-                    let (ty, style) = (self.type_of(value), Style { extent: statement.span, ..Style::default() });
-                    let (slot, _) = self.define_variable(*name, ty.clone(), style);
+                    let ty = self.type_of(value);
+                    let style = Style { extent: statement.span, ..Style::default() };
+                    let slot = self.define_variable(*name, ty.clone(), style);
                     let binding = self.add(Node::Let(Binding::Slot(slot), value), unit.clone(), statement.span);
                     // A file that ends in a declaration has that polyhedron as its value.
                     if is_last && is_file {
@@ -55,6 +59,7 @@ impl Context<'_> {
             has_value = is_last;
             nodes.push(node);
         }
+
         if !has_value {
             // The missing value is blamed on the closing brace, which a half-typed block lacks.
             let has_brace = !is_file && self.spell(span).ends_with('}');
@@ -100,7 +105,7 @@ impl Context<'_> {
     }
 
     fn assignment(&mut self, target: ExprId, op: Option<Arithmetic>, value: ExprId, span: Span) -> NodeId {
-        if let (Expression::Tuple(targets), None) = (&self.tree[target].0, op) {
+        if let (Expression::Tuple(targets), None) = (self.syntax(target), op) {
             return self.parallel_assignment(targets, value, span);
         }
         let place = self.expression(target, None);
@@ -146,21 +151,20 @@ impl Context<'_> {
     /// The variable that a store to `target` changes, if it may be changed.
     pub(super) fn mutable_root(&mut self, target: ExprId, place: NodeId) -> Option<DefinitionId> {
         let mut root = target;
-        while let Expression::Field(base, _) | Expression::Index(base, _) = self.tree[root].0 {
+        while let Expression::Field(base, _) | Expression::Index(base, _) = *self.syntax(root) {
             root = base;
         }
-        let span = self.tree[root].1;
+        let span = self.written_at(root);
         if self.type_of(place) == Type::Error {
             return None;
         }
         let found = self.scope.get(self.spell(span)).map(|&id| (id, self.program[id].meaning));
-        let (Some((id, Meaning::Variable(variable))), Expression::Name) = (found, &self.tree[root].0) else {
-            self.report(
-                self.tree[target].1,
-                Diagnostic::error("only a `var`, or a field or item of one, can be changed"),
-            );
+        let (Some((id, Meaning::Variable(variable))), Expression::Name) = (found, self.syntax(root)) else {
+            let error = Diagnostic::error("only a `var`, or a field or item of one, can be changed");
+            self.report(self.written_at(target), error);
             return None;
         };
+
         let error = Diagnostic::error(format!("`{}` cannot be changed", self.spell(span)));
         let error = if !variable.is_mutable {
             let Definition { at, extent, .. } = self.program[id];
@@ -178,7 +182,7 @@ impl Context<'_> {
         } else {
             return Some(id);
         };
-        self.report(self.tree[target].1, error);
+        self.report(self.written_at(target), error);
         None
     }
 
@@ -189,6 +193,8 @@ impl Context<'_> {
         if !self.may_widen || !is_open || self.program.unifier.convert(needed, &current).is_ok() {
             return false;
         }
+
+        // Going out from the place to its variable, each type gets the wider part in place of the old one.
         let Ok(mut wider) = self.program.unifier.join(&current, needed) else { return false };
         let mut part = place;
         while let Node::Field(base, _) | Node::Index(base, _) = self.program[part].node {
@@ -197,8 +203,10 @@ impl Context<'_> {
             let index =
                 if let Node::Field(_, field) = self.program[part].node { field as usize } else { parts.len() - 1 };
             parts[index] = wider;
-            (wider, part) = (Type::Compound(former, parts.into()), base);
+            wider = Type::Compound(former, parts.into());
+            part = base;
         }
+
         if self.program[id].at.file != self.file {
             self.program.too_narrow.push((id, self.program.unifier.resolve(&wider)));
             return false;
@@ -213,9 +221,10 @@ impl Context<'_> {
     fn condition(&mut self, condition: Condition) -> NodeId {
         let Some(pattern) = condition.pattern else { return self.expect(condition.value, &Type::Bool) };
         let value = self.expression(condition.value, None);
-        let ((value, inner), span) = (self.open_optional(value), self.span_of(value));
+        let span = self.span_of(value);
+        let (value, inner) = self.open_optional(value);
         let binding = self.bind(pattern, &inner, Style { extent: span, ..Style::default() });
-        self.add(Node::Matches(binding, value), Type::Bool, self.tree[pattern].1.to(span))
+        self.add(Node::Matches(binding, value), Type::Bool, self.written_at(pattern).to(span))
     }
 
     pub(super) fn branch(
@@ -229,7 +238,7 @@ impl Context<'_> {
         let unit = Type::unit();
         let wanted = if otherwise.is_some() { wanted } else { Some(&unit) };
         let (test, then) =
-            self.scoped(self.tree[then].1, |this| (this.condition(condition), this.expression(then, wanted)));
+            self.scoped(self.written_at(then), |this| (this.condition(condition), this.expression(then, wanted)));
         let otherwise = match otherwise {
             Some(otherwise) => self.expression(otherwise, wanted),
             None => self.unit(span),
@@ -284,10 +293,9 @@ impl Context<'_> {
             }
         };
         let (binding, body) = self.scoped(span, |this| {
-            (
-                this.bind(pattern, &item, Style { extent: Span::empty(span.start), ..Style::default() }),
-                this.loop_body(body),
-            )
+            let style = Style { extent: Span::empty(span.start), ..Style::default() };
+            let binding = this.bind(pattern, &item, style);
+            (binding, this.loop_body(body))
         });
         self.add(Node::For(binding, items, body), Type::unit(), span)
     }
@@ -301,7 +309,8 @@ impl Context<'_> {
         span: Span,
     ) -> NodeId {
         let list = Type::list(self.fresh());
-        let (slot, nowhere) = (self.new_slot(list.clone()), Span::empty(span.start));
+        let slot = self.new_slot(list.clone());
+        let nowhere = Span::empty(span.start);
         let empty = self.add(Node::List(Vec::new()), list.clone(), nowhere);
         let start = self.add(Node::Let(Binding::Slot(slot), empty), Type::unit(), nowhere);
         let loops = self.clauses(clauses, span, &mut |this| {
@@ -324,8 +333,9 @@ impl Context<'_> {
                 self.for_loop(*pattern, *items, span, |this| this.clauses(rest, span, innermost))
             }
             [Clause::If(test), rest @ ..] => {
-                let (test, then, otherwise) =
-                    (self.expect(*test, &Type::Bool), self.clauses(rest, span, innermost), self.unit(span));
+                let test = self.expect(*test, &Type::Bool);
+                let then = self.clauses(rest, span, innermost);
+                let otherwise = self.unit(span);
                 self.add(Node::If(test, then, otherwise), Type::unit(), span)
             }
         })

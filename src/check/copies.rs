@@ -17,7 +17,9 @@ const MAX_COPIED_NODES: usize = 1 << 20;
 
 /// Sends each use of a generic function, from node `first` on, to the copy that it needs.
 pub(super) fn redirect_uses(program: &mut Program, first: NodeId) -> Result<(), Diagnostic> {
-    let (mut next, written_nodes, mut needs_copy) = (first, program.nodes.len(), FxHashMap::default());
+    let mut next = first;
+    let written_nodes = program.nodes.len();
+    let mut needs_copy = FxHashMap::default();
     // Copies add uses of their own at the end of the table, which this loop then reaches.
     while let Some((&node, arguments)) = program.type_arguments.range(next..).next() {
         next = NodeId(node.0 + 1);
@@ -41,7 +43,8 @@ pub(super) fn redirect_uses(program: &mut Program, first: NodeId) -> Result<(), 
 
 /// Whether a function, or a generic one that it uses, takes an Int as a value of a type parameter.
 fn converts_ints(program: &Program, function: FunctionId) -> bool {
-    let (mut pending, mut seen) = (vec![function], FxHashSet::from_iter([function]));
+    let mut pending = vec![function];
+    let mut seen = FxHashSet::from_iter([function]);
     while let Some(function) = pending.pop() {
         let defaults = program[function].parameters.iter().filter_map(|parameter| parameter.default);
         for node in defaults.chain(program[function].body).flat_map(|root| program.descendants(root)) {
@@ -56,18 +59,20 @@ fn converts_ints(program: &Program, function: FunctionId) -> bool {
     false
 }
 
-fn copy_for(program: &mut Program, original: FunctionId, reals: Vec<bool>) -> FunctionId {
-    let key = (original, reals);
+fn copy_for(program: &mut Program, original: FunctionId, are_real: Vec<bool>) -> FunctionId {
+    let key = (original, are_real);
     if let Some(&copy) = program.copies.get(&key) {
         return copy;
     }
-    let generics = program[original].generics.iter().zip(&key.1);
+    let (_, are_real) = &key;
+    let generics = program[original].generics.iter().zip(are_real);
     let reals = generics.filter(|(_, is_real)| **is_real).map(|(generic, _)| generic.clone()).collect();
     let copy = Copier { program, reals }.function(original);
     program.copies.insert(key, copy);
     copy
 }
 
+/// An argument that was left out is the original's default, and is exchanged for the copy's.
 fn redirect(program: &mut Program, node: NodeId, original: FunctionId, copy: FunctionId) {
     let [old_defaults, new_defaults] = [original, copy]
         .map(|function| program[function].parameters.iter().map(|parameter| parameter.default).collect::<Vec<_>>());
@@ -128,7 +133,9 @@ impl Copier<'_> {
             (Node::Widen(_, widening), _) => *widening = self.widening(widening).into(),
             _ => {}
         }
-        let (ty, at) = (self.ty(&self.program[original].ty), self.program[original].at);
+
+        let ty = self.ty(&self.program[original].ty);
+        let at = self.program[original].at;
         let copy = NodeId(self.program.nodes.len() as u32);
         self.program.nodes.push(Typed { node, ty, at, is_copy: true });
         if let Some(arguments) = self.program.type_arguments.get(&original) {

@@ -25,7 +25,7 @@ impl Context<'_> {
     }
 
     fn expression_here(&mut self, id: ExprId, wanted: Option<&Type>) -> NodeId {
-        let (expression, span) = (&self.tree[id].0, self.tree[id].1);
+        let &(ref expression, span) = &self.tree[id];
         let wanted_parts = |former| {
             let wanted = wanted?;
             wanted.parts_of(Former::Optional).map_or(wanted, |inner| &inner[0]).parts_of(former)
@@ -68,15 +68,12 @@ impl Context<'_> {
                 self.add(Node::List(items), Type::list(item), span)
             }
             Expression::Map(entries) => {
-                let (keys, key) = self.alike(entries.iter().map(|entry| entry.0), None);
+                let (keys, key) = self.alike(entries.iter().map(|&(key, _)| key), None);
                 let (values, value) =
-                    self.alike(entries.iter().map(|entry| entry.1), wanted_parts(Former::Map).map(|x| &x[1]));
+                    self.alike(entries.iter().map(|&(_, value)| value), wanted_parts(Former::Map).map(|x| &x[1]));
                 self.require_key(&key, span);
-                self.add(
-                    Node::Map(keys.into_iter().zip(values).flat_map(<[_; 2]>::from).collect()),
-                    Type::map(key, value),
-                    span,
-                )
+                let in_turn = keys.into_iter().zip(values).flat_map(<[_; 2]>::from).collect();
+                self.add(Node::Map(in_turn), Type::map(key, value), span)
             }
             Expression::Comprehension(item, clauses) => self.comprehension(*item, clauses, wanted, span),
             Expression::Negate(operand) => self.negation(*operand, span),
@@ -199,7 +196,8 @@ impl Context<'_> {
     }
 
     pub(super) fn field(&mut self, base: NodeId, name: Span, span: Span) -> NodeId {
-        let (text, ty) = (self.spell(name), self.known_type(base));
+        let text = self.spell(name);
+        let ty = self.known_type(base);
         let mut known: Vec<Rc<str>> = Vec::new();
         match &ty {
             _ if text.is_empty() || ty == Type::Error => return self.add(Node::Field(base, 0), Type::Error, span),
@@ -221,6 +219,7 @@ impl Context<'_> {
             }
             _ => {}
         }
+
         let mut error = Diagnostic::error(format!("{ty} has no field `{text}`"));
         if ty.parts_of(Former::Optional).is_some() {
             error = error.hint("it may be `none`: use `if let`, or `!` to insist");
@@ -232,12 +231,13 @@ impl Context<'_> {
     }
 
     fn index(&mut self, base: ExprId, index: ExprId, span: Span) -> NodeId {
-        if let Expression::Binary(BinaryOp::Range, from, to) = self.tree[index].0
-            && [from, to].iter().any(|&end| matches!(self.tree[end].0, Expression::OpenEnd))
+        if let Expression::Binary(BinaryOp::Range, from, to) = *self.syntax(index)
+            && [from, to].iter().any(|&end| matches!(self.syntax(end), Expression::OpenEnd))
         {
             return self.open_slice(base, [from, to], span);
         }
-        let (base, index) = (self.expression(base, None), self.expression(index, None));
+        let base = self.expression(base, None);
+        let index = self.expression(index, None);
         let ty = self.known_type(base);
         let (key, item) = match (&ty, &self.program[index].node) {
             (Type::Compound(Former::List, _), &Node::Range(from, to)) => {
@@ -247,16 +247,11 @@ impl Context<'_> {
             (Type::Compound(Former::Map, parts), _) => (parts[0].clone(), parts[1].clone()),
             (Type::Error, _) => (Type::Error, Type::Error),
             _ => {
-                let error = Diagnostic::error(format!("{ty} cannot be indexed"));
-                let is_tuple = ty.parts_of(Former::Tuple).is_some();
-                return self.fail(
-                    span,
-                    if is_tuple {
-                        error.hint("a tuple's parts are `.0`, `.1` and so on, or `.x`, `.y`, `.z`")
-                    } else {
-                        error
-                    },
-                );
+                let mut error = Diagnostic::error(format!("{ty} cannot be indexed"));
+                if ty.parts_of(Former::Tuple).is_some() {
+                    error = error.hint("a tuple's parts are `.0`, `.1` and so on, or `.x`, `.y`, `.z`");
+                }
+                return self.fail(span, error);
             }
         };
         let index = self.convert(index, &key);
@@ -267,7 +262,7 @@ impl Context<'_> {
     fn open_slice(&mut self, base: ExprId, ends: [ExprId; 2], span: Span) -> NodeId {
         let list = self.expression(base, None);
         let [from, to] =
-            ends.map(|end| (!matches!(self.tree[end].0, Expression::OpenEnd)).then(|| self.expect(end, &Type::Int)));
+            ends.map(|end| (!matches!(self.syntax(end), Expression::OpenEnd)).then(|| self.expect(end, &Type::Int)));
         let ty = self.known_type(list);
         if ty.parts_of(Former::List).is_none() && ty != Type::Error {
             return self.fail(span, Diagnostic::error(format!("{ty} cannot be sliced")));
@@ -294,11 +289,14 @@ impl Context<'_> {
         let mut types: Vec<Type> =
             (0..=written.len()).map(|i| wanted.map_or_else(|| self.fresh(), |parts| parts[i].clone())).collect();
         let result = types.pop().map_or(Type::Error, |result| self.program.unifier.resolve(&result));
-        for (ty, annotation) in types.iter_mut().zip(written).filter_map(|(ty, written)| Some((ty, written.1?))) {
-            *ty = self.written_type(annotation);
+        for (ty, &(_, annotation)) in types.iter_mut().zip(written) {
+            if let Some(annotation) = annotation {
+                *ty = self.written_type(annotation);
+            }
         }
+
         let parameter = |(ty, (pattern, _)): (&Type, &(PatternId, _))| Parameter {
-            name: self.spell(self.tree[*pattern].1).into(),
+            name: self.spell(self.written_at(*pattern)).into(),
             ty: ty.clone(),
             is_mutable: false,
             default: None,
@@ -318,27 +316,27 @@ impl Context<'_> {
         };
         let id = FunctionId(self.program.functions.len() as u32);
         self.program.functions.push(function);
+
+        // A parameter may be a pattern, so the body begins by binding each to its argument.
         self.frames.push(Frame::new(Some(id), Some(result.clone())));
         let body = self.scoped(span, |this| {
             let mut nodes = Vec::new();
             for (slot, (&(pattern, annotation), ty)) in written.iter().zip(&types).enumerate() {
-                let extent = this.tree[pattern].1;
+                let extent = this.written_at(pattern);
                 let style =
                     Style { is_annotated: annotation.is_some(), is_parameter: true, extent, ..Style::default() };
-                let (binding, argument) =
-                    (this.bind(pattern, ty, style), this.add(Node::Local(slot as Slot), ty.clone(), extent));
+                let binding = this.bind(pattern, ty, style);
+                let argument = this.add(Node::Local(slot as Slot), ty.clone(), extent);
                 nodes.push(this.add(Node::Let(binding, argument), Type::unit(), extent));
             }
             nodes.push(this.expect(body, &result));
-            this.add(Node::Block(nodes), result.clone(), this.tree[body].1)
+            this.add(Node::Block(nodes), result.clone(), this.written_at(body))
         });
+
         let captures = self.frames.pop().map(|frame| frame.captures).unwrap_or_default();
         self.program[id].body = Some(body);
-        self.program[id].captures = captures.iter().map(|capture| capture.2).collect();
-        self.add(
-            Node::Closure(id, captures.iter().map(|capture| capture.1).collect()),
-            Type::function(types, result),
-            span,
-        )
+        self.program[id].captures = captures.iter().map(|capture| capture.inside).collect();
+        let captured = captures.iter().map(|capture| capture.outside).collect();
+        self.add(Node::Closure(id, captured), Type::function(types, result), span)
     }
 }

@@ -7,9 +7,10 @@ use petgraph::algo::{astar, tarjan_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
+use super::checker::{Checker, ReadFile};
 use super::context::Imports;
 use super::program::ModuleId;
-use super::{Checker, ReadFile, passes, stdlib};
+use super::{passes, stdlib};
 use crate::syntax::diagnostic::{Diagnostic, nearest};
 use crate::syntax::lexer::unescape;
 use crate::syntax::source::{FileId, Location, Source};
@@ -27,6 +28,10 @@ struct Pending {
     imports: Vec<(Location, String)>,
 }
 
+/// Each edge is an import statement, from the file that has it.
+type ImportGraph = DiGraph<Pending, Location>;
+
+/// What tells a file from all others, however its path is spelled.
 fn key_of(path: &Path) -> String {
     path.canonicalize().unwrap_or_else(|_| path.into()).display().to_string()
 }
@@ -40,10 +45,36 @@ impl Checker {
         read: ReadFile,
     ) -> (ModuleId, Vec<Diagnostic>) {
         let mut diagnostics = Vec::new();
-        let mut graph: DiGraph<Pending, Location> = DiGraph::new();
         let key = root.path.as_deref().map_or_else(|| root.name.clone(), key_of);
-        let root = graph.add_node(self.parse(key.clone(), root, is_standard, &mut diagnostics));
-        let mut nodes = FxHashMap::from_iter([(key, root)]);
+        let mut graph = ImportGraph::new();
+        let root = graph.add_node(self.parse(key, root, is_standard, &mut diagnostics));
+        self.find_imports(&mut graph, root, read, &mut diagnostics);
+
+        // Components come out with their imports first, so the root's is last.
+        for mut component in tarjan_scc(&graph) {
+            component.sort_unstable_by_key(|&node| std::cmp::Reverse(node));
+            diagnostics.extend(self.cycle_in(&graph, &component));
+            for node in component {
+                let module = self.check_pending(&graph[node], after.filter(|_| node == root), &mut diagnostics);
+                if node != root || is_standard {
+                    self.loaded.insert(graph[node].key.clone(), module);
+                }
+            }
+        }
+
+        diagnostics.sort_by_key(|diagnostic| diagnostic.place.as_ref().map(|place| place.at));
+        (ModuleId(self.program.modules.len() as u32 - 1), diagnostics)
+    }
+
+    /// Adds every file that `root` needs and that has not been checked yet. The graph's own nodes are the queue.
+    fn find_imports(
+        &mut self,
+        graph: &mut ImportGraph,
+        root: NodeIndex,
+        read: ReadFile,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
+        let mut nodes = FxHashMap::from_iter([(graph[root].key.clone(), root)]);
         let mut next = 0;
         while next < graph.node_count() {
             let importer = NodeIndex::new(next);
@@ -54,11 +85,10 @@ impl Checker {
                 let (key, file_path) = self.locate(&path, graph[importer].file);
                 let allowed = graph[importer].is_standard || !stdlib::is_internal(&key);
                 if !allowed || !self.loaded.contains_key(&key) && !nodes.contains_key(&key) {
-                    match fetch(&key, file_path.as_deref(), read)
-                        .and_then(|source| allowed.then_some(source).ok_or_else(internal))
-                    {
+                    let fetched = fetch(&key, file_path.as_deref(), read);
+                    match fetched.and_then(|source| allowed.then_some(source).ok_or_else(internal)) {
                         Ok(source) => {
-                            let pending = self.parse(key.clone(), source, file_path.is_none(), &mut diagnostics);
+                            let pending = self.parse(key.clone(), source, file_path.is_none(), diagnostics);
                             nodes.insert(key.clone(), graph.add_node(pending));
                         }
                         Err(reason) => {
@@ -74,19 +104,6 @@ impl Checker {
             }
             next += 1;
         }
-        // Components come out with their imports first, so the root's is last.
-        for mut component in tarjan_scc(&graph) {
-            component.sort_unstable_by_key(|&node| std::cmp::Reverse(node));
-            diagnostics.extend(self.cycle_in(&graph, &component));
-            for node in component {
-                let module = self.check_pending(&graph[node], after.filter(|_| node == root), &mut diagnostics);
-                if node != root || is_standard {
-                    self.loaded.insert(graph[node].key.clone(), module);
-                }
-            }
-        }
-        diagnostics.sort_by_key(|diagnostic| diagnostic.place.as_ref().map(|place| place.at));
-        (ModuleId(self.program.modules.len() as u32 - 1), diagnostics)
     }
 
     fn load_on_demand(&mut self) {
@@ -125,7 +142,7 @@ impl Checker {
         (key_of(&file), Some(file))
     }
 
-    fn cycle_in(&self, graph: &DiGraph<Pending, Location>, component: &[NodeIndex]) -> Option<Diagnostic> {
+    fn cycle_in(&self, graph: &ImportGraph, component: &[NodeIndex]) -> Option<Diagnostic> {
         let first = *component.last()?;
         let second = graph.neighbors(first).find(|node| component.contains(node))?;
         let (_, way_back) = astar(graph, second, |node| node == first, |_| 1, |_| 0)?;
@@ -163,7 +180,7 @@ fn fetch(key: &str, path: Option<&Path>, read: ReadFile) -> Result<Source, Strin
     }
     match stdlib::MODULES.iter().find(|(name, _)| *name == key) {
         Some((name, text)) => Ok(Source::new(*name, None, text)),
-        None => Err(match nearest(key, stdlib::MODULES.iter().map(|module| module.0)) {
+        None => Err(match nearest(key, stdlib::MODULES.iter().map(|&(name, _)| name)) {
             Some(name) => format!("the standard library has no such module; did you mean `{name}`?"),
             None => "the standard library has no such module".into(),
         }),

@@ -10,8 +10,11 @@ use crate::syntax::source::Span;
 use crate::syntax::tree::{self, Statement, StatementKind, TypeExpression, TypeId};
 
 impl Context<'_> {
+    /// All types and signatures are declared before any body is checked, so items may use each other in any order. Bodies
+    /// come after the statements, whose variables they may read.
     pub(super) fn module(&mut self, imports: &Imports) -> Module {
-        let (statements, first_definition) = (&self.tree.statements, self.program.definitions.len() as u32);
+        let statements = &self.tree.statements;
+        let first_definition = self.program.definitions.len() as u32;
         let mut exports = Scope::default();
         for statement in statements {
             self.import(statement, imports, &mut exports);
@@ -26,7 +29,8 @@ impl Context<'_> {
             self.program[id].parameters = self.with_defaults(self.program[id].parameters.clone(), &function.parameters);
         }
 
-        let (before, first_variable) = (self.scope.clone(), self.program.definitions.len() as u32);
+        let before = self.scope.clone();
+        let first_variable = self.program.definitions.len() as u32;
         let body = self.statements(statements, None, Span::new(0..self.text.len()), true);
         let defined = (first_variable..self.program.definitions.len() as u32).map(DefinitionId);
         let is_top_level =
@@ -36,10 +40,12 @@ impl Context<'_> {
         self.function_bodies(&functions, &variables);
         self.check_bounds();
 
-        let public: Vec<Span> = statements.iter().filter(|statement| statement.is_public).map(|x| x.span).collect();
+        let public: Vec<Span> =
+            statements.iter().filter(|statement| statement.is_public).map(|statement| statement.span).collect();
         for (name, &id) in scope.iter().filter(|(_, id)| id.0 >= first_definition) {
             let start = self.program[id].at.span.start;
-            if public.get(public.partition_point(|span| span.end <= start)).is_some_and(|span| span.start <= start) {
+            let next_public = public.get(public.partition_point(|span| span.end <= start));
+            if next_public.is_some_and(|span| span.start <= start) {
                 exports.insert(name.clone(), id);
             }
         }
@@ -87,7 +93,8 @@ impl Context<'_> {
         let mut structs = Vec::new();
         for statement in statements {
             if let StatementKind::Struct { name, is_extern, fields } = &statement.kind {
-                let (id, text): (_, Rc<str>) = (StructId(self.program.structs.len() as u32), self.spell(*name).into());
+                let id = StructId(self.program.structs.len() as u32);
+                let text: Rc<str> = self.spell(*name).into();
                 let is_extern = *is_extern && self.may_be_extern(*name);
                 self.program.structs.push(Struct { name: text.clone(), fields: Vec::new(), is_extern });
                 self.define_item(*name, Meaning::Struct(id), Type::Struct(id, text), statement.span, first);
@@ -100,6 +107,7 @@ impl Context<'_> {
                 self.define_item(name, Meaning::Alias, ty, statement.span, first);
             }
         }
+
         for &(id, written) in &structs {
             let mut fields = self.parameters(written);
             for (field, written) in fields.iter_mut().zip(written) {
@@ -107,7 +115,7 @@ impl Context<'_> {
                     let hint = "the fields of a struct held in a `var` can all be changed";
                     self.report(written.name, Diagnostic::error("a field cannot be marked `var`").hint(hint));
                 }
-                let extent = written.name.to(self.tree[written.annotation].1);
+                let extent = written.name.to(self.written_at(written.annotation));
                 field.definition = Some(self.describe(written.name, Meaning::Field, field.ty.clone(), extent));
             }
             self.program[id].fields = fields;
@@ -146,7 +154,7 @@ impl Context<'_> {
             };
             parameter.default = Some(if parameter.is_mutable || self.program.descendants(value).any(has_variables) {
                 self.fail(
-                    self.tree[default].1,
+                    self.written_at(default),
                     Diagnostic::error("a default must be a constant, for a parameter that is not `var`"),
                 )
             } else {
@@ -165,33 +173,36 @@ impl Context<'_> {
         if function.body.is_none() && !self.may_be_extern(function.name) {
             return None;
         }
-        self.generics = (function.generics.iter())
-            .map(|&(name, bound)| {
-                Rc::new(Generic { name: self.spell(name).into(), bound: bound.and_then(|x| self.bound(x)) })
-            })
-            .collect();
+        let id = FunctionId(self.program.functions.len() as u32);
+        let generic = |&(name, bound): &(Span, Option<Span>)| {
+            Rc::new(Generic { name: self.spell(name).into(), bound: bound.and_then(|bound| self.bound(bound)) })
+        };
+        self.generics = function.generics.iter().map(generic).collect();
+
         let mut parameters = self.parameters(&function.parameters);
         for (slot, (parameter, written)) in parameters.iter_mut().zip(&function.parameters).enumerate() {
-            let (slot, owner) = (slot as Slot, Some(FunctionId(self.program.functions.len() as u32)));
-            let is_mutable = parameter.is_mutable;
-            let variable =
-                Variable { slot, owner, is_mutable, is_annotated: true, is_parameter: true, is_top_level: false };
+            let variable = Variable {
+                slot: slot as Slot,
+                owner: Some(id),
+                is_mutable: parameter.is_mutable,
+                is_annotated: true,
+                is_parameter: true,
+                is_top_level: false,
+            };
             parameter.definition =
                 Some(self.describe(written.name, Meaning::Variable(variable), parameter.ty.clone(), written.name));
         }
         let result = function.result.map_or_else(Type::unit, |result| self.written_type(result));
         let slots: Vec<Type> = parameters.iter().map(|parameter| parameter.ty.clone()).collect();
-        let (id, ty) = (FunctionId(self.program.functions.len() as u32), Type::function(slots.clone(), result.clone()));
-        let (name, at) = (self.spell(function.name).into(), self.at(function.name));
-        let generics = std::mem::take(&mut self.generics);
-        let captures = Vec::new();
+        let ty = Type::function(slots.clone(), result.clone());
+
         self.program.functions.push(Function {
-            name,
-            at,
-            generics,
+            name: self.spell(function.name).into(),
+            at: self.at(function.name),
+            generics: std::mem::take(&mut self.generics),
             parameters,
             result,
-            captures,
+            captures: Vec::new(),
             slots,
             body: None,
             is_closure: false,
@@ -202,9 +213,9 @@ impl Context<'_> {
     }
 
     fn bound(&mut self, name: Span) -> Option<Bound> {
-        let found = Bound::ALL.iter().find(|bound| bound.0 == self.spell(name)).map(|bound| bound.1);
+        let found = Bound::ALL.into_iter().find(|bound| bound.name() == self.spell(name));
         if found.is_none() {
-            let hint = format!("the bounds are {}", Bound::ALL.map(|bound| bound.0).join(", "));
+            let hint = format!("the bounds are {}", Bound::ALL.map(Bound::name).join(", "));
             self.report(name, Diagnostic::error(format!("unknown bound `{}`", self.spell(name))).hint(hint));
         }
         found
@@ -225,7 +236,7 @@ impl Context<'_> {
             let result = self.program[id].result.clone();
             self.generics = self.program[id].generics.clone();
             self.frames.push(Frame::new(Some(id), Some(result.clone())));
-            let body = self.scoped(self.tree[body].1, |this| {
+            let body = self.scoped(self.written_at(body), |this| {
                 for parameter in this.program[id].parameters.clone() {
                     parameter.definition.into_iter().for_each(|definition| this.bring_into_scope(definition));
                 }
@@ -241,7 +252,10 @@ impl Context<'_> {
         let ty =
             self.written_type_within(id, &mut { MAX_TYPE_SIZE }).and_then(|ty| self.program.unifier.try_resolve(&ty));
         ty.unwrap_or_else(|| {
-            self.report(self.tree[id].1, Diagnostic::error(format!("this type has more than {MAX_TYPE_SIZE} parts")));
+            self.report(
+                self.written_at(id),
+                Diagnostic::error(format!("this type has more than {MAX_TYPE_SIZE} parts")),
+            );
             Type::Error
         })
     }
@@ -266,10 +280,9 @@ impl Context<'_> {
                 }
                 ([item], "RunningProduct") => Type::Compound(Former::RunningProduct, [item.clone()].into()),
                 (_, "Map") => {
-                    self.report(
-                        *span,
-                        Diagnostic::error("`Map` takes a key type and a value type").hint("as in `Map<Str, Int>`"),
-                    );
+                    let error =
+                        Diagnostic::error("`Map` takes a key type and a value type").hint("as in `Map<Str, Int>`");
+                    self.report(*span, error);
                     Type::Error
                 }
                 _ => self.named_type(*module, *name).unwrap_or(Type::Error),
@@ -289,8 +302,8 @@ impl Context<'_> {
                 Some(generic) => return Some(Type::Generic(generic.clone())),
                 None => self.look_up(name, "type")?,
             },
-            (Some(module), _) => match self.look_up(module, "module").map(|id| (id, self.program[id].meaning))? {
-                (_, Meaning::Module(module)) => self.look_up_in(module, name)?,
+            (Some(module), _) => match self.look_up(module, "module").map(|id| self.program[id].meaning)? {
+                Meaning::Module(module) => self.look_up_in(module, name)?,
                 _ => {
                     self.report(module, Diagnostic::error(format!("`{}` is not a module", self.spell(module))));
                     return None;

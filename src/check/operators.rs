@@ -9,7 +9,7 @@ use crate::syntax::tree::{Arithmetic, BinaryOp, Comparison, ExprId, Expression};
 
 impl Context<'_> {
     pub(super) fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId, span: Span) -> NodeId {
-        if let (BinaryOp::Comparison(_), Expression::Binary(BinaryOp::Comparison(_), ..)) = (op, &self.tree[left].0) {
+        if let (BinaryOp::Comparison(_), Expression::Binary(BinaryOp::Comparison(_), ..)) = (op, self.syntax(left)) {
             return self.fail(span, Diagnostic::error("comparisons do not chain").hint("write `a < b and b < c`"));
         }
         let (a, b) = (self.expression(left, None), self.expression(right, None));
@@ -22,36 +22,33 @@ impl Context<'_> {
             BinaryOp::And | BinaryOp::Or => {
                 let (a, b) = (self.convert(a, &Type::Bool), self.convert(b, &Type::Bool));
                 let settled = self.add(Node::Bool(op == BinaryOp::Or), Type::Bool, Span::empty(span.start));
-                self.add(
-                    if op == BinaryOp::And { Node::If(a, b, settled) } else { Node::If(a, settled, b) },
-                    Type::Bool,
-                    span,
-                )
+                let node = if op == BinaryOp::And { Node::If(a, b, settled) } else { Node::If(a, settled, b) };
+                self.add(node, Type::Bool, span)
             }
             BinaryOp::Range => {
                 let node = Node::Range(self.convert(a, &Type::Int), self.convert(b, &Type::Int));
                 self.add(node, Type::list(Type::Int), span)
             }
             BinaryOp::OrElse => self.or_else(a, b, span),
-            BinaryOp::In => {
-                let (a, b) = match self.known_type(b) {
-                    Type::Compound(Former::Map, parts) => (self.convert(a, &parts[0]), b),
-                    Type::Compound(Former::List, parts) => {
-                        let item =
-                            self.program.unifier.join(&parts[0], &self.program.type_of(a)).unwrap_or(parts[0].clone());
-                        (self.convert(a, &item), self.convert(b, &Type::list(item)))
-                    }
-                    Type::Error => (a, b),
-                    other => {
-                        return self.fail(
-                            self.span_of(b),
-                            Diagnostic::error(format!("expected a list or a map, found {other}")),
-                        );
-                    }
-                };
-                self.add(Node::Contains(a, b), Type::Bool, span)
-            }
+            BinaryOp::In => self.membership(a, b, span),
         }
+    }
+
+    fn membership(&mut self, item: NodeId, collection: NodeId, span: Span) -> NodeId {
+        let node = match self.known_type(collection) {
+            Type::Compound(Former::Map, parts) => Node::Contains(self.convert(item, &parts[0]), collection),
+            Type::Compound(Former::List, parts) => {
+                let common =
+                    self.program.unifier.join(&parts[0], &self.program.type_of(item)).unwrap_or(parts[0].clone());
+                Node::Contains(self.convert(item, &common), self.convert(collection, &Type::list(common)))
+            }
+            Type::Error => Node::Contains(item, collection),
+            other => {
+                let error = Diagnostic::error(format!("expected a list or a map, found {other}"));
+                return self.fail(self.span_of(collection), error);
+            }
+        };
+        self.add(node, Type::Bool, span)
     }
 
     /// Beside an angle, a written `0` is the zero angle.
@@ -115,32 +112,36 @@ impl Context<'_> {
             Mul if number(&left) && vector(&right) => (a, b, Some(scaled(op, &right, &left))),
             _ => (a, b, None),
         };
-        let Some(ty) = ty else {
-            let [left_name, right_name] = self.program.contrast([&left, &right]);
-            let error = Diagnostic::error(format!("`{}` does not apply to {left_name} and {right_name}", op.symbol()));
-            return self.fail(
-                span,
-                match (&left, &right) {
-                    (Type::Str, _) | (_, Type::Str) => error.hint("put values into a string with braces: \"x is {x}\""),
-                    _ if left.is_angle() || right.is_angle() => {
-                        error.hint("angles add to angles, as in `a + from_degrees(90)`, and are multiplied by Ints")
-                    }
-                    _ if vector(&left) && vector(&right) && op == Mul => error.hint("use `dot` or `cross`"),
-                    _ => error,
-                },
-            );
-        };
-        self.add(Node::Arithmetic(op, a, b), ty, span)
+        match ty {
+            Some(ty) => self.add(Node::Arithmetic(op, a, b), ty, span),
+            None => self.fail(span, self.does_not_apply(op, &left, &right)),
+        }
+    }
+
+    fn does_not_apply(&self, op: Arithmetic, left: &Type, right: &Type) -> Diagnostic {
+        let [left_name, right_name] = self.program.contrast([left, right]);
+        let error = Diagnostic::error(format!("`{}` does not apply to {left_name} and {right_name}", op.symbol()));
+        if *left == Type::Str || *right == Type::Str {
+            error.hint("put values into a string with braces: \"x is {x}\"")
+        } else if left.is_angle() || right.is_angle() {
+            error.hint("angles add to angles, as in `a + from_degrees(90)`, and are multiplied by Ints")
+        } else if Bound::Vector.admits(left) && Bound::Vector.admits(right) && op == Arithmetic::Mul {
+            error.hint("use `dot` or `cross`")
+        } else {
+            error
+        }
     }
 
     /// Whether an exponent is written with a minus sign or is a negative constant. Such a power is a Real.
     fn is_written_negative(&self, exponent: NodeId) -> bool {
-        let negated = match self.program[exponent].node {
+        // A written `-x` is `0 - x`, with a zero that takes up no text.
+        let is_negation = |node: NodeId| match self.program[node].node {
             Node::Arithmetic(Arithmetic::Sub, zero, _) => self.span_of(zero).len() == 0,
-            Node::Arithmetic(Arithmetic::Mul, first, _) => {
-                matches!(self.program[first].node, Node::Arithmetic(Arithmetic::Sub, zero, _) if self.span_of(zero).len() == 0)
-            }
             _ => false,
+        };
+        let negated = match self.program[exponent].node {
+            Node::Arithmetic(Arithmetic::Mul, first, _) => is_negation(first),
+            _ => is_negation(exponent),
         };
         negated || self.small_constant(exponent, 8).is_some_and(|value| value < 0)
     }

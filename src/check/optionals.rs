@@ -3,23 +3,17 @@
 //! Optionals nest when a type parameter is one: `pop` on a `[Int?]` gives an `Int??`, whose outer layer says whether
 //! there was an item. Opening takes off that layer alone, unless the result is used as a plain value.
 
-use super::context::Context;
+use super::context::{Context, Opening};
 use super::program::{Node, NodeId};
 use super::types::{Former, Type};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Span;
 
-/// How far a module's nested optionals are opened.
-pub(super) enum Opening {
-    OneLayer,
-    /// The expressions at these places lose one layer, and the others lose all.
-    AllLayersExcept(Vec<Span>),
-}
-
 impl Context<'_> {
     /// The optional as it is to be opened, and the type of what it then gives.
     pub(super) fn open_optional(&mut self, node: NodeId) -> (NodeId, Type) {
-        let (inner, span) = (self.inside_optional(node), self.span_of(node));
+        let inner = self.inside_optional(node);
+        let span = self.span_of(node);
         if inner.parts_of(Former::Optional).is_none() {
             return (node, inner);
         }
@@ -59,10 +53,8 @@ impl Context<'_> {
             Type::Compound(Former::Optional, inner) => inner[0].clone(),
             Type::Error => Type::Error,
             other => {
-                self.report(
-                    self.span_of(node),
-                    Diagnostic::error(format!("expected an optional value, found {other}")),
-                );
+                let error = Diagnostic::error(format!("expected an optional value, found {other}"));
+                self.report(self.span_of(node), error);
                 Type::Error
             }
         }

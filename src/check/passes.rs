@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::context::{Context, Imports};
-use super::optionals::Opening;
-use super::program::{Module, ModuleId, NodeId, Program};
-use super::{Checkpoint, copies};
+use super::context::{Context, Imports, Opening};
+use super::copies;
+use super::program::{Checkpoint, Module, ModuleId, NodeId, Program};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{FileId, Span};
 use crate::syntax::tree::Tree;
@@ -55,7 +54,8 @@ struct Attempt {
 impl Passes<'_> {
     /// Checks the module until its variables are wide enough. The program is left holding this attempt.
     fn attempt(&mut self, opening: &Opening) -> Attempt {
-        let (text, mut widened) = (self.program.sources[self.file].text.clone(), FxHashMap::default());
+        let text = self.program.sources[self.file].text.clone();
+        let mut widened = FxHashMap::default();
         let mut pass = 0;
         loop {
             pass += 1;

@@ -3,7 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::context::Context;
-use super::program::{Declaration, DefinitionId, Encoding, Meaning, Node, NodeId};
+use super::program::{
+    Declaration, DeclaredFace, DeclaredVertex, DefinitionId, Encoding, FaceSide, Glue, Meaning, Node, NodeId, Struct,
+    StructId,
+};
 use super::types::Type;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Span;
@@ -18,20 +21,41 @@ fn fault<T>(span: Span, message: impl Into<String>) -> Result<T, Fault> {
 /// A declaration's lines, with vertices as numbers.
 #[derive(Default)]
 struct Lines<'a> {
+    /// The number and the definition of each vertex, by its name.
     numbers: FxHashMap<&'a str, (usize, DefinitionId)>,
-    vertices: Vec<(Span, Option<NodeId>)>,
-    faces: Vec<(Vec<usize>, Span)>,
-    corners: Vec<(Span, Option<NodeId>)>,
-    edges: Vec<([usize; 2], NodeId, Span)>,
-    glue: Vec<([[usize; 2]; 2], Span)>,
+    vertices: Vec<Point>,
+    faces: Vec<DeclaredFace>,
+    /// Those of all faces, in order.
+    corners: Vec<Point>,
+    edges: Vec<Edge>,
+    glue: Vec<GlueLine>,
+}
+
+/// A vertex, or a corner of a face.
+struct Point {
+    name: Span,
+    position: Option<NodeId>,
+}
+
+/// The vertices at the start and the end of a side.
+type Ends = [usize; 2];
+
+struct Edge {
+    ends: Ends,
+    length: NodeId,
+    span: Span,
+}
+
+struct GlueLine {
+    sides: [Ends; 2],
+    span: Span,
 }
 
 impl<'a> Context<'a> {
     pub(super) fn polyhedron(&mut self, name: Span, parts: &[(Part, Span)]) -> NodeId {
-        let is_polyhedron =
-            |structure: &super::program::Struct| structure.is_extern && &*structure.name == "Polyhedron";
+        let is_polyhedron = |structure: &Struct| structure.is_extern && &*structure.name == "Polyhedron";
         let id = self.program.structs.iter().position(is_polyhedron);
-        let ty = id.map_or(Type::Error, |id| Type::Struct(super::program::StructId(id as u32), "Polyhedron".into()));
+        let ty = id.map_or(Type::Error, |id| Type::Struct(StructId(id as u32), "Polyhedron".into()));
         let node =
             self.read_lines(parts).and_then(|lines| self.encode(name, &lines)).unwrap_or_else(|(span, error)| {
                 self.report(span, error);
@@ -40,6 +64,7 @@ impl<'a> Context<'a> {
         self.add(node, ty, name)
     }
 
+    /// Vertices are read first, then faces, then the rest, so the lines may come in any order.
     fn read_lines(&mut self, parts: &[(Part, Span)]) -> Result<Lines<'a>, Fault> {
         let mut lines = Lines::default();
         let point = |dimension| Type::tuple(vec![Type::Real; dimension]);
@@ -49,31 +74,34 @@ impl<'a> Context<'a> {
                     return fault(*name, format!("vertex `{}` is declared twice", self.spell(*name)));
                 }
                 let vertex = self.vertex(&mut lines, *name, *span, false)?;
-                lines.vertices[vertex].1 = position.map(|position| self.expect(position, &point(3)));
+                lines.vertices[vertex].position = position.map(|position| self.expect(position, &point(3)));
             }
         }
+
         let declared = !lines.vertices.is_empty();
         for (part, span) in parts {
             if let Part::Face(corners) = part {
                 let mut face = Vec::new();
                 for &(name, position) in corners {
                     face.push(self.vertex(&mut lines, name, name, declared)?);
-                    lines.corners.push((name, position.map(|position| self.expect(position, &point(2)))));
+                    let position = position.map(|position| self.expect(position, &point(2)));
+                    lines.corners.push(Point { name, position });
                 }
-                lines.faces.push((face, *span));
+                lines.faces.push(DeclaredFace { vertices: face, at: self.at(*span) });
             }
         }
+
         for (part, span) in parts {
             let mut side =
                 |[a, b]: [Span; 2]| Ok([self.vertex(&mut lines, a, a, true)?, self.vertex(&mut lines, b, b, true)?]);
             match *part {
                 Part::Edge(ends, length) => {
-                    let edge = (side(ends)?, self.expect(length, &Type::Real), *span);
+                    let edge = Edge { ends: side(ends)?, length: self.expect(length, &Type::Real), span: *span };
                     lines.edges.push(edge);
                 }
                 Part::Glue(first, second) => {
                     let sides = [side(first)?, side(second)?];
-                    lines.glue.push((sides, *span));
+                    lines.glue.push(GlueLine { sides, span: *span });
                 }
                 _ => {}
             }
@@ -94,77 +122,83 @@ impl<'a> Context<'a> {
         }
         let definition = self.describe(name, Meaning::Vertex, Type::Error, extent);
         lines.numbers.insert(text, (lines.vertices.len(), definition));
-        lines.vertices.push((name, None));
+        lines.vertices.push(Point { name, position: None });
         Ok(lines.vertices.len() - 1)
     }
 
     fn encode(&self, name: Span, lines: &Lines) -> Result<Node, Fault> {
-        let all = |points: &[(Span, Option<NodeId>)], what: &str| -> Result<Vec<NodeId>, Fault> {
-            let lacks = |name| (name, Diagnostic::error(format!("{what} `{}` has no position", self.spell(name))));
-            points.iter().map(|&(name, point)| point.ok_or_else(|| lacks(name))).collect()
-        };
         let first_placed =
-            |points: &[(Span, Option<NodeId>)]| points.iter().find(|point| point.1.is_some()).map(|point| point.0);
+            |points: &[Point]| points.iter().find(|point| point.position.is_some()).map(|point| point.name);
         let (encoding, values) =
             match (first_placed(&lines.vertices), lines.edges.first(), first_placed(&lines.corners)) {
-                (Some(_), None, None) => (Encoding::Space, all(&lines.vertices, "vertex")?),
-                (None, Some(_), None) => (self.lengths(lines)?, lines.edges.iter().map(|edge| edge.1).collect()),
-                (None, None, Some(_)) => (self.flat(lines)?, all(&lines.corners, "corner")?),
+                (Some(_), None, None) => (Encoding::Space, self.positions(&lines.vertices, "vertex")?),
+                (None, Some(_), None) => (self.lengths(lines)?, lines.edges.iter().map(|edge| edge.length).collect()),
+                (None, None, Some(_)) => (self.flat(lines)?, self.positions(&lines.corners, "corner")?),
                 (None, None, None) => return fault(name, "this polyhedron has no positions and no lengths"),
                 (_, edge, corner) => {
                     let hint = "give points in space, or edge lengths, or flat faces";
-                    let span = corner.or(edge.map(|edge| edge.2)).unwrap_or(name);
+                    let span = corner.or(edge.map(|edge| edge.span)).unwrap_or(name);
                     return Err((span, Diagnostic::error("this mixes two ways to describe a polyhedron").hint(hint)));
                 }
             };
-        if let (Some(&(_, span)), Encoding::Space | Encoding::Lengths { .. }) = (lines.glue.first(), &encoding) {
-            return fault(span, "`glue` is for flat faces");
+        if let (Some(line), Encoding::Space | Encoding::Lengths { .. }) = (lines.glue.first(), &encoding) {
+            return fault(line.span, "`glue` is for flat faces");
         }
-        let vertices = lines.vertices.iter().map(|&(name, _)| (self.spell(name).into(), self.at(name))).collect();
-        let faces = lines.faces.iter().map(|(face, span)| (face.clone(), self.at(*span))).collect();
-        Ok(Node::Polyhedron(Declaration { vertices, faces, encoding }.into(), values))
+
+        let declared =
+            |vertex: &Point| DeclaredVertex { name: self.spell(vertex.name).into(), at: self.at(vertex.name) };
+        let vertices = lines.vertices.iter().map(declared).collect();
+        Ok(Node::Polyhedron(Declaration { vertices, faces: lines.faces.clone(), encoding }.into(), values))
     }
 
-    fn side_name(&self, lines: &Lines, [a, b]: [usize; 2]) -> String {
-        format!("`{} {}`", self.spell(lines.vertices[a].0), self.spell(lines.vertices[b].0))
+    fn positions(&self, points: &[Point], what: &str) -> Result<Vec<NodeId>, Fault> {
+        let position = |point: &Point| match point.position {
+            Some(position) => Ok(position),
+            None => fault(point.name, format!("{what} `{}` has no position", self.spell(point.name))),
+        };
+        points.iter().map(position).collect()
+    }
+
+    fn side_name(&self, lines: &Lines, [a, b]: Ends) -> String {
+        format!("`{} {}`", self.spell(lines.vertices[a].name), self.spell(lines.vertices[b].name))
     }
 
     fn lengths(&self, lines: &Lines) -> Result<Encoding, Fault> {
+        let undirected = |[a, b]: Ends| [a.min(b), a.max(b)];
         let mut by_ends = FxHashMap::default();
-        for (index, &([a, b], _, span)) in lines.edges.iter().enumerate() {
-            if by_ends.insert([a.min(b), a.max(b)], index).is_some() {
-                return fault(span, format!("edge {} is given twice", self.side_name(lines, [a, b])));
+        for (index, edge) in lines.edges.iter().enumerate() {
+            if by_ends.insert(undirected(edge.ends), index).is_some() {
+                return fault(edge.span, format!("edge {} is given twice", self.side_name(lines, edge.ends)));
             }
         }
-        let (mut edges, mut used) = (Vec::new(), vec![false; lines.edges.len()]);
-        for (face, span) in &lines.faces {
-            let edge = |[a, b]: [usize; 2]| match by_ends.get(&[a.min(b), a.max(b)]) {
+
+        let mut edges = Vec::new();
+        for face in &lines.faces {
+            let edge = |ends: Ends| match by_ends.get(&undirected(ends)) {
                 Some(&edge) => Ok(edge),
-                None => fault(*span, format!("edge {} of this face has no length", self.side_name(lines, [a, b]))),
+                None => fault(face.at.span, format!("edge {} of this face has no length", self.side_name(lines, ends))),
             };
-            edges.push(sides_of(face).map(edge).collect::<Result<Vec<_>, _>>()?);
+            edges.push(sides_of(&face.vertices).map(edge).collect::<Result<Vec<_>, _>>()?);
         }
+
+        let mut used = vec![false; lines.edges.len()];
         edges.iter().flatten().for_each(|&edge| used[edge] = true);
         match used.iter().position(|used| !used) {
-            Some(edge) => fault(lines.edges[edge].2, "this edge is a side of no face"),
+            Some(edge) => fault(lines.edges[edge].span, "this edge is a side of no face"),
             None => Ok(Encoding::Lengths { edges }),
         }
     }
 
     /// `glue` lines pair sides first. Each side left over is then paired with the one that has its names in reverse.
     fn flat(&self, lines: &Lines) -> Result<Encoding, Fault> {
-        let mut free: FxHashMap<[usize; 2], Vec<(usize, usize)>> = FxHashMap::default();
-        let sides = || {
-            lines
-                .faces
-                .iter()
-                .enumerate()
-                .flat_map(|(f, face)| sides_of(&face.0).enumerate().map(move |(s, ends)| (ends, (f, s))))
-        };
-        sides().for_each(|(ends, side)| free.entry(ends).or_default().push(side));
+        let mut free: FxHashMap<Ends, Vec<FaceSide>> = FxHashMap::default();
+        for (ends, side) in all_sides(&lines.faces) {
+            free.entry(ends).or_default().push(side);
+        }
+
         let mut glue = Vec::new();
-        for &(pair, span) in &lines.glue {
-            let mut take = |[a, b]: [usize; 2]| {
+        for &GlueLine { sides: [first, second], span } in &lines.glue {
+            let mut take = |[a, b]: Ends| {
                 let ends = if free.contains_key(&[a, b]) { [a, b] } else { [b, a] };
                 match free.get_mut(&ends).map(std::mem::take).as_deref() {
                     Some(&[side]) => Ok(side),
@@ -173,15 +207,17 @@ impl<'a> Context<'a> {
                     None => fault(span, format!("no face has a side {}", self.side_name(lines, [a, b]))),
                 }
             };
-            glue.push(([take(pair[0])?, take(pair[1])?], Some(self.at(span))));
+            glue.push(Glue { sides: [take(first)?, take(second)?], line: Some(self.at(span)) });
         }
-        for ([a, b], side) in sides().filter(|([a, b], _)| a < b) {
+
+        for ([a, b], side) in all_sides(&lines.faces).filter(|([a, b], _)| a < b) {
             match (&free[&[a, b]][..], free.get(&[b, a]).map(Vec::as_slice)) {
-                ([_], Some(&[other])) => glue.push(([side, other], None)),
+                ([_], Some(&[other])) => glue.push(Glue { sides: [side, other], line: None }),
                 ([_, _, ..], _) | (_, Some([_, _, ..])) => {
-                    let error =
-                        Diagnostic::error(format!("more than one side runs along {}", self.side_name(lines, [a, b])));
-                    return Err((lines.faces[side.0].1, error.hint("list each face counterclockwise; for parallel edges, name the corners apart and use `glue`")));
+                    let message = format!("more than one side runs along {}", self.side_name(lines, [a, b]));
+                    let hint =
+                        "list each face counterclockwise; for parallel edges, name the corners apart and use `glue`";
+                    return Err((lines.faces[side.face].at.span, Diagnostic::error(message).hint(hint)));
                 }
                 _ => {}
             }
@@ -190,6 +226,12 @@ impl<'a> Context<'a> {
     }
 }
 
-fn sides_of(face: &[usize]) -> impl Iterator<Item = [usize; 2]> + '_ {
+fn all_sides(faces: &[DeclaredFace]) -> impl Iterator<Item = (Ends, FaceSide)> + '_ {
+    faces.iter().enumerate().flat_map(|(face, declared)| {
+        sides_of(&declared.vertices).enumerate().map(move |(index, ends)| (ends, FaceSide { face, index }))
+    })
+}
+
+fn sides_of(face: &[usize]) -> impl Iterator<Item = Ends> + '_ {
     (0..face.len()).map(|side| [face[side], face[(side + 1) % face.len()]])
 }

@@ -7,7 +7,10 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 
-use super::types::{Former, Generic, Type, Unifier};
+pub(crate) use super::types::StructId;
+use super::types::{Former, Generic, Type};
+use super::unifier::Unifier;
+pub(crate) use super::widening::Widening;
 use crate::real::Decimal;
 use crate::syntax::source::{FileId, Location, Sources, Span};
 use crate::syntax::tree::{Arithmetic, Comparison};
@@ -41,6 +44,12 @@ macro_rules! table_id {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub(crate) struct $id(pub u32);
 
+        index_by!($id, $table, $entry);
+    };
+}
+
+macro_rules! index_by {
+    ($id:ident, $table:ident, $entry:ty) => {
         impl std::ops::Index<$id> for Program {
             type Output = $entry;
             fn index(&self, id: $id) -> &$entry {
@@ -58,14 +67,9 @@ macro_rules! table_id {
 
 table_id!(NodeId, nodes, Typed);
 table_id!(FunctionId, functions, Function);
-table_id!(StructId, structs, Struct);
 table_id!(DefinitionId, definitions, Definition);
 table_id!(ModuleId, modules, Module);
-
-impl StructId {
-    /// The second struct of the standard library's first module. Operators apply to it.
-    pub const ANGLE: StructId = StructId(1);
-}
+index_by!(StructId, structs, Struct);
 
 /// A variable's place in its function's frame.
 pub(crate) type Slot = u32;
@@ -207,44 +211,6 @@ impl Binding {
     }
 }
 
-/// What changes inside a value when it is converted. Only the variants for optionals touch `none`.
-#[derive(Debug)]
-pub(crate) enum Widening {
-    /// An Int becomes a Real.
-    Number,
-    /// An Int stays one, except in the copies of its function for which this type parameter is Real.
-    IfReal(Rc<Generic>),
-    Fields(Vec<Option<Widening>>),
-    /// The items of a list, or the values of a map.
-    Items(Box<Widening>),
-    /// After the inner change, a value that may itself be `none` becomes a present optional.
-    Wrap(Option<Box<Widening>>),
-    /// Before the inner change, the two outer layers of a nested optional become one.
-    Merge(Option<Box<Widening>>),
-    /// What an optional holds, if it is present.
-    Present(Box<Widening>),
-}
-
-impl Widening {
-    pub fn items(each: Widening) -> Widening {
-        Widening::Items(Box::new(each))
-    }
-
-    pub fn if_present(self) -> Widening {
-        if matches!(self, Widening::Wrap(_) | Widening::Present(_)) { Widening::Present(Box::new(self)) } else { self }
-    }
-
-    pub fn contains(&self, test: &impl Fn(&Widening) -> bool) -> bool {
-        test(self)
-            || match self {
-                Widening::Number | Widening::IfReal(_) => false,
-                Widening::Fields(each) => each.iter().flatten().any(|field| field.contains(test)),
-                Widening::Items(inner) | Widening::Present(inner) => inner.contains(test),
-                Widening::Wrap(inner) | Widening::Merge(inner) => inner.as_ref().is_some_and(|x| x.contains(test)),
-            }
-    }
-}
-
 #[derive(Clone)]
 pub(crate) struct Function {
     pub name: Rc<str>,
@@ -331,10 +297,22 @@ pub(crate) struct Variable {
 /// The combinatorics of a `polyhedron` declaration, with the places that diagnostics point at.
 #[derive(Debug)]
 pub(crate) struct Declaration {
-    pub vertices: Vec<(Rc<str>, Location)>,
-    /// The vertices of each face. There are none for a hull.
-    pub faces: Vec<(Vec<usize>, Location)>,
+    pub vertices: Vec<DeclaredVertex>,
+    /// There are none for a hull.
+    pub faces: Vec<DeclaredFace>,
     pub encoding: Encoding,
+}
+
+#[derive(Debug)]
+pub(crate) struct DeclaredVertex {
+    pub name: Rc<str>,
+    pub at: Location,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct DeclaredFace {
+    pub vertices: Vec<usize>,
+    pub at: Location,
 }
 
 #[derive(Debug)]
@@ -343,12 +321,23 @@ pub(crate) enum Encoding {
     Space,
     /// There is a length for each edge. Each side of each face names its edge.
     Lengths { edges: Vec<Vec<usize>> },
-    /// There is a point for each corner. Sides are glued in pairs, some by a line of their own.
-    Flat { glue: Vec<(Sides, Option<Location>)> },
+    /// There is a point for each corner. Sides are glued in pairs.
+    Flat { glue: Vec<Glue> },
 }
 
-/// Two `(face, side)` pairs.
-type Sides = [(usize, usize); 2];
+#[derive(Debug)]
+pub(crate) struct Glue {
+    pub sides: [FaceSide; 2],
+    /// The `glue` line that pairs them. Without one, they are paired by their vertices' names.
+    pub line: Option<Location>,
+}
+
+/// The side of a face that starts at its corner `index`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FaceSide {
+    pub face: usize,
+    pub index: usize,
+}
 
 impl Program {
     pub fn type_of(&self, node: NodeId) -> Type {
@@ -362,7 +351,8 @@ impl Program {
 
     /// Whether a value of this type can hold a Real.
     pub fn holds_reals(&self, ty: &Type) -> bool {
-        let (mut pending, mut seen) = (vec![self.unifier.resolve(ty)], Vec::new());
+        let mut pending = vec![self.unifier.resolve(ty)];
+        let mut seen = Vec::new();
         while let Some(ty) = pending.pop() {
             match ty {
                 Type::Real | Type::Generic(_) => return true,
@@ -437,5 +427,48 @@ impl Program {
     /// The line on which `at` begins, from 0.
     pub fn line_of(&self, at: Location) -> usize {
         self.sources[at.file].line_of(at.span.start)
+    }
+}
+
+/// The sizes of a program's tables.
+#[derive(Clone, Copy)]
+pub(super) struct Checkpoint {
+    sources: usize,
+    pub nodes: usize,
+    functions: usize,
+    structs: usize,
+    pub modules: usize,
+    globals: usize,
+    definitions: usize,
+    references: usize,
+}
+
+impl Program {
+    pub(super) fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            sources: self.sources.0.len(),
+            nodes: self.nodes.len(),
+            functions: self.functions.len(),
+            structs: self.structs.len(),
+            modules: self.modules.len(),
+            globals: self.globals.len(),
+            definitions: self.definitions.len(),
+            references: self.references.len(),
+        }
+    }
+
+    pub(super) fn truncate(&mut self, to: Checkpoint) {
+        self.sources.0.truncate(to.sources);
+        self.nodes.truncate(to.nodes);
+        self.functions.truncate(to.functions);
+        self.structs.truncate(to.structs);
+        self.modules.truncate(to.modules);
+        self.globals.truncate(to.globals);
+        self.definitions.truncate(to.definitions);
+        self.references.truncate(to.references);
+        let first_dropped = NodeId(to.nodes as u32);
+        self.type_arguments.split_off(&first_dropped);
+        self.given_back.split_off(&first_dropped);
+        self.copies.retain(|_, copy| (copy.0 as usize) < to.functions);
     }
 }

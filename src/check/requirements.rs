@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::program::{FunctionId, ModuleId, Node, NodeId, Program};
-use super::types::{Former, Generic, Type};
+use super::program::{Function, FunctionId, ModuleId, Node, NodeId, Program};
+use super::types::{Former, Type};
 use crate::syntax::deeper;
 use crate::syntax::diagnostic::{Diagnostic, Severity};
 use crate::syntax::source::Location;
@@ -23,12 +23,18 @@ struct Demand {
     ability: Ability,
     ty: Type,
     at: Location,
-    /// The generic function that is used at `at`, and the place in its body that the demand comes from.
-    through: Option<(FunctionId, Location)>,
+    through: Option<Through>,
     /// False if a branch may avoid the place, or the value may be `none` or empty.
     is_certain: bool,
     /// Whether the lists and maps that are given there are written out, and so known not to be empty.
     has_items: bool,
+}
+
+/// The generic function whose use makes a demand, and the place in its body that the demand comes from.
+#[derive(Clone, Copy)]
+struct Through {
+    function: FunctionId,
+    origin: Location,
 }
 
 /// What a generic function needs of one of its type parameters.
@@ -68,21 +74,28 @@ impl Survey<'_> {
         while std::mem::take(&mut has_changed) {
             for (function, body) in generic().filter_map(|function| Some((function, function.body?))) {
                 for demand in self.demands_of(body) {
-                    for (part, is_always_there) in self.parts(&demand) {
-                        let is_part =
-                            |generic: &Rc<Generic>| matches!(&part, Type::Generic(x) if Rc::ptr_eq(x, generic));
-                        let Some(index) = function.generics.iter().position(is_part) else { continue };
-                        let at = demand.through.map_or(demand.at, |(_, origin)| origin);
-                        let new = Requirement { at, is_certain: demand.is_certain && is_always_there };
-                        let known = self.requirements.entry(function.at).or_default();
-                        if known.get(&(index, demand.ability)).is_none_or(|old| new.is_certain && !old.is_certain) {
-                            known.insert((index, demand.ability), new);
-                            has_changed = true;
-                        }
-                    }
+                    has_changed |= self.require(function, &demand);
                 }
             }
         }
+    }
+
+    /// Records what a demand in a function's body needs of its type parameters. Says whether any of that is new. A
+    /// requirement can only appear or become certain, so the search for them ends.
+    fn require(&mut self, function: &Function, demand: &Demand) -> bool {
+        let mut has_changed = false;
+        for (part, is_always_there) in self.parts(demand) {
+            let Type::Generic(part) = &part else { continue };
+            let Some(index) = function.generics.iter().position(|generic| Rc::ptr_eq(part, generic)) else { continue };
+            let at = demand.through.map_or(demand.at, |through| through.origin);
+            let new = Requirement { at, is_certain: demand.is_certain && is_always_there };
+            let known = self.requirements.entry(function.at).or_default();
+            if known.get(&(index, demand.ability)).is_none_or(|old| new.is_certain && !old.is_certain) {
+                known.insert((index, demand.ability), new);
+                has_changed = true;
+            }
+        }
+        has_changed
     }
 
     fn demands_of(&self, body: NodeId) -> Vec<Demand> {
@@ -104,9 +117,11 @@ impl Survey<'_> {
         {
             deeper(|| self.visit(body, is_certain, demands));
         }
+
         let is_nothing = |operand: NodeId| self.is_written_empty(operand);
         let is_certain = is_certain && !node.children().any(is_nothing);
-        let (at, has_items) = (self.program[id].at, node.children().all(|operand| self.shows_its_items(operand)));
+        let at = self.program[id].at;
+        let has_items = node.children().all(|operand| self.shows_its_items(operand));
         if let Some((ability, operand)) = self.direct_demand(node) {
             demands.push(Demand {
                 ability,
@@ -121,7 +136,8 @@ impl Survey<'_> {
             && let Some(arguments) = self.program.type_arguments.get(&id)
         {
             for ((index, ability), requirement) in self.requirements_of(function) {
-                let (ty, through) = (self.program.unifier.resolve(&arguments[index]), Some((function, requirement.at)));
+                let ty = self.program.unifier.resolve(&arguments[index]);
+                let through = Some(Through { function, origin: requirement.at });
                 demands.push(Demand {
                     ability,
                     ty,
@@ -177,8 +193,9 @@ impl Survey<'_> {
 
     /// The demanded type and those that its values may hold, each with whether it is sure to be there.
     fn parts(&self, demand: &Demand) -> Vec<(Type, bool)> {
-        let (mut parts, mut pending, mut seen) =
-            (Vec::new(), vec![(demand.ty.clone(), true)], rustc_hash::FxHashSet::default());
+        let mut parts = Vec::new();
+        let mut pending = vec![(demand.ty.clone(), true)];
+        let mut seen = rustc_hash::FxHashSet::default();
         while let Some((part, is_always_there)) = pending.pop() {
             match &part {
                 Type::Compound(Former::Function, _) => {}
@@ -207,6 +224,7 @@ impl Survey<'_> {
         };
         let faulty = self.parts(demand).into_iter().filter(|(part, _)| lacks_ability(part));
         let (culprit, is_always_there) = faulty.max_by_key(|(_, is_always_there)| *is_always_there)?;
+
         let ty = &demand.ty;
         let (fault, use_in_body, hint) = match demand.ability {
             Ability::Equality => (
@@ -220,7 +238,7 @@ impl Survey<'_> {
         };
         let reason = if culprit == *ty { String::new() } else { format!(", because of the {culprit} inside") };
         let severity = if demand.is_certain && is_always_there { Severity::Error } else { Severity::Warning };
-        let Some((function, origin)) = demand.through else {
+        let Some(Through { function, origin }) = demand.through else {
             return Some(Diagnostic::new(severity, fault + &reason).at(demand.at).hint(hint));
         };
         let message = format!("in `{}`, {fault}{reason}", self.program[function].name);

@@ -18,7 +18,8 @@ fn slip(program: &Program, node: &Node) -> Option<Diagnostic> {
         Node::Call(function, ref arguments)
             if &*program[function].name == "save" && program.is_standard(program[function].at.file) =>
         {
-            let (value, ty) = (arguments[0], program.type_of(arguments[0]));
+            let value = arguments[0];
+            let ty = program.type_of(arguments[0]);
             let error = Diagnostic::error(format!("`save` cannot save a value of type {ty}")).at(program[value].at);
             let hint = "it takes a polyhedron, a curve, a path, an unfolding, or a list of curves, curve classes or paths; \
                 `write` saves text";

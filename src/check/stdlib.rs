@@ -8,7 +8,7 @@ macro_rules! modules {
     ($($name:literal),*) => { &[$((concat!("std/", $name), include_str!(concat!("../../stdlib/", $name, ".qg")))),*] };
 }
 
-/// Each module's import path and text.
+/// Each module's import path and text. The prelude is first.
 pub(crate) const MODULES: &[(&str, &str)] = modules![
     "prelude",
     "numbers",
@@ -35,12 +35,17 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
 
 pub(super) const PRELUDE: &str = "std/prelude";
 
+pub(super) fn prelude_text() -> &'static str {
+    let (_, text) = MODULES[0];
+    text
+}
+
 /// Every program sees this module's names too, but only one that spells some name of it waits for it to be checked.
 pub(super) const ON_DEMAND: &str = "std/johnson";
 
 pub(crate) fn names_on_demand() -> impl Iterator<Item = &'static str> {
     let lines = MODULES.iter().filter(|(name, _)| *name == ON_DEMAND).flat_map(|(_, text)| text.lines());
-    lines.filter_map(|line| Some(line.strip_prefix("pub fn ")?.split_once('(')?.0))
+    lines.filter_map(|line| line.strip_prefix("pub fn ")?.split_once('(')).map(|(name, _)| name)
 }
 
 /// Whether `text` has one of those names as a word, be it in a comment.

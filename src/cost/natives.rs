@@ -122,7 +122,7 @@ impl Analyzer<'_> {
     ) -> Option<Value> {
         let level = self.level;
         let many = |length: usize, item: Option<Value>| Value::many(Int::known(length), item, level);
-        let sizes = || declaration.faces.iter().map(|face| face.0.len());
+        let sizes = || declaration.faces.iter().map(|face| face.vertices.len());
         let by_face = |item: Option<Value>| many(declaration.faces.len(), Some(many(sizes().max().unwrap_or(0), item)));
         let index = Value::Int(Int::up_to((sizes().sum::<usize>() as u64).into(), true, 0));
         let each = self.as_many(&numbers);

@@ -1,7 +1,7 @@
 //! Natives that build polyhedra and look things up in them.
 
 use super::{Call, Native, number};
-use crate::check::program::{Declaration, Encoding, Node};
+use crate::check::program::{Declaration, Encoding, Glue, Node};
 use crate::formats::{self, Loading};
 use crate::real::Real;
 use crate::surface::fault::{Culprit, Failure};
@@ -145,8 +145,8 @@ pub(in crate::vm) fn declared(call: &mut Call) -> Result<Value, Trap> {
     let program = call.program;
     let Node::Polyhedron(declaration, value_nodes) = &program[call.origin].node else { return Err(Trap::unset()) };
     let (Declaration { vertices, faces: written, encoding }, values) = (&**declaration, call.arguments[0].clone());
-    let names = Names(vertices.iter().map(|(name, _)| name.to_string()).collect());
-    let faces: Faces = written.iter().map(|(face, _)| face.iter().map(|&vertex| vertex as u32)).collect();
+    let names = Names(vertices.iter().map(|vertex| vertex.name.to_string()).collect());
+    let faces: Faces = written.iter().map(|face| face.vertices.iter().map(|&vertex| vertex as u32)).collect();
     let built = match encoding {
         Encoding::Space if written.is_empty() => hull::hull(&points(&values)?, names, false),
         Encoding::Space => mesh_with_notes(call, &points(&values)?, faces, names),
@@ -165,21 +165,21 @@ pub(in crate::vm) fn declared(call: &mut Call) -> Result<Value, Trap> {
             let mut corners = points(&values)?.into_iter();
             let polygons: Vec<Vec<_>> = faces.iter().map(|face| corners.by_ref().take(face.len()).collect()).collect();
             let pairs: Vec<[Side; 2]> =
-                glue.iter().map(|(pair, _)| pair.map(|(face, side)| [face as u32, side as u32])).collect();
+                glue.iter().map(|pair| pair.sides.map(|side| [side.face as u32, side.index as u32])).collect();
             flat::glue(&polygons, &pairs, CornerNames { names, corners: faces }, Trust::Program)
         }
     };
     built.map(Value::from).map_err(|failure| {
         let Failure::Fault(fault) = &failure else { return failure.into() };
         let places = match (fault.culprit, encoding) {
-            (Culprit::Vertex(vertex), _) => vec![vertices[vertex as usize].1],
+            (Culprit::Vertex(vertex), _) => vec![vertices[vertex as usize].at],
             (Culprit::Side(face, side), Encoding::Lengths { edges }) => {
-                vec![program[value_nodes[edges[face as usize][side as usize]]].at, written[face as usize].1]
+                vec![program[value_nodes[edges[face as usize][side as usize]]].at, written[face as usize].at]
             }
-            (Culprit::Face(face) | Culprit::Side(face, _), _) => vec![written[face as usize].1],
+            (Culprit::Face(face) | Culprit::Side(face, _), _) => vec![written[face as usize].at],
             (Culprit::Pair(pair), Encoding::Flat { glue }) => match glue[pair as usize] {
-                (_, Some(line)) => vec![line],
-                (sides, None) => sides.map(|(face, _)| written[face].1).to_vec(),
+                Glue { line: Some(line), .. } => vec![line],
+                Glue { sides, line: None } => sides.map(|side| written[side.face].at).to_vec(),
             },
             _ => Vec::new(),
         };
