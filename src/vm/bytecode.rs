@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::Profile;
 use super::natives::Native;
+use super::profile::{LineId, Profile};
 use super::value::{Shape, Value};
 use crate::check::program::{FunctionId, NodeId, Widening};
 use crate::syntax::tree::{Arithmetic, Comparison};
@@ -97,6 +97,7 @@ pub(super) enum Op {
         callee: Register,
         first: Register,
     },
+    /// It empties its arguments afterwards, except for the first if `keeps_first` says that it is a `var` one.
     Native {
         to: Register,
         native: Index,
@@ -108,7 +109,7 @@ pub(super) enum Op {
     /// These three are only in a profiled chunk. They say that it begins, that it is on this line of the profile, and
     /// that it is about to return.
     Enter,
-    Line(Index),
+    Line(LineId),
     Leave,
 }
 
@@ -148,4 +149,14 @@ pub(super) struct Chunk {
     pub function: Option<FunctionId>,
     /// What its marks report to.
     pub profile: Option<Profile>,
+}
+
+/// One open call.
+pub(super) struct Frame {
+    pub chunk: Rc<Chunk>,
+    /// The next instruction.
+    pub next: usize,
+    /// Where its registers begin on the stack, and where its result goes.
+    pub base: usize,
+    pub result: usize,
 }

@@ -1,4 +1,7 @@
 //! From the checked program to bytecode, one function at a time.
+//!
+//! A node is compiled for its value, for its effect, or as a jump on its truth. Temporaries are taken and given back as a
+//! stack, so the operands of a call or a record come out in consecutive registers.
 
 use std::rc::Rc;
 
@@ -7,8 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::bytecode::{Chunk, Index, Layers, Op, Place, Register, Step};
 use super::marks::Marker;
+use super::natives;
+use super::profile::Profile;
 use super::value::{Shape, Value};
-use super::{Profile, natives};
 use crate::check::program::{Binding, FunctionId, Node, NodeId, Program, Widening};
 use crate::check::types::{Former, Type};
 use crate::syntax::deeper;
@@ -50,10 +54,13 @@ struct Loop {
 struct Compiler<'a> {
     program: &'a Program,
     chunk: Chunk,
+    /// How many registers are variables. The rest are temporaries.
     variables: Register,
     next_temporary: Register,
     loops: Vec<Loop>,
+    /// The node that is being compiled.
     origin: NodeId,
+    /// Whether each node may change a variable, where that has been asked.
     writes: FxHashMap<NodeId, bool>,
     marker: Option<Marker<'a>>,
 }
@@ -65,7 +72,8 @@ fn add<T>(table: &mut Vec<T>, entry: T) -> Index {
 
 impl<'a> Compiler<'a> {
     fn new(program: &'a Program, variables: usize, origin: NodeId) -> Self {
-        let (chunk, variables) = (Chunk { registers: variables, ..Chunk::default() }, variables as Register);
+        let chunk = Chunk { registers: variables, ..Chunk::default() };
+        let variables = variables as Register;
         Compiler {
             program,
             chunk,
@@ -88,6 +96,7 @@ impl<'a> Compiler<'a> {
         self.returned(node);
     }
 
+    /// Adds an instruction, after any mark that it needs, and gives its place.
     fn emit(&mut self, op: Op) -> usize {
         if let Some(mark) = self.marker.as_mut().and_then(|marker| marker.before(op, self.origin)) {
             self.append(mark);
@@ -106,6 +115,7 @@ impl<'a> Compiler<'a> {
         self.chunk.code.len() as Index
     }
 
+    /// Makes the next instruction the target of these jumps.
     fn land(&mut self, jumps: Jumps) {
         let here = self.here();
         for jump in jumps {
@@ -126,10 +136,12 @@ impl<'a> Compiler<'a> {
 
     /// Compiles part of `node`, and gives back the temporaries that it took.
     fn within<T>(&mut self, node: NodeId, compile: impl FnOnce(&mut Self, &'a Node) -> T) -> T {
-        let (temporaries, origin, program) =
-            (self.next_temporary, std::mem::replace(&mut self.origin, node), self.program);
+        let temporaries = self.next_temporary;
+        let origin = std::mem::replace(&mut self.origin, node);
+        let program = self.program;
         let result = deeper(|| compile(self, &program[node].node));
-        (self.next_temporary, self.origin) = (temporaries, origin);
+        self.next_temporary = temporaries;
+        self.origin = origin;
         result
     }
 
@@ -147,6 +159,7 @@ impl<'a> Compiler<'a> {
         if let Node::Local(slot) = self.program[node].node { slot } else { self.fresh(node) }
     }
 
+    /// A new temporary that holds the node's value.
     fn fresh(&mut self, node: NodeId) -> Register {
         let register = self.temporary();
         self.value(node, register);
@@ -232,7 +245,8 @@ impl<'a> Compiler<'a> {
                 this.record(to, Shape::Closure(*function), first);
             }
             Node::List(items) | Node::Map(items) | Node::Text(items) => {
-                let (first, count) = (this.consecutive(items), items.len() as u32);
+                let first = this.consecutive(items);
+                let count = items.len() as u32;
                 this.emit(match node {
                     Node::List(_) => Op::List { to, first, count },
                     Node::Map(_) => Op::Map { to, first, count },
@@ -265,26 +279,15 @@ impl<'a> Compiler<'a> {
                 this.release(x, a);
                 this.release(y, b);
             }
-            &Node::Field(base, field) => {
-                let record = if matches!(this.program[base].node, Node::Local(_)) || to < this.variables {
-                    this.operand(base)
-                } else {
-                    to
-                };
-                if record == to && to >= this.variables {
-                    this.value(base, to);
-                }
-                this.emit(Op::Field(to, record, field));
-                if record != to {
-                    this.release(record, base);
-                }
-            }
+            &Node::Field(base, field) => this.field(base, field, to),
             Node::Property(base, name) => {
-                let (first, owner) = (this.fresh(*base), this.program.type_of(*base));
+                let first = this.fresh(*base);
+                let owner = this.program.type_of(*base);
                 this.native(natives::function(&format!("{owner}.{name}")), to, first, 1, false);
             }
             Node::Polyhedron(_, values) => {
-                let (list, first) = (this.temporary(), this.consecutive(values));
+                let list = this.temporary();
+                let first = this.consecutive(values);
                 this.emit(Op::List { to: list, first, count: values.len() as u32 });
                 this.native(natives::declared, to, list, 1, false);
             }
@@ -313,7 +316,8 @@ impl<'a> Compiler<'a> {
             }
             Node::Call(function, arguments) => this.call(*function, arguments, Some(to)),
             Node::CallValue(callee, arguments) => {
-                let (callee, first) = (this.fresh(*callee), this.consecutive(arguments));
+                let callee = this.fresh(*callee);
+                let first = this.consecutive(arguments);
                 this.emit(Op::CallValue { to, callee, first });
             }
             Node::Let(..)
@@ -327,6 +331,20 @@ impl<'a> Compiler<'a> {
                 this.constant(to, Value::Unit);
             }
         });
+    }
+
+    /// A temporary that receives the field can hold the record first. A variable cannot, since it is written last of all.
+    fn field(&mut self, base: NodeId, field: u32, to: Register) {
+        let is_temporary = to >= self.variables;
+        let is_local = matches!(self.program[base].node, Node::Local(_));
+        let record = if is_local || !is_temporary { self.operand(base) } else { to };
+        if record == to && is_temporary {
+            self.value(base, to);
+        }
+        self.emit(Op::Field(to, record, field));
+        if record != to {
+            self.release(record, base);
+        }
     }
 
     /// Compiles a node whose value is not needed.
@@ -377,9 +395,12 @@ impl<'a> Compiler<'a> {
                 Node::Not(inner) => this.jump_if(inner, !wanted),
                 // These are `and` and `or`: when the test comes out as `decisive`, the answer is `answer`.
                 Node::If(test, a, b) if literal(a).or(literal(b)).is_some() => {
-                    let (decisive, answer, rest) =
-                        literal(a).map_or((false, literal(b) == Some(true), a), |answer| (true, answer, b));
-                    let (early, mut jumps) = (this.jump_if(test, decisive), this.jump_if(rest, wanted));
+                    let (decisive, answer, rest) = match literal(a) {
+                        Some(answer) => (true, answer, b),
+                        None => (false, literal(b) == Some(true), a),
+                    };
+                    let early = this.jump_if(test, decisive);
+                    let mut jumps = this.jump_if(rest, wanted);
                     if answer == wanted {
                         jumps.extend(early)
                     } else {
@@ -486,10 +507,8 @@ impl<'a> Compiler<'a> {
             _ => unreachable!("the path holds only fields and indices"),
         };
         let steps = path.into_iter().rev().map(step).collect();
-        add(
-            &mut self.chunk.places,
-            Place { root: self.program.root_of(node).expect("the checker allows only places here"), steps },
-        )
+        let root = self.program.root_of(node).expect("the checker allows only places here");
+        add(&mut self.chunk.places, Place { root, steps })
     }
 
     fn assign(&mut self, place: NodeId, op: Option<Arithmetic>, value: NodeId) {
@@ -498,7 +517,8 @@ impl<'a> Compiler<'a> {
             (&Node::Local(slot), Some(op)) => self.arithmetic(op, slot, slot, value),
             _ => {
                 let is_held = self.may_write(value);
-                let (place, mut new) = (self.place(place, is_held), self.fresh(value));
+                let place = self.place(place, is_held);
+                let mut new = self.fresh(value);
                 if let Some(op) = op {
                     let old = self.temporary();
                     self.emit(Op::Take(old, place));
@@ -528,7 +548,10 @@ impl<'a> Compiler<'a> {
             self.emit(Op::Int(position, 0));
         }
         let item = if let Binding::Slot(slot) = binding { *slot } else { self.temporary() };
-        let (enter, start) = (self.emit(Op::Jump(0)), self.here());
+
+        // The test comes after the body, so that a round takes one jump.
+        let enter = self.emit(Op::Jump(0));
+        let start = self.here();
         self.destructure(binding, item);
         let Loop { breaks, continues } = self.loop_body(body);
         self.land([vec![enter], continues].concat());
@@ -551,35 +574,52 @@ impl<'a> Compiler<'a> {
             }
             (None, "push", &[list, item], None) => {
                 let is_held = self.may_write(item);
-                let (place, item) = (self.place(list, is_held), self.fresh(item));
+                let place = self.place(list, is_held);
+                let item = self.fresh(item);
                 self.emit(Op::Push(item, place));
                 return;
             }
             _ => {}
         }
+
+        // The indices of `var` arguments are evaluated first, then the other arguments. Only then are the `var` ones taken.
         let pairs = || function.parameters.iter().map(|parameter| parameter.is_mutable).zip(arguments);
         let places: Vec<_> =
             pairs().map(|(is_mutable, &argument)| is_mutable.then(|| self.place(argument, true))).collect();
+        let lends = places.iter().any(Option::is_some);
         // The result waits until the `var` arguments are back in their places, one of which may be its destination.
-        let result = to.filter(|_| places.iter().all(Option::is_none)).unwrap_or_else(|| self.temporary());
+        let result = to.filter(|_| !lends).unwrap_or_else(|| self.temporary());
         let first = self.next_temporary;
-        pairs()
-            .for_each(|(is_mutable, &argument)| _ = if is_mutable { self.temporary() } else { self.fresh(argument) });
+        for (is_mutable, &argument) in pairs() {
+            if is_mutable {
+                self.temporary();
+            } else {
+                self.fresh(argument);
+            }
+        }
         let lent = || (first..).zip(&places).filter_map(|(register, place)| Some((register, (*place)?)));
-        lent().for_each(|(register, place)| _ = self.emit(Op::Take(register, place)));
+        for (register, place) in lent() {
+            self.emit(Op::Take(register, place));
+        }
+
         match function.body {
             Some(_) => _ = self.emit(Op::Call { to: result, function: id, first }),
             // A native's arguments are emptied after it, except for a `var` one, which always comes first.
-            None => self.native(natives::function(&function.name), result, first, arguments.len(), lent().count() > 0),
+            None => self.native(natives::function(&function.name), result, first, arguments.len(), lends),
         }
+
         for (register, argument) in (first..).zip(arguments) {
             if let Some(widening) = self.program.given_back.get(argument) {
                 self.widen(register, widening);
             }
         }
-        lent().for_each(|(register, place)| _ = self.emit(Op::Put(register, place)));
-        if !places.iter().all(Option::is_none) || to.is_none() {
-            to.into_iter().for_each(|to| _ = self.emit(Op::Copy(to, result)));
+        for (register, place) in lent() {
+            self.emit(Op::Put(register, place));
+        }
+        if lends || to.is_none() {
+            if let Some(to) = to {
+                self.emit(Op::Copy(to, result));
+            }
             self.release(result, self.origin);
         }
     }

@@ -3,12 +3,14 @@
 use std::mem::take;
 use std::rc::Rc;
 
-use super::bytecode::{Chunk, Layers, Op, Place, Register, Step};
+use super::bytecode::{Chunk, Frame, Layers, Op, Place, Register, Step};
+use super::host::Host;
+use super::machine::Machine;
 use super::natives::Call;
-use super::operators::{self, traced, within};
+use super::operators::{self, length, push, traced};
 use super::show::Printer;
+use super::trap::{Trap, within};
 use super::value::{Key, MAX_ITEMS, Map, Shape, Value};
-use super::{Host, Machine, Trap, compile};
 use crate::check::program::{FunctionId, NodeId, Program};
 use crate::real::{Budget, Real};
 use crate::syntax::diagnostic::Diagnostic;
@@ -19,15 +21,6 @@ const MAX_REGISTERS: usize = 1 << 24;
 const MAX_LIVE_NODES: usize = 1 << 24;
 /// Jumps backwards and calls between two looks at the clock.
 const CHECK_INTERVAL: u32 = 2048;
-
-pub(super) struct Frame {
-    pub chunk: Rc<Chunk>,
-    /// The next instruction.
-    pub next: usize,
-    /// Where its registers begin on the stack, and where its result goes.
-    pub base: usize,
-    pub result: usize,
-}
 
 /// Why the current frame stopped running.
 enum Switch {
@@ -51,6 +44,7 @@ fn set_int(register: &mut Value, n: i64) {
     if let Value::Int(old) = register { *old = n } else { set(register, Value::Int(n)) }
 }
 
+/// A clone, with the commonest kinds inline.
 #[inline(always)]
 fn copy(value: &Value) -> Value {
     match value {
@@ -154,6 +148,8 @@ fn in_place<T>(
     if place.steps.is_empty() {
         return act(&mut registers[place.root as usize]);
     }
+
+    // The variable is moved out meanwhile, so that indices can be read from the other registers.
     let mut root = take(&mut registers[place.root as usize]);
     let mut part = Ok(&mut root);
     for (depth, step) in place.steps.iter().enumerate() {
@@ -165,7 +161,8 @@ fn in_place<T>(
             }
             (Value::Map(map), Step::Index(key)) => {
                 within(map.len(), MAX_ITEMS, "entries in a map")?;
-                let (map, key) = (Rc::make_mut(map), Key::new(&registers[*key as usize])?);
+                let map = Rc::make_mut(map);
+                let key = Key::new(&registers[*key as usize])?;
                 if may_add && depth + 1 == place.steps.len() {
                     Ok(map.entry(key).or_default())
                 } else {
@@ -180,82 +177,56 @@ fn in_place<T>(
     result
 }
 
-pub(super) fn push(list: &mut Value, item: Value) -> Result<(), Trap> {
-    let Value::List(items) = list else { return Err(Trap::unset()) };
-    within(items.len() + 1, MAX_ITEMS, "items in a list")?;
-    Rc::make_mut(items).push(item);
-    Ok(())
-}
-
-pub(super) fn length(collection: &Value) -> usize {
-    match collection {
-        Value::Map(map) => map.len(),
-        Value::Str(text) => text.chars().count(),
-        _ => collection.parts().len(),
-    }
-}
-
+/// Counts one jump backwards or one call, and now and then checks the limits. Every endless run makes one or the other.
 #[inline(always)]
-fn tick(countdown: &mut u32) -> Result<(), Trap> {
+fn tick(ticks: &mut u32) -> Result<(), Trap> {
     #[cold]
     fn check() -> Result<(), Trap> {
         Budget::check()?;
-        within(crate::real::census().1, MAX_LIVE_NODES, "expression nodes alive at once")
+        let (_, live_nodes) = crate::real::census();
+        within(live_nodes, MAX_LIVE_NODES, "expression nodes alive at once")
     }
-    *countdown = countdown.wrapping_add(1);
-    if countdown.is_multiple_of(CHECK_INTERVAL) { check() } else { Ok(()) }
+    *ticks = ticks.wrapping_add(1);
+    if ticks.is_multiple_of(CHECK_INTERVAL) { check() } else { Ok(()) }
 }
 
 impl Machine {
-    pub(super) fn chunk(&mut self, program: &Program, function: FunctionId, caller: NodeId) -> Rc<Chunk> {
-        if self.chunks.len() <= function.0 as usize {
-            self.chunks.resize(program.functions.len(), None);
-        }
-        self.chunks[function.0 as usize]
-            .get_or_insert_with(|| Rc::new(compile::function(program, function, caller, self.profile.as_ref())))
-            .clone()
-    }
-
     /// Runs `frame` to its end. After a trap, `self.frames` holds it and all that it had called.
     pub(super) fn execute(&mut self, program: &Program, host: &mut dyn Host, mut frame: Frame) -> Result<Value, Trap> {
-        let mut countdown = 0;
+        let mut ticks = 0;
         let result = (|| loop {
             let top = frame.base + frame.chunk.registers;
             if self.stack.len() < top {
                 within(top, MAX_REGISTERS, "variables in all open calls")?;
                 self.stack.resize(top + top / 2, Value::Unset);
             }
-            let (mut next, registers) = (frame.next, &mut self.stack[frame.base..top]);
-            let switch = run(&frame.chunk, &mut next, registers, program, host, &mut countdown);
+
+            let mut next = frame.next;
+            let registers = &mut self.stack[frame.base..top];
+            let switch = run(&frame.chunk, &mut next, registers, program, host, &mut ticks);
             frame.next = next;
+
             match switch? {
                 Switch::Global { to, slot } => match self.stack[slot as usize].clone() {
-                    Value::Unset => {
-                        return Err(Diagnostic::error("this variable has no value yet")
-                            .hint("the function was called above its `let`")
-                            .into());
-                    }
+                    Value::Unset => return Err(unset_global()),
                     value => self.stack[frame.base + to as usize] = value,
                 },
                 Switch::Return(value) => {
-                    frame
-                        .chunk
-                        .scratch
-                        .iter()
-                        .for_each(|&register| set(&mut registers[register as usize], Value::Unset));
+                    for &register in &frame.chunk.scratch {
+                        set(&mut registers[register as usize], Value::Unset);
+                    }
                     let Some(caller) = self.frames.pop() else { return Ok(value) };
                     set(&mut self.stack[frame.result], value);
                     frame = caller;
                 }
                 Switch::Call { function, first, to, closure } => {
-                    tick(&mut countdown)?;
+                    tick(&mut ticks)?;
                     if self.frames.len() >= MAX_CALL_DEPTH {
-                        return Err(Trap::limit(format!(
-                            "the recursion is too deep: the limit is {MAX_CALL_DEPTH} calls"
-                        )));
+                        return Err(too_deep());
                     }
-                    let (chunk, base) =
-                        (self.chunk(program, function, frame.chunk.origins[next - 1]), frame.base + first as usize);
+
+                    let chunk = self.chunk(program, function, frame.chunk.origins[next - 1]);
+                    let base = frame.base + first as usize;
                     if let Some(closure) = closure {
                         let closure = take(&mut self.stack[frame.base + closure as usize]);
                         self.stack.resize(self.stack.len().max(base + chunk.registers), Value::Unset);
@@ -274,6 +245,16 @@ impl Machine {
     }
 }
 
+#[cold]
+fn unset_global() -> Trap {
+    Diagnostic::error("this variable has no value yet").hint("the function was called above its `let`").into()
+}
+
+#[cold]
+fn too_deep() -> Trap {
+    Trap::limit(format!("the recursion is too deep: the limit is {MAX_CALL_DEPTH} calls"))
+}
+
 /// Runs one frame until it calls, returns or reads a global.
 #[inline(always)]
 fn run(
@@ -282,7 +263,7 @@ fn run(
     registers: &mut [Value],
     program: &Program,
     host: &mut dyn Host,
-    countdown: &mut u32,
+    ticks: &mut u32,
 ) -> Result<Switch, Trap> {
     macro_rules! r {
         ($register:expr) => {
@@ -302,6 +283,7 @@ fn run(
             }
         };
     }
+
     let code = &chunk.code[..];
     loop {
         let at = *next;
@@ -320,7 +302,7 @@ fn run(
             Op::ArithmeticInt(op, to, a, b) => arithmetic_int(op, registers, [to, a], b, origin)?,
             Op::Jump(target) => *next = target as usize,
             Op::Loop(target) => {
-                tick(countdown)?;
+                tick(ticks)?;
                 *next = target as usize;
             }
             Op::JumpIf(wanted, test, target) => jump!(target, if matches!(r![test], Value::Bool(true)) == wanted),
@@ -335,7 +317,7 @@ fn run(
                 jump!(target, if holds == wanted);
             }
             Op::NextInRange { item, state, body } => {
-                tick(countdown)?;
+                tick(ticks)?;
                 if compare(Comparison::Less, &r![state], &r![state + 1])? {
                     if let Value::Int(n) = r![state] {
                         set_int(&mut r![item], n)
@@ -347,11 +329,11 @@ fn run(
                 }
             }
             Op::NextItem { item, state, body } => {
-                tick(countdown)?;
+                tick(ticks)?;
                 let Value::Int(position) = r![state + 1] else { return Err(Trap::unset()) };
                 let found = match &r![state] {
                     Value::Map(map) => {
-                        map.get_index(position as usize).map(|(key, value)| [key.0.clone(), value.clone()].into())
+                        map.get_index(position as usize).map(|(key, value)| [key.value().clone(), value.clone()].into())
                     }
                     list => list.parts().get(position as usize).map(copy),
                 };
@@ -420,7 +402,8 @@ fn run_rare(op: Op, chunk: &Chunk, registers: &mut [Value], program: &Program) -
     let (to, value) = match op {
         Op::List { to, first, count } => (to, Value::list(taken(registers, first, count))),
         Op::Map { to, first, count } => {
-            let (mut map, mut parts) = (Map::default(), taken(registers, first, count));
+            let mut map = Map::default();
+            let mut parts = taken(registers, first, count);
             while let (Some(key), Some(value)) = (parts.next(), parts.next()) {
                 map.insert(Key::new(&key)?, value);
             }

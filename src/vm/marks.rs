@@ -1,7 +1,7 @@
 //! Where a profiled chunk says which line is running.
 
-use super::Profile;
-use super::bytecode::{Index, Op};
+use super::bytecode::Op;
+use super::profile::{LineId, Profile};
 use crate::check::program::{NodeId, Program};
 
 /// Chooses the marks of one chunk of the user's code, as it is compiled.
@@ -9,7 +9,7 @@ pub(super) struct Marker<'a> {
     program: &'a Program,
     profile: &'a Profile,
     /// The line that is sure to be running at the end of the code so far. Calls give it back when they return.
-    running: Option<Index>,
+    running: Option<LineId>,
 }
 
 impl<'a> Marker<'a> {

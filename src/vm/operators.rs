@@ -7,8 +7,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::Trap;
-use super::value::{Key, MAX_ITEMS, MAX_TEXT_BYTES, Shape, Value};
+use super::trap::{Trap, within};
+use super::value::{Key, MAX_ITEMS, MAX_TEXT_BYTES, Record, Shape, Value};
 use crate::check::program::{NodeId, Widening};
 use crate::real::{Budget, Kind, Limit, Operator, Real, integer};
 use crate::syntax::deeper;
@@ -27,7 +27,7 @@ pub(super) fn traced(x: Real, origin: NodeId) -> Real {
 pub(super) fn arithmetic(op: Arithmetic, a: Value, b: &Value, origin: NodeId) -> Result<Value, Trap> {
     let each = |parts: &[Value], apply: &dyn Fn(usize, &Value) -> Result<Value, Trap>| {
         let fields = parts.iter().enumerate().map(|(index, part)| apply(index, part)).collect::<Result<_, _>>()?;
-        Ok(Value::Record(Rc::new(super::value::Record { shape: Shape::Tuple, fields })))
+        Ok(Value::Record(Rc::new(Record { shape: Shape::Tuple, fields })))
     };
     match (a, b) {
         (Value::Record(a), Value::Record(b)) => each(&a.fields, &|i, x| on_numbers(op, x, &b.fields[i], origin)),
@@ -59,11 +59,6 @@ fn on_angles(op: Arithmetic, a: &Value, b: &Value) -> Result<Value, Trap> {
     Ok(angle?.into())
 }
 
-#[inline]
-pub(super) fn within(size: usize, limit: usize, what: &str) -> Result<(), Trap> {
-    if size <= limit { Ok(()) } else { Err(Trap::limit(format!("there can be at most {limit} {what}"))) }
-}
-
 fn on_numbers(op: Arithmetic, a: &Value, b: &Value, origin: NodeId) -> Result<Value, Trap> {
     if op != Arithmetic::Div
         && let (Some(a), Some(b)) = (a.to_big(), b.to_big())
@@ -75,6 +70,7 @@ fn on_numbers(op: Arithmetic, a: &Value, b: &Value, origin: NodeId) -> Result<Va
         (Some(op), _) => Real::binary(op, &x, &b.to_real().ok_or_else(Trap::unset)?),
         (None, Value::Int(exponent)) => x.pow(*exponent),
         (None, Value::Real(exponent)) => {
+            // Nodes are hash-consed, so this marks the very root that the power is about to build.
             if let Some(degree) = exponent.as_fraction()?.and_then(|(_, degree)| degree.to_u32()) {
                 traced(x.root(degree), origin);
             }
@@ -104,6 +100,7 @@ fn on_integers(op: Arithmetic, a: &BigInt, b: &BigInt) -> Result<BigInt, Trap> {
             let hint = "make the base a Real, as in `(2/1)^n`, or write the exponent with a minus sign, as in `2^-n`";
             return Err(Diagnostic::error("an Int to a negative power is not an Int").hint(hint).into());
         }
+        // Only 0, 1 and -1 have a power this high, and for them its parity is all that counts.
         Arithmetic::Power => integer::power(a, b.to_u64().unwrap_or(u64::MAX - u64::from(b.is_even())))?,
         _ if b.is_zero() => return Err(Trap::error("the value is undefined: division by zero")),
         Arithmetic::Remainder => a.mod_floor(b),
@@ -198,10 +195,11 @@ pub(super) fn widen(value: &mut Value, widening: &Widening) {
             *value = std::mem::take(value).wrapped();
         }
         (Value::Record(record), Widening::Fields(each)) => {
-            let pairs = Rc::make_mut(record).fields.iter_mut().zip(each);
-            pairs
-                .filter_map(|(field, widening)| Some((field, widening.as_ref()?)))
-                .for_each(|(field, widening)| widen(field, widening));
+            for (field, widening) in Rc::make_mut(record).fields.iter_mut().zip(each) {
+                if let Some(widening) = widening {
+                    widen(field, widening);
+                }
+            }
         }
         (Value::List(items), Widening::Items(each)) => {
             Rc::make_mut(items).iter_mut().for_each(|item| widen(item, each))
@@ -235,6 +233,23 @@ pub(super) fn index(collection: &Value, index: &Value) -> Result<Value, Trap> {
     match collection {
         Value::Map(map) => map.get(&Key::new(index)?).cloned().ok_or_else(missing_key),
         _ => Ok(collection.parts()[position(index, collection.parts().len(), false)?].clone()),
+    }
+}
+
+#[inline]
+pub(super) fn push(list: &mut Value, item: Value) -> Result<(), Trap> {
+    let Value::List(items) = list else { return Err(Trap::unset()) };
+    within(items.len() + 1, MAX_ITEMS, "items in a list")?;
+    Rc::make_mut(items).push(item);
+    Ok(())
+}
+
+#[inline]
+pub(super) fn length(collection: &Value) -> usize {
+    match collection {
+        Value::Map(map) => map.len(),
+        Value::Str(text) => text.chars().count(),
+        _ => collection.parts().len(),
     }
 }
 

@@ -8,9 +8,11 @@ use std::time::{Duration, Instant};
 
 use indexmap::IndexMap;
 
-use super::bytecode::Index;
 use crate::real::meter::{self, Signs};
 use crate::syntax::source::{FileId, Location, Sources};
+
+/// A line of one of the user's files, by its place in the profile.
+pub(super) type LineId = u32;
 
 /// What a line has cost, apart from the user's other lines that it called.
 #[derive(Clone)]
@@ -31,16 +33,17 @@ pub(crate) struct Profile(Arc<Mutex<Ledger>>);
 struct Ledger {
     lines: IndexMap<(FileId, usize), LineCost>,
     /// `None` while none of the user's code is running.
-    current: Option<Index>,
+    current: Option<LineId>,
     /// When the current line was last charged.
     since: Instant,
     /// The line to go back to after each open call of the user's code.
-    callers: Vec<Option<Index>>,
+    callers: Vec<Option<LineId>>,
 }
 
 impl Ledger {
     fn charge_current(&mut self) {
-        let (now, signs) = (Instant::now(), meter::collect());
+        let now = Instant::now();
+        let signs = meter::collect();
         if let Some(current) = self.current {
             let cost = &mut self.lines[current as usize];
             cost.signs += signs;
@@ -49,7 +52,7 @@ impl Ledger {
         self.since = now;
     }
 
-    fn switch_to(&mut self, line: Option<Index>) {
+    fn switch_to(&mut self, line: Option<LineId>) {
         if line != self.current {
             self.charge_current();
             self.current = line;
@@ -69,12 +72,12 @@ impl Profile {
     }
 
     /// The number by which marks name the line on which `at` begins.
-    pub(super) fn line_at(&self, sources: &Sources, at: Location) -> Index {
+    pub(super) fn line_at(&self, sources: &Sources, at: Location) -> LineId {
         let source = &sources[at.file];
         let line = source.line_of(at.span.start) + 1;
         let mut ledger = self.ledger();
         let entry = ledger.lines.entry((at.file, line));
-        let index = entry.index() as Index;
+        let index = entry.index() as LineId;
         entry.or_insert_with(|| LineCost {
             file: source.name.clone(),
             line,
@@ -84,7 +87,7 @@ impl Profile {
         index
     }
 
-    pub(super) fn reach(&self, line: Index) {
+    pub(super) fn reach(&self, line: LineId) {
         self.ledger().switch_to(Some(line));
     }
 

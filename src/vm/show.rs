@@ -2,14 +2,21 @@
 
 use std::fmt::Write;
 
-use super::Trap;
-use super::operators::within;
+use super::trace::locate;
+use super::trap::{Stop, Trap, within};
 use super::value::{MAX_TEXT_BYTES, Object, Shape, Value};
 use crate::check::program::Program;
 use crate::formats::result::ClaimedPath;
 use crate::real::{Budget, Error, Real, meter};
 use crate::surface::fault::count;
 use crate::syntax::deeper;
+
+/// A value as `print` writes it, but with `places` digits after the point if that is given.
+pub(crate) fn show(program: &Program, value: &Value, places: Option<u32>) -> Result<String, Stop> {
+    let mut printer = Printer { program, places, text: String::new() };
+    printer.whole(value).map_err(|trap| locate(program, trap, &[]))?;
+    Ok(printer.text)
+}
 
 pub(super) struct Printer<'a> {
     pub program: &'a Program,
@@ -44,7 +51,7 @@ impl Printer<'_> {
             Value::Map(map) if map.is_empty() => "[:]".into(),
             Value::Map(map) => {
                 return self.sequence(["[", "]"], map.iter(), |this, (key, value)| {
-                    this.part(&key.0)?;
+                    this.part(key.value())?;
                     this.text += ": ";
                     this.part(value)
                 });
@@ -57,14 +64,11 @@ impl Printer<'_> {
                 Shape::Closure(function) => format!("<fn {}>", program[function].name),
                 Shape::Struct(id) => {
                     self.text += &program[id].name;
-                    return self.sequence(
-                        ["(", ")"],
-                        program[id].fields.iter().zip(&record.fields),
-                        |this, (field, value)| {
-                            _ = write!(this.text, "{}: ", field.name);
-                            this.part(value)
-                        },
-                    );
+                    let fields = program[id].fields.iter().zip(&record.fields);
+                    return self.sequence(["(", ")"], fields, |this, (field, value)| {
+                        _ = write!(this.text, "{}: ", field.name);
+                        this.part(value)
+                    });
                 }
             },
         };
@@ -109,7 +113,8 @@ fn describe(object: &Object, places: Option<u32>) -> Result<String, Trap> {
             count(curve.legs.len(), "leg", "legs")
         ),
         Object::Path(ClaimedPath { path, .. }) => {
-            let (length, legs) = (path.length_digits(12)?, count(path.legs.len(), "leg", "legs"));
+            let length = path.length_digits(12)?;
+            let legs = count(path.legs.len(), "leg", "legs");
             format!("a shortest path of length {length}, with {legs}")
         }
         Object::Unfolding(unfolding) => format!("{}, with {} sides", unfolding.name(), unfolding.sides()),

@@ -10,7 +10,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::Trap;
+use super::trap::Trap;
 use crate::check::program::{FunctionId, StructId};
 use crate::formats::result::ClaimedPath;
 use crate::real::{Cost, Real};
@@ -88,7 +88,15 @@ pub(crate) enum Object {
 pub(crate) struct Polyhedron {
     pub surface: Rc<Surface>,
     /// The latest chart positions, each in the one place that its side and corner hash to.
-    pub(super) charts: RefCell<Vec<([Corner; 2], Value)>>,
+    pub(super) charts: RefCell<Vec<ChartEntry>>,
+}
+
+#[derive(Clone)]
+pub(super) struct ChartEntry {
+    pub side: Corner,
+    pub corner: Corner,
+    /// Where the corner lies in the chart of the side.
+    pub position: Value,
 }
 
 /// A value without Reals or functions, which can be hashed.
@@ -96,6 +104,11 @@ pub(crate) struct Polyhedron {
 pub(crate) struct Key(pub Value);
 
 impl Key {
+    #[inline(always)]
+    pub(super) fn value(&self) -> &Value {
+        &self.0
+    }
+
     #[inline(always)]
     pub(super) fn new(value: &Value) -> Result<Key, Trap> {
         if let Value::Int(n) = *value { Ok(Key(Value::Int(n))) } else { Key::checked(value) }
@@ -234,7 +247,9 @@ impl Value {
         if let Some(number) = self.to_real() {
             return vec![number];
         }
-        let (mut reals, mut pending, mut seen) = (Vec::new(), vec![self], rustc_hash::FxHashSet::default());
+        let mut reals = Vec::new();
+        let mut pending = vec![self];
+        let mut seen = rustc_hash::FxHashSet::default();
         while let Some(value) = pending.pop() {
             match (value, value.object()) {
                 (Value::Real(x), _) => reals.push(x.clone()),

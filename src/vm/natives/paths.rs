@@ -2,34 +2,30 @@
 
 use std::rc::Rc;
 
-use super::angles::not_in_space;
-use super::curves::{legs_on, vertex};
-use super::polyhedra::{array, real};
-use super::{Call, Native};
+use super::call::{Call, Native, array, not_in_space, real};
+use super::curves::legs_on;
 use crate::formats::result::ClaimedPath;
 use crate::search::paths::{MAX_PATHS, ShortestPaths};
 use crate::surface::path::Path;
 use crate::surface::site::{self, Placed, Site};
 use crate::syntax::diagnostic::{Diagnostic, Severity};
-use crate::vm::Trap;
+use crate::vm::trap::Trap;
 use crate::vm::value::{Object, Value};
 
-pub(super) fn find(name: &str) -> Option<Native> {
-    Some(match name {
-        "distance" => distance,
-        "distances" => distances,
-        "shortest_paths" => shortest_paths,
+pub(super) const NATIVES: &[(&str, Native)] = &[
+    ("distance", distance),
+    ("distances", distances),
+    ("shortest_paths", shortest_paths),
+    ("Path.length", |call| Ok(this(call)?.length().clone().into())),
+    ("Path.vertices", |call| Ok(Value::list(this(call)?.vertices()))),
+    ("Path.points", points),
+    ("Path.legs", |call| this(call).map(|path| legs_on(&path.surface, path.legs.clone()))),
+    ("Path.segments", |call| Ok(this(call)?.segments().into())),
+    ("Path.surface", |call| Ok(this(call)?.surface.clone().into())),
+];
 
-        "Path.length" => |call| Ok(this(call)?.length().clone().into()),
-        "Path.vertices" => |call| Ok(Value::list(this(call)?.vertices())),
-        "Path.points" => {
-            |call| Ok(Value::list(this(call)?.exact_points().ok_or_else(|| not_in_space("its paths have no points"))?))
-        }
-        "Path.legs" => |call| this(call).map(|path| legs_on(&path.surface, path.legs.clone())),
-        "Path.segments" => |call| Ok(this(call)?.segments().into()),
-        "Path.surface" => |call| Ok(this(call)?.surface.clone().into()),
-        _ => return None,
-    })
+fn points(call: &mut Call) -> Result<Value, Trap> {
+    Ok(Value::list(this(call)?.exact_points().ok_or_else(|| not_in_space("its paths have no points"))?))
 }
 
 fn this<'a>(call: &'a Call) -> Result<&'a Path, Trap> {
@@ -40,7 +36,7 @@ fn this<'a>(call: &'a Call) -> Result<&'a Path, Trap> {
 pub(super) fn place_sites(call: &mut Call, count: usize) -> Result<Placed, Trap> {
     let site = |value: &Value| match value.is_tuple() {
         true => array(value, real).map(Site::Point),
-        false => vertex(call, value).map(Site::Vertex),
+        false => call.vertex(value).map(Site::Vertex),
     };
     let sites = call.arguments[1..=count].iter().map(site).collect::<Result<Vec<_>, _>>()?;
     let placed = site::place(call.surface()?, &sites)?;

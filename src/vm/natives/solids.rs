@@ -1,15 +1,13 @@
 //! The native that folds a surface into space.
 
-use super::{Call, Native};
+use super::call::{Call, Native};
 use crate::embedding::Embedding;
 use crate::real::Real;
 use crate::syntax::diagnostic::Diagnostic;
-use crate::vm::Trap;
+use crate::vm::trap::Trap;
 use crate::vm::value::Value;
 
-pub(super) fn find(name: &str) -> Option<Native> {
-    (name == "folded_solid").then_some(folded_solid)
-}
+pub(super) const NATIVES: &[(&str, Native)] = &[("folded_solid", folded_solid)];
 
 fn folded_solid(call: &mut Call) -> Result<Value, Trap> {
     let solid = Embedding::new(call.surface()?).map_err(Diagnostic::from)?;

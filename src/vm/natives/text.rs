@@ -1,35 +1,37 @@
 //! Natives for a script's input and output, and for taking text apart.
 
-use super::{Call, Native};
+use super::call::{Call, Native};
 use crate::formats::{self, Replacement, text};
-use crate::vm::operators::within;
+use crate::vm::trap::{Trap, within};
 use crate::vm::value::{MAX_ITEMS, MAX_TEXT_BYTES, Value};
-use crate::vm::{Stop, Trap};
 
-pub(super) fn find(name: &str) -> Option<Native> {
-    Some(match name {
-        "args" => |call| require_files(call).and_then(|()| pieces(call.host.arguments().iter().map(String::as_str))),
-        "read" => read,
-        "write" => |call| {
-            if call.host.allows_files() {
-                Replacement::begin(&call.path(0))?.finish(call.text(1).as_bytes())?;
-            }
-            Ok(Value::Unit)
-        },
-        "lines" => |call| pieces(text::lines(call.text(0)).map(|(_, line)| line)),
-        "split" => |call| match call.text(1) {
-            "" => pieces(call.text(0).split(text::is_blank).filter(|word| !word.is_empty())),
-            separator => pieces(call.text(0).split(separator)),
-        },
-        "trim" => |call| Ok(call.text(0).trim_matches(text::is_blank).to_string().into()),
-        "parse" => |call| Ok(formats::parse_number(call.text(0).trim_matches(text::is_blank)).into()),
-        _ => return None,
-    })
+pub(super) const NATIVES: &[(&str, Native)] = &[
+    ("args", |call| require_files(call).and_then(|()| pieces(call.host.arguments().iter().map(String::as_str)))),
+    ("read", read),
+    ("write", write),
+    ("lines", |call| pieces(text::lines(call.text(0)).map(|(_, line)| line))),
+    ("split", split),
+    ("trim", |call| Ok(call.text(0).trim_matches(text::is_blank).to_string().into())),
+    ("parse", |call| Ok(formats::parse_number(call.text(0).trim_matches(text::is_blank)).into())),
+];
+
+fn write(call: &mut Call) -> Result<Value, Trap> {
+    if call.host.allows_files() {
+        Replacement::begin(&call.path(0))?.finish(call.text(1).as_bytes())?;
+    }
+    Ok(Value::Unit)
+}
+
+fn split(call: &mut Call) -> Result<Value, Trap> {
+    match call.text(1) {
+        "" => pieces(call.text(0).split(text::is_blank).filter(|word| !word.is_empty())),
+        separator => pieces(call.text(0).split(separator)),
+    }
 }
 
 /// Ends the evaluation of a constant without a word, since its value is not known until the script runs.
 fn require_files(call: &Call) -> Result<(), Trap> {
-    if call.host.allows_files() { Ok(()) } else { Err(Trap(Box::new((Stop::OutputClosed, None)))) }
+    if call.host.allows_files() { Ok(()) } else { Err(Trap::output_closed()) }
 }
 
 fn read(call: &mut Call) -> Result<Value, Trap> {
