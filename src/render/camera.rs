@@ -3,7 +3,8 @@
 use petgraph::graphmap::DiGraphMap;
 
 use super::markup::{Spot, extent};
-use super::scene::{Scene, Vector, arrow, between, cross, dot, norm};
+use super::scene::Scene;
+use super::vector::{Vector, arrow, between, cross, dot, norm};
 use super::viewpoint::{self, Axes};
 
 /// The side of the square of samples that says which face is nearest.
@@ -37,7 +38,8 @@ impl<'a> Camera<'a> {
         let mut camera = Camera { scene, axes, centre, width, filled, nearest: Vec::new(), planes: Vec::new() };
         let faces = || 0..scene.topology.face_count();
         camera.planes = faces().map(|face| camera.plane(face)).collect();
-        let (mut nearest, mut depths) = (vec![NO_FACE; SAMPLES * SAMPLES], vec![f64::NEG_INFINITY; SAMPLES * SAMPLES]);
+        let mut nearest = vec![NO_FACE; SAMPLES * SAMPLES];
+        let mut depths = vec![f64::NEG_INFINITY; SAMPLES * SAMPLES];
         for face in faces() {
             camera.cover(face, |sample, depth| {
                 if depth > depths[sample] {
@@ -86,10 +88,8 @@ impl<'a> Camera<'a> {
     }
 
     fn plane(&self, face: u32) -> Vector {
-        let ([a, b, c], first) = (
-            self.axes.map(|axis| dot(self.scene.normal(face), axis)),
-            self.project(self.scene.face(face).next().unwrap_or_default()),
-        );
+        let [a, b, c] = self.axes.map(|axis| dot(self.scene.normal(face), axis));
+        let first = self.project(self.scene.face(face).next().unwrap_or_default());
         let (along_x, along_y) = (-a / c, b / c);
         [along_x, along_y, first[2] - along_x * first[0] - along_y * first[1]]
     }

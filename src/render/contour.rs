@@ -51,7 +51,7 @@ pub(super) fn simplified(line: &[Spot], tolerance: f64) -> Vec<Spot> {
     let mut spans = vec![(0, line.len() - 1)];
     while let Some((first, last)) = spans.pop() {
         let misses = (first + 1..last).map(|index| (distance_to_segment(line[index], line[first], line[last]), index));
-        match misses.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        match misses.max_by(|(a, _), (b, _)| a.total_cmp(b)) {
             Some((miss, farthest)) if miss > tolerance => spans.extend([(farthest, last), (first, farthest)]),
             _ => kept.push(line[last]),
         }

@@ -1,13 +1,15 @@
 //! How flat polygons fold: their creases, and the seams at which they are glued on the solid.
 
 use super::folded::Folded;
-use super::scene::{Scene, Vector, arrow};
+use super::scene::Scene;
+use super::vector::{Vector, arrow};
 
 /// The solid's edges, where they cross the polygons of `flat`.
 pub(super) fn creases(flat: &Scene, folded: &Folded) -> Vec<[Vector; 2]> {
     let of_face = |face: u32| {
         let first = flat.topology.faces.corners(face).start;
-        let ([x, y, _], [dx, dy, _]) = (flat.at(first), arrow(flat.at(first), flat.along(first, 1.0)));
+        let [x, y, _] = flat.at(first);
+        let [dx, dy, _] = arrow(flat.at(first), flat.along(first, 1.0));
         let place = move |[along, up]: [f64; 2]| [x + along * dx - up * dy, y + along * dy + up * dx, 0.0];
         folded.solid.creases(face).map(move |ends| ends.map(place))
     };

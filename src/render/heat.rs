@@ -2,7 +2,8 @@
 
 use std::f64::consts::LOG10_2;
 
-use super::scene::{Scene, Vector, between, total};
+use super::scene::Scene;
+use super::vector::{Vector, between, total};
 use crate::real::Error;
 use crate::search::paths::{Lattice, Samples, sample_distances};
 
@@ -34,7 +35,8 @@ struct RoundNumber {
 impl RoundNumber {
     /// The least 1, 2 or 5 times a power of ten whose logarithm is at least `log10`.
     fn above(log10: f64) -> RoundNumber {
-        let (exponent, mantissa) = (log10.floor(), 10f64.powf(log10 - log10.floor()));
+        let exponent = log10.floor();
+        let mantissa = 10f64.powf(log10 - log10.floor());
         match [1, 2, 5].into_iter().find(|&digit| digit as f64 >= mantissa) {
             Some(digit) => RoundNumber { digit, exponent: exponent as i32 },
             None => RoundNumber { digit: 1, exponent: exponent as i32 + 1 },
@@ -61,8 +63,11 @@ impl Heat {
     }
 
     fn add(&mut self, scene: &Scene, lattice: &Lattice, bands_per_unit: f64) {
-        let (topology, base, steps) = (scene.topology, lattice.base, lattice.steps);
-        let (face, size) = (topology.face(base), topology.face_size(base));
+        let topology = scene.topology;
+        let base = lattice.base;
+        let steps = lattice.steps;
+        let face = topology.face(base);
+        let size = topology.face_size(base);
         let apex = total(scene.face(face)).map(|sum| sum / f64::from(size));
         let apex = if size == 3 { scene.at(topology.previous(base)) } else { apex };
         let mut rows = vec![Vec::new(); steps as usize + 1];

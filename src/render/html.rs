@@ -5,8 +5,8 @@ use serde::Serialize;
 use super::creases::{creases, seams};
 use super::heat::Heat;
 use super::markup::{CURVE, SOURCE, curve_colour, escape};
-use super::overlay;
-use super::scene::{Scene, Vector};
+use super::scene::Scene;
+use super::vector::Vector;
 use super::viewpoint::{self, Axes};
 use crate::formats::result::{Distances, to_json};
 use crate::real::Error;
@@ -97,17 +97,20 @@ fn coordinates(points: &[Vector]) -> Vec<f32> {
 impl Data {
     fn add_solid(&mut self, surface: &Scene, scene: &Scene) {
         let Some(folded) = scene.folded else { return };
-        let (first_point, vertices) = (self.vertices.len(), 0..surface.topology.vertex_count());
+        let first_point = self.vertices.len();
+        let vertices = 0..surface.topology.vertex_count();
         self.points.extend(vertices.clone().flat_map(|vertex| coordinates(&[folded.vertex(vertex)])));
         self.vertices.extend(vertices);
         self.points.extend(coordinates(&scene.corners));
         let point = |corner: u32| self.vertices.len() as u32 + corner;
         for face in 0..scene.topology.face_count() {
             let corners = scene.topology.faces.corners(face);
-            let (first, face) = (corners.start, surface.topology.face_count() + face);
+            let first = corners.start;
+            let face = surface.topology.face_count() + face;
             self.triangles
                 .extend(corners.skip(2).flat_map(|third| [point(first), point(third - 1), point(third), face]));
         }
+
         for (index, curve) in self.curves.iter_mut().enumerate() {
             curve.folded = Some(FoldedCurve {
                 segments: coordinates(scene.segments(scene.polylines[index]).as_flattened()),
@@ -125,7 +128,7 @@ impl Data {
 
     fn add_distances(&mut self, scene: &Scene, distances: &Distances) -> Result<(), Error> {
         let heat = Heat::new(scene, distances.from)?;
-        self.points = heat.points.as_flattened().iter().map(|&x| x as f32).collect();
+        self.points = coordinates(&heat.points);
         self.triangles = heat.triangles.concat();
         self.distance = Some(DistanceData {
             caption: format!("distance from vertex {}", scene.findings.surface.label(heat.from)),
@@ -145,7 +148,7 @@ fn rounded(degrees: f64) -> f64 {
 
 fn curves(scene: &Scene) -> Result<Vec<CurveData>, Error> {
     let topology = scene.topology;
-    let shows_all = scene.polylines.len() <= HANDFUL || overlay::suits(scene);
+    let shows_all = scene.polylines.len() <= HANDFUL || scene.suits_overlay();
     let mut curves = Vec::new();
     for (index, &curve) in scene.polylines.iter().enumerate() {
         let turn = |(index, leg): (usize, &Leg)| {
@@ -157,12 +160,8 @@ fn curves(scene: &Scene) -> Result<Vec<CurveData>, Error> {
             colour: curve_colour(index),
             shown: shows_all || index == 0,
             tangle: scene.is_tangle(curve),
-            segments: scene.segments(curve).as_flattened().as_flattened().iter().map(|&x| x as f32).collect(),
-            patches: scene.bands[index]
-                .patches
-                .iter()
-                .map(|patch| patch.as_flattened().iter().map(|&x| x as f32).collect())
-                .collect(),
+            segments: coordinates(scene.segments(curve).as_flattened()),
+            patches: scene.bands[index].patches.iter().map(|patch| coordinates(patch)).collect(),
             turns: curve.legs().iter().enumerate().filter_map(turn).collect(),
             ends: curve.path().map_or(Vec::new(), |path| vec![path.from(), path.to()]),
             folded: None,
@@ -179,7 +178,7 @@ fn cuts(scene: &Scene, unfolding: &Unfolding) -> Vec<CurveData> {
         colour,
         shown: true,
         tangle: !scene.is_coarse(),
-        segments: segments.as_flattened().as_flattened().iter().map(|&x| x as f32).collect(),
+        segments: coordinates(segments.as_flattened()),
         patches: Vec::new(),
         turns: Vec::new(),
         ends: vec![unfolding.source()],
@@ -204,7 +203,8 @@ pub(super) fn page(scene: &Scene) -> Result<String, Error> {
 pub(super) fn page_beside(scene: &Scene, folded: Option<&Scene>) -> Result<String, Error> {
     let (topology, surface) = (scene.topology, &scene.findings.surface);
     let vertices = || 0..topology.vertex_count();
-    let (corners, point) = (scene.point_corners(), |corner| scene.point_of(corner));
+    let corners = scene.point_corners();
+    let point = |corner| scene.point_of(corner);
     let fan = |face: u32| {
         let first = topology.faces.corners(face).start;
         topology.faces.corners(face).skip(2).flat_map(move |third| [point(first), point(third - 1), point(third), face])
@@ -219,15 +219,19 @@ pub(super) fn page_beside(scene: &Scene, folded: Option<&Scene>) -> Result<Strin
         angles: vertices().map(|vertex| rounded(scene.total_angle(vertex))).collect(),
         curves: scene.findings.unfolding.as_ref().map_or_else(|| curves(scene), |net| Ok(cuts(scene, net)))?,
         distance: None,
-        farthest: scene.farthest.as_flattened().iter().map(|&x| x as f32).collect(),
+        farthest: coordinates(&scene.farthest),
         solid: None,
     };
-    folded.into_iter().for_each(|folded| data.add_solid(scene, folded));
+    if let Some(folded) = folded {
+        data.add_solid(scene, folded);
+    }
     if let Some(distances) = &scene.findings.distances {
         data.add_distances(scene, distances)?;
     }
+
     // With no `<` in it, the data cannot end its element.
-    let (title, data) = (escape(&scene.title()), to_json(&data, 0).replace('<', "\\u003c"));
+    let title = escape(&scene.title());
+    let data = to_json(&data, 0).replace('<', "\\u003c");
     Ok(format!(
         include_str!("viewer.html"),
         title = title,

@@ -11,11 +11,11 @@ const LEGEND_HEIGHT: f64 = 14.0;
 
 /// Tints the surface, which has been drawn in a square of side `size`. Its light and shade show through.
 pub(super) fn draw(canvas: &mut Canvas, heat: &Heat, camera: &Camera, size: f64) {
-    canvas.0 += "<g class=\"distance\" opacity=\"0.8\">\n";
+    canvas.svg += "<g class=\"distance\" opacity=\"0.8\">\n";
     for (band, rings) in contour::rings(&levels(heat, camera), heat.bands).iter().enumerate() {
         fill_rings(canvas, rings, size, &heat.band_colour(band));
     }
-    canvas.0 += "</g>\n";
+    canvas.svg += "</g>\n";
 }
 
 /// One more than the level at each of the camera's samples, and 0 off the surface.

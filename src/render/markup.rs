@@ -57,8 +57,11 @@ pub(super) fn extent(spots: impl IntoIterator<Item = Spot>) -> [Spot; 2] {
     spots.into_iter().fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], widen)
 }
 
+/// The elements drawn so far. Later ones cover earlier ones.
 #[derive(Default)]
-pub(super) struct Canvas(pub String);
+pub(super) struct Canvas {
+    pub svg: String,
+}
 
 impl Canvas {
     pub fn stroke(&mut self, data: &str, colour: &str, width: f64) {
@@ -82,13 +85,13 @@ impl Canvas {
 
     pub fn path(&mut self, data: &str, attributes: &str) {
         if !data.is_empty() {
-            _ = writeln!(self.0, r#"<path d="{data}" {attributes}/>"#);
+            _ = writeln!(self.svg, r#"<path d="{data}" {attributes}/>"#);
         }
     }
 
     pub fn dot(&mut self, [x, y]: Spot, radius: f64, fill: &str, rim: &str) {
         _ = writeln!(
-            self.0,
+            self.svg,
             r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="{fill}" stroke="{rim}" stroke-width="1.2"/>"#
         );
     }
@@ -98,23 +101,23 @@ impl Canvas {
         let place = format!(r#"x="{x:.1}" y="{:.1}" font-size="{size}""#, y + 0.35 * size);
         let text = escape(text);
         _ = writeln!(
-            self.0,
+            self.svg,
             r#"<text {place} fill="white" stroke="white" stroke-width="3" opacity="0.8" aria-hidden="true">{text}</text>"#
         );
-        _ = writeln!(self.0, r#"<text {place} fill="{colour}">{text}</text>"#);
+        _ = writeln!(self.svg, r#"<text {place} fill="{colour}">{text}</text>"#);
     }
 
     /// Text with no halo. `anchor` says which part of it is at the spot: `start`, `middle` or `end`.
     pub fn plain_text(&mut self, [x, y]: Spot, anchor: &str, size: f64, colour: &str, text: &str) {
         let place = format!(r#"x="{x:.1}" y="{:.1}" text-anchor="{anchor}""#, y + 0.35 * size);
-        _ = writeln!(self.0, r#"<text {place} font-size="{size}" fill="{colour}">{}</text>"#, escape(text));
+        _ = writeln!(self.svg, r#"<text {place} font-size="{size}" fill="{colour}">{}</text>"#, escape(text));
     }
 
     /// Draws with the origin moved to `corner`.
     pub fn at<T>(&mut self, [x, y]: Spot, draw: impl FnOnce(&mut Canvas) -> T) -> T {
-        _ = writeln!(self.0, r#"<g transform="translate({x:.1} {y:.1})">"#);
+        _ = writeln!(self.svg, r#"<g transform="translate({x:.1} {y:.1})">"#);
         let result = draw(self);
-        self.0 += "</g>\n";
+        self.svg += "</g>\n";
         result
     }
 }

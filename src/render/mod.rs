@@ -1,4 +1,44 @@
 //! Pictures and exports. Doubles draw here and decide nothing. This folder knows nothing of the terminal.
+//!
+//! Findings first become a scene: the surface and its curves in doubles, inside the unit ball. For SVG, a camera chooses a
+//! view and finds the nearest face at each of a square of samples, which tells what is hidden. A coarse solid is painted face
+//! by face. A fine one, and distance, are drawn as filled level curves, so that a file's size does not grow with the mesh.
+//! The HTML viewer is given the scene itself, and draws it in the browser. This file chooses the form by a path's extension.
+//!
+//! The scene:
+//!
+//! - `vector.rs`: points and vectors in space.
+//! - `layout.rs`: the surface's corners in doubles, with flat faces side by side.
+//! - `polyline.rs`: curves and paths alike.
+//! - `folded.rs`: the approximate solid that a gluing folds to.
+//! - `scene.rs`: all of those together.
+//! - `creases.rs`: where flat faces fold, and where they meet on the solid.
+//! - `heat.rs`: distance as levels and colours.
+//!
+//! Looking at it:
+//!
+//! - `viewpoint.rs`: where to look from.
+//! - `camera.rs`: the projection, and what is hidden.
+//! - `grid.rs`: a number at each sample.
+//! - `contour.rs`: the level curves of a grid.
+//!
+//! Drawing it:
+//!
+//! - `markup.rs`: the pieces of SVG.
+//! - `relief.rs`: a fine mesh as a lit body.
+//! - `isolines.rs`: distance as bands of colour.
+//! - `solid.rs`: one picture of the surface with a curve on it.
+//! - `views.rs`: that picture beside one of the folded solid.
+//! - `overlay.rs`: several curves in one picture.
+//! - `strip.rs`: the faces along each leg, unfolded.
+//!
+//! The files that are written:
+//!
+//! - `svg.rs`: the SVG page.
+//! - `html.rs`: the viewer, from `viewer.html`, `viewer.css` and `viewer.js`.
+//! - `tables.rs`: OBJ, OFF and CSV.
+//! - `net/`: SVG, OBJ and CSV for an unfolding.
+//! - `embedding.rs`: the forms of an approximate solid.
 
 mod camera;
 mod contour;
@@ -9,6 +49,7 @@ mod grid;
 mod heat;
 mod html;
 mod isolines;
+mod layout;
 mod markup;
 mod net;
 mod overlay;
@@ -19,6 +60,7 @@ mod solid;
 mod strip;
 mod svg;
 mod tables;
+mod vector;
 mod viewpoint;
 mod views;
 

@@ -1,13 +1,10 @@
 //! Several curves on one picture of the solid, each with its colour and number, beside a legend of their lengths.
 
-use rustc_hash::FxHashMap;
-
 use super::markup::{Canvas, FAINT, INK, Spot, curve_colour, distance, line};
 use super::scene::Scene;
-use super::solid::Solid;
+use super::solid::{Solid, Split};
 use crate::real::Error;
 
-pub(super) const MAX_CURVES: usize = 24;
 /// The room round the solid for the curves' numbers.
 const MARGIN: f64 = 50.0;
 /// A narrower picture would cut off the page's title.
@@ -15,21 +12,6 @@ const LEAST_WIDTH: f64 = 440.0;
 const LEGEND_WIDTH: f64 = 250.0;
 const LEGEND_ROW: f64 = 28.0;
 const BADGE_RADIUS: f64 = 10.0;
-
-/// Whether the curves can be told apart in one picture. Classes are for comparing side by side, and curves that meet
-/// on a small solid tend to share whole edges. Paths that tie are best compared on one solid.
-pub(super) fn suits(scene: &Scene) -> bool {
-    let curves = &scene.findings.curves;
-    let are_apart = || {
-        let mut owners = FxHashMap::default();
-        let mut claim = |vertex, index| *owners.entry(vertex).or_insert(index) == index;
-        curves.iter().enumerate().all(|(index, curve)| curve.vertices().all(|vertex| claim(vertex, index)))
-    };
-    !scene.is_flat
-        && (2..=MAX_CURVES).contains(&scene.polylines.len())
-        && !scene.findings.has_classes()
-        && (!scene.is_coarse() || are_apart())
-}
 
 /// Gives the width and height used.
 pub(super) fn draw(canvas: &mut Canvas, solid: &Solid) -> Result<Spot, Error> {
@@ -51,7 +33,8 @@ fn draw_curves(canvas: &mut Canvas, solid: &Solid) {
     let mut in_view = Canvas::default();
     for (index, &curve) in solid.scene.polylines.iter().enumerate() {
         solid.draw_band(canvas, index, curve_colour(index));
-        let ([hidden, seen], colour) = (solid.split(solid.scene.segments(curve)), curve_colour(index));
+        let Split { hidden, seen } = solid.split(solid.scene.segments(curve));
+        let colour = curve_colour(index);
         if solid.scene.is_tangle(curve) {
             in_view.stroke(&seen, colour, 0.8);
         } else {
@@ -59,7 +42,7 @@ fn draw_curves(canvas: &mut Canvas, solid: &Solid) {
             in_view.stroke(&seen, colour, 3.2);
         }
     }
-    canvas.0 += &in_view.0;
+    canvas.svg += &in_view.svg;
 }
 
 fn draw_ends(canvas: &mut Canvas, solid: &Solid) {
@@ -122,7 +105,7 @@ fn place_number(solid: &Solid, marks: &[Vec<Mark>], index: usize, badges: &[Spot
             }
         }
     }
-    candidates.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, callout)| callout)
+    candidates.into_iter().min_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, callout)| callout)
 }
 
 fn draw_badge(canvas: &mut Canvas, spot: Spot, index: usize) {

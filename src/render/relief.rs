@@ -11,7 +11,8 @@ use super::camera::{Camera, SAMPLES, middle_of};
 use super::contour;
 use super::grid::Grid;
 use super::markup::{Canvas, Spot, extent, line};
-use super::scene::{Scene, Vector, arrow, between, cross, direction, dot, total};
+use super::scene::Scene;
+use super::vector::{Vector, arrow, between, cross, direction, dot, total};
 use crate::surface::topology::Corner;
 
 /// With this many shades, the step from one to the next hardly shows.

@@ -1,52 +1,25 @@
 //! A surface and its curves and paths in doubles, scaled to fit the unit ball. Flat faces are laid side by side in a plane.
 
+use rustc_hash::FxHashMap;
+
 use super::folded::Folded;
-use super::markup::extent;
+use super::layout;
 use super::polyline::Polyline;
+use super::vector::{Vector, arrow, between, cross, dot, norm, total};
 use crate::embedding::{Embedding, Station};
 use crate::formats::result::Findings;
-use crate::real::{Error, Real};
+use crate::real::Error;
 use crate::search::unfolding::FacePoint;
+use crate::surface::Geometry;
 use crate::surface::band::{Band, PatchPoint};
 use crate::surface::topology::{Corner, Topology};
-use crate::surface::{Geometry, mesh, parameters};
-
-pub(super) type Vector = [f64; 3];
-
-pub(super) fn between(a: Vector, b: Vector, along: f64) -> Vector {
-    std::array::from_fn(|axis| a[axis] + along * (b[axis] - a[axis]))
-}
-
-pub(super) fn arrow(from: Vector, to: Vector) -> Vector {
-    std::array::from_fn(|axis| to[axis] - from[axis])
-}
-
-pub(super) fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-pub(super) fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-pub(super) fn norm(a: Vector) -> f64 {
-    dot(a, a).sqrt()
-}
-
-/// The vector of length one in the same direction, or zero for zero.
-pub(super) fn direction(a: Vector) -> Vector {
-    let length = norm(a).max(1e-300);
-    a.map(|x| x / length)
-}
-
-pub(super) fn total(vectors: impl IntoIterator<Item = Vector>) -> Vector {
-    vectors.into_iter().fold([0.0; 3], |sum, part| std::array::from_fn(|axis| sum[axis] + part[axis]))
-}
 
 /// Up to this many edges, a reader can follow each one, even behind the solid.
 const MAX_COARSE_EDGES: u32 = 100;
 /// Beyond this many faces, their edges would only make a grey pattern.
 const MAX_DRAWN_FACES: u32 = 2000;
+/// More curves than this cannot be told apart on one solid.
+pub(super) const MAX_OVERLAID_CURVES: usize = 24;
 
 pub(super) struct Scene<'a> {
     pub findings: &'a Findings,
@@ -81,47 +54,31 @@ pub(super) struct Waypoint {
     pub normal: Vector,
 }
 
-/// `(x - origin) / unit`, whatever their size.
-fn relative(x: &Real, origin: &Real, unit: &Real) -> Result<f64, Error> {
-    let quick = (x.enclosure() - origin.enclosure()) / unit.enclosure();
-    Ok(if quick.radius() < 1e-12 { quick } else { ((x - origin) / unit).tight_enclosure()? }.mid())
+/// A vertex of the surface, and one place where it is drawn.
+#[derive(PartialEq, PartialOrd)]
+pub(super) struct Stop {
+    pub vertex: u32,
+    pub point: Vector,
 }
 
 impl<'a> Scene<'a> {
     pub fn new(findings: &'a Findings) -> Result<Scene<'a>, Error> {
-        let (surface, topology) = (&findings.surface, &*findings.surface.topology);
-        let (mut corners, unit) = match &surface.geometry {
-            Geometry::Space(points) => {
-                let (size, low) = mesh::bounding_box(points)?;
-                let scaled = points.iter().map(|[x, y, z]| {
-                    Ok([relative(x, &low[0], &size)?, relative(y, &low[1], &size)?, relative(z, &low[2], &size)?])
-                });
-                let scaled = scaled.collect::<Result<Vec<Vector>, Error>>()?;
-                (topology.corners().map(|corner| scaled[topology.vertex(corner) as usize]).collect(), size)
-            }
-            Geometry::Flat(points) => {
-                let unit = parameters::longest_edge(surface)?;
-                (side_by_side(findings, points, &unit)?, unit)
-            }
-        };
-        let bound = |axis: usize, pick: fn(f64, f64) -> f64| {
-            corners.iter().map(|corner: &Vector| corner[axis]).reduce(pick).unwrap_or(0.0)
-        };
-        let centre = [0, 1, 2].map(|axis| (bound(axis, f64::min) + bound(axis, f64::max)) / 2.0);
-        let radius = corners.iter().map(|&corner| norm(arrow(centre, corner))).fold(0.0, f64::max);
-        corners.iter_mut().for_each(|corner| *corner = arrow(centre, *corner).map(|x| x / radius));
+        let surface = &findings.surface;
+        let (mut corners, unit) = layout::corners(surface)?;
+        let radius = layout::fit_to_unit_ball(&mut corners);
         let mut scene = Scene {
             polylines: Polyline::all(findings),
             bands: Vec::new(),
             cut_locus: Vec::new(),
             farthest: Vec::new(),
             findings,
-            topology,
+            topology: &surface.topology,
             folded: None,
             corners,
             is_flat: matches!(surface.geometry, Geometry::Flat(_)),
             unit: unit.to_f64()? * radius,
         };
+
         if let Some(unfolding) = &findings.unfolding {
             let sketch = unfolding.sketch()?;
             let pieces = sketch.arcs.iter().flat_map(|arc| &arc.on_faces);
@@ -164,7 +121,8 @@ impl<'a> Scene<'a> {
     }
 
     fn ribbon(&self, polyline: Polyline) -> Result<Ribbon, Error> {
-        let (mut ribbon, station) = (Ribbon::default(), |point: &PatchPoint| (point.side, point.parameter));
+        let mut ribbon = Ribbon::default();
+        let station = |point: &PatchPoint| (point.side, point.parameter);
         let band = polyline.curve().filter(|curve| curve.width.is_some()).map_or(Ok(None), Band::round)?;
         for patch in band.map_or(Ok(Vec::new()), |band| band.patches())? {
             let sides = patch.iter().zip(patch.iter().cycle().skip(1));
@@ -183,16 +141,17 @@ impl<'a> Scene<'a> {
 
     /// A segment across a face of the surface, as its part in each face that is drawn.
     fn parts(&self, ends: [Station; 2]) -> Vec<(u32, [Vector; 2])> {
+        let [(first_side, _), _] = ends;
         match self.folded {
             Some(folded) => folded.trace(ends),
-            None => vec![(self.topology.face(ends[0].0), ends.map(|(side, along)| self.along(side, along)))],
+            None => vec![(self.topology.face(first_side), ends.map(|(side, along)| self.along(side, along)))],
         }
     }
 
     /// The vertex at a corner of the surface, and where that corner is drawn.
-    pub fn stop(&self, corner: Corner) -> (u32, Vector) {
+    pub fn stop(&self, corner: Corner) -> Stop {
         let vertex = self.findings.surface.topology.vertex(corner);
-        (vertex, self.folded.map_or_else(|| self.at(corner), |folded| folded.vertex(vertex)))
+        Stop { vertex, point: self.folded.map_or_else(|| self.at(corner), |folded| folded.vertex(vertex)) }
     }
 
     pub fn is_coarse(&self) -> bool {
@@ -202,6 +161,21 @@ impl<'a> Scene<'a> {
     /// Whether it is better drawn as a smooth body than face by face.
     pub fn is_fine(&self) -> bool {
         !self.is_flat && self.topology.face_count() > MAX_DRAWN_FACES
+    }
+
+    /// Whether the curves can be told apart in one picture. Classes are for comparing side by side, and curves that meet
+    /// on a small solid tend to share whole edges. Paths that tie are best compared on one solid.
+    pub fn suits_overlay(&self) -> bool {
+        let are_apart = || {
+            let mut owners = FxHashMap::default();
+            let mut claim = |vertex, index| *owners.entry(vertex).or_insert(index) == index;
+            let mut curves = self.findings.curves.iter().enumerate();
+            curves.all(|(index, curve)| curve.vertices().all(|vertex| claim(vertex, index)))
+        };
+        !self.is_flat
+            && (2..=MAX_OVERLAID_CURVES).contains(&self.polylines.len())
+            && !self.findings.has_classes()
+            && (!self.is_coarse() || are_apart())
     }
 
     pub fn at(&self, corner: Corner) -> Vector {
@@ -234,7 +208,8 @@ impl<'a> Scene<'a> {
 
     /// A face's normal, of twice its area.
     pub fn normal(&self, face: u32) -> Vector {
-        let (corners, first) = (self.topology.faces.corners(face), self.at(self.topology.faces.corners(face).start));
+        let corners = self.topology.faces.corners(face);
+        let first = self.at(self.topology.faces.corners(face).start);
         let fan =
             corners.map(|side| cross(arrow(first, self.at(side)), arrow(first, self.at(self.topology.next(side)))));
         total(fan)
@@ -242,8 +217,8 @@ impl<'a> Scene<'a> {
 
     /// Whether a side only cuts up one of the input's faces, and lies against its twin.
     pub fn is_cut(&self, side: Corner) -> bool {
-        let (twin, input_face) =
-            (self.topology.twin(side), |side| self.findings.surface.origin.faces[self.topology.face(side) as usize]);
+        let twin = self.topology.twin(side);
+        let input_face = |side| self.findings.surface.origin.faces[self.topology.face(side) as usize];
         self.folded.is_none()
             && input_face(side) == input_face(twin)
             && self.at(side) == self.at(self.topology.next(twin))
@@ -286,7 +261,8 @@ impl<'a> Scene<'a> {
         let segments = self.segments_in_faces(polyline);
         let length = |[from, to]: [Vector; 2]| norm(arrow(from, to));
         let spacing = segments.iter().map(|&(_, ends)| length(ends)).sum::<f64>().max(1e-300) / count as f64;
-        let (mut waypoints, mut walked) = (Vec::new(), 0.0);
+        let mut waypoints = Vec::new();
+        let mut walked = 0.0;
         for (face, segment @ [from, to]) in segments {
             while waypoints.len() < count && waypoints.len() as f64 * spacing <= walked + length(segment) {
                 let along = (waypoints.len() as f64 * spacing - walked) / length(segment).max(1e-300);
@@ -308,7 +284,8 @@ impl<'a> Scene<'a> {
     }
 
     pub fn title(&self) -> String {
-        let (path, counts) = (&self.findings.source, self.topology.counts());
+        let path = &self.findings.source;
+        let counts = self.topology.counts();
         let source = if path.contains('(') { path } else { path.rsplit(['/', '\\']).next().unwrap_or(path) };
         if source.is_empty() { counts } else { format!("{source}: {counts}") }
     }
@@ -341,7 +318,8 @@ impl<'a> Scene<'a> {
 
     /// The part which the verifier has checked.
     pub fn measures(&self, index: usize, digits: u32) -> Result<String, Error> {
-        let (polyline, surface) = (self.polylines[index], &self.findings.surface);
+        let polyline = self.polylines[index];
+        let surface = &self.findings.surface;
         let shape = match polyline {
             Polyline::Closed(curve) => if curve.is_simple { "simple" } else { "not simple" }.into(),
             Polyline::Open(path) => format!("from {} to {}", surface.label(path.from()), surface.label(path.to())),
@@ -352,48 +330,4 @@ impl<'a> Scene<'a> {
         }
         Ok(caption)
     }
-}
-
-/// Sets the input's polygons in rows. The pieces that one was cut into stay together.
-fn side_by_side(findings: &Findings, points: &[[Real; 2]], unit: &Real) -> Result<Vec<Vector>, Error> {
-    let (topology, faces) = (&findings.surface.topology, &findings.surface.origin.faces);
-    let corners: Vec<Corner> = topology.corners().collect();
-    // A piece belongs with the one before it only if some side of it lies against an earlier piece of the same face.
-    let lies_against = |side: Corner| {
-        let (twin, same) = (topology.twin(side), |a: Corner, b: Corner| {
-            (0..2).all(|axis| points[a as usize][axis].enclosure().overlaps(points[b as usize][axis].enclosure()))
-        });
-        faces[topology.face(side) as usize] == faces[topology.face(twin) as usize]
-            && same(side, topology.next(twin))
-            && same(twin, topology.next(side))
-    };
-    let is_piece = |corner: Corner| topology.faces.corners(topology.face(corner)).any(lies_against);
-    let together = |&a: &Corner, &b: &Corner| {
-        topology.face(a) == topology.face(b)
-            || faces[topology.face(a) as usize] == faces[topology.face(b) as usize] && is_piece(a) && is_piece(b)
-    };
-    let mut polygons = Vec::new();
-    for group in corners.chunk_by(together) {
-        let origin = &points[group[0] as usize];
-        let scaled = group
-            .iter()
-            .map(|&corner| &points[corner as usize])
-            .map(|[x, y]| Ok([relative(x, &origin[0], unit)?, relative(y, &origin[1], unit)?]));
-        let scaled = scaled.collect::<Result<Vec<_>, Error>>()?;
-        polygons.push((extent(scaled.iter().copied()), scaled));
-    }
-    let size = |[low, high]: &[[f64; 2]; 2]| [high[0] - low[0], high[1] - low[1]];
-    let gap = 0.35 * polygons.iter().map(|(bounds, _)| size(bounds)[0].min(size(bounds)[1])).fold(0.05, f64::max);
-    let row_width =
-        1.15 * polygons.iter().map(|(bounds, _)| (size(bounds)[0] + gap) * (size(bounds)[1] + gap)).sum::<f64>().sqrt();
-    let (mut placed, mut x, mut top, mut row_height) = (Vec::new(), 0.0, 0.0, 0f64);
-    for (bounds, polygon) in &polygons {
-        let [width, height] = size(bounds);
-        if x > 0.0 && x + width > row_width {
-            (x, top, row_height) = (0.0, top - row_height - gap, 0.0);
-        }
-        placed.extend(polygon.iter().map(|point| [x + point[0] - bounds[0][0], top + point[1] - bounds[1][1], 0.0]));
-        (x, row_height) = (x + width + gap, row_height.max(height));
-    }
-    Ok(placed)
 }

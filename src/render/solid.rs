@@ -3,7 +3,8 @@
 use super::camera::Camera;
 use super::markup::{CURVE, Canvas, FAINT, INK, PAPER, SEAM, Spot, line, outline};
 use super::relief;
-use super::scene::{Scene, Vector, dot, norm, total};
+use super::scene::{Scene, Stop};
+use super::vector::{Vector, dot, norm, total};
 
 /// Beyond these counts, glue marks and vertex names would crowd the picture.
 const MAX_GLUE_MARKS: usize = 52;
@@ -22,25 +23,33 @@ pub(super) struct Solid<'a> {
     pub size: f64,
 }
 
+/// Path data for the parts of some lines that are hidden, and for those in view.
+#[derive(Default)]
+pub(super) struct Split {
+    pub hidden: String,
+    pub seen: String,
+}
+
 impl Solid<'_> {
     pub fn spot(&self, point: Vector) -> Spot {
         let [x, y, _] = self.camera.project(point);
         [x * self.size, y * self.size]
     }
 
-    /// Path data for the parts of `segments` that are hidden, and for those in view.
-    pub fn split(&self, segments: impl IntoIterator<Item = [Vector; 2]>) -> [String; 2] {
-        let (mut paths, mut last) = ([String::new(), String::new()], None);
+    pub fn split(&self, segments: impl IntoIterator<Item = [Vector; 2]>) -> Split {
+        let mut split = Split::default();
+        let mut last = None;
         for (is_seen, ends) in segments.into_iter().flat_map(|segment| self.camera.pieces(segment)) {
             let [from, to] = ends.map(|end| self.spot(end));
             // Pieces that join up make one line, so that its dashes run on evenly.
             let joins = last.is_some_and(|(was_seen, end): (bool, Spot)| {
                 was_seen == is_seen && (end[0] - from[0]).hypot(end[1] - from[1]) < 0.01
             });
-            paths[usize::from(is_seen)] += &if joins { line([to]).replacen('M', "L", 1) } else { line([from, to]) };
+            let data = if is_seen { &mut split.seen } else { &mut split.hidden };
+            *data += &if joins { line([to]).replacen('M', "L", 1) } else { line([from, to]) };
             last = Some((is_seen, to));
         }
-        paths
+        split
     }
 
     pub fn draw_surface(&self, canvas: &mut Canvas) {
@@ -59,24 +68,29 @@ impl Solid<'_> {
         if scene.is_fine() {
             return relief::draw(canvas, scene, &self.camera, self.size);
         }
-        let is_coarse = scene.is_coarse();
+
         let edge_width = (self.size / 25.0 / f64::from(topology.edge_count()).sqrt()).clamp(0.05, 0.5);
+        let has_edges = !scene.is_coarse() && edge_width > 0.12;
         for face in self.camera.painting_order() {
-            let normal = scene.normal(face);
-            let [x, y, z] = self.camera.axes.map(|axis| dot(normal, axis) / norm(normal).max(1e-300));
-            let light = (dot([x, y, z], [-0.35, 0.55, 0.76]) * z.signum()).clamp(0.0, 1.0);
-            let [r, g, b] = [(168.0, 244.0), (182.0, 247.0), (206.0, 252.0)]
-                .map(|(dark, bright)| (dark + light * (bright - dark)) as u8);
-            let (fill, data) =
-                (format!("#{r:02x}{g:02x}{b:02x}"), outline(scene.face(face).map(|corner| self.spot(corner))));
-            let has_edges = !is_coarse && edge_width > 0.12;
-            canvas.shape(
-                &data,
-                &fill,
-                if has_edges { FAINT } else { &fill },
-                if has_edges { (edge_width * 100.0).round() / 100.0 } else { 0.5 },
-            );
+            let fill = self.shade(face);
+            let data = outline(scene.face(face).map(|corner| self.spot(corner)));
+            if has_edges {
+                canvas.shape(&data, &fill, FAINT, (edge_width * 100.0).round() / 100.0);
+            } else {
+                // An edge of the face's own colour closes the cracks between faces.
+                canvas.shape(&data, &fill, &fill, 0.5);
+            }
         }
+    }
+
+    /// A face's colour, under a lamp above the viewer's left shoulder.
+    fn shade(&self, face: u32) -> String {
+        let normal = self.scene.normal(face);
+        let [x, y, z] = self.camera.axes.map(|axis| dot(normal, axis) / norm(normal).max(1e-300));
+        let light = (dot([x, y, z], [-0.35, 0.55, 0.76]) * z.signum()).clamp(0.0, 1.0);
+        let [red, green, blue] = [(168.0, 244.0), (182.0, 247.0), (206.0, 252.0)]
+            .map(|(dark, bright)| (dark + light * (bright - dark)) as u8);
+        format!("#{red:02x}{green:02x}{blue:02x}")
     }
 
     /// The sides of flat polygons, the edges of a coarse solid, or the outline of a fine one.
@@ -97,7 +111,7 @@ impl Solid<'_> {
             // The two sides of a doubly covered polygon are drawn a little apart, each with its own rim.
             let is_doubled = scene.folded.is_some_and(|folded| folded.solid.is_flat);
             let sides = topology.corners().filter(|&side| is_doubled || side < topology.twin(side));
-            let [hidden, seen] = self.split(sides.filter(|&side| !scene.is_cut(side)).map(ends));
+            let Split { hidden, seen } = self.split(sides.filter(|&side| !scene.is_cut(side)).map(ends));
             canvas.dashed(&hidden, FAINT, 0.8);
             canvas.stroke(&seen, INK, 1.1);
         }
@@ -111,12 +125,9 @@ impl Solid<'_> {
             for side in [edge, topology.twin(edge)] {
                 let [a, b] = [0.0, 1.0].map(|end| self.spot(scene.along(side, end)));
                 let outward = 9.0 / (b[0] - a[0]).hypot(b[1] - a[1]).max(1e-9);
-                canvas.text(
-                    [(a[0] + b[0]) / 2.0 - (b[1] - a[1]) * outward, (a[1] + b[1]) / 2.0 + (b[0] - a[0]) * outward],
-                    11.0,
-                    SEAM,
-                    &letter.to_string(),
-                );
+                let beside =
+                    [(a[0] + b[0]) / 2.0 - (b[1] - a[1]) * outward, (a[1] + b[1]) / 2.0 + (b[0] - a[0]) * outward];
+                canvas.text(beside, 11.0, SEAM, &letter.to_string());
             }
         }
     }
@@ -126,24 +137,22 @@ impl Solid<'_> {
         let band = &self.scene.bands[index];
         let is_seen =
             |patch: &&Vec<Vector>| self.camera.sees(total(patch.iter().copied()).map(|x| x / patch.len() as f64));
-        let patches: String = band
-            .patches
-            .iter()
-            .filter(is_seen)
-            .map(|patch| outline(patch.iter().map(|&point| self.spot(point))))
-            .collect();
+        let outline_of = |patch: &Vec<Vector>| outline(patch.iter().map(|&point| self.spot(point)));
+        let patches: String = band.patches.iter().filter(is_seen).map(outline_of).collect();
         canvas.tint(&patches, colour);
-        canvas.stroke(&self.split(band.rims.iter().copied())[1], colour, 0.8);
+        canvas.stroke(&self.split(band.rims.iter().copied()).seen, colour, 0.8);
     }
 
     pub fn draw_curve(&self, canvas: &mut Canvas, index: usize, with_names: bool) {
         self.draw_band(canvas, index, CURVE);
         let curve = self.scene.polylines[index];
-        let (scene, mut segments) = (self.scene, self.scene.segments(curve));
+        let scene = self.scene;
+        let mut segments = self.scene.segments(curve);
         // On flat faces, a leg along an edge shows on both of its sides.
         let along = curve.legs().iter().filter(|_| scene.is_flat).filter_map(|leg| leg.along(scene.topology));
         let sides: Vec<_> = along.flat_map(|side| [side, scene.topology.twin(side)]).collect();
         segments.extend(sides.iter().map(|&side| [scene.at(side), scene.along(side, 1.0)]));
+
         let width = if scene.is_tangle(curve) {
             0.4
         } else if scene.clutter(curve) > 300 {
@@ -151,25 +160,23 @@ impl Solid<'_> {
         } else {
             2.4
         };
-        let [hidden, seen] = self.split(segments);
+        let Split { hidden, seen } = self.split(segments);
         // The far side of a very long curve would bury the near side.
         if width > 1.0 {
             canvas.dashed(&hidden, CURVE, 0.65 * width);
         }
         canvas.stroke(&seen, CURVE, width);
-        let mut stops: Vec<_> = curve
-            .legs()
-            .iter()
-            .flat_map(|leg| [leg.start, leg.end])
-            .chain(sides.iter().flat_map(|&side| [side, scene.topology.next(side)]))
-            .map(|corner| scene.stop(corner))
-            .collect();
+
+        let leg_ends = curve.legs().iter().flat_map(|leg| [leg.start, leg.end]);
+        let side_ends = sides.iter().flat_map(|&side| [side, scene.topology.next(side)]);
+        let mut stops: Vec<Stop> = leg_ends.chain(side_ends).map(|corner| scene.stop(corner)).collect();
         stops.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
         stops.dedup();
-        stops.retain(|stop| width > 1.0 || self.camera.sees(stop.1));
+        stops.retain(|stop| width > 1.0 || self.camera.sees(stop.point));
         let are_few = stops.len() <= if scene.is_fine() { MAX_NAMES_ON_FINE_MESH } else { MAX_NAMES };
-        for &(vertex, point) in &stops {
-            let ([x, y], is_seen) = (self.spot(point), self.camera.sees(point));
+        for &Stop { vertex, point } in &stops {
+            let [x, y] = self.spot(point);
+            let is_seen = self.camera.sees(point);
             let radius = if are_few { 3.2 } else { 1.5 };
             canvas.dot([x, y], radius, if is_seen { CURVE } else { "white" }, CURVE);
             if with_names && are_few {
@@ -186,7 +193,7 @@ impl Solid<'_> {
         for &vertex in vertices {
             let topology = &self.scene.findings.surface.topology;
             let corners = topology.fan(topology.first_corner(vertex));
-            let mut points: Vec<Vector> = corners.map(|corner| self.scene.stop(corner).1).collect();
+            let mut points: Vec<Vector> = corners.map(|corner| self.scene.stop(corner).point).collect();
             points.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
             points.dedup();
             for point in points {
@@ -200,7 +207,8 @@ impl Solid<'_> {
     fn name(&self, canvas: &mut Canvas, vertex: u32, point: Vector) {
         let [x, y] = self.spot(point);
         let (dx, dy) = (x - self.size / 2.0, y - self.size / 2.0 - 1.0);
-        let (away, colour) = (15.0 / dx.hypot(dy).max(1e-9), if self.camera.sees(point) { INK } else { FAINT });
+        let away = 15.0 / dx.hypot(dy).max(1e-9);
+        let colour = if self.camera.sees(point) { INK } else { FAINT };
         canvas.text([x + dx * away, y + dy * away], 14.0, colour, &self.scene.findings.surface.label(vertex));
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn page_beside(scene: &Scene, folded: Option<&Scene>) -> Result<Strin
             with_distances(&mut canvas, &solid(LARGE_SOLID), &Heat::new(scene, distances.from)?)
         }
         0 | 1 => with_unfolding(&mut canvas, &views(SOLID, 1.5 * MARGIN))?,
-        _ if overlay::suits(scene) => all_together(&mut canvas, &solid(LARGE_SOLID))?,
+        _ if scene.suits_overlay() => all_together(&mut canvas, &solid(LARGE_SOLID))?,
         _ => contact_sheet(&mut canvas, &views(THUMBNAIL, MARGIN / 2.0))?,
     };
     canvas.text([width / 2.0, 24.0], 17.0, INK, &scene.title());
@@ -50,13 +50,14 @@ pub(super) fn page_beside(scene: &Scene, folded: Option<&Scene>) -> Result<Strin
          viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"Helvetica, Arial, sans-serif\" text-anchor=\"middle\" stroke-linejoin=\"round\" \
          stroke-linecap=\"round\">\n<title>{}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{}</svg>\n",
         escape(&scene.title()),
-        canvas.0
+        canvas.svg
     ))
 }
 
 /// The solid with its one curve, if it has one, beside that curve's legs.
 fn with_unfolding(canvas: &mut Canvas, views: &Views) -> Result<Page, Error> {
-    let (scene, width) = (views.scene(), views.width());
+    let scene = views.scene();
+    let width = views.width();
     let height = canvas.at([MARGIN, HEADING], |canvas| {
         views.draw_surface(canvas);
         (0..scene.polylines.len()).for_each(|index| views.draw_curve(canvas, index, true));
@@ -93,7 +94,8 @@ fn with_distances(canvas: &mut Canvas, solid: &Solid, heat: &Heat) -> Page {
 }
 
 fn all_together(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
-    let (top, count) = (HEADING - MARGIN / 2.0, solid.scene.polylines.len());
+    let top = HEADING - MARGIN / 2.0;
+    let count = solid.scene.polylines.len();
     let [width, height] = canvas.at([0.0, top], |canvas| overlay::draw(canvas, solid))?;
     let mut subtitle = format!("{count} {}, dashed where hidden", solid.scene.noun(count));
     let claims = solid.scene.claims(0);
@@ -106,28 +108,30 @@ fn all_together(canvas: &mut Canvas, solid: &Solid) -> Result<Page, Error> {
 
 /// The surface is drawn once, and used in each cell.
 fn contact_sheet(canvas: &mut Canvas, views: &Views) -> Result<Page, Error> {
-    let (scene, middle) = (views.scene(), views.width() / 2.0);
+    let scene = views.scene();
+    let middle = views.width() / 2.0;
     let curves = &scene.polylines;
     let shown = curves.len().min(MAX_THUMBNAILS);
     let columns = ((1.6 * shown as f64).sqrt().round() as usize).clamp(3, 10).div_ceil(views.count());
     let cell = [views.width() + 60.0, THUMBNAIL + 76.0];
-    canvas.0 += "<defs><g id=\"surface\">\n";
+
+    canvas.svg += "<defs><g id=\"surface\">\n";
     views.draw_surface(canvas);
-    canvas.0 += "</g></defs>\n";
+    canvas.svg += "</g></defs>\n";
     for index in 0..shown {
-        let (measures, claims) = (scene.measures(index, 6)?, scene.claims(index).join(", "));
+        let measures = scene.measures(index, 6)?;
+        let claims = scene.claims(index).join(", ");
         let (length, rest) = measures.split_once(", ").unwrap_or((&measures, ""));
-        canvas.at(
-            [30.0 + cell[0] * (index % columns) as f64, HEADING + cell[1] * (index / columns) as f64],
-            |canvas| {
-                canvas.0 += "<use xlink:href=\"#surface\"/>\n";
-                views.draw_curve(canvas, index, false);
-                canvas.text([middle, THUMBNAIL + 20.0], 13.0, INK, &format!("{}: {length}", index + 1));
-                canvas.text([middle, THUMBNAIL + 36.0], 11.0, FAINT, rest);
-                canvas.text([middle, THUMBNAIL + 50.0], 11.0, FAINT, &claims);
-            },
-        );
+        let corner = [30.0 + cell[0] * (index % columns) as f64, HEADING + cell[1] * (index / columns) as f64];
+        canvas.at(corner, |canvas| {
+            canvas.svg += "<use xlink:href=\"#surface\"/>\n";
+            views.draw_curve(canvas, index, false);
+            canvas.text([middle, THUMBNAIL + 20.0], 13.0, INK, &format!("{}: {length}", index + 1));
+            canvas.text([middle, THUMBNAIL + 36.0], 11.0, FAINT, rest);
+            canvas.text([middle, THUMBNAIL + 50.0], 11.0, FAINT, &claims);
+        });
     }
+
     let count = if shown < curves.len() { format!("the first {shown} of {}", curves.len()) } else { shown.to_string() };
     let remark = views.caption().map(|caption| format!("; on the right, {caption}")).unwrap_or_default();
     Ok(Page {

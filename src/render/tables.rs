@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use super::heat::Heat;
 use super::polyline::Polyline;
-use super::scene::{Scene, Vector};
+use super::scene::Scene;
+use super::vector::Vector;
 use crate::formats::result::{Distances, Findings, input_vertices};
 use crate::formats::writing;
 use crate::real::{Error, Real};
@@ -35,10 +36,11 @@ fn coordinates(findings: &Findings, side: Corner, along: f64) -> Result<Vec<Stri
         Geometry::Flat(points) => &points[corner as usize][..],
     });
     let along = Real::from_f64(along).filter(|_| along != 0.0);
-    from.iter()
-        .zip(to)
-        .map(|(a, b)| along.as_ref().map_or_else(|| decimal(a), |along| decimal(&(a + (b - a) * along))))
-        .collect()
+    let coordinate = |(a, b): (&Real, &Real)| match &along {
+        Some(along) => decimal(&(a + (b - a) * along)),
+        None => decimal(a),
+    };
+    from.iter().zip(to).map(coordinate).collect()
 }
 
 /// The surface alone, since the format has no lines. One without points in space is given as its polygons, side by side.
@@ -62,53 +64,73 @@ fn laid_out(scene: &Scene, point: Vector) -> String {
 /// The surface, then each curve or path as an object of polylines. Flat faces are laid side by side.
 /// Distances become the colours of the vertices, and their first texture coordinates.
 pub(super) fn obj(findings: &Findings) -> Result<String, Error> {
-    let (scene, topology, mut text) = (Scene::new(findings)?, &findings.surface.topology, String::from("o surface\n"));
-    let laid_out = |point: Vector| laid_out(&scene, point);
+    let scene = Scene::new(findings)?;
+    let mut text = String::new();
+    let mut written = add_surface(&mut text, &scene)?;
+    for (index, &polyline) in scene.polylines.iter().enumerate() {
+        _ = writeln!(text, "o {}_{}", polyline.kind(), index + 1);
+        written += add_polyline(&mut text, &scene, polyline, written + 1)?;
+    }
+    Ok(text)
+}
+
+fn add_points(text: &mut String, points: &[String]) {
+    points.iter().for_each(|point| _ = writeln!(text, "v {point}"));
+}
+
+/// Gives how many points it has written.
+fn add_surface(text: &mut String, scene: &Scene) -> Result<usize, Error> {
+    let findings = scene.findings;
+    let topology = &findings.surface.topology;
+    let in_space = |vertex| Ok(coordinates(findings, topology.first_corner(vertex), 0.0)?.join(" "));
     let mut points: Vec<String> = match scene.is_flat {
-        true => scene.corners.iter().copied().map(laid_out).collect(),
-        false => (0..topology.vertex_count())
-            .map(|v| Ok(coordinates(findings, topology.first_corner(v), 0.0)?.join(" ")))
-            .collect::<Result<_, Error>>()?,
+        true => scene.corners.iter().map(|&corner| laid_out(scene, corner)).collect(),
+        false => (0..topology.vertex_count()).map(in_space).collect::<Result<_, Error>>()?,
     };
-    let (mut written, mut elements) = (0, String::new());
+
+    let mut textures = String::new();
     if let Some(distances) = &findings.distances {
-        let heat = Heat::new(&scene, distances.from)?;
+        let heat = Heat::new(scene, distances.from)?;
         for ((point, &level), corner) in points.iter_mut().zip(&heat.levels).zip(scene.point_corners()) {
             heat.colour_at(level).iter().for_each(|&part| _ = write!(point, " {:.3}", f64::from(part) / 255.0));
             // A file gives no distance for the source if that is no vertex of the input.
             let distance = distances.values[topology.vertex(corner) as usize].as_deref().unwrap_or("0");
-            _ = writeln!(elements, "vt {distance} 0");
+            _ = writeln!(textures, "vt {distance} 0");
         }
     }
+
+    *text += "o surface\n";
+    add_points(text, &points);
+    *text += &textures;
+    let item =
+        |number: u32| if findings.distances.is_some() { format!("{number}/{number}") } else { number.to_string() };
     for face in 0..topology.face_count() {
         let numbers = topology.faces.corners(face).map(|corner| 1 + scene.point_of(corner));
-        let item =
-            |number: u32| if findings.distances.is_some() { format!("{number}/{number}") } else { number.to_string() };
-        _ = writeln!(elements, "f {}", numbers.map(item).collect::<Vec<_>>().join(" "));
+        _ = writeln!(text, "f {}", numbers.map(item).collect::<Vec<_>>().join(" "));
     }
-    for index in 0..=scene.polylines.len() {
-        points.iter().for_each(|point| _ = writeln!(text, "v {point}"));
-        text += &std::mem::take(&mut elements);
-        written += points.len();
-        let Some(&curve) = scene.polylines.get(index) else { break };
-        _ = writeln!(text, "o {}_{}", curve.kind(), index + 1);
-        if scene.is_flat {
-            points = scene.segments(curve).concat().into_iter().map(laid_out).collect();
-            (written + 1..written + points.len())
-                .step_by(2)
-                .for_each(|first| _ = writeln!(elements, "l {first} {}", first + 1));
-        } else {
-            points = curve
-                .stations()
-                .into_iter()
-                .map(|(side, along)| Ok(coordinates(findings, side, along)?.join(" ")))
-                .collect::<Result<_, Error>>()?;
-            let count = points.len() + usize::from(curve.curve().is_some());
-            let numbers = (0..count).map(|station| (written + 1 + station % points.len()).to_string());
-            _ = writeln!(elements, "l {}", numbers.collect::<Vec<_>>().join(" "));
+    Ok(points.len())
+}
+
+/// Its points are numbered from `first`. Gives how many it has written. On flat faces each segment is a line by itself.
+fn add_polyline(text: &mut String, scene: &Scene, polyline: Polyline, first: usize) -> Result<usize, Error> {
+    if scene.is_flat {
+        let points: Vec<String> =
+            scene.segments(polyline).concat().into_iter().map(|end| laid_out(scene, end)).collect();
+        add_points(text, &points);
+        for start in (first..first + points.len()).step_by(2) {
+            _ = writeln!(text, "l {start} {}", start + 1);
         }
+        return Ok(points.len());
     }
-    Ok(text)
+
+    let in_space = |(side, along)| Ok(coordinates(scene.findings, side, along)?.join(" "));
+    let points: Vec<String> = polyline.stations().into_iter().map(in_space).collect::<Result<_, Error>>()?;
+    add_points(text, &points);
+    // A closed curve comes back to its first point.
+    let count = points.len() + usize::from(polyline.curve().is_some());
+    let numbers: Vec<String> = (0..count).map(|station| (first + station % points.len()).to_string()).collect();
+    _ = writeln!(text, "l {}", numbers.join(" "));
+    Ok(points.len())
 }
 
 /// A cell that a spreadsheet will take as text, never as a formula.
@@ -130,7 +152,8 @@ pub(super) fn csv(findings: &Findings) -> Result<String, Error> {
 
 /// A row for each of the input's vertices. On flat faces a vertex has no one position.
 fn distance_rows(findings: &Findings, distances: &Distances) -> Result<String, Error> {
-    let (surface, mut text) = (&findings.surface, String::from("vertex,x,y,z,distance\n"));
+    let surface = &findings.surface;
+    let mut text = String::from("vertex,x,y,z,distance\n");
     for input in input_vertices(surface) {
         let position = match surface.geometry {
             Geometry::Space(_) => coordinates(findings, surface.topology.first_corner(input.vertex), 0.0)?.join(","),

@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::markup::extent;
-use super::overlay;
-use super::scene::{Scene, Vector, Waypoint, arrow, between, cross, direction, dot, norm, total};
+use super::scene::{MAX_OVERLAID_CURVES, Scene, Waypoint};
+use super::vector::{Vector, arrow, between, cross, direction, dot, norm, total};
 use crate::surface::topology::Corner;
 
 /// Right, up, and towards the viewer.
@@ -26,7 +26,7 @@ pub(super) fn choose(scene: &Scene) -> Axes {
         [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
     } else if let Some(&point) = scene.farthest.first() {
         view_facing(point)
-    } else if scene.is_coarse() && !overlay::suits(scene) {
+    } else if scene.is_coarse() && !scene.suits_overlay() {
         view_of_polyhedron(scene)
     } else {
         view_of_body(scene)
@@ -46,7 +46,11 @@ fn views(up: Up, above: f64, count: u32) -> impl Iterator<Item = Axes> {
 /// A later view must be clearly better to win, since the first looks at what is usually the front.
 fn best(views: impl Iterator<Item = Axes>, score: impl Fn(&Axes) -> f64) -> Axes {
     let scored = views.map(|axes| (score(&axes), axes));
-    scored.reduce(|best, other| if other.0 > 1.05 * best.0 { other } else { best }).unwrap_or_default().1
+    let better = |best @ (best_score, _): (f64, Axes), other @ (score, _): (f64, Axes)| {
+        if score > 1.05 * best_score { other } else { best }
+    };
+    let (_, axes) = scored.reduce(better).unwrap_or_default();
+    axes
 }
 
 /// Looks at a point of a convex solid from a little to one side, so that the lines which meet there stay apart.
@@ -85,6 +89,7 @@ fn view_of_polyhedron(scene: &Scene) -> Axes {
         None => stations.map(|(side, _)| normals[scene.topology.face(side) as usize]).collect(),
     };
     let axis = loop_axis(curve.iter().flat_map(|&curve| scene.segments(curve)));
+
     best(views(Up::Y, 0.36, 16), |&[_, _, towards]| {
         let facing = |normal: Vector| outward * dot(direction(normal), towards);
         let area: f64 = normals.iter().map(|&normal| dot(normal, towards).abs()).sum();
@@ -105,13 +110,15 @@ struct Loop {
 
 /// Shows much of a body whose parts may hide each other, and some of every curve, with the curves apart.
 fn view_of_body(scene: &Scene) -> Axes {
-    let (cloud, outward) = (cloud(scene), outward(scene));
+    let cloud = cloud(scene);
+    let outward = outward(scene);
     let as_loop = |curve| Loop { waypoints: scene.waypoints(curve, 64), axis: loop_axis(scene.segments(curve)) };
-    let mut loops: Vec<Loop> = scene.polylines.iter().copied().take(overlay::MAX_CURVES).map(as_loop).collect();
+    let mut loops: Vec<Loop> = scene.polylines.iter().copied().take(MAX_OVERLAID_CURVES).map(as_loop).collect();
     // The source of distances is kept in view like a tiny loop round it.
     let at_corner = |corner| Waypoint { point: scene.at(corner), normal: scene.normal(scene.topology.face(corner)) };
     let waypoints: Vec<Waypoint> = source_corners(scene).map(at_corner).collect();
     loops.extend((!waypoints.is_empty()).then_some(Loop { waypoints, axis: [0.0; 3] }));
+
     let up = guess_up(scene, &cloud);
     best(views(up, 0.3, 24).chain(views(up, 0.55, 24)), |axes| {
         let towards = axes[2];
@@ -166,7 +173,8 @@ fn cloud(scene: &Scene) -> Vec<Vector> {
     };
     let area = |[a, b, c]: [Vector; 3]| norm(cross(arrow(a, b), arrow(a, c)));
     let area_per_point = triangles().map(area).sum::<f64>().max(1e-300) / CLOUD_POINTS as f64;
-    let (mut points, mut area_so_far) = (Vec::new(), 0.0);
+    let mut points = Vec::new();
+    let mut area_so_far = 0.0;
     for triangle @ [a, b, c] in triangles() {
         area_so_far += area(triangle);
         for index in points.len()..(area_so_far / area_per_point) as usize {

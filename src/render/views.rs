@@ -3,8 +3,9 @@
 use super::camera::Camera;
 use super::creases::{creases, seams};
 use super::markup::{Canvas, FAINT, INK, SEAM, line};
-use super::scene::{Scene, Vector, arrow, between, norm};
+use super::scene::Scene;
 use super::solid::{MAX_NAMES, Solid, glue_letters};
+use super::vector::{Vector, arrow, between, norm};
 
 /// The room for the caption under the solid.
 const CAPTION: f64 = 40.0;
@@ -48,12 +49,13 @@ impl<'a> Views<'a> {
     pub fn draw_surface(&self, canvas: &mut Canvas) {
         self.draw_each(canvas, |view, canvas| view.draw_surface(canvas));
         let Some(view @ Solid { scene: Scene { folded: Some(folded), .. }, .. }) = &self.folded else { return };
-        let (is_bare, seams) = (self.scene().polylines.is_empty(), seams(self.scene(), folded));
+        let is_bare = self.scene().polylines.is_empty();
+        let seams = seams(self.scene(), folded);
         let creases =
             creases(self.scene(), folded).into_iter().map(|ends| line(ends.map(|end| self.surface.spot(end))));
         canvas.path(&creases.collect::<String>(), &format!(r#"class="creases" stroke="{INK}" stroke-dasharray="4 4""#));
         canvas.at([self.offset, 0.0], |canvas| {
-            canvas.stroke(&view.split(seams.concat())[1], SEAM, 1.1);
+            canvas.stroke(&view.split(seams.concat()).seen, SEAM, 1.1);
             for (seam, letter) in seams.iter().zip(glue_letters(seams.len())).filter(|_| is_bare) {
                 let in_view = middle_in_view(&view.camera, seam);
                 in_view.into_iter().for_each(|point| canvas.text(view.spot(point), 11.0, SEAM, &letter.to_string()));
@@ -80,5 +82,8 @@ impl<'a> Views<'a> {
 /// The middle of the longest of some segments whose middle shows.
 fn middle_in_view(camera: &Camera, segments: &[[Vector; 2]]) -> Option<Vector> {
     let measured = segments.iter().map(|&[from, to]| (norm(arrow(from, to)), between(from, to, 0.5)));
-    measured.filter(|&(_, middle)| camera.sees(middle)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, middle)| middle)
+    measured
+        .filter(|&(_, middle)| camera.sees(middle))
+        .max_by(|(a, _), (b, _)| a.total_cmp(b))
+        .map(|(_, middle)| middle)
 }

@@ -4,8 +4,9 @@ use super::sheet::{Fit, Sheet, moved};
 use crate::real::Error;
 use crate::render::camera::Camera;
 use crate::render::markup::{CURVE, Canvas, FAINT, INK, SOURCE, Spot, distance, escape, line, outline};
-use crate::render::scene::{Scene, arrow, cross, direction, dot};
-use crate::render::solid::Solid;
+use crate::render::scene::Scene;
+use crate::render::solid::{Solid, Split};
+use crate::render::vector::{arrow, cross, direction, dot};
 use crate::render::viewpoint::outward;
 use crate::search::unfolding::{Cut, Sketch, Unfolding};
 use crate::surface::site::in_words;
@@ -63,14 +64,15 @@ struct Net<'a> {
 }
 
 pub(in crate::render) fn page(scene: &Scene, unfolding: &Unfolding) -> Result<String, Error> {
-    let (sketch, [width, full_height]) = (unfolding.sketch()?, PAGE_MILLIMETRES.map(|size| size * DOTS_PER_MILLIMETRE));
+    let sketch = unfolding.sketch()?;
+    let [width, full_height] = PAGE_MILLIMETRES.map(|size| size * DOTS_PER_MILLIMETRE);
     let room = [width - 2.0 * MARGIN, full_height - HEADING - MARGIN - FOOTER];
     let fit = Fit::new(&sketch.outline, upright(sketch), room);
     let sheet = Sheet::new(sketch.outline.iter().map(|&point| fit.spot(point)).collect());
     let is_labelled = sketch.outline.len() <= 2 * MAX_LABELLED_CUTS;
     let footer = HEADING + fit.height + MARGIN;
-    let (mut net, mut canvas) =
-        (Net { scene, unfolding, sketch, fit, sheet, is_labelled, legend: Vec::new() }, Canvas::default());
+    let mut net = Net { scene, unfolding, sketch, fit, sheet, is_labelled, legend: Vec::new() };
+    let mut canvas = Canvas::default();
 
     canvas.at([MARGIN, HEADING], |canvas| net.draw(canvas));
     canvas.at([MARGIN, footer + 12.0], |canvas| net.draw_inset(canvas));
@@ -88,12 +90,13 @@ pub(in crate::render) fn page(scene: &Scene, unfolding: &Unfolding) -> Result<St
         PAGE_MILLIMETRES[0],
         height / DOTS_PER_MILLIMETRE,
         escape(&scene.title()),
-        canvas.0
+        canvas.svg
     ))
 }
 
 fn subtitle(scene: &Scene, unfolding: &Unfolding) -> Result<String, Error> {
-    let (surface, source) = (unfolding.surface(), unfolding.source() as usize);
+    let surface = unfolding.surface();
+    let source = unfolding.source() as usize;
     let Geometry::Space(points) = &surface.geometry else { return Ok(unfolding.name()) };
     let name = match surface.origin.vertices[source] {
         ADDED => format!("the {} from the added vertex ({})", unfolding.cut.name(), in_words(&points[source])?),
@@ -112,7 +115,8 @@ fn upright(sketch: &Sketch) -> f64 {
 /// `a` to `z`, then `aa`, `ab` and so on, without the letters that look like digits.
 fn letters(index: usize) -> String {
     const ALPHABET: &[u8] = b"abcdefghijkmnpqrstuvwxyz";
-    let (lead, last) = (index / ALPHABET.len(), char::from(ALPHABET[index % ALPHABET.len()]));
+    let lead = index / ALPHABET.len();
+    let last = char::from(ALPHABET[index % ALPHABET.len()]);
     if lead == 0 { last.into() } else { format!("{}{last}", letters(lead - 1)) }
 }
 
@@ -172,7 +176,8 @@ impl Net<'_> {
         let place = if self.unfolding.cut == Cut::Star {
             let arcs: Vec<_> = self.sketch.arcs.iter().map(|arc| arc.in_net.map(|end| self.fit.spot(end))).collect();
             self.sheet.lines.extend(&arcs);
-            let (arcs, width): (String, _) = (arcs.into_iter().map(line).collect(), 2.0 * self.line_width());
+            let arcs: String = arcs.into_iter().map(line).collect();
+            let width = 2.0 * self.line_width();
             canvas.path(&arcs, &format!(r#"class="locus" fill="none" stroke="{LOCUS}" stroke-width="{width}""#));
             "; do not cut it"
         } else {
@@ -307,7 +312,7 @@ impl Net<'_> {
     fn draw_inset(&self, canvas: &mut Canvas) {
         let solid = Solid { scene: self.scene, camera: Camera::new(self.scene), size: INSET };
         solid.draw_surface(canvas);
-        let [hidden, seen] = solid.split(self.scene.cut_locus.iter().copied());
+        let Split { hidden, seen } = solid.split(self.scene.cut_locus.iter().copied());
         if self.scene.is_coarse() {
             canvas.dashed(&hidden, CURVE, 0.9);
         }
@@ -352,7 +357,8 @@ impl Net<'_> {
         // By logarithms, since the surface's own lengths may be beyond a double.
         let longest =
             (LONGEST_BAR / self.fit.scale).log10() + self.unfolding.unit().log2()? * std::f64::consts::LOG10_2;
-        let (exponent, lead) = (longest.floor(), 10f64.powf(longest - longest.floor()));
+        let exponent = longest.floor();
+        let lead = 10f64.powf(longest - longest.floor());
         let digit = [5.0, 2.0].into_iter().find(|&digit| digit <= lead).unwrap_or(1.0);
         let bar = LONGEST_BAR * digit / lead;
         let amount = match exponent as i64 {

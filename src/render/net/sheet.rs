@@ -63,7 +63,8 @@ impl Fit {
         let others = (0..180).map(|degrees| (1.0, at_angle(f64::from(degrees).to_radians())));
         let worth = |(favour, fit): &(f64, Fit)| favour * fit.scale;
         let better = |best, other| if worth(&other) > 1.001 * worth(&best) { other } else { best };
-        square.into_iter().chain(others).fold((0.0, at_angle(0.0)), better).1
+        let (_, best) = square.into_iter().chain(others).fold((0.0, at_angle(0.0)), better);
+        best
     }
 
     pub fn spot(&self, [x, y]: Spot) -> Spot {
@@ -107,7 +108,8 @@ impl Sheet {
     }
 
     fn inner_angle(&self, corner: usize) -> f64 {
-        let ([before, _], [after, _]) = (self.axes(corner + self.outline.len() - 1), self.axes(corner));
+        let [before, _] = self.axes(corner + self.outline.len() - 1);
+        let [after, _] = self.axes(corner);
         PI + turn([0.0; 2], before, after).atan2(before[0] * after[0] + before[1] * after[1])
     }
 
@@ -119,7 +121,8 @@ impl Sheet {
     }
 
     fn clear_tab(&self, side: usize, mate: usize) -> Option<Tab> {
-        let ([from, to], [along, outward]) = (self.side(side), self.axes(side));
+        let [from, to] = self.side(side);
+        let [along, outward] = self.axes(side);
         // Each end must clear the net beside it now, and fit under the mate's corner once it is folded.
         let slope = |corner: usize, opposite: usize| {
             1.0 / TAB_ANGLE.min(0.8 * (TAU - self.inner_angle(corner))).min(0.9 * self.inner_angle(opposite)).tan()
@@ -162,7 +165,8 @@ impl Sheet {
     /// A free place for a side's label, nearer to it than to any other side. That is on its tab or inside if it can be,
     /// where cutting the net out keeps it.
     pub fn room_beside(&self, side: usize, radius: f64) -> Option<Spot> {
-        let ([from, to], [along, outward]) = (self.side(side), self.axes(side));
+        let [from, to] = self.side(side);
+        let [along, outward] = self.axes(side);
         let beside = |offset: f64, margin: f64| {
             let at = |share: f64| moved(moved(from, along, share * distance(from, to)), outward, offset);
             let is_nearest = |spot: &Spot| {
@@ -174,7 +178,8 @@ impl Sheet {
                 radius,
             )
         };
-        let (gap, tab) = (radius + 1.5, self.tabs.iter().find(|tab| tab.side == side && tab.height > 2.0 * radius));
+        let gap = radius + 1.5;
+        let tab = self.tabs.iter().find(|tab| tab.side == side && tab.height > 2.0 * radius);
         let on_tab = tab.and_then(|tab| beside(tab.height / 2.0, 1.0));
         let place = on_tab.or_else(|| beside(-gap, radius)).or_else(|| beside(-gap, 1.0)).or_else(|| beside(gap, 1.0));
         place.filter(|_| distance(from, to) > radius)

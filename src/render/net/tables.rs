@@ -5,13 +5,16 @@ use std::fmt::Write;
 use crate::formats::result::{Figures, Findings};
 use crate::real::Error;
 use crate::render::markup::{Spot, extent};
-use crate::render::scene::{Scene, Vector};
+use crate::render::scene::Scene;
 use crate::render::tables::{self, text_cell};
+use crate::render::vector::Vector;
 use crate::search::unfolding::{FacePoint, Unfolding};
 
 /// The surface and the paths that it is cut along, then the cut locus on it, and the net in the plane z = 0 beside it.
 pub(in crate::render) fn obj(findings: &Findings, unfolding: &Unfolding) -> Result<String, Error> {
-    let (scene, sketch, figures) = (Scene::new(findings)?, unfolding.sketch()?, Figures::of(unfolding)?);
+    let scene = Scene::new(findings)?;
+    let sketch = unfolding.sketch()?;
+    let figures = Figures::of(unfolding)?;
     let placed = |point: FacePoint| -> Vector {
         match figures.on_face(point)[..] {
             [x, y, z] => [x, y, z],
@@ -51,18 +54,20 @@ struct Row {
     vertex: Option<u32>,
 }
 
+/// So many cells, of which those past `numbers` are empty.
+fn cells(numbers: Vec<f64>, count: usize) -> String {
+    let cell = |index: usize| numbers.get(index).map(|x| format!("{x:?}")).unwrap_or_default();
+    (0..count).map(cell).collect::<Vec<_>>().join(",")
+}
+
 /// A row for each point of the outline, of each crease, of each arc in the net, and of each piece of an arc on a face.
 pub(in crate::render) fn csv(unfolding: &Unfolding) -> Result<String, Error> {
-    let (surface, sketch, figures) = (unfolding.surface(), unfolding.sketch()?, Figures::of(unfolding)?);
+    let surface = unfolding.surface();
+    let sketch = unfolding.sketch()?;
+    let figures = Figures::of(unfolding)?;
     let mut text = String::from("part,line,point,net_x,net_y,x,y,z,face,vertex\n");
     let mut add = |part: &str, line: usize, rows: Vec<Row>| {
         for (point, Row { in_net, on_face, vertex }) in rows.into_iter().enumerate() {
-            let cells = |numbers: Vec<f64>, count: usize| {
-                (0..count)
-                    .map(|index| numbers.get(index).map(|x| format!("{x:?}")).unwrap_or_default())
-                    .collect::<Vec<_>>()
-                    .join(",")
-            };
             let net = cells(in_net.map(|spot| figures.in_net(spot).into()).unwrap_or_default(), 2);
             let place = cells(on_face.map(|point| figures.on_face(point)).unwrap_or_default(), 3);
             let face =
@@ -76,8 +81,9 @@ pub(in crate::render) fn csv(unfolding: &Unfolding) -> Result<String, Error> {
             );
         }
     };
-    let (vertices, source): (Vec<_>, _) =
-        (unfolding.nodes().iter().map(|node| node.vertex).collect(), unfolding.source());
+
+    let vertices: Vec<_> = unfolding.nodes().iter().map(|node| node.vertex).collect();
+    let source = unfolding.source();
     let at_node = |node: Option<usize>, spot: Spot| match node {
         Some(node) => Row { in_net: Some(spot), on_face: sketch.nodes[node].on_face, vertex: vertices[node] },
         None => Row {
