@@ -495,8 +495,10 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Evaluates a place's indices. With `is_held`, they are copied, since the place is used again after a call.
+    /// Evaluates a place's indices, from the variable inwards. With `is_held`, they are copied, since the place is used again
+    /// after a call. They are also copied if one of them might change another.
     fn place(&mut self, mut node: NodeId, is_held: bool) -> Index {
+        let is_held = is_held || self.may_write(node);
         let mut path = Vec::new();
         while let Node::Field(base, _) | Node::Index(base, _) = self.program[node].node {
             path.push(std::mem::replace(&mut node, base));
