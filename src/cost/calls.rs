@@ -33,12 +33,16 @@ impl Analyzer<'_> {
     /// A written call. Each `var` argument is taken out of its place before it, and put back after it.
     pub(super) fn call_node(&mut self, function: FunctionId, nodes: &[NodeId], site: CallSite) -> Option<Value> {
         let program = self.program;
-        let mut arguments = Vec::new();
+        let pairs = || program[function].parameters.iter().zip(nodes);
+        // A run evaluates the indices of all `var` arguments before any other argument.
         let mut lent = Vec::new();
-        for (parameter, &node) in program[function].parameters.iter().zip(nodes) {
+        for (index, (parameter, &node)) in pairs().enumerate() {
             if parameter.is_mutable {
-                lent.push(Lent { index: arguments.len(), place: self.place(node)?, node });
+                lent.push(Lent { index, place: self.place(node)?, node });
             }
+        }
+        let mut arguments = Vec::new();
+        for (parameter, &node) in pairs() {
             arguments.push(if parameter.is_mutable { Value::Plain } else { self.eval(node)? });
         }
         for Lent { index, place, node } in &lent {

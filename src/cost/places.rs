@@ -26,22 +26,25 @@ enum Access {
 }
 
 impl Analyzer<'_> {
-    /// Evaluates a place's indices.
+    /// Evaluates a place's indices. One may change a variable that the next reads, so they go from the variable inwards, as
+    /// in a run.
     pub(super) fn place(&mut self, node: NodeId) -> Option<Place> {
         let program = self.program;
-        let mut part = node;
-        let mut accesses = Vec::new();
-        loop {
-            let (base, access) = match program[part].node {
-                Node::Field(base, field) => (base, Access::Field(field as usize)),
-                Node::Index(base, index) => (base, self.access(base, index)?),
-                _ => break,
-            };
-            accesses.push(access);
-            part = base;
+        let mut root = node;
+        let mut path = Vec::new();
+        while let Node::Field(base, _) | Node::Index(base, _) = program[root].node {
+            path.push(std::mem::replace(&mut root, base));
         }
-        accesses.reverse();
-        Some(Place { slot: program.root_of(part)?, accesses })
+
+        let mut accesses = Vec::new();
+        for part in path.into_iter().rev() {
+            accesses.push(match program[part].node {
+                Node::Field(_, field) => Access::Field(field as usize),
+                Node::Index(base, index) => self.access(base, index)?,
+                _ => unreachable!("the path holds only fields and indices"),
+            });
+        }
+        Some(Place { slot: program.root_of(root)?, accesses })
     }
 
     fn access(&mut self, base: NodeId, index: NodeId) -> Option<Access> {

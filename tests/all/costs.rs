@@ -371,6 +371,18 @@ fn hidden_recursion_optionals_and_text_are_not_underrated() {
 }
 
 #[test]
+fn indices_are_followed_in_the_order_of_a_run() {
+    let start = "fn next(var i: Int) -> Int { i += 1; i - 1 }\nvar i = 0\nlet r = sqrt(3)\n";
+    for rest in [
+        "var grid = [[r, r], [r, r]]\ngrid[next(i)][next(i)] = sqrt(sqrt(2))\nlet x = grid[0][1]",
+        "var grid = [[r, r], [r, r]]\ngrid[i][next(i)] = sqrt(sqrt(2))\nlet x = grid[0][0]",
+        "fn set(k: Int, var y: Real) { y = sqrt(sqrt(2)) }\nvar xs = [r, r]\nset(next(i), xs[next(i)])\nlet x = xs[0]",
+    ] {
+        assert_sound(&format!("{start}{rest}"));
+    }
+}
+
+#[test]
 fn a_comparison_with_none_takes_no_sign() {
     let program = "let d: Real? = if sqrt(2) > 1 { sqrt(3) } else { none }\nprint(d == none)";
     assert_eq!(items(&Desk::new().pipe("cost - --json", program).json()["comparisons"]).len(), 1);
