@@ -142,13 +142,18 @@ impl Reader<'_> {
         &self.text[span.range()]
     }
 
+    fn expression(&self, id: ExprId) -> &Expression {
+        let (expression, _) = &self.tree[id];
+        expression
+    }
+
     fn name(&self, id: ExprId) -> Option<&str> {
         let (expression, span) = &self.tree[id];
         matches!(expression, Expression::Name).then(|| self.spell(*span))
     }
 
     fn call(&self, id: ExprId) -> Option<(&str, Vec<Formula>)> {
-        let Expression::Call(callee, arguments) = &self.tree[id].0 else { return None };
+        let Expression::Call(callee, arguments) = self.expression(id) else { return None };
         let name = self.name(*callee)?;
         let operands = arguments.iter().map(|argument| self.formula(argument.value)).collect::<Option<_>>()?;
         Some((name, operands))
@@ -156,11 +161,11 @@ impl Reader<'_> {
 
     fn statement(&self, clauses: &[tree::Statement]) -> Option<Statement> {
         if let [tree::Statement { kind: StatementKind::Expression(only), .. }] = *clauses {
-            let block = |id: ExprId| match &self.tree[id].0 {
+            let block = |id: ExprId| match self.expression(id) {
                 Expression::Block(clauses) => self.statement(clauses).map(Box::new),
                 _ => None,
             };
-            match (&self.tree[only].0, self.name(only), self.call(only)) {
+            match (self.expression(only), self.name(only), self.call(only)) {
                 (&Expression::If(test, then, Some(otherwise)), ..) => {
                     let flag = self.name(test.value)?.into();
                     return Some(Statement::Depends { flag, then: block(then)?, otherwise: block(otherwise)? });
@@ -187,7 +192,7 @@ impl Reader<'_> {
             StatementKind::Assign { target, op: Some(Arithmetic::Add), value } => {
                 bounds.figures.push(entry(target, value)?)
             }
-            StatementKind::Expression(id) => match self.tree[id].0 {
+            StatementKind::Expression(id) => match *self.expression(id) {
                 Expression::Binary(BinaryOp::Comparison(Comparison::LessEqual), name, bound) => {
                     bounds.figures.push(entry(name, bound)?)
                 }
