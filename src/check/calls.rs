@@ -155,7 +155,8 @@ impl Context<'_> {
         }
     }
 
-    /// A variable that cannot be called does not hide the function of its name: `let cube = cube()` leaves `cube()` usable.
+    /// A variable that cannot be called does not hide the function of its name: `let cube = cube()` leaves `cube()`
+    /// usable.
     fn look_up_callable(&mut self, name: Span) -> Option<DefinitionId> {
         let mut found = self.scope.get(self.spell(name)).copied();
         while let Some(id) = found

@@ -65,8 +65,8 @@ impl Checker {
         checker
     }
 
-    /// Checks a file and those that it imports. With `after`, it sees all that module's names, as a line of the REPL does.
-    /// The module is made even if there are errors; its faulty parts are error nodes.
+    /// Checks a file and those that it imports. With `after`, it sees all that module's names, as a line of the REPL
+    /// does. The module is made even if there are errors; its faulty parts are error nodes.
     pub fn add(&mut self, source: Source, after: Option<ModuleId>, read: ReadFile) -> (ModuleId, Vec<Diagnostic>) {
         let is_standard = source.path.as_deref().is_some_and(stdlib::is_copy_of_module);
         self.load(source, is_standard, after, read)

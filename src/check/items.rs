@@ -10,8 +10,8 @@ use crate::syntax::source::Span;
 use crate::syntax::tree::{self, Statement, StatementKind, TypeExpression, TypeId};
 
 impl Context<'_> {
-    /// All types and signatures are declared before any body is checked, so items may use each other in any order. Bodies
-    /// come after the statements, whose variables they may read.
+    /// All types and signatures are declared before any body is checked, so items may use each other in any order.
+    /// Bodies come after the statements, whose variables they may read.
     pub(super) fn module(&mut self, imports: &Imports) -> Module {
         let statements = &self.tree.statements;
         let first_definition = self.program.definitions.len() as u32;

@@ -2,8 +2,8 @@
 //!
 //! Each file is checked after those that it imports, by one walk of its tree that resolves names, infers types by
 //! unification, and builds nodes with every conversion written out. An expression that is wrong becomes an error node,
-//! whose type fits anywhere, so one mistake gives one message. When a later line shows that an earlier choice was wrong, as
-//! a Real stored in `var x = 0` does, the file is checked again with that knowledge.
+//! whose type fits anywhere, so one mistake gives one message. When a later line shows that an earlier choice was
+//! wrong, as a Real stored in `var x = 0` does, the file is checked again with that knowledge.
 //!
 //! - `checker.rs`: the entry point, which adds a file to a program.
 //! - `imports.rs`: finding the files that it needs, and their order.

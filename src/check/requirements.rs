@@ -1,7 +1,8 @@
 //! Finds values that are compared with `==`, or used as keys, but whose types do not allow it.
 //!
 //! A type parameter has no bound for either use. What a generic function requires is read off its body, and each use
-//! of the function is held to it. The interpreter makes its own test, so these findings never keep a program from running.
+//! of the function is held to it. The interpreter makes its own test, so these findings never keep a program from
+//! running.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;

@@ -1,5 +1,5 @@
-//! Finds calls and indices that the types allow, but that must fail when they are reached. Like unmet requirements, they
-//! are reported by `qgc check` and the editor, and never keep a program from running.
+//! Finds calls and indices that the types allow, but that must fail when they are reached. Like unmet requirements,
+//! they are reported by `qgc check` and the editor, and never keep a program from running.
 
 use super::program::{ModuleId, Node, NodeId, Program};
 use super::types::{Former, Type};

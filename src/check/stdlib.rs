@@ -62,8 +62,8 @@ pub(crate) fn is_internal(path: &str) -> bool {
     path.starts_with("std/walk/")
 }
 
-/// Whether `path` is a module's file in a folder named `stdlib`, as in a checkout or where an editor was sent to read it.
-/// Such a file is checked by the standard library's rules.
+/// Whether `path` is a module's file in a folder named `stdlib`, as in a checkout or where an editor was sent to read
+/// it. Such a file is checked by the standard library's rules.
 pub(super) fn is_copy_of_module(path: &std::path::Path) -> bool {
     MODULES.iter().any(|(name, _)| path.ends_with(format!("stdlib/{}.qg", &name["std/".len()..])))
 }

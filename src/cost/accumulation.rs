@@ -1,8 +1,8 @@
 //! Counts the roots and nodes that a loop's variables hold after any number of rounds.
 //!
-//! Counts obey no recurrence like that of heights: `x = x * x` adds one node, not as many as `x` had. So the nodes that one
-//! round makes are counted once for each round that a value can still depend on. Which those are is read off a graph, in
-//! which each carried leaf points at the leaves that a round makes it from.
+//! Counts obey no recurrence like that of heights: `x = x * x` adds one node, not as many as `x` had. So the nodes that
+//! one round makes are counted once for each round that a value can still depend on. Which those are is read off a
+//! graph, in which each carried leaf points at the leaves that a round makes it from.
 //!
 //! ```text
 //! for x in xs { total += step; step = sqrt(x); shown = total + cbrt(x) }
@@ -53,8 +53,8 @@ struct Dependencies {
     /// The leaves that it is made from, and those among them that it does arithmetic on.
     uses: Vec<usize>,
     computes_on: Vec<usize>,
-    /// Whether it is one number that a round either keeps or replaces, as the best so far is. It then comes from a single
-    /// round, though not a known one, and so is not said to use itself.
+    /// Whether it is one number that a round either keeps or replaces, as the best so far is. It then comes from a
+    /// single round, though not a known one, and so is not said to use itself.
     is_held: bool,
 }
 
@@ -73,7 +73,8 @@ pub(super) struct Accumulation<'r> {
 /// The nodes of one leaf at the end of any one round.
 pub(super) struct LeafNodes {
     pub term: TermId,
-    /// Whether they take in a new root in every round, and go on being computed with. A list that only collects does not.
+    /// Whether they take in a new root in every round, and go on being computed with. A list that only collects does
+    /// not.
     pub gains_roots: bool,
 }
 
@@ -131,8 +132,8 @@ impl<'r> Accumulation<'r> {
         self.feeds(leaf, leaf)
     }
 
-    /// Fresh terms are grouped by the leaves that use them, and each group becomes one term. So nodes that two leaves share
-    /// still count once in a value that is made from both.
+    /// Fresh terms are grouped by the leaves that use them, and each group becomes one term. So nodes that two leaves
+    /// share still count once in a value that is made from both.
     fn accumulate(&self, terms: &mut Terms) -> Vec<Vec<TermId>> {
         let leaves = 0..self.dependencies.len();
         let mut accumulates = vec![false; leaves.len()];
@@ -198,9 +199,9 @@ impl<'r> Accumulation<'r> {
 
     /// From how many different rounds one value can draw the nodes of any one of these leaves, which have no cycle.
     ///
-    /// There is at most one round for each path to that leaf, and among `n` leaves there are at most `2^(n-2)` paths. Each
-    /// step goes back one round, unless its leaf is held. So if none is, paths of equal length lead to the same round, and
-    /// there are at most `n - 1` lengths.
+    /// There is at most one round for each path to that leaf, and among `n` leaves there are at most `2^(n-2)` paths.
+    /// Each step goes back one round, unless its leaf is held. So if none is, paths of equal length lead to the same
+    /// round, and there are at most `n - 1` lengths.
     fn rounds_drawn_on(&self, transient: &[usize]) -> Quantity {
         let lengths = transient.len().saturating_sub(1).max(1) as u64;
         let is_any_held = transient.iter().any(|&leaf| self.dependencies[leaf].is_held);

@@ -65,8 +65,8 @@ pub(super) struct Analyzer<'a> {
     pub under_way: FxHashMap<FunctionId, u32>,
     /// The calls that lead here.
     pub path: PathId,
-    /// How many loops are being solved round the current node. A value's level says how many of them it changes with, counting
-    /// from the outermost. Too high a level only counts its nodes too often; too low a one would be unsound.
+    /// How many loops are being solved round the current node. A value's level says how many of them it changes with,
+    /// counting from the outermost. Too high a level only counts its nodes too often; too low a one would be unsound.
     pub level: u32,
     /// How many unsettled branches lead here. It only steers what is followed, and no bound rests on it.
     pub doubts: u32,

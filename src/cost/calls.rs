@@ -108,7 +108,8 @@ impl Analyzer<'_> {
         outputs
     }
 
-    /// A summary knows nothing of the functions and the types that a call passes in, so such a call may overrun the allowance.
+    /// A summary knows nothing of the functions and the types that a call passes in, so such a call may overrun the
+    /// allowance.
     fn is_worth_following(&self, id: FunctionId) -> bool {
         let program = self.program;
         let function = &program[id];
@@ -150,8 +151,8 @@ impl Analyzer<'_> {
         types.map(|ty| self.with_unknown_additions(inputs, CallSite { ty, ..site })).collect()
     }
 
-    /// A value that is made from `inputs` in some way. The height, roots and nodes that it adds get names, and so do its
-    /// other figures as a whole.
+    /// A value that is made from `inputs` in some way. The height, roots and nodes that it adds get names, and so do
+    /// its other figures as a whole.
     pub(super) fn with_unknown_additions(&mut self, inputs: &[Value], site: CallSite) -> Value {
         let given = self.envelope(&inputs.iter().collect::<Vec<_>>());
         let level = self.level;

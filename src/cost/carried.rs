@@ -1,15 +1,15 @@
 //! The variables that a loop, a recursion or a tree of calls carries from round to round: as unknowns inside it, and as
 //! bounds after it. For `var x = start; for i in 0..n { x = sqrt(x + 1) }` the steps are these.
 //!
-//! 1. [`Analyzer::carry`] gives `x` a term of unknown height `h`, and follows the body once. That leaves a term of height
-//!    `h + 2`, with one root of its own.
+//! 1. [`Analyzer::carry`] gives `x` a term of unknown height `h`, and follows the body once. That leaves a term of
+//!    height `h + 2`, with one root of its own.
 //! 2. [`Carried::solve`] bounds `h` by `H(start) + 2|n|` in `recurrence.rs`, and the roots by `R(start) + |n|` in
 //!    `accumulation.rs`. It records both against the unknown.
 //! 3. [`Carried::any_round`] gives `x` with those bounds.
 //!
-//! This is an induction on the rounds. The round that is followed assumes nothing of the variables but their shapes, and it
-//! preserves those, so what it shows holds of every round. Whatever was noted on the way, such as a sign, holds of every
-//! round too once the unknowns are resolved.
+//! This is an induction on the rounds. The round that is followed assumes nothing of the variables but their shapes,
+//! and it preserves those, so what it shows holds of every round. Whatever was noted on the way, such as a sign, holds
+//! of every round too once the unknowns are resolved.
 
 use std::ops::Range;
 
@@ -63,7 +63,8 @@ pub(super) struct Repeats<'q> {
     pub depth: &'q Quantity,
     /// How many there are in all, which is what counts grow with.
     pub total: &'q Quantity,
-    /// The variables before this one are solved first, and must not depend on the others. Each half gets `depth` rounds.
+    /// The variables before this one are solved first, and must not depend on the others. Each half gets `depth`
+    /// rounds.
     pub second_half: usize,
     /// What to call a figure of a variable that is multiplied in each round, and where that happens.
     pub name: &'q dyn Fn(usize, Measure) -> About,
@@ -80,8 +81,8 @@ impl Analyzer<'_> {
     /// Follows one round on unknowns. It is followed again with wider shapes until its end has the shapes of its start.
     ///
     /// `guess` is the shapes to begin with, unless `node` has been through this before on the same path of calls.
-    /// `outer_level` is how many of the enclosing loops change what it reads. `round` gives the variables at the start of
-    /// the next round, if there can be one.
+    /// `outer_level` is how many of the enclosing loops change what it reads. `round` gives the variables at the start
+    /// of the next round, if there can be one.
     pub(super) fn carry(
         &mut self,
         node: Option<NodeId>,
@@ -194,7 +195,8 @@ impl Carried {
         self.count_nodes(analyzer, repeats.total)
     }
 
-    /// Records the totals of the kept measures of some leaves. They may depend on earlier leaves, but not on later ones.
+    /// Records the totals of the kept measures of some leaves. They may depend on earlier leaves, but not on later
+    /// ones.
     fn solve_figures(&self, analyzer: &mut Analyzer, leaves: Range<usize>, repeats: &Repeats) {
         // For each leaf, where each of its measures is among the figures; and for each figure, whose it is.
         let mut places = vec![[None; MEASURES]; leaves.len()];

@@ -18,8 +18,8 @@ impl Analyzer<'_> {
         self.events.push(Event::Asked { at, operation, operands, path: self.path });
     }
 
-    /// Notes a comparison, if it is one of Reals. Values with parts are compared part by part, so any two of their numbers
-    /// may meet.
+    /// Notes a comparison, if it is one of Reals. Values with parts are compared part by part, so any two of their
+    /// numbers may meet.
     pub(super) fn compared(&mut self, at: Location, a: &Value, b: &Value) {
         if matches!((a, b), (Value::Int(_), Value::Int(_))) {
             return;

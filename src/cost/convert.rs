@@ -33,8 +33,8 @@ impl<'a> Analyzer<'a> {
         levels.into_iter().max().unwrap_or(0).min(self.level)
     }
 
-    /// The level of what a loop or a recursion makes from these inputs. It may call a recursion that is being solved, whose
-    /// results are among nobody's inputs, so it is taken to change with that too.
+    /// The level of what a loop or a recursion makes from these inputs. It may call a recursion that is being solved,
+    /// whose results are among nobody's inputs, so it is taken to change with that too.
     pub(super) fn level_of_results(&mut self, inputs: &[Value]) -> u32 {
         self.level_of(inputs).max(self.recursions.last().map_or(0, |recursion| recursion.level))
     }

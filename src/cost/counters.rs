@@ -31,8 +31,8 @@ impl Analyzer<'_> {
         None
     }
 
-    /// How often one comparison in the test of the loop `id` can hold. The counter is written only by its step, which every
-    /// round that goes on comes to, and the limit stays put. So each such round closes the distance by the step.
+    /// How often one comparison in the test of the loop `id` can hold. The counter is written only by its step, which
+    /// every round that goes on comes to, and the limit stays put. So each such round closes the distance by the step.
     fn rounds_allowed_by(&mut self, test: NodeId, id: NodeId, body: NodeId, written: &[Slot]) -> Option<Quantity> {
         let program = self.program;
         let Node::Compare(comparison, counter, limit) = program[test].node else { return None };

@@ -8,7 +8,8 @@ use super::terms::{Counts, TermId, Terms};
 impl Terms {
     /// The distinct roots and nodes below each group of terms. One pass over the DAG serves 64 groups.
     pub fn count(&self, groups: &[Vec<TermId>]) -> Vec<Counts> {
-        // Terms are numbered afresh, each after its operands. Those of term `i` are `operands[starts[i]..starts[i + 1]]`.
+        // Terms are numbered afresh, each after its operands. Those of term `i` are
+        // `operands[starts[i]..starts[i + 1]]`.
         let order = self.reachable(&groups.concat(), |_| true);
         let places: FxHashMap<TermId, usize> = order.iter().copied().zip(0..).collect();
         let mut operands = Vec::new();

@@ -64,7 +64,8 @@ pub(super) type PathId = usize;
 #[derive(Default)]
 pub(super) struct Paths(IndexSet<Path, FxBuildHasher>);
 
-/// A shorter path and the place of one more call. A root has no call, and is told from others by being its own `shorter`.
+/// A shorter path and the place of one more call. A root has no call, and is told from others by being its own
+/// `shorter`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Path {
     shorter: PathId,

@@ -1,7 +1,7 @@
 //! Cutting values into the leaves of a shape, and assembling a value from bounds on those leaves.
 //!
-//! Both go through the leaves in the order of [`Shape::leaves`]. What is assembled from a cut describes each of the values
-//! that were cut.
+//! Both go through the leaves in the order of [`Shape::leaves`]. What is assembled from a cut describes each of the
+//! values that were cut.
 
 use std::rc::Rc;
 

@@ -1,5 +1,5 @@
-//! Loops. A short one is followed round by round, which loses nothing. Any other is followed once, on unknowns, and solved
-//! in closed form by `carried.rs`.
+//! Loops. A short one is followed round by round, which loses nothing. Any other is followed once, on unknowns, and
+//! solved in closed form by `carried.rs`.
 //!
 //! A `for` loop that uses up its allowance keeps the rounds that were followed, and only the rest are solved. A `while`
 //! loop whose test is not settled is solved from its start.
@@ -156,8 +156,8 @@ impl Analyzer<'_> {
         self.events.truncate(to.events);
     }
 
-    /// What hovers show inside a loop must hold for all its rounds. So it comes from the closed form, even for a loop that
-    /// has been followed to `end`.
+    /// What hovers show inside a loop must hold for all its rounds. So it comes from the closed form, even for a loop
+    /// that has been followed to `end`.
     fn observe(&mut self, whole: &Loop, start: Snapshot, end: Option<&[Value]>) {
         let followed = self.snapshot(whole);
         self.restore(&whole.written, start.state);
@@ -170,7 +170,8 @@ impl Analyzer<'_> {
         self.rewind(whole, followed);
     }
 
-    /// A `while` is followed for as long as all its tests are settled: each round must be sure to go on, or to be the last.
+    /// A `while` is followed for as long as all its tests are settled: each round must be sure to go on, or to be the
+    /// last.
     fn follow_while(&mut self, whole: &Loop) -> Followed {
         let key = (self.path, whole.id);
         let doubts_before = self.doubts;
@@ -187,7 +188,8 @@ impl Analyzer<'_> {
         Followed::GivenUp
     }
 
-    /// A `for` is followed if its items are known one by one. It may be left in any round, so those ways out are joined.
+    /// A `for` is followed if its items are known one by one. It may be left in any round, so those ways out are
+    /// joined.
     fn follow_for(&mut self, whole: &Loop) -> Followed {
         let count = match &whole.items {
             Items::Range(from @ Int::Known(_), to @ Int::Known(_)) => range_length(from, to).number(),

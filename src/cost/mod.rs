@@ -1,10 +1,10 @@
 //! The static cost analyzer: H, R, K and b* by abstract interpretation. This folder knows nothing of running.
 //!
 //! It runs the program on descriptions of values, and builds a DAG of its own as it goes. It decides no sign. Within an
-//! allowance of steps it follows calls and loops one by one, and so gets the very DAG that a run would. Where it cannot,
-//! it follows one round on unknowns and solves for all rounds. What only a run can tell gets a name, and so a bound is a
-//! formula more often than it is missing. Every step keeps one invariant: a description holds of each value that any run
-//! can have at that point. `docs/costs.md` works through an example.
+//! allowance of steps it follows calls and loops one by one, and so gets the very DAG that a run would. Where it
+//! cannot, it follows one round on unknowns and solves for all rounds. What only a run can tell gets a name, and so a
+//! bound is a formula more often than it is missing. Every step keeps one invariant: a description holds of each value
+//! that any run can have at that point. `docs/costs.md` works through an example.
 //!
 //! The descriptions, each built on those before it:
 //!
@@ -58,7 +58,8 @@
 //! - `warnings.rs`: code that is dearer than it need be.
 //! - `polyhedron.rs`: the theorem's bounds for a polyhedron that has been built.
 //!
-//! The files that follow and solve call each other through `Analyzer`'s methods, since expressions, calls and loops nest.
+//! The files that follow and solve call each other through `Analyzer`'s methods, since expressions, calls and loops
+//! nest.
 
 mod accumulation;
 mod analysis;

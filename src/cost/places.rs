@@ -26,8 +26,8 @@ enum Access {
 }
 
 impl Analyzer<'_> {
-    /// Evaluates a place's indices. One may change a variable that the next reads, so they go from the variable inwards, as
-    /// in a run.
+    /// Evaluates a place's indices. One may change a variable that the next reads, so they go from the variable
+    /// inwards, as in a run.
     pub(super) fn place(&mut self, node: NodeId) -> Option<Place> {
         let program = self.program;
         let mut root = node;

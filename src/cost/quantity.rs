@@ -186,8 +186,8 @@ impl Polynomial {
 
     /// Whether it is sure to be at most `other`, whatever the symbols are. `false` proves nothing.
     ///
-    /// No monomial but the constant may exceed its match in `other`. Then `other - self` grows with every symbol, and it
-    /// is enough to compare the two where the symbols are least.
+    /// No monomial but the constant may exceed its match in `other`. Then `other - self` grows with every symbol, and
+    /// it is enough to compare the two where the symbols are least.
     pub(super) fn is_within(&self, other: &Polynomial) -> bool {
         let is_covered = |monomial: &Monomial| {
             monomial.coefficient <= other.coefficient(&monomial.factors) + self.spare_powers(&monomial.factors, other)
@@ -375,7 +375,8 @@ impl Quantity {
         }
     }
 
-    /// Puts in a bound for each symbol that `bound_on` has one for. Formulas are monotone, so the result is a bound too.
+    /// Puts in a bound for each symbol that `bound_on` has one for. Formulas are monotone, so the result is a bound
+    /// too.
     pub(super) fn substituted(&self, bound_on: &dyn Fn(&Symbol) -> Option<Quantity>) -> Quantity {
         let Quantity::Formula(polynomials) = self else { return self.clone() };
         let value_of = |symbol: &Symbol| match symbol {

@@ -1,11 +1,11 @@
 //! Bounds a loop's figures after many rounds, from bounds on what one round does to them.
 //!
-//! The recurrences that can be solved are those of max-plus algebra: each figure is at most the largest of some sums, each
-//! of one figure and a weight. Such figures grow at the rate of the cycle with the largest mean weight.
+//! The recurrences that can be solved are those of max-plus algebra: each figure is at most the largest of some sums,
+//! each of one figure and a weight. Such figures grow at the rate of the cycle with the largest mean weight.
 //!
-//! For `(a, b) = (sqrt(b), (a + 1) * 2 + 1)` the heights obey `a' = b + 1` and `b' = a + 3`. The one cycle weighs 4 in two
-//! rounds, so the rate is 2. A chain of rounds may stop partway round it, which adds at most 3. So after `n` rounds both
-//! heights are at most `max(a, b) + 3 + 2n`.
+//! For `(a, b) = (sqrt(b), (a + 1) * 2 + 1)` the heights obey `a' = b + 1` and `b' = a + 3`. The one cycle weighs 4 in
+//! two rounds, so the rate is 2. A chain of rounds may stop partway round it, which adds at most 3. So after `n` rounds
+//! both heights are at most `max(a, b) + 3 + 2n`.
 
 use petgraph::graph::DiGraph;
 
@@ -67,8 +67,8 @@ impl Solution {
 }
 
 impl System<'_> {
-    /// A bound on each figure over all the rounds. One that is multiplied in each round has no linear bound, and gets the
-    /// symbol that `name` gives for it. So does one whose formula is too large to be of use.
+    /// A bound on each figure over all the rounds. One that is multiplied in each round has no linear bound, and gets
+    /// the symbol that `name` gives for it. So does one whose formula is too large to be of use.
     pub fn solve(&self, name: &mut dyn FnMut(usize) -> Quantity) -> Vec<Quantity> {
         let mut solved: Vec<Option<Solution>> = vec![None; self.figures.len()];
         let mut is_named = vec![false; self.figures.len()];
@@ -111,9 +111,9 @@ impl System<'_> {
     /// There is none unless each is at most one of them plus something that does not depend on them.
     ///
     /// Trace a member's value back through the rounds. It came into the component at some round, as an initial value, a
-    /// constant or an earlier figure, and `inflow` bounds that. Since then it has followed one link in each round. That walk
-    /// is a path that repeats no member, plus cycles, which add at most their largest mean in each round. Every round is
-    /// spent either before coming in or after, so the larger of the two rates covers both.
+    /// constant or an earlier figure, and `inflow` bounds that. Since then it has followed one link in each round. That
+    /// walk is a path that repeats no member, plus cycles, which add at most their largest mean in each round. Every
+    /// round is spent either before coming in or after, so the larger of the two rates covers both.
     fn solve_component(&self, members: &[usize], solved: &[Option<Solution>]) -> Option<Solution> {
         let mut inflow = Solution::constant(Quantity::ZERO);
         let mut links = Vec::new();
@@ -152,8 +152,8 @@ impl System<'_> {
         Some(Solution { base, rate, total })
     }
 
-    /// Reads a polynomial as one figure plus the rest: takes that figure out, and gives it. A member is preferred, since
-    /// the rest may not mention one.
+    /// Reads a polynomial as one figure plus the rest: takes that figure out, and gives it. A member is preferred,
+    /// since the rest may not mention one.
     fn take_source(&self, polynomial: &mut Polynomial, members: &[usize]) -> Option<usize> {
         let figure_of = |monomial: &Monomial| monomial.as_symbol().and_then(self.index_of);
         let is_member = |monomial: &Monomial| figure_of(monomial).is_some_and(|figure| members.contains(&figure));

@@ -1,5 +1,5 @@
-//! Recursion. It is followed call by call while its tests are settled. Otherwise it is solved as two loops: the arguments
-//! change on the way down, and the results on the way up.
+//! Recursion. It is followed call by call while its tests are settled. Otherwise it is solved as two loops: the
+//! arguments change on the way down, and the results on the way up.
 //!
 //! The carried variables are the function's inputs, and one list of the outputs of all calls below. A round follows the
 //! body once. Each recursive call in it gives some item of that list, and its arguments become the next round's inputs.

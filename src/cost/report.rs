@@ -156,7 +156,8 @@ impl Analysis {
     fn figures_with(&self, group: &Reals, Counts { roots, nodes }: Counts) -> Figures {
         let Peaks { height, degree, bits } = self.terms.peaks_of(&group.terms).map(|peak| self.terms.resolved(peak));
 
-        // Counting the DAG adds up all the parts of a choice. Where each term is one Real, only one part is really there.
+        // Counting the DAG adds up all the parts of a choice. Where each term is one Real, only one part is really
+        // there.
         let one_by_one: f64 = group.terms.iter().map(|&term| self.terms[term].roots_of_one).sum();
         let is_tighter = group.are_single && one_by_one < roots.number().unwrap_or(1e15);
         // The sum of no doubles is -0.

@@ -1,5 +1,5 @@
-//! The operations that statements of cost can name, where a bound would say too little. Roots and dot products build just
-//! what the interpreter would, and the paper's lemma on associative operations bounds balanced products.
+//! The operations that statements of cost can name, where a bound would say too little. Roots and dot products build
+//! just what the interpreter would, and the paper's lemma on associative operations bounds balanced products.
 
 use super::analyzer::Analyzer;
 use super::carried::Repeats;
@@ -142,8 +142,9 @@ impl Analyzer<'_> {
 
     /// A running product is the record of its factors, its `combine`, and one description of all its blocks.
     ///
-    /// The blocks are bounded afresh from the factors each time, so a loop that extends it adds to the number of factors
-    /// alone. With `n` factors the largest block is at most `lg n` calls deep, and at most `lg n` other blocks follow it.
+    /// The blocks are bounded afresh from the factors each time, so a loop that extends it adds to the number of
+    /// factors alone. With `n` factors the largest block is at most `lg n` calls deep, and at most `lg n` other blocks
+    /// follow it.
     fn extended(&mut self, product: &Value, item: &Value, site: CallSite) -> Option<Value> {
         let [factors, combine] = [FACTORS, COMBINE].map(|part| self.field(product, part, &Type::Any));
         let factors = self.pushed(factors, item);
@@ -153,10 +154,11 @@ impl Analyzer<'_> {
         Some(Value::record([factors, combine, all_blocks]))
     }
 
-    /// All the values in a tree of calls of `combine` over `n` items, which is at most `stretch * ceil(lg n)` calls deep.
-    /// It makes fewer than `n` calls in all.
+    /// All the values in a tree of calls of `combine` over `n` items, which is at most `stretch * ceil(lg n)` calls
+    /// deep. It makes fewer than `n` calls in all.
     ///
-    /// It is solved as a loop that carries one list, of the values so far. A round combines any two, and adds the result.
+    /// It is solved as a loop that carries one list, of the values so far. A round combines any two, and adds the
+    /// result.
     fn tree(&mut self, list: &Value, combine: &Value, stretch: u64, site: CallSite) -> Option<Value> {
         let items = self.as_many(list);
         let outer_level = self.level_of_results(&[list.clone(), combine.clone()]);

@@ -4,8 +4,8 @@
 //! all its Reals, and all its Ints. So the fields of the structs in a list are told apart, although its items are not.
 //!
 //! Shapes only ever widen, from `Fixed` and `Vacant` towards `Envelope`. Their depth is limited, so the search for one
-//! that a round of a loop preserves comes to an end. This is the analyzer's only iteration to a fixed point; the numbers
-//! in the leaves are solved for.
+//! that a round of a loop preserves comes to an end. This is the analyzer's only iteration to a fixed point; the
+//! numbers in the leaves are solved for.
 
 use super::ints::Int;
 use super::quantity::Measure;
@@ -149,8 +149,8 @@ impl Shape {
         }
     }
 
-    /// A shape at least as wide as this one that covers `after` too. What is fixed stays so where `after` is the same as
-    /// `before`, which is what a round began with.
+    /// A shape at least as wide as this one that covers `after` too. What is fixed stays so where `after` is the same
+    /// as `before`, which is what a round began with.
     pub fn covering(&self, before: &Value, after: &Value) -> Shape {
         let length_of = |list: &Value| match list {
             Value::Parts(Kind::List, items) => Some(Int::known(items.len())),

@@ -1,8 +1,8 @@
 //! The signs that a program takes, gathered from its events. Each place gets the figures of its dearest one.
 //!
-//! A list of events becomes a table from places to figures. A call that was not followed brings in its function's table,
-//! with bounds on the arguments put into the formulas. Each figure is the maximum over all the times that the place is
-//! reached, taken by itself, so a row bounds every one of them although no single one may reach it.
+//! A list of events becomes a table from places to figures. A call that was not followed brings in its function's
+//! table, with bounds on the arguments put into the formulas. Each figure is the maximum over all the times that the
+//! place is reached, taken by itself, so a row bounds every one of them although no single one may reach it.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -20,7 +20,8 @@ use crate::real::Operator;
 use crate::syntax::deeper;
 use crate::syntax::source::Location;
 
-/// The recursive model is worked out node by node for this many DAGs of a place, of up to this size. Otherwise it is bounded.
+/// The recursive model is worked out node by node for this many DAGs of a place, of up to this size. Otherwise it is
+/// bounded.
 const MAX_MODELLED_SIGNS: usize = 16;
 const MAX_MODELLED_NODES: usize = 120;
 const UNFOLLOWED: &str = "it calls a function that is not known here";

@@ -1,11 +1,12 @@
 //! A function by itself: its outputs and signs as formulas in its arguments, and putting actual arguments into those.
 //!
-//! The function is followed once, on arguments whose every figure is a symbol. For `fn f(x: Real) -> Real { sqrt(x + 1) }`
-//! that gives a term of height `H(x) + 2`, which reaches the nodes of `x`, the leaf 1, and two nodes of its own.
+//! The function is followed once, on arguments whose every figure is a symbol. For
+//! `fn f(x: Real) -> Real { sqrt(x + 1) }` that gives a term of height `H(x) + 2`, which reaches the nodes of `x`, the
+//! leaf 1, and two nodes of its own.
 //!
-//! At a call, peaks come from putting in bounds on the arguments, which is sound since formulas are monotone. Counts are not
-//! put in: the result is made a term on the arguments' own terms and the constants, with so many new nodes. So `f(a) + a`
-//! still counts the nodes of `a` once.
+//! At a call, peaks come from putting in bounds on the arguments, which is sound since formulas are monotone. Counts
+//! are not put in: the result is made a term on the arguments' own terms and the constants, with so many new nodes. So
+//! `f(a) + a` still counts the nodes of `a` once.
 
 use std::rc::Rc;
 
@@ -178,8 +179,8 @@ impl Analyzer<'_> {
         self.envelope(&[&part])
     }
 
-    /// A formula of a summary at one call. It must not hold the roots or nodes of an argument, other than as copies. Only
-    /// the terms of [`Role::Input`] do, and those are exchanged whole.
+    /// A formula of a summary at one call. It must not hold the roots or nodes of an argument, other than as copies.
+    /// Only the terms of [`Role::Input`] do, and those are exchanged whole.
     fn put_in(&self, formula: &Quantity, actual: &Actual) -> Quantity {
         formula.substituted(&|symbol| match *symbol {
             Symbol::Argument(measure, input) => Some(actual.get(&input)?.measure(self.terms, measure)),
@@ -192,7 +193,8 @@ impl Analyzer<'_> {
         })
     }
 
-    /// A term for all that the outputs of one call are made of: some arguments, some constants, and so many other nodes.
+    /// A term for all that the outputs of one call are made of: some arguments, some constants, and so many other
+    /// nodes.
     fn nodes_of_call(&mut self, summary: &Summary, actual: &Actual, passed: &Passed, level: u32) -> TermId {
         let outputs: Vec<TermId> = summary.outputs.iter().flatten().flat_map(|output| output.reals().terms).collect();
         let mut parts = Vec::new();

@@ -1,14 +1,15 @@
-//! The analyzer's own DAG. Where the program's DAG is known, this is the same, node for node. Where it is not, an opaque
-//! term stands for it, with bounds.
+//! The analyzer's own DAG. Where the program's DAG is known, this is the same, node for node. Where it is not, an
+//! opaque term stands for it, with bounds.
 //!
 //! A term stands for some Reals of a run, and keeps two promises about them:
 //!
 //! - its peaks bound the height, the degree and the bits of each;
 //! - all their nodes lie in the terms that it reaches, each of which holds at most its own counts.
 //!
-//! So roots and nodes are bounded by adding up the terms reached, each once. For `if c { sqrt(2) } else { 1 + sqrt(2) }`
-//! the term is a choice between two known terms. It has height 2, the larger of theirs, and reaches the leaves 1 and 2,
-//! one root and one sum: 4 nodes. Two terms that prove to be the same node in a run are counted twice, which is safe.
+//! So roots and nodes are bounded by adding up the terms reached, each once. For
+//! `if c { sqrt(2) } else { 1 + sqrt(2) }` the term is a choice between two known terms. It has height 2, the larger of
+//! theirs, and reaches the leaves 1 and 2, one root and one sum: 4 nodes. Two terms that prove to be the same node in a
+//! run are counted twice, which is safe.
 
 use std::rc::Rc;
 
@@ -291,7 +292,8 @@ impl Terms {
         term
     }
 
-    /// A term from inside a solved loop, as seen from `level` outside it. The loop is over, so it no longer varies with it.
+    /// A term from inside a solved loop, as seen from `level` outside it. The loop is over, so it no longer varies with
+    /// it.
     pub fn escaped(&mut self, inner: TermId, level: u32) -> TermId {
         let peaks = self[inner].peaks.map(|peak| self.resolved(peak));
         let form = Form::Opaque { parts: vec![inner], counts: Counts::NONE, role: Role::Choice };

@@ -160,7 +160,8 @@ impl Update {
         matches!(update.op, Arithmetic::Add | Arithmetic::Mul).then_some(update)
     }
 
-    /// Whether it builds up Reals in one place that the loop does not otherwise use, so that the terms could be regrouped.
+    /// Whether it builds up Reals in one place that the loop does not otherwise use, so that the terms could be
+    /// regrouped.
     fn is_reduction(&self, program: &Program, looped: NodeId, body: NodeId) -> bool {
         let Some(slot) = program.root_of(self.place) else { return false };
         let ty = program.type_of(self.place);

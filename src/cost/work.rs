@@ -1,6 +1,7 @@
 //! The analyzer's allowance of steps. It does not depend on how long the program would run.
 //!
-//! It only chooses between following code and bounding it. Both are sound, so running out costs precision and nothing else.
+//! It only chooses between following code and bounding it. Both are sound, so running out costs precision and nothing
+//! else.
 
 /// The steps in which calls are followed: for one top-level statement, for one function by itself, and in all.
 /// Loops are followed round by round for a quarter of the first two.

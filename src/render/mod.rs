@@ -1,9 +1,10 @@
 //! Pictures and exports. Doubles draw here and decide nothing. This folder knows nothing of the terminal.
 //!
-//! Findings first become a scene: the surface and its curves in doubles, inside the unit ball. For SVG, a camera chooses a
-//! view and finds the nearest face at each of a square of samples, which tells what is hidden. A coarse solid is painted face
-//! by face. A fine one, and distance, are drawn as filled level curves, so that a file's size does not grow with the mesh.
-//! The HTML viewer is given the scene itself, and draws it in the browser. This file chooses the form by a path's extension.
+//! Findings first become a scene: the surface and its curves in doubles, inside the unit ball. For SVG, a camera
+//! chooses a view and finds the nearest face at each of a square of samples, which tells what is hidden. A coarse solid
+//! is painted face by face. A fine one, and distance, are drawn as filled level curves, so that a file's size does not
+//! grow with the mesh. The HTML viewer is given the scene itself, and draws it in the browser. This file chooses the
+//! form by a path's extension.
 //!
 //! The scene:
 //!

@@ -1,4 +1,5 @@
-//! A surface and its curves and paths in doubles, scaled to fit the unit ball. Flat faces are laid side by side in a plane.
+//! A surface and its curves and paths in doubles, scaled to fit the unit ball. Flat faces are laid side by side in a
+//! plane.
 
 use rustc_hash::FxHashMap;
 
@@ -163,8 +164,8 @@ impl<'a> Scene<'a> {
         !self.is_flat && self.topology.face_count() > MAX_DRAWN_FACES
     }
 
-    /// Whether the curves can be told apart in one picture. Classes are for comparing side by side, and curves that meet
-    /// on a small solid tend to share whole edges. Paths that tie are best compared on one solid.
+    /// Whether the curves can be told apart in one picture. Classes are for comparing side by side, and curves that
+    /// meet on a small solid tend to share whole edges. Paths that tie are best compared on one solid.
     pub fn suits_overlay(&self) -> bool {
         let are_apart = || {
             let mut owners = FxHashMap::default();

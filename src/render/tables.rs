@@ -43,7 +43,8 @@ fn coordinates(findings: &Findings, side: Corner, along: f64) -> Result<Vec<Stri
     from.iter().zip(to).map(coordinate).collect()
 }
 
-/// The surface alone, since the format has no lines. One without points in space is given as its polygons, side by side.
+/// The surface alone, since the format has no lines. One without points in space is given as its polygons, side by
+/// side.
 pub(super) fn off(findings: &Findings) -> Result<String, Error> {
     let (surface, topology) = (&findings.surface, &findings.surface.topology);
     if let Geometry::Space(points) = &surface.geometry {

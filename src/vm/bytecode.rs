@@ -39,7 +39,8 @@ pub(super) enum Op {
     JumpIfNone(bool, Layers, Register, Index),
     JumpIfCompare(bool, Comparison, Register, Register, Index),
     JumpIfCompareInt(bool, Comparison, Register, i32, Index),
-    /// With a counter and its end in `state` and the next register: takes the counter's value and jumps, or else falls through.
+    /// With a counter and its end in `state` and the next register: takes the counter's value and jumps, or else falls
+    /// through.
     NextInRange {
         item: Register,
         state: Register,

@@ -1,7 +1,7 @@
 //! From the checked program to bytecode, one function at a time.
 //!
-//! A node is compiled for its value, for its effect, or as a jump on its truth. Temporaries are taken and given back as a
-//! stack, so the operands of a call or a record come out in consecutive registers.
+//! A node is compiled for its value, for its effect, or as a jump on its truth. Temporaries are taken and given back as
+//! a stack, so the operands of a call or a record come out in consecutive registers.
 
 use std::rc::Rc;
 
@@ -333,7 +333,8 @@ impl<'a> Compiler<'a> {
         });
     }
 
-    /// A temporary that receives the field can hold the record first. A variable cannot, since it is written last of all.
+    /// A temporary that receives the field can hold the record first. A variable cannot, since it is written last of
+    /// all.
     fn field(&mut self, base: NodeId, field: u32, to: Register) {
         let is_temporary = to >= self.variables;
         let is_local = matches!(self.program[base].node, Node::Local(_));
@@ -495,8 +496,8 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Evaluates a place's indices, from the variable inwards. With `is_held`, they are copied, since the place is used again
-    /// after a call. They are also copied if one of them might change another.
+    /// Evaluates a place's indices, from the variable inwards. With `is_held`, they are copied, since the place is used
+    /// again after a call. They are also copied if one of them might change another.
     fn place(&mut self, mut node: NodeId, is_held: bool) -> Index {
         let is_held = is_held || self.may_write(node);
         let mut path = Vec::new();
@@ -584,7 +585,8 @@ impl<'a> Compiler<'a> {
             _ => {}
         }
 
-        // The indices of `var` arguments are evaluated first, then the other arguments. Only then are the `var` ones taken.
+        // The indices of `var` arguments are evaluated first, then the other arguments. Only then are the `var` ones
+        // taken.
         let pairs = || function.parameters.iter().map(|parameter| parameter.is_mutable).zip(arguments);
         let places: Vec<_> =
             pairs().map(|(is_mutable, &argument)| is_mutable.then(|| self.place(argument, true))).collect();

@@ -2,8 +2,8 @@
 //!
 //! Each function of a checked program is compiled at its first call, for a register machine. The registers of all open
 //! calls lie on one stack, above the globals, and a callee's begin at its arguments. Values behave as copies but share
-//! their parts, so the compiler moves and clears registers to let a list be changed in place. The checker has settled all
-//! types, so a value of the wrong kind can only be a register that has been emptied.
+//! their parts, so the compiler moves and clears registers to let a list be changed in place. The checker has settled
+//! all types, so a value of the wrong kind can only be a register that has been emptied.
 //!
 //! - `machine.rs`: the entry point, and what is kept between runs.
 //! - `compile.rs`: from checked nodes to instructions.

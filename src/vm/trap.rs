@@ -19,7 +19,8 @@ impl Stop {
     }
 }
 
-/// A [`Stop`] that does not yet know where it happened. It is boxed, so that the results in the interpreter's loop stay small.
+/// A [`Stop`] that does not yet know where it happened. It is boxed, so that the results in the interpreter's loop stay
+/// small.
 pub(super) struct Trap(pub Box<Cause>);
 
 pub(super) struct Cause {

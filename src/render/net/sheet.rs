@@ -50,7 +50,8 @@ pub(super) struct Fit {
 }
 
 impl Fit {
-    /// Turns a net to be as large as it can in a box. It gives up a little of that to set the direction `upright` square.
+    /// Turns a net to be as large as it can in a box. It gives up a little of that to set the direction `upright`
+    /// square.
     pub fn new(outline: &[Spot], upright: f64, [width, height]: Spot) -> Fit {
         let at_angle = |angle: f64| {
             let unscaled = Fit { angle, scale: 1.0, middle: [0.0; 2], height: 0.0, width: 0.0 };

@@ -73,8 +73,8 @@ impl Call<'_> {
         Ok(vertex)
     }
 
-    /// A path argument, relative to the script that holds the call. One that came from the command line, or lies in a folder
-    /// that did, means what it meant there.
+    /// A path argument, relative to the script that holds the call. One that came from the command line, or lies in a
+    /// folder that did, means what it meant there.
     pub(super) fn path(&self, index: usize) -> PathBuf {
         let written = Path::new(self.text(index));
         if self.host.arguments().iter().any(|argument| !argument.is_empty() && written.starts_with(argument)) {
