@@ -314,11 +314,12 @@ impl<'s> Survey<'s> {
 
         for call in calls {
             let counts: FxHashMap<InputId, Counts> = call.actual.keys().copied().zip(all_counts.by_ref()).collect();
+            let as_copy = |count: &Quantity| count.copied().unwrap_or_else(|| count.clone());
             let put_in = |symbol: &Symbol| match *symbol {
                 Symbol::Argument(Measure::Roots, input) => Some(counts.get(&input)?.roots.clone()),
                 Symbol::Argument(Measure::Nodes, input) => Some(counts.get(&input)?.nodes.clone()),
-                Symbol::Copied(Measure::Roots, input) => counts.get(&input)?.roots.copied(),
-                Symbol::Copied(_, input) => counts.get(&input)?.nodes.copied(),
+                Symbol::Copied(Measure::Roots, input) => Some(as_copy(&counts.get(&input)?.roots)),
+                Symbol::Copied(_, input) => Some(as_copy(&counts.get(&input)?.nodes)),
                 Symbol::Argument(measure, input) => {
                     Some(terms.resolved(&call.actual.get(&input)?.measure(terms, measure)))
                 }
