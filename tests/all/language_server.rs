@@ -175,10 +175,9 @@ fn names_imports_and_blocks_can_be_found() {
         json!([{ "startLine": 2, "endLine": 3, "kind": "comment" }, { "startLine": 4, "endLine": 5 }])
     );
     let found = editor.call("workspace/symbol", json!({ "query": "HL" }));
-    assert_eq!(
-        items(&found["result"]).iter().map(|symbol| &symbol["name"]).collect::<Vec<_>>(),
-        ["halfway", "half_of", "hole"]
-    );
+    // Going to a standard definition has put a copy of the library in this folder.
+    let own = items(&found["result"]).iter().filter(|symbol| !symbol["location"].to_string().contains("stdlib"));
+    assert_eq!(own.map(|symbol| &symbol["name"]).collect::<Vec<_>>(), ["halfway", "half_of", "hole"]);
 }
 
 #[test]

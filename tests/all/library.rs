@@ -96,7 +96,7 @@ fn a_files_claim_counts_only_once_it_is_proved_again() {
     assert!(!read.curves()[0].is_proved_shortest() && read.reprove().unwrap().curves()[0].is_proved_shortest());
 
     let distances = cube.distances(0).unwrap().to_json().unwrap();
-    let forged = qgc::verify(distances.replace("\"distance\":\"2.2", "\"distance\":\"2.3")).unwrap().remove(0);
+    let forged = qgc::verify(distances.replace("\"2.236", "\"2.336")).unwrap().remove(0);
     assert!(forged.distances().is_none() && forged.reprove().is_err());
 }
 
