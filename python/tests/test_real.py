@@ -71,7 +71,7 @@ def test_text():
 
 def test_what_is_no_number_is_declined():
     assert Real(1) != "1"
-    assert Real(1) != math.nan
+    assert not any(holds(Real(1), math.nan) for holds in (operator.eq, operator.le, operator.ge))
     assert -math.inf < Real(10) ** 400 < math.inf
     assert (Real(2) * np.array([1, 2])).tolist() == [2, 4]
     for misuse in [lambda: Real(1) + "1", lambda: Real(None), lambda: hash(Real(1)), lambda: Real(1) < 1j]:

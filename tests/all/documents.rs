@@ -25,8 +25,9 @@ fn every_example_runs() {
             finish(desk.command("sh").args(["-c", &line]), "").succeeds()
         };
         if path.ends_with("README.md") {
-            let cells = text.lines().filter_map(|row| row.strip_suffix("` |")?.rsplit_once("| `"));
-            assert!(cells.map(|(_, command)| run(command)).count() > 0);
+            let rows: Vec<_> = text.lines().filter_map(|row| row.strip_suffix("` |")?.rsplit_once("| `")).collect();
+            assert!(!rows.is_empty());
+            rows.iter().for_each(|(_, command)| drop(run(command)));
         }
         for (language, block) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
             if language == "qg" {
