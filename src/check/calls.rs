@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::context::{Context, Obligation};
 use super::program::*;
-use super::types::{Bound, Former, Generic, Type};
+use super::types::{Bound, Constructor, Generic, Type};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Span;
 use crate::syntax::tree::{Argument, ExprId, Expression};
@@ -36,7 +36,7 @@ impl Instance {
 
 /// An argument as written. A receiver has been checked already.
 #[derive(Clone, Copy)]
-struct Given {
+struct KnownValue {
     name: Option<Span>,
     value: ExprId,
     checked: Option<NodeId>,
@@ -44,9 +44,9 @@ struct Given {
 
 impl Context<'_> {
     pub(super) fn call(&mut self, callee: ExprId, arguments: &[Argument], span: Span) -> NodeId {
-        let mut given: Vec<Given> = arguments
+        let mut given: Vec<KnownValue> = arguments
             .iter()
-            .map(|argument| Given { name: argument.name, value: argument.value, checked: None })
+            .map(|argument| KnownValue { name: argument.name, value: argument.value, checked: None })
             .collect();
         let (definition, name) = match self.tree[callee] {
             (Expression::Name, name) => (self.look_up_callable(name), name),
@@ -58,7 +58,7 @@ impl Context<'_> {
                         let function = self.field(receiver, name, whole);
                         return self.call_value(function, given, span);
                     }
-                    given.insert(0, Given { name: None, value: base, checked: Some(receiver) });
+                    given.insert(0, KnownValue { name: None, value: base, checked: Some(receiver) });
                     (self.look_up_callable(name), name)
                 }
             },
@@ -73,7 +73,8 @@ impl Context<'_> {
     /// Whether `receiver.name(...)` calls a function that a field holds, and is not `name(receiver, ...)`.
     fn names_callable_field(&self, receiver: NodeId, name: Span) -> bool {
         let name = self.spell(name);
-        let holds_function = |field: &Parameter| *field.name == *name && field.ty.parts_of(Former::Function).is_some();
+        let holds_function =
+            |field: &Parameter| *field.name == *name && field.ty.parts_of(Constructor::Function).is_some();
         match self.type_of(receiver) {
             Type::Struct(id, _) => self.program[id].fields.iter().any(holds_function),
             _ => name.starts_with(|c: char| c.is_ascii_digit()),
@@ -84,7 +85,7 @@ impl Context<'_> {
         &mut self,
         definition: Option<DefinitionId>,
         name: Span,
-        mut given: Vec<Given>,
+        mut given: Vec<KnownValue>,
         span: Span,
     ) -> NodeId {
         match definition.map(|id| self.program[id].meaning) {
@@ -121,7 +122,7 @@ impl Context<'_> {
     }
 
     /// A function of the standard library may have variants, where more is known for some arguments.
-    fn variant_for(&mut self, function: FunctionId, given: &mut [Given]) -> FunctionId {
+    fn variant_for(&mut self, function: FunctionId, given: &mut [KnownValue]) -> FunctionId {
         let is_standard = self.program.is_standard(self.program[function].at.file);
         match (&*self.program[function].name, given) {
             ("sum", [items]) if is_standard => self.variant_of_sum(function, items),
@@ -132,20 +133,20 @@ impl Context<'_> {
         }
     }
 
-    fn names_plain_mesh(&self, path: &Given) -> bool {
+    fn names_plain_mesh(&self, path: &KnownValue) -> bool {
         let (Expression::String(_), span) = self.tree[path.value] else { return false };
         let written = self.spell(span).to_ascii_lowercase();
         [".off\"", ".obj\"", ".stl\"", ".ply\""].iter().any(|ending| written.ends_with(ending))
     }
 
     /// The sum of no items depends on their type.
-    fn variant_of_sum(&mut self, function: FunctionId, items: &mut Given) -> FunctionId {
+    fn variant_of_sum(&mut self, function: FunctionId, items: &mut KnownValue) -> FunctionId {
         let list = self.given(items, None);
         items.checked = Some(list);
-        match self.type_of(list).parts_of(Former::List) {
+        match self.type_of(list).parts_of(Constructor::List) {
             Some([item]) if item.is_angle() => self.program.standard_function("sum_of_angles"),
             Some([item]) if !Bound::Number.admits(item) && Bound::Vector.admits(item) => {
-                self.program.standard_function(match item.parts_of(Former::Tuple) {
+                self.program.standard_function(match item.parts_of(Constructor::Tuple) {
                     Some([_, _]) => "sum_in_plane",
                     Some([_, _, _]) => "sum_in_space",
                     _ => "sum_of_vectors",
@@ -163,7 +164,7 @@ impl Context<'_> {
             && matches!(self.program[id].meaning, Meaning::Variable(_))
             && !matches!(
                 self.program.unifier.resolve(&self.program[id].ty),
-                Type::Compound(Former::Function, _) | Type::Unknown(_)
+                Type::Compound(Constructor::Function, _) | Type::Unknown(_)
             )
         {
             found = self.program[id].hides;
@@ -171,13 +172,13 @@ impl Context<'_> {
         found.inspect(|&id| self.refer(name, id)).or_else(|| self.look_up(name, "function"))
     }
 
-    fn given(&mut self, argument: &Given, wanted: Option<&Type>) -> NodeId {
+    fn given(&mut self, argument: &KnownValue, wanted: Option<&Type>) -> NodeId {
         argument.checked.unwrap_or_else(|| self.expression(argument.value, wanted))
     }
 
-    fn call_value(&mut self, function: NodeId, given: Vec<Given>, span: Span) -> NodeId {
+    fn call_value(&mut self, function: NodeId, given: Vec<KnownValue>, span: Span) -> NodeId {
         let ty = self.known_type(function);
-        let signature = ty.parts_of(Former::Function).and_then(<[Type]>::split_last);
+        let signature = ty.parts_of(Constructor::Function).and_then(<[Type]>::split_last);
         let Some((result, parameters)) = signature.filter(|(_, parameters)| parameters.len() == given.len()) else {
             let arguments = given.iter().map(|argument| self.given(argument, None)).collect();
             match signature {
@@ -222,7 +223,7 @@ impl Context<'_> {
         }
     }
 
-    fn call_function(&mut self, function: FunctionId, given: Vec<Given>, span: Span) -> NodeId {
+    fn call_function(&mut self, function: FunctionId, given: Vec<KnownValue>, span: Span) -> NodeId {
         let Function { name, parameters, result, .. } = &self.program[function];
         let name = name.clone();
         let parameters = parameters.clone();
@@ -246,7 +247,7 @@ impl Context<'_> {
     }
 
     /// `print` takes any number of values, which become one line of text.
-    fn print(&mut self, function: FunctionId, given: &[Given], span: Span) -> NodeId {
+    fn print(&mut self, function: FunctionId, given: &[KnownValue], span: Span) -> NodeId {
         let mut parts = Vec::new();
         for argument in given {
             if let Some(name) = argument.name {
@@ -267,7 +268,7 @@ impl Context<'_> {
         callee: &str,
         parameters: &[Parameter],
         instance: &Instance,
-        given: Vec<Given>,
+        given: Vec<KnownValue>,
         span: Span,
     ) -> Option<Vec<NodeId>> {
         let Some(mut placed) = self.match_arguments(callee, parameters, &given, span) else {
@@ -293,7 +294,12 @@ impl Context<'_> {
 
     /// Checks all arguments but closures, and gives each type parameter the narrowest type that fits them. Closures go
     /// last, when the other arguments have said what their parameters are.
-    fn infer_type_arguments(&mut self, placed: &mut [Option<Given>], parameters: &[Parameter], instance: &Instance) {
+    fn infer_type_arguments(
+        &mut self,
+        placed: &mut [Option<KnownValue>],
+        parameters: &[Parameter],
+        instance: &Instance,
+    ) {
         let mut lower_bounds = vec![Type::Never; instance.arguments.len()];
         for (argument, parameter) in placed.iter_mut().zip(parameters) {
             let Some(argument) = argument else { continue };
@@ -315,7 +321,7 @@ impl Context<'_> {
     }
 
     /// The argument for a `var` parameter. It is written to as well as read, so its type must match both ways.
-    fn var_argument(&mut self, argument: &Given, wanted: &Type) -> Option<NodeId> {
+    fn var_argument(&mut self, argument: &KnownValue, wanted: &Type) -> Option<NodeId> {
         let place = self.given(argument, Some(wanted));
         let variable = self.mutable_root(argument.value, place)?;
         if self.widen_variable(variable, place, wanted) {
@@ -345,7 +351,7 @@ impl Context<'_> {
             (Type::Compound(f, xs), Type::Compound(g, ys)) if f == g => {
                 xs.iter().zip(ys.iter()).for_each(|(x, y)| self.gather(x, y, instance, lower_bounds));
             }
-            (Type::Compound(Former::Optional, inner), _) => self.gather(&inner[0], found, instance, lower_bounds),
+            (Type::Compound(Constructor::Optional, inner), _) => self.gather(&inner[0], found, instance, lower_bounds),
             _ => {}
         }
     }
@@ -355,9 +361,9 @@ impl Context<'_> {
         &mut self,
         callee: &str,
         parameters: &[Parameter],
-        given: &[Given],
+        given: &[KnownValue],
         span: Span,
-    ) -> Option<Vec<Option<Given>>> {
+    ) -> Option<Vec<Option<KnownValue>>> {
         let mut placed = vec![None; parameters.len()];
         for (position, argument) in given.iter().enumerate() {
             let at = argument.name.unwrap_or(self.written_at(argument.value));

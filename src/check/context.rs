@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::absent::explain_absence;
 use super::program::*;
-use super::types::{Bound, Former, Generic, MAX_TYPE_SIZE, Type};
+use super::types::{Bound, Constructor, Generic, MAX_TYPE_SIZE, Type};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{FileId, Location, Span};
 use crate::syntax::tree::{ExprId, Expression, Pattern, PatternId, Tree};
@@ -232,7 +232,9 @@ impl<'a> Context<'a> {
         let mut error = Diagnostic::error(format!("expected {wanted_name}, found {found_name}"));
         if (&found, &wanted) == (&Type::Real, &Type::Int) {
             error = error.hint("`floor` and `ceil` give Ints, and `//` divides them");
-        } else if found.parts_of(Former::Optional).is_some() && Type::flat_optional(&found) == Type::optional(wanted) {
+        } else if found.parts_of(Constructor::Optional).is_some()
+            && Type::flat_optional(&found) == Type::optional(wanted)
+        {
             error = error.hint("it may be `none`: use `if let`, `?? default`, or `!` to insist");
         }
 
@@ -292,7 +294,9 @@ impl<'a> Context<'a> {
         // Only functions are looked for behind a variable, so a chain of variables is skipped at once.
         let name = definition.name.clone();
         self.program[id].hides = previous.and_then(|hidden| match &self.program[hidden] {
-            Definition { meaning: Meaning::Variable(_), ty, hides, .. } if ty.parts_of(Former::Function).is_none() => {
+            Definition { meaning: Meaning::Variable(_), ty, hides, .. }
+                if ty.parts_of(Constructor::Function).is_none() =>
+            {
                 *hides
             }
             _ => Some(hidden),

@@ -1,7 +1,7 @@
 //! Names for two types that a message sets side by side, which must not read alike.
 
 use super::program::{Meaning, Program, StructId};
-use super::types::{Former, Type};
+use super::types::{Constructor, Type};
 
 impl Program {
     /// Each type's name. Where one word stands for different types, it is followed by which one it means.
@@ -44,7 +44,7 @@ fn named_parts(ty: &Type) -> Vec<Type> {
     let mut named = Vec::new();
     let mut pending = vec![ty];
     while let Some(part) = pending.pop() {
-        let is_vector = part.parts_of(Former::Tuple).is_some() && part.to_string().starts_with("Vec");
+        let is_vector = part.parts_of(Constructor::Tuple).is_some() && part.to_string().starts_with("Vec");
         match part {
             Type::Compound(_, parts) if !is_vector => pending.extend(parts.iter()),
             Type::Error | Type::Unknown(_) => {}

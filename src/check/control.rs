@@ -2,7 +2,7 @@
 
 use super::context::{Context, Style};
 use super::program::*;
-use super::types::{Former, Type};
+use super::types::{Constructor, Type};
 use crate::syntax::deeper;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Span;
@@ -93,7 +93,7 @@ impl Context<'_> {
 
     /// `ty`, widened as an earlier pass found that the pattern's variables need.
     fn with_widenings(&mut self, pattern: PatternId, ty: Type) -> Type {
-        match (&self.tree[pattern], ty.parts_of(Former::Tuple)) {
+        match (&self.tree[pattern], ty.parts_of(Constructor::Tuple)) {
             ((Pattern::Tuple(parts), _), Some(types)) if parts.len() == types.len() => Type::tuple(
                 parts.iter().zip(types).map(|(&part, ty)| self.with_widenings(part, ty.clone())).collect::<Vec<_>>(),
             ),
@@ -198,12 +198,12 @@ impl Context<'_> {
         let Ok(mut wider) = self.program.unifier.join(&current, needed) else { return false };
         let mut part = place;
         while let Node::Field(base, _) | Node::Index(base, _) = self.program[part].node {
-            let Type::Compound(former, parts) = self.type_of(base) else { return false };
+            let Type::Compound(constructor, parts) = self.type_of(base) else { return false };
             let mut parts = parts.to_vec();
             let index =
                 if let Node::Field(_, field) = self.program[part].node { field as usize } else { parts.len() - 1 };
             parts[index] = wider;
-            wider = Type::Compound(former, parts.into());
+            wider = Type::Compound(constructor, parts.into());
             part = base;
         }
 
@@ -283,8 +283,8 @@ impl Context<'_> {
     ) -> NodeId {
         let items = self.expression(items, None);
         let item = match self.known_type(items) {
-            Type::Compound(Former::List, parts) => parts[0].clone(),
-            Type::Compound(Former::Map, parts) => Type::Compound(Former::Tuple, parts),
+            Type::Compound(Constructor::List, parts) => parts[0].clone(),
+            Type::Compound(Constructor::Map, parts) => Type::Compound(Constructor::Tuple, parts),
             Type::Error => Type::Error,
             other => {
                 let error = Diagnostic::error(format!("expected a list, a map or a range, found {other}"));
@@ -315,7 +315,7 @@ impl Context<'_> {
         let start = self.add(Node::Let(Binding::Slot(slot), empty), Type::unit(), nowhere);
         let loops = self.clauses(clauses, span, &mut |this| {
             let loops = std::mem::take(&mut this.frame().loops);
-            let item = this.expression(item, wanted.and_then(|wanted| wanted.parts_of(Former::List)?.first()));
+            let item = this.expression(item, wanted.and_then(|wanted| wanted.parts_of(Constructor::List)?.first()));
             this.frame().loops = loops;
             _ = this.program.unifier.unify(&list, &Type::list(this.type_of(item)));
             let place = this.add(Node::Local(slot), list.clone(), nowhere);

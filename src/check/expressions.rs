@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::context::{Context, Frame, Style};
 use super::program::*;
-use super::types::{Former, Type};
+use super::types::{Constructor, Type};
 use crate::real::integer;
 use crate::syntax::deeper;
 use crate::syntax::diagnostic::{Diagnostic, Severity};
@@ -26,9 +26,9 @@ impl Context<'_> {
 
     fn expression_here(&mut self, id: ExprId, wanted: Option<&Type>) -> NodeId {
         let &(ref expression, span) = &self.tree[id];
-        let wanted_parts = |former| {
+        let wanted_parts = |constructor| {
             let wanted = wanted?;
-            wanted.parts_of(Former::Optional).map_or(wanted, |inner| &inner[0]).parts_of(former)
+            wanted.parts_of(Constructor::Optional).map_or(wanted, |inner| &inner[0]).parts_of(constructor)
         };
         match expression {
             Expression::Error => self.add(Node::Error, Type::Error, span),
@@ -56,7 +56,7 @@ impl Context<'_> {
             }
             Expression::Parenthesized(inner) => self.expression(*inner, wanted),
             Expression::Tuple(items) => {
-                let types = wanted_parts(Former::Tuple).unwrap_or_default();
+                let types = wanted_parts(Constructor::Tuple).unwrap_or_default();
                 let items: Vec<_> =
                     items.iter().enumerate().map(|(i, &item)| self.expression(item, types.get(i))).collect();
                 let ty = Type::tuple(items.iter().map(|&item| self.program[item].ty.clone()));
@@ -64,13 +64,13 @@ impl Context<'_> {
             }
             Expression::List(items) => {
                 let (items, item) =
-                    self.alike(items.iter().copied(), wanted_parts(Former::List).map(|parts| &parts[0]));
+                    self.alike(items.iter().copied(), wanted_parts(Constructor::List).map(|parts| &parts[0]));
                 self.add(Node::List(items), Type::list(item), span)
             }
             Expression::Map(entries) => {
                 let (keys, key) = self.alike(entries.iter().map(|&(key, _)| key), None);
                 let (values, value) =
-                    self.alike(entries.iter().map(|&(_, value)| value), wanted_parts(Former::Map).map(|x| &x[1]));
+                    self.alike(entries.iter().map(|&(_, value)| value), wanted_parts(Constructor::Map).map(|x| &x[1]));
                 self.require_key(&key, span);
                 let in_turn = keys.into_iter().zip(values).flat_map(<[_; 2]>::from).collect();
                 self.add(Node::Map(in_turn), Type::map(key, value), span)
@@ -100,7 +100,7 @@ impl Context<'_> {
             },
             Expression::Index(base, index) => self.index(*base, *index, span),
             Expression::Closure(parameters, body) => {
-                self.closure(parameters, *body, wanted_parts(Former::Function), span)
+                self.closure(parameters, *body, wanted_parts(Constructor::Function), span)
             }
             Expression::If(condition, then, otherwise) => self.branch(*condition, *then, *otherwise, wanted, span),
             Expression::While(condition, body) => self.while_loop(*condition, *body, span),
@@ -211,7 +211,7 @@ impl Context<'_> {
                 }
                 known.extend(fields.iter().map(|field| field.name.clone()));
             }
-            Type::Compound(Former::Tuple, parts) => {
+            Type::Compound(Constructor::Tuple, parts) => {
                 let index = ["x", "y", "z"].iter().position(|axis| *axis == text).or_else(|| text.parse().ok());
                 if let Some(index) = index.filter(|&index| index < parts.len()) {
                     return self.add(Node::Field(base, index as u32), parts[index].clone(), span);
@@ -221,7 +221,7 @@ impl Context<'_> {
         }
 
         let mut error = Diagnostic::error(format!("{ty} has no field `{text}`"));
-        if ty.parts_of(Former::Optional).is_some() {
+        if ty.parts_of(Constructor::Optional).is_some() {
             error = error.hint("it may be `none`: use `if let`, or `!` to insist");
         } else if self.scope.get(text).is_some_and(|&id| matches!(self.program[id].meaning, Meaning::Function(_))) {
             error = error.hint(format!("call the function: `.{text}()`"));
@@ -240,15 +240,15 @@ impl Context<'_> {
         let index = self.expression(index, None);
         let ty = self.known_type(base);
         let (key, item) = match (&ty, &self.program[index].node) {
-            (Type::Compound(Former::List, _), &Node::Range(from, to)) => {
+            (Type::Compound(Constructor::List, _), &Node::Range(from, to)) => {
                 return self.add(Node::Slice(base, from, to), ty, span);
             }
-            (Type::Compound(Former::List, parts), _) => (Type::Int, parts[0].clone()),
-            (Type::Compound(Former::Map, parts), _) => (parts[0].clone(), parts[1].clone()),
+            (Type::Compound(Constructor::List, parts), _) => (Type::Int, parts[0].clone()),
+            (Type::Compound(Constructor::Map, parts), _) => (parts[0].clone(), parts[1].clone()),
             (Type::Error, _) => (Type::Error, Type::Error),
             _ => {
                 let mut error = Diagnostic::error(format!("{ty} cannot be indexed"));
-                if ty.parts_of(Former::Tuple).is_some() {
+                if ty.parts_of(Constructor::Tuple).is_some() {
                     error = error.hint("a tuple's parts are `.0`, `.1` and so on, or `.x`, `.y`, `.z`");
                 }
                 return self.fail(span, error);
@@ -264,7 +264,7 @@ impl Context<'_> {
         let [from, to] =
             ends.map(|end| (!matches!(self.syntax(end), Expression::OpenEnd)).then(|| self.expect(end, &Type::Int)));
         let ty = self.known_type(list);
-        if ty.parts_of(Former::List).is_none() && ty != Type::Error {
+        if ty.parts_of(Constructor::List).is_none() && ty != Type::Error {
             return self.fail(span, Diagnostic::error(format!("{ty} cannot be sliced")));
         }
         let from = from.unwrap_or_else(|| self.add(Node::Int(Default::default()), Type::Int, Span::empty(span.start)));

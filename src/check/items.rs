@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::context::{Context, Frame, Imports};
 use super::program::*;
-use super::types::{Bound, Former, Generic, MAX_TYPE_SIZE, Type};
+use super::types::{Bound, Constructor, Generic, MAX_TYPE_SIZE, Type};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Span;
 use crate::syntax::tree::{self, Statement, StatementKind, TypeExpression, TypeId};
@@ -278,7 +278,7 @@ impl Context<'_> {
                     self.require_key(key, *span);
                     Type::map(key.clone(), value.clone())
                 }
-                ([item], "RunningProduct") => Type::Compound(Former::RunningProduct, [item.clone()].into()),
+                ([item], "RunningProduct") => Type::Compound(Constructor::RunningProduct, [item.clone()].into()),
                 (_, "Map") => {
                     let error =
                         Diagnostic::error("`Map` takes a key type and a value type").hint("as in `Map<Str, Int>`");
@@ -320,7 +320,10 @@ impl Context<'_> {
     pub(super) fn require_key(&mut self, key: &Type, span: Span) {
         let key = self.program.unifier.resolve(key);
         if key.contains(&|part| {
-            matches!(part, Type::Real | Type::Compound(Former::Function | Former::Map | Former::RunningProduct, _))
+            matches!(
+                part,
+                Type::Real | Type::Compound(Constructor::Function | Constructor::Map | Constructor::RunningProduct, _)
+            )
         }) {
             let hint = "equal Reals need not look alike, so they cannot be hashed; keys are made of Int, Bool and Str";
             self.report(span, Diagnostic::error(format!("{key} cannot be the key of a map")).hint(hint));

@@ -25,12 +25,13 @@
 //! - `copies.rs`: copies of generic functions for Reals.
 //! - `program.rs`: the result.
 //! - `requirements.rs`: a lint on the result, for `==` and keys.
-//! - `slips.rs`: another, for calls and indices that must fail.
+//! - `certain_failures.rs`: another, for calls and indices that must fail.
 //!
 //! The files from items to declarations call each other through `Context`'s methods, since the grammar nests.
 
 mod absent;
 mod calls;
+pub(crate) mod certain_failures;
 mod checker;
 mod context;
 mod contrast;
@@ -45,7 +46,6 @@ mod passes;
 mod polyhedron;
 pub(crate) mod program;
 pub(crate) mod requirements;
-pub(crate) mod slips;
 pub(crate) mod stdlib;
 pub(crate) mod types;
 mod unifier;

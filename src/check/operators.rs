@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::program::{Node, NodeId};
-use super::types::{Bound, Former, Type};
+use super::types::{Bound, Constructor, Type};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Span;
 use crate::syntax::tree::{Arithmetic, BinaryOp, Comparison, ExprId, Expression};
@@ -36,8 +36,8 @@ impl Context<'_> {
 
     fn membership(&mut self, item: NodeId, collection: NodeId, span: Span) -> NodeId {
         let node = match self.known_type(collection) {
-            Type::Compound(Former::Map, parts) => Node::Contains(self.convert(item, &parts[0]), collection),
-            Type::Compound(Former::List, parts) => {
+            Type::Compound(Constructor::Map, parts) => Node::Contains(self.convert(item, &parts[0]), collection),
+            Type::Compound(Constructor::List, parts) => {
                 let common =
                     self.program.unifier.join(&parts[0], &self.program.type_of(item)).unwrap_or(parts[0].clone());
                 Node::Contains(self.convert(item, &common), self.convert(collection, &Type::list(common)))
@@ -98,7 +98,7 @@ impl Context<'_> {
             Power if number(&left) && right == Type::Int && !self.is_written_negative(b) => (a, b, Some(left.clone())),
             Power if number(&left) && number(&right) => (self.convert(a, &Type::Real), b, Some(Type::Real)),
             Add if left == Type::Str && right == Type::Str => (a, b, Some(Type::Str)),
-            Add if left.parts_of(Former::List).is_some() => {
+            Add if left.parts_of(Constructor::List).is_some() => {
                 let (lists, ty) = self.unite(vec![a, b], None);
                 (lists[0], lists[1], Some(ty))
             }
@@ -172,7 +172,7 @@ impl Context<'_> {
                 if has_angle { error.hint("make the number an angle, as in `from_degrees(90)`") } else { error },
             );
         };
-        if common.contains(&|part| part.parts_of(Former::Function).is_some()) {
+        if common.contains(&|part| part.parts_of(Constructor::Function).is_some()) {
             return self.fail(span, Diagnostic::error("functions cannot be compared"));
         }
         if !op.is_equality() && !Bound::Ordered.admits(&common) {
@@ -193,7 +193,7 @@ fn scalar(op: Arithmetic, left: &Type, right: &Type) -> Type {
 }
 
 fn scaled(op: Arithmetic, vector: &Type, factor: &Type) -> Type {
-    match vector.parts_of(Former::Tuple) {
+    match vector.parts_of(Constructor::Tuple) {
         Some(parts) => Type::tuple(parts.iter().map(|part| scalar(op, part, factor))),
         None => vector.clone(),
     }

@@ -5,7 +5,7 @@
 
 use super::context::{Context, Opening};
 use super::program::{Node, NodeId};
-use super::types::{Former, Type};
+use super::types::{Constructor, Type};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Span;
 
@@ -14,7 +14,7 @@ impl Context<'_> {
     pub(super) fn open_optional(&mut self, node: NodeId) -> (NodeId, Type) {
         let inner = self.inside_optional(node);
         let span = self.span_of(node);
-        if inner.parts_of(Former::Optional).is_none() {
+        if inner.parts_of(Constructor::Optional).is_none() {
             return (node, inner);
         }
         self.nested_optionals.push(span);
@@ -29,7 +29,7 @@ impl Context<'_> {
         let fallback_type = self.type_of(fallback);
         let (optional, inner) = match fallback_type {
             Type::Never | Type::Unknown(_) => self.open_optional(optional),
-            Type::Compound(Former::Optional, _) => (optional, self.inside_optional(optional)),
+            Type::Compound(Constructor::Optional, _) => (optional, self.inside_optional(optional)),
             _ => {
                 let inner = self.inside_optional(optional);
                 self.open_all_layers(optional, &inner)
@@ -41,7 +41,7 @@ impl Context<'_> {
     }
 
     fn open_all_layers(&mut self, node: NodeId, inner: &Type) -> (NodeId, Type) {
-        if inner.parts_of(Former::Optional).is_none() {
+        if inner.parts_of(Constructor::Optional).is_none() {
             return (node, inner.clone());
         }
         let flat = self.convert(node, &Type::flat_optional(inner));
@@ -50,7 +50,7 @@ impl Context<'_> {
 
     fn inside_optional(&mut self, node: NodeId) -> Type {
         match self.known_type(node) {
-            Type::Compound(Former::Optional, inner) => inner[0].clone(),
+            Type::Compound(Constructor::Optional, inner) => inner[0].clone(),
             Type::Error => Type::Error,
             other => {
                 let error = Diagnostic::error(format!("expected an optional value, found {other}"));
@@ -62,7 +62,8 @@ impl Context<'_> {
 
     /// Brings an operand of `==` to the layers of `common`, so that both sides spell each `none` alike.
     pub(super) fn with_layers_of(&mut self, operand: NodeId, common: &Type) -> NodeId {
-        let has_layers = |ty: &Type| ty.contains(&|x| x.parts_of(Former::Optional).is_some_and(|x| x[0].may_be_none()));
+        let has_layers =
+            |ty: &Type| ty.contains(&|x| x.parts_of(Constructor::Optional).is_some_and(|x| x[0].may_be_none()));
         if has_layers(common) || has_layers(&self.type_of(operand)) { self.convert(operand, common) } else { operand }
     }
 }

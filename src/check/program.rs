@@ -8,7 +8,7 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 
 pub(crate) use super::types::StructId;
-use super::types::{Former, Generic, Type};
+use super::types::{Constructor, Generic, Type};
 use super::unifier::Unifier;
 pub(crate) use super::widening::Widening;
 use crate::real::Decimal;
@@ -356,7 +356,9 @@ impl Program {
         while let Some(ty) = pending.pop() {
             match ty {
                 Type::Real | Type::Generic(_) => return true,
-                Type::Compound(former, parts) if former != Former::Function => pending.extend(parts.iter().cloned()),
+                Type::Compound(constructor, parts) if constructor != Constructor::Function => {
+                    pending.extend(parts.iter().cloned())
+                }
                 Type::Struct(_, name) if &*name == "Polyhedron" => return true,
                 Type::Struct(id, _) if !seen.contains(&id) => {
                     seen.push(id);

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::program::{Function, FunctionId, ModuleId, Node, NodeId, Program};
-use super::types::{Former, Type};
+use super::types::{Constructor, Type};
 use crate::syntax::deeper;
 use crate::syntax::diagnostic::{Diagnostic, Severity};
 use crate::syntax::source::Location;
@@ -154,7 +154,7 @@ impl Survey<'_> {
 
     /// The ability that a node itself needs, and the operand that must have it.
     fn direct_demand(&self, node: &Node) -> Option<(Ability, NodeId)> {
-        let is_map = |node: NodeId| self.program.type_of(node).parts_of(Former::Map).is_some();
+        let is_map = |node: NodeId| self.program.type_of(node).parts_of(Constructor::Map).is_some();
         match *node {
             // Anything can be told from `none` or from an empty list.
             Node::Compare(op, a, b) if op.is_equality() && !self.is_written_empty(a) && !self.is_written_empty(b) => {
@@ -177,7 +177,7 @@ impl Survey<'_> {
     }
 
     fn shows_its_items(&self, node: NodeId) -> bool {
-        let is_collection = |part: &Type| matches!(part, Type::Compound(Former::List | Former::Map, _));
+        let is_collection = |part: &Type| matches!(part, Type::Compound(Constructor::List | Constructor::Map, _));
         match &self.program[node].node {
             Node::List(items) | Node::Map(items) => !items.is_empty(),
             _ => !self.program.type_of(node).contains(&is_collection),
@@ -199,9 +199,10 @@ impl Survey<'_> {
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some((part, is_always_there)) = pending.pop() {
             match &part {
-                Type::Compound(Former::Function, _) => {}
-                Type::Compound(former, inner) => {
-                    let is_filled = *former == Former::Tuple || *former != Former::Optional && demand.has_items;
+                Type::Compound(Constructor::Function, _) => {}
+                Type::Compound(constructor, inner) => {
+                    let is_filled =
+                        *constructor == Constructor::Tuple || *constructor != Constructor::Optional && demand.has_items;
                     let is_always_there = is_always_there && is_filled;
                     pending.extend(inner.iter().map(|inner| (inner.clone(), is_always_there)));
                 }
@@ -217,14 +218,14 @@ impl Survey<'_> {
 
     fn judge(&self, demand: &Demand) -> Option<Diagnostic> {
         let lacks_ability = |part: &Type| match part {
-            Type::Compound(Former::Function | Former::RunningProduct, _) => true,
+            Type::Compound(Constructor::Function | Constructor::RunningProduct, _) => true,
             _ if part.is_angle() => demand.ability == Ability::Key,
             Type::Struct(id, _) => self.program[*id].is_extern,
-            Type::Real | Type::Compound(Former::Map, _) => demand.ability == Ability::Key,
+            Type::Real | Type::Compound(Constructor::Map, _) => demand.ability == Ability::Key,
             _ => false,
         };
         let faulty = self.parts(demand).into_iter().filter(|(part, _)| lacks_ability(part));
-        let (culprit, is_always_there) = faulty.max_by_key(|(_, is_always_there)| *is_always_there)?;
+        let (offending, is_always_there) = faulty.max_by_key(|(_, is_always_there)| *is_always_there)?;
 
         let ty = &demand.ty;
         let (fault, use_in_body, hint) = match demand.ability {
@@ -237,7 +238,7 @@ impl Survey<'_> {
                 (format!("{ty} cannot be the key of a map"), "used as a key here", "keys are made of Int, Bool and Str")
             }
         };
-        let reason = if culprit == *ty { String::new() } else { format!(", because of the {culprit} inside") };
+        let reason = if offending == *ty { String::new() } else { format!(", because of the {offending} inside") };
         let severity = if demand.is_certain && is_always_there { Severity::Error } else { Severity::Warning };
         let Some(Through { function, origin }) = demand.through else {
             return Some(Diagnostic::new(severity, fault + &reason).at(demand.at).hint(hint));

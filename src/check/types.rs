@@ -28,7 +28,7 @@ pub(crate) enum Type {
     Bool,
     Str,
     Struct(StructId, Rc<str>),
-    Compound(Former, Rc<[Type]>),
+    Compound(Constructor, Rc<[Type]>),
     Generic(Rc<Generic>),
     /// A type that inference has yet to settle, by its place in the unifier.
     Unknown(u32),
@@ -36,7 +36,7 @@ pub(crate) enum Type {
 
 /// A type constructor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Former {
+pub(crate) enum Constructor {
     Tuple,
     List,
     Map,
@@ -98,14 +98,14 @@ impl Bound {
             (Bound::Ordered | Bound::Sized, Type::Str) => true,
             (Bound::Ordered, _) if ty.is_angle() => true,
             (Bound::Site, Type::Int) => true,
-            (Bound::Site, Type::Compound(Former::Tuple, parts)) => parts.len() == 3 && Bound::Vector.admits(ty),
-            (Bound::Vector, Type::Compound(Former::Tuple, parts)) => {
+            (Bound::Site, Type::Compound(Constructor::Tuple, parts)) => parts.len() == 3 && Bound::Vector.admits(ty),
+            (Bound::Vector, Type::Compound(Constructor::Tuple, parts)) => {
                 !parts.is_empty() && parts.iter().all(|part| Bound::Number.admits(part))
             }
-            (Bound::Ordered, Type::Compound(Former::Tuple | Former::List, parts)) => {
+            (Bound::Ordered, Type::Compound(Constructor::Tuple | Constructor::List, parts)) => {
                 parts.iter().all(|x| self.admits(x))
             }
-            (Bound::Sized, Type::Compound(Former::List | Former::Map, _)) => true,
+            (Bound::Sized, Type::Compound(Constructor::List | Constructor::Map, _)) => true,
             _ => false,
         }
     }
@@ -113,7 +113,7 @@ impl Bound {
 
 impl Type {
     pub fn tuple(parts: impl IntoIterator<Item = Type>) -> Type {
-        Type::Compound(Former::Tuple, parts.into_iter().collect())
+        Type::Compound(Constructor::Tuple, parts.into_iter().collect())
     }
 
     pub fn unit() -> Type {
@@ -121,37 +121,39 @@ impl Type {
     }
 
     pub fn list(item: Type) -> Type {
-        Type::Compound(Former::List, [item].into())
+        Type::Compound(Constructor::List, [item].into())
     }
 
     pub fn map(key: Type, value: Type) -> Type {
-        Type::Compound(Former::Map, [key, value].into())
+        Type::Compound(Constructor::Map, [key, value].into())
     }
 
     pub fn optional(inner: Type) -> Type {
-        Type::Compound(Former::Optional, [inner].into())
+        Type::Compound(Constructor::Optional, [inner].into())
     }
 
     /// An optional with one layer, however many `inner` has. `inner` must be resolved.
     pub fn flat_optional(inner: &Type) -> Type {
-        inner.parts_of(Former::Optional).map_or_else(|| Type::optional(inner.clone()), |x| Type::flat_optional(&x[0]))
+        inner
+            .parts_of(Constructor::Optional)
+            .map_or_else(|| Type::optional(inner.clone()), |x| Type::flat_optional(&x[0]))
     }
 
     /// Whether `none` may be a value of this type, which must be resolved. No bound admits an optional.
     pub fn may_be_none(&self) -> bool {
         match self {
             Type::Generic(generic) => generic.bound.is_none(),
-            _ => self.parts_of(Former::Optional).is_some(),
+            _ => self.parts_of(Constructor::Optional).is_some(),
         }
     }
 
     pub fn function(parameters: impl IntoIterator<Item = Type>, result: Type) -> Type {
-        Type::Compound(Former::Function, parameters.into_iter().chain([result]).collect())
+        Type::Compound(Constructor::Function, parameters.into_iter().chain([result]).collect())
     }
 
-    pub fn parts_of(&self, wanted: Former) -> Option<&[Type]> {
+    pub fn parts_of(&self, wanted: Constructor) -> Option<&[Type]> {
         match self {
-            Type::Compound(former, parts) if *former == wanted => Some(parts),
+            Type::Compound(constructor, parts) if *constructor == wanted => Some(parts),
             _ => None,
         }
     }
@@ -161,7 +163,7 @@ impl Type {
     }
 
     pub fn is_unit(&self) -> bool {
-        self.parts_of(Former::Tuple).is_some_and(<[Type]>::is_empty)
+        self.parts_of(Constructor::Tuple).is_some_and(<[Type]>::is_empty)
     }
 
     pub fn contains(&self, test: &impl Fn(&Type) -> bool) -> bool {
@@ -171,8 +173,8 @@ impl Type {
     /// Replaces the leaves for which `replace` has something.
     pub fn substituted(&self, replace: &impl Fn(&Type) -> Option<Type>) -> Type {
         match self {
-            Type::Compound(former, parts) => {
-                Type::Compound(*former, parts.iter().map(|x| x.substituted(replace)).collect())
+            Type::Compound(constructor, parts) => {
+                Type::Compound(*constructor, parts.iter().map(|x| x.substituted(replace)).collect())
             }
             leaf => replace(leaf).unwrap_or_else(|| leaf.clone()),
         }
@@ -187,17 +189,17 @@ impl fmt::Display for Type {
             Type::Never | Type::Any | Type::Int | Type::Real | Type::Bool | Type::Str => write!(f, "{self:?}"),
             Type::Struct(_, name) => f.write_str(name),
             Type::Generic(generic) => f.write_str(&generic.name),
-            Type::Compound(former, parts) => match (former, &parts[..]) {
-                (Former::Tuple, [Type::Real, Type::Real]) => f.write_str("Vec2"),
-                (Former::Tuple, [Type::Real, Type::Real, Type::Real]) => f.write_str("Vec3"),
-                (Former::List, _) => write!(f, "[{}]", list(parts)),
-                (Former::Map, _) => write!(f, "Map<{}>", list(parts)),
-                (Former::RunningProduct, _) => write!(f, "RunningProduct<{}>", list(parts)),
-                (Former::Optional, _) => write!(f, "{}?", list(parts)),
-                (Former::Function, [parameters @ .., result]) if result.is_unit() => {
+            Type::Compound(constructor, parts) => match (constructor, &parts[..]) {
+                (Constructor::Tuple, [Type::Real, Type::Real]) => f.write_str("Vec2"),
+                (Constructor::Tuple, [Type::Real, Type::Real, Type::Real]) => f.write_str("Vec3"),
+                (Constructor::List, _) => write!(f, "[{}]", list(parts)),
+                (Constructor::Map, _) => write!(f, "Map<{}>", list(parts)),
+                (Constructor::RunningProduct, _) => write!(f, "RunningProduct<{}>", list(parts)),
+                (Constructor::Optional, _) => write!(f, "{}?", list(parts)),
+                (Constructor::Function, [parameters @ .., result]) if result.is_unit() => {
                     write!(f, "fn({})", list(parameters))
                 }
-                (Former::Function, [parameters @ .., result]) => write!(f, "fn({}) -> {result}", list(parameters)),
+                (Constructor::Function, [parameters @ .., result]) => write!(f, "fn({}) -> {result}", list(parameters)),
                 _ => write!(f, "({})", list(parts)),
             },
         }

@@ -2,7 +2,7 @@
 //!
 //! An unknown is solved once, and never by a type that holds it. A step that fails keeps what it had solved by then.
 
-use super::types::{Bound, Former, MAX_TYPE_SIZE, Type};
+use super::types::{Bound, Constructor, MAX_TYPE_SIZE, Type};
 use super::widening::Widening;
 
 /// What is known of the types that inference has yet to settle.
@@ -42,8 +42,8 @@ impl Unifier {
     fn resolve_within(&self, ty: &Type, room: &mut usize) -> Option<Type> {
         *room = room.checked_sub(1)?;
         Some(match self.shallow(ty) {
-            Type::Compound(former, parts) => Type::Compound(
-                *former,
+            Type::Compound(constructor, parts) => Type::Compound(
+                *constructor,
                 parts.iter().map(|part| self.resolve_within(part, room)).collect::<Option<_>>()?,
             ),
             leaf => leaf.clone(),
@@ -54,7 +54,7 @@ impl Unifier {
     fn layers<'a>(&'a self, ty: &'a Type) -> (usize, &'a Type) {
         let mut count = 0;
         let mut core = self.shallow(ty);
-        while let Some(inner) = core.parts_of(Former::Optional) {
+        while let Some(inner) = core.parts_of(Constructor::Optional) {
             (count, core) = (count + 1, self.shallow(&inner[0]));
         }
         (count, core)
@@ -62,7 +62,7 @@ impl Unifier {
 
     /// `ty` without its outer layer, if it and `other` are optionals and it is known to have more layers.
     fn without_spare_layer(&self, ty: &Type, other: &Type) -> Option<Type> {
-        let inner = &self.shallow(ty).parts_of(Former::Optional)?[0];
+        let inner = &self.shallow(ty).parts_of(Constructor::Optional)?[0];
         let (other_count, other_core) = self.layers(other);
         let (inner_count, core) = self.layers(inner);
         // An unknown can stand for the extra layers, unless it lies inside them too.
@@ -102,7 +102,7 @@ impl Unifier {
 
     /// Makes `from` fit `to`, and says what must change inside the value.
     pub(crate) fn convert(&mut self, from: &Type, to: &Type) -> Result<Option<Widening>, Mismatch> {
-        use Former::*;
+        use Constructor::*;
         if let Some(inner) = self.without_spare_layer(from, to) {
             return Ok(Some(Widening::Merge(self.convert(&inner, to)?.map(Box::new))));
         }
@@ -140,7 +140,7 @@ impl Unifier {
 
     /// The narrowest type that both convert to.
     pub(super) fn join(&mut self, a: &Type, b: &Type) -> Result<Type, Mismatch> {
-        use Former::*;
+        use Constructor::*;
         let (a, b) = self.levelled(a, b);
         match (&a, &b) {
             (Type::Never, other) | (other, Type::Never) => Ok(other.clone()),

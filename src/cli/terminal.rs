@@ -63,7 +63,7 @@ pub(super) fn write_out(text: &str) -> Outcome {
         Ok(()) => Ok(()),
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Err(Exit::Success),
         Err(error) => {
-            Err(fail(Diagnostic::error(format!("cannot write the output: {}", crate::formats::explain(&error)))))
+            Err(fail(Diagnostic::error(format!("cannot write the output: {}", crate::formats::io_reason(&error)))))
         }
     }
 }

@@ -28,15 +28,15 @@ pub(crate) struct Analysis {
 }
 
 /// A value that a run has already computed.
-pub(crate) enum Given {
+pub(crate) enum KnownValue {
     Int(BigInt),
     Real(Real),
-    Record(Vec<Given>),
-    List(Vec<Given>),
+    Record(Vec<KnownValue>),
+    List(Vec<KnownValue>),
 }
 
 /// Analyses the module `root`. `given` has the values of variables of earlier modules, where those have already run.
-pub(crate) fn analyze(program: &Program, root: ModuleId, given: &[(Slot, Given)]) -> Analysis {
+pub(crate) fn analyze(program: &Program, root: ModuleId, given: &[(Slot, KnownValue)]) -> Analysis {
     let mut terms = Terms::default();
     let mut symbols = Symbols::default();
     let mut notes = Notes::default();
@@ -130,13 +130,13 @@ impl Analyzer<'_> {
         }
     }
 
-    fn described(&mut self, given: &Given) -> Value {
-        let mut all = |parts: &[Given]| parts.iter().map(|part| self.described(part)).collect::<Vec<_>>();
+    fn described(&mut self, given: &KnownValue) -> Value {
+        let mut all = |parts: &[KnownValue]| parts.iter().map(|part| self.described(part)).collect::<Vec<_>>();
         match given {
-            Given::Record(fields) => Value::record(all(fields)),
-            Given::List(items) => Value::list(all(items)),
-            Given::Int(n) => Value::Int(Int::known(n.clone())),
-            Given::Real(x) => Value::Real(self.terms.of_real(x)),
+            KnownValue::Record(fields) => Value::record(all(fields)),
+            KnownValue::List(items) => Value::list(all(items)),
+            KnownValue::Int(n) => Value::Int(Int::known(n.clone())),
+            KnownValue::Real(x) => Value::Real(self.terms.of_real(x)),
         }
     }
 }

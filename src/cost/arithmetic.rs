@@ -13,7 +13,7 @@ use super::symbols::About;
 use super::terms::{Counts, Peaks, Role, TermId};
 use super::value::{Envelope, Kind, Value};
 use crate::check::program::Widening;
-use crate::check::types::{Former, Type};
+use crate::check::types::{Constructor, Type};
 use crate::real::{Operator, by_squaring, integer};
 use crate::syntax::tree::Arithmetic;
 
@@ -25,7 +25,7 @@ impl Analyzer<'_> {
         match (a, b, self.program.unifier.shallow(site.ty)) {
             (.., Type::Str) => Value::Plain,
             (.., ty) if ty.is_angle() => self.on_angles(a, b),
-            (.., Type::Compound(Former::List, _)) => self.concatenated(a, b),
+            (.., Type::Compound(Constructor::List, _)) => self.concatenated(a, b),
             (Value::Parts(_, xs), Value::Parts(_, ys), _) => {
                 Value::record(xs.iter().zip(ys.iter()).map(|(x, y)| self.on_numbers(op, x, y, site)))
             }

@@ -10,7 +10,7 @@ use super::terms::{Counts, Peaks};
 use super::typed::{Piece, Route, holds};
 use super::value::{Closure, Envelope, State, Value};
 use crate::check::program::{FunctionId, NodeId};
-use crate::check::types::{Former, Type};
+use crate::check::types::{Constructor, Type};
 
 /// At most so many calls are followed one inside another.
 pub(super) const MAX_INLINE_DEPTH: usize = 1500;
@@ -114,7 +114,7 @@ impl Analyzer<'_> {
         let program = self.program;
         let function = &program[id];
         let is_open = |part: &Type| {
-            matches!(part, Type::Generic(_) | Type::Compound(Former::Function | Former::RunningProduct, _))
+            matches!(part, Type::Generic(_) | Type::Compound(Constructor::Function | Constructor::RunningProduct, _))
         };
         let has_no_good_summary = || {
             function.is_closure

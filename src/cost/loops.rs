@@ -16,7 +16,7 @@ use super::shape::Shape;
 use super::symbols::About;
 use super::value::{Kind, State, Value};
 use crate::check::program::{Node, NodeId, Slot};
-use crate::check::types::Former;
+use crate::check::types::Constructor;
 use crate::syntax::tree::Arithmetic;
 
 /// A loop with more rounds than this is not even begun round by round.
@@ -121,7 +121,7 @@ impl Analyzer<'_> {
             return self.eval_ints([from, to]).map(|[from, to]| Items::Range(from, to));
         }
         let collection = self.eval(items)?;
-        if self.program.type_of(items).parts_of(Former::Map).is_none() {
+        if self.program.type_of(items).parts_of(Constructor::Map).is_none() {
             return Some(Items::List(collection));
         }
 

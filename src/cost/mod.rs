@@ -99,7 +99,7 @@ mod value;
 mod warnings;
 mod work;
 
-pub(crate) use analysis::{Analysis, Given, analyze};
+pub(crate) use analysis::{Analysis, KnownValue, analyze};
 pub(crate) use polyhedron::PolyhedronReport;
 pub(crate) use report::{FIGURE_NAMES, Figures, Subject, WORST_CASE_CAVEAT, Written, roughly, spell_worst_case};
 pub(crate) use signs::Question;

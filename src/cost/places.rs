@@ -8,7 +8,7 @@ use super::lists::{KEYS, VALUES};
 use super::quantity::Quantity;
 use super::value::{Envelope, Kind, Value};
 use crate::check::program::{Node, NodeId, Slot};
-use crate::check::types::{Former, Type};
+use crate::check::types::{Constructor, Type};
 use crate::syntax::deeper;
 use crate::syntax::tree::Arithmetic;
 
@@ -49,7 +49,7 @@ impl Analyzer<'_> {
 
     fn access(&mut self, base: NodeId, index: NodeId) -> Option<Access> {
         let index = self.eval(index)?;
-        let is_map = self.program.unifier.shallow(&self.program[base].ty).parts_of(Former::Map).is_some();
+        let is_map = self.program.unifier.shallow(&self.program[base].ty).parts_of(Constructor::Map).is_some();
         Some(if is_map {
             Access::Key(index)
         } else {

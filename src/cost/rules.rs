@@ -14,7 +14,7 @@ use super::symbols::About;
 use super::terms::{Counts, Role, Term};
 use super::typed::{COMBINE, FACTORS, WHOLE};
 use super::value::{Kind, State, Value};
-use crate::check::types::{Former, Type};
+use crate::check::types::{Constructor, Type};
 use crate::real::{Operator, balanced, integer};
 use crate::syntax::source::Location;
 
@@ -148,8 +148,12 @@ impl Analyzer<'_> {
     fn extended(&mut self, product: &Value, item: &Value, site: CallSite) -> Option<Value> {
         let [factors, combine] = [FACTORS, COMBINE].map(|part| self.field(product, part, &Type::Any));
         let factors = self.pushed(factors, item);
-        let ty =
-            self.program.unifier.shallow(site.ty).parts_of(Former::RunningProduct).map_or(&Type::Any, |item| &item[0]);
+        let ty = self
+            .program
+            .unifier
+            .shallow(site.ty)
+            .parts_of(Constructor::RunningProduct)
+            .map_or(&Type::Any, |item| &item[0]);
         let all_blocks = self.tree(&factors, &combine, 2, CallSite { ty, ..site })?;
         Some(Value::record([factors, combine, all_blocks]))
     }

@@ -7,7 +7,7 @@ use super::quantity::Quantity;
 use super::symbols::Step;
 use super::value::{Envelope, Value};
 use crate::check::program::{Program, StructId};
-use crate::check::types::{Former, Type};
+use crate::check::types::{Constructor, Type};
 
 /// A value is spelled out in at most this many pieces. Structs inside structs can have exponentially many.
 const MAX_PIECES: usize = 400;
@@ -93,16 +93,20 @@ impl<'a> Analyzer<'a> {
                 Value::Real(reals.unwrap_or_else(|| self.terms.choice(Vec::new(), level)))
             }
             Type::Int => Value::Int(fill(self, Piece::Int, route).as_int(false, level)),
-            Type::Compound(Former::Optional, inner) => Value::Maybe(self.of_type(&inner[0], level, route, fill).into()),
-            Type::Compound(Former::Tuple, parts) => {
+            Type::Compound(Constructor::Optional, inner) => {
+                Value::Maybe(self.of_type(&inner[0], level, route, fill).into())
+            }
+            Type::Compound(Constructor::Tuple, parts) => {
                 let fields = parts.iter().enumerate().map(|(index, part)| (format!(".{index}"), part));
                 self.record_of_types(fields, level, route, fill)
             }
-            Type::Compound(Former::List, item) => self.list_of_type(&item[0], level, route, fill),
-            Type::Compound(Former::Map, columns) => Value::record(columns.iter().enumerate().map(|(index, item)| {
-                self.below(Step::Field(index), "", route, |this, route| this.list_of_type(item, level, route, fill))
-            })),
-            Type::Compound(Former::RunningProduct, item) => {
+            Type::Compound(Constructor::List, item) => self.list_of_type(&item[0], level, route, fill),
+            Type::Compound(Constructor::Map, columns) => {
+                Value::record(columns.iter().enumerate().map(|(index, item)| {
+                    self.below(Step::Field(index), "", route, |this, route| this.list_of_type(item, level, route, fill))
+                }))
+            }
+            Type::Compound(Constructor::RunningProduct, item) => {
                 let parts = [Type::list(item[0].clone()), Type::Any, item[0].clone()];
                 self.record_of_types(parts.iter().map(|part| (String::new(), part)), level, route, fill)
             }
@@ -192,7 +196,7 @@ impl<'a> Analyzer<'a> {
 
 /// A closure in a struct may have captured Reals.
 fn may_hold_reals(program: &Program, ty: &Type) -> bool {
-    program.holds_reals(ty) || holds(program, ty, &|part| part.parts_of(Former::Function).is_some())
+    program.holds_reals(ty) || holds(program, ty, &|part| part.parts_of(Constructor::Function).is_some())
 }
 
 /// Whether a type, or that of any part of its values, passes a test.

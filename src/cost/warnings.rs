@@ -51,8 +51,8 @@ impl Analysis {
         let asked: Vec<TermId> = self.notes.asked.values().flatten().copied().collect();
         for term in self.terms.reachable(&asked, |_| true) {
             let inherited = || self.terms[term].operands().iter().find_map(|operand| culprits.get(operand));
-            let culprit = self.notes.grown.get(&term).filter(|by| is_own(by)).or_else(inherited).copied();
-            culprits.extend(culprit.map(|culprit| (term, culprit)));
+            let site = self.notes.grown.get(&term).filter(|by| is_own(by)).or_else(inherited).copied();
+            culprits.extend(site.map(|site| (term, site)));
         }
 
         let warning = |(at, operands): (&Location, &Vec<TermId>)| {

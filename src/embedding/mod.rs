@@ -17,7 +17,7 @@ mod faces;
 use std::rc::Rc;
 
 use crate::real::Error;
-use crate::surface::fault::{Culprit, Failure, count};
+use crate::surface::fault::{Failure, FaultSite, count};
 use crate::surface::topology::{Corner, Topology};
 use crate::surface::{Surface, curvature};
 use alexandrov::triangulation::Triangulation;
@@ -232,16 +232,15 @@ impl Embedding {
 
 /// Whether each vertex is curved.
 fn require_convex(surface: &Surface) -> Result<Vec<bool>, Failure> {
-    let refuse = |culprit: Culprit, cause: String| {
-        culprit
-            .fault(format!("{cause}, so the surface folds to no convex solid"))
+    let refuse = |site: FaultSite, cause: String| {
+        site.fault(format!("{cause}, so the surface folds to no convex solid"))
             .hint("Alexandrov's theorem needs a sphere with at most 360° round every vertex")
     };
     let handles = surface.topology.genus() as usize;
     if handles > 0 {
         let cause =
             format!("there {} {}", if handles == 1 { "is" } else { "are" }, count(handles, "handle", "handles"));
-        return Err(refuse(Culprit::Whole, cause));
+        return Err(refuse(FaultSite::Whole, cause));
     }
     let is_curved = |vertex: u32| {
         let curvature = curvature::at_vertex(surface, vertex)?;
@@ -249,7 +248,7 @@ fn require_convex(surface: &Surface) -> Result<Vec<bool>, Failure> {
             let excess = -curvature.estimate.to_degrees();
             let excess = if excess < 1e-3 { format!("{excess:.2e}") } else { format!("{excess:.3}") };
             let cause = format!("vertex {} has negative curvature, about -{excess}°", surface.label(vertex));
-            return Err(refuse(Culprit::Vertex(surface.origin.vertices[vertex as usize]), cause));
+            return Err(refuse(FaultSite::Vertex(surface.origin.vertices[vertex as usize]), cause));
         }
         Ok(curvature.sign.is_gt())
     };

@@ -21,7 +21,7 @@ pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>, Diagnostic> {
             .take(1 << 30)
             .read_to_end(&mut bytes)
             .map(|_| bytes)
-            .map_err(|error| formats::explain(&error)),
+            .map_err(|error| formats::io_reason(&error)),
         false => formats::read_bytes(path),
     };
     read.map_err(|reason| formats::cannot_read(path, &reason))

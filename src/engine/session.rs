@@ -4,14 +4,14 @@ use super::Error;
 use crate::check::program::{Definition, DefinitionId, Meaning, ModuleId, Slot};
 use crate::check::types::Type;
 use crate::check::{Checker, Saved};
-use crate::cost::Given;
+use crate::cost::KnownValue;
 use crate::formats::text::read_script;
 use crate::syntax::deeper;
 use crate::syntax::source::Source;
 use crate::vm::{Host, Machine, Value};
 
 /// Larger values are left to the analyzer's own bounds.
-const MAX_GIVEN_NUMBERS: usize = 20_000;
+const MAX_KNOWN_NUMBERS: usize = 20_000;
 
 pub(crate) struct Session {
     pub checker: Checker,
@@ -86,10 +86,10 @@ impl Session {
     }
 
     /// The top-level variables that hold just numbers by now, for the analyzer to start from.
-    pub fn computed_numbers(&self) -> Vec<(Slot, Given)> {
+    pub fn computed_numbers(&self) -> Vec<(Slot, KnownValue)> {
         let slots = 0..self.checker.program.globals.len() as Slot;
         slots
-            .filter_map(|slot| Some((slot, as_given(self.machine.global(slot)?, &mut { MAX_GIVEN_NUMBERS })?)))
+            .filter_map(|slot| Some((slot, as_known(self.machine.global(slot)?, &mut { MAX_KNOWN_NUMBERS })?)))
             .collect()
     }
 
@@ -99,13 +99,13 @@ impl Session {
     }
 }
 
-fn as_given(value: &Value, room: &mut usize) -> Option<Given> {
+fn as_known(value: &Value, room: &mut usize) -> Option<KnownValue> {
     *room = room.checked_sub(1)?;
-    let mut parts = || value.parts().iter().map(|part| deeper(|| as_given(part, room))).collect::<Option<_>>();
+    let mut parts = || value.parts().iter().map(|part| deeper(|| as_known(part, room))).collect::<Option<_>>();
     match value {
-        Value::Real(x) => Some(Given::Real(x.clone())),
-        Value::List(_) => parts().map(Given::List),
-        _ if value.is_tuple() => parts().map(Given::Record),
-        _ => value.to_big().map(|n| Given::Int(n.into_owned())),
+        Value::Real(x) => Some(KnownValue::Real(x.clone())),
+        Value::List(_) => parts().map(KnownValue::List),
+        _ if value.is_tuple() => parts().map(KnownValue::Record),
+        _ => value.to_big().map(|n| KnownValue::Int(n.into_owned())),
     }
 }

@@ -18,12 +18,12 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     match read {
         Ok(size) if size as u64 > MAX_FILE_BYTES => Err("it is past the size limit of 1 GiB".into()),
         Ok(_) => Ok(bytes),
-        Err(error) => Err(explain(&error)),
+        Err(error) => Err(io_reason(&error)),
     }
 }
 
 /// The system's reason, in lower case and without its number.
-pub(crate) fn explain(error: &std::io::Error) -> String {
+pub(crate) fn io_reason(error: &std::io::Error) -> String {
     match error.kind() {
         std::io::ErrorKind::NotFound => "no such file or directory".into(),
         _ => error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase(),

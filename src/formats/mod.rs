@@ -26,6 +26,6 @@ pub(crate) mod result;
 pub(crate) mod text;
 pub(crate) mod writing;
 
-pub(crate) use files::{cannot_read, explain, form_of, read_bytes};
+pub(crate) use files::{cannot_read, form_of, io_reason, read_bytes};
 pub(crate) use meshes::{Loading, is_mesh_path, load_mesh, load_mesh_file, parse_number};
 pub(crate) use replacement::Replacement;

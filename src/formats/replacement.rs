@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::files::explain;
+use super::files::io_reason;
 use super::inputs;
 use crate::syntax::diagnostic::Diagnostic;
 
@@ -45,7 +45,7 @@ impl Replacement {
 
     /// The same, for a file that is meant to be both read and written, as by the formatter.
     pub fn begin_rewrite(path: &Path) -> Result<Replacement, Diagnostic> {
-        Replacement::prepare(path).map_err(|error| cannot_write(path, &explain(&error)))
+        Replacement::prepare(path).map_err(|error| cannot_write(path, &io_reason(&error)))
     }
 
     fn prepare(path: &Path) -> io::Result<Replacement> {
@@ -71,7 +71,7 @@ impl Replacement {
 
     pub fn finish(self, contents: &[u8]) -> Result<(), Diagnostic> {
         let Replacement { name, target, old, mut draft, is_draft_beside_target } = self;
-        let failed = |error: io::Error| cannot_write(&name, &explain(&error));
+        let failed = |error: io::Error| cannot_write(&name, &io_reason(&error));
         draft.as_file_mut().write_all(contents).and_then(|()| draft.as_file().sync_data()).map_err(failed)?;
         match old {
             None => _ = draft.persist(&target).map_err(|refusal| failed(refusal.error))?,
@@ -136,7 +136,7 @@ fn extended_attributes(file: &File) -> std::collections::BTreeMap<std::ffi::OsSt
 
 /// The file grows first, so that a full disk is met while the old contents are still whole.
 fn write_in_place(name: &Path, mut file: File, contents: &[u8], draft: NamedTempFile) -> Result<(), Diagnostic> {
-    let failed = |error: io::Error| cannot_write(name, &explain(&error));
+    let failed = |error: io::Error| cannot_write(name, &io_reason(&error));
     let old_length = file.seek(SeekFrom::End(0)).map_err(failed)?;
     let (overlap, growth) = contents.split_at(old_length.min(contents.len() as u64) as usize);
     if let Err(error) = file.write_all(growth).and_then(|()| file.sync_data()) {

@@ -3,7 +3,7 @@
 use super::Document;
 use super::reference::{description, signature};
 use crate::check::program::{DefinitionId, Meaning, Node, NodeId, Program};
-use crate::check::types::{Former, Type};
+use crate::check::types::{Constructor, Type};
 use crate::syntax::lexer::{KEYWORDS, Token};
 use crate::syntax::source::Span;
 
@@ -89,7 +89,7 @@ fn members(document: &Document, dot: Span, offset: u32) -> Vec<Completion> {
             .filter_map(|field| field.definition)
             .map(|id| Completion::of(program, id))
             .collect(),
-        Type::Compound(Former::Tuple, parts) => {
+        Type::Compound(Constructor::Tuple, parts) => {
             ["x", "y", "z"].iter().take(parts.len()).map(|axis| Completion::word(axis, Some(Meaning::Field))).collect()
         }
         _ => Vec::new(),

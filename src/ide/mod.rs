@@ -24,7 +24,7 @@ mod tests;
 use std::rc::Rc;
 
 use crate::check::program::{DefinitionId, ModuleId, NodeId, Program};
-use crate::check::{Checker, ReadFile, Saved, requirements, slips};
+use crate::check::{Checker, ReadFile, Saved, certain_failures, requirements};
 use crate::cost::{self, Analysis};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::lexer::{Token, lex};
@@ -72,7 +72,8 @@ impl Document {
     /// Errors, here and in imported files, then this file's unmet requirements and cost warnings.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         // A faulty type would be reported twice.
-        let certain = || [requirements::unmet, slips::slips].map(|find| find(self.program(), self.module)).concat();
+        let certain =
+            || [requirements::unmet, certain_failures::find].map(|find| find(self.program(), self.module)).concat();
         let unmet = if self.errors.is_empty() { certain() } else { Vec::new() };
         [self.errors.clone(), unmet, self.analysis.warnings(self.program())].concat()
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use crate::check::program::{DefinitionId, Meaning, Node, Program, StructId};
-use crate::check::types::{Former, Generic, Type};
+use crate::check::types::{Constructor, Generic, Type};
 use crate::syntax::source::Location;
 
 /// A place that may turn a definition's name into text. It errs towards finding one.
@@ -20,7 +20,7 @@ pub(super) fn place_that_prints(program: &Program, id: DefinitionId) -> Option<L
     let shows_name = |ty: &Type| match (ty, meaning) {
         (Type::Struct(printed, _), Meaning::Struct(renamed)) => *printed == renamed,
         (Type::Struct(printed, _), Meaning::Field) => has_field(*printed),
-        (Type::Compound(Former::Function, _), _) => is_function_value,
+        (Type::Compound(Constructor::Function, _), _) => is_function_value,
         _ => false,
     };
     printed_types(program).into_iter().find(|(ty, _)| shows_name(ty)).map(|(_, at)| at)
@@ -36,7 +36,7 @@ fn printed_types(program: &Program) -> Vec<(Type, Location)> {
     let mut seen_generics = FxHashSet::default();
     while let Some((ty, at)) = pending.pop() {
         let inside = match &ty {
-            Type::Compound(former, parts) if *former != Former::Function => parts.to_vec(),
+            Type::Compound(constructor, parts) if *constructor != Constructor::Function => parts.to_vec(),
             Type::Struct(id, _) if seen_structs.insert(*id) => {
                 program[*id].fields.iter().map(|field| field.ty.clone()).collect()
             }

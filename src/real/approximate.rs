@@ -28,7 +28,7 @@ impl Real {
 
     /// The sign, unless the value is within 2^-64 of zero, when it may count as zero. It is for choices that only steer,
     /// and never waits on a tie.
-    pub(crate) fn evident_sign(&self) -> Result<Ordering, Error> {
+    pub(crate) fn rough_sign(&self) -> Result<Ordering, Error> {
         if let Some(sign) = self.enclosure().sign() {
             return Ok(sign);
         }

@@ -137,7 +137,7 @@ fn length_above(curves: &[&Curve]) -> Result<Real, Error> {
     let mut longest = Real::from(0);
     for curve in curves {
         let above = curve.length() * 1_000_001 / 1_000_000;
-        if (&above / curve.length() - &longest / curve.length()).evident_sign()?.is_gt() {
+        if (&above / curve.length() - &longest / curve.length()).rough_sign()?.is_gt() {
             longest = above;
         }
     }

@@ -12,12 +12,12 @@ pub(crate) enum Failure {
 pub(crate) struct Fault {
     pub message: String,
     pub hint: Option<String>,
-    pub culprit: Culprit,
+    pub site: FaultSite,
 }
 
 /// The part of the input that is at fault, in the input's numbering.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Culprit {
+pub(crate) enum FaultSite {
     Whole,
     Vertex(u32),
     Face(u32),
@@ -27,9 +27,9 @@ pub(crate) enum Culprit {
     Pair(u32),
 }
 
-impl Culprit {
+impl FaultSite {
     pub fn fault(self, message: impl Into<String>) -> Failure {
-        Failure::Fault(Fault { message: message.into(), hint: None, culprit: self })
+        Failure::Fault(Fault { message: message.into(), hint: None, site: self })
     }
 }
 

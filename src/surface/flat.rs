@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fault::{Culprit, Failure};
+use super::fault::{Failure, FaultSite};
 use super::mesh::{Trust, require_defined};
 use super::pairing::PolygonSoup;
 use super::scalar::{arrow, dot, lexicographic};
@@ -56,9 +56,8 @@ pub(crate) fn glue(
             let (a, b) = (&polygon[index], &polygon[(index + 1) % polygon.len()]);
             points.push(a.clone());
             if is_folded(side) && trust == Trust::Result {
-                return Err(
-                    Culprit::Side(face, index as u32).fault(format!("side {index} of face {face} is glued to itself"))
-                );
+                return Err(FaultSite::Side(face, index as u32)
+                    .fault(format!("side {index} of face {face} is glued to itself")));
             }
             points.extend(is_folded(side).then(|| [0, 1].map(|axis| (&a[axis] + &b[axis]) / 2)));
         }
@@ -85,7 +84,7 @@ pub(crate) fn glue(
     for face in 0..topology.face_count() {
         let corners = topology.faces.corners(face);
         let polygon = &points[corners.start as usize..corners.end as usize];
-        let fault = |what: &str| Culprit::Face(face).fault(format!("face {face} {what}"));
+        let fault = |what: &str| FaultSite::Face(face).fault(format!("face {face} {what}"));
         match polygon::is_convex(polygon)? {
             true => {}
             false if trust == Trust::Result => return Err(fault("is not a convex counterclockwise polygon")),
@@ -114,11 +113,11 @@ fn name_vertices(origin: &mut Origin, topology: &Topology, places: &[Corner], na
 
 fn check_polygons(polygons: &[Vec<FlatPoint>]) -> Result<(), Failure> {
     if polygons.is_empty() {
-        return Err(Culprit::Whole.fault("there are no faces"));
+        return Err(FaultSite::Whole.fault("there are no faces"));
     }
     for (polygon, face) in polygons.iter().zip(0..) {
         Budget::check()?;
-        let fault = |what: &str| Culprit::Face(face).fault(format!("face {face} {what}"));
+        let fault = |what: &str| FaultSite::Face(face).fault(format!("face {face} {what}"));
         if polygon.len() < 3 {
             return Err(fault("needs at least three corners"));
         }
@@ -126,7 +125,7 @@ fn check_polygons(polygons: &[Vec<FlatPoint>]) -> Result<(), Failure> {
         for side in 0..polygon.len() {
             if lexicographic(&polygon[side], &polygon[(side + 1) % polygon.len()])?.is_eq() {
                 return Err(
-                    Culprit::Side(face, side as u32).fault(format!("side {side} of face {face} has length zero"))
+                    FaultSite::Side(face, side as u32).fault(format!("side {side} of face {face} has length zero"))
                 );
             }
         }
@@ -151,11 +150,11 @@ fn mates(
         let measure = |[face, side]: Side| {
             let polygon = polygons.get(face as usize).filter(|polygon| (side as usize) < polygon.len());
             let polygon = polygon
-                .ok_or_else(|| Culprit::Pair(number).fault(format!("there is no side {side} of face {face}")))?;
+                .ok_or_else(|| FaultSite::Pair(number).fault(format!("there is no side {side} of face {face}")))?;
             let along = arrow::<Real, 2>(&polygon[side as usize], &polygon[(side as usize + 1) % polygon.len()]);
             let corner = written.corners(face).start + side;
             match mates[corner as usize] {
-                Some(_) => Err(Culprit::Pair(number).fault(format!("{} is glued twice", naming.side([face, side])))),
+                Some(_) => Err(FaultSite::Pair(number).fault(format!("{} is glued twice", naming.side([face, side])))),
                 None => Ok((corner, dot(&along, &along))),
             }
         };
@@ -163,7 +162,7 @@ fn mates(
         let (b, second) = measure(pair[1])?;
         if first.compare(&second)?.is_ne() {
             let message = unequal(&naming.side(pair[0]), &first.sqrt(), &naming.side(pair[1]), &second.sqrt())?;
-            return Err(Culprit::Pair(number).fault(format!("glued sides differ in length: {message}")));
+            return Err(FaultSite::Pair(number).fault(format!("glued sides differ in length: {message}")));
         }
         (mates[a as usize], mates[b as usize]) = (Some(b), Some(a));
     }
@@ -171,7 +170,7 @@ fn mates(
     let sides =
         (0..written.len() as u32).flat_map(|face| (0..written.get(face).len() as u32).map(move |side| [face, side]));
     let unglued =
-        |side: Side| Culprit::Side(side[0], side[1]).fault(format!("{} is not glued to anything", naming.side(side)));
+        |side: Side| FaultSite::Side(side[0], side[1]).fault(format!("{} is not glued to anything", naming.side(side)));
     mates.into_iter().zip(sides).map(|(mate, side)| mate.ok_or_else(|| unglued(side))).collect()
 }
 
@@ -185,7 +184,7 @@ fn require_connected(topology: &Topology) -> Result<(), Failure> {
     let joins =
         topology.edges().filter(|&side| bodies.union(topology.face(side), topology.face(topology.twin(side)))).count();
     match (0..topology.face_count()).find(|&face| !bodies.equiv(0, face)) {
-        Some(face) => Err(Culprit::Face(face).fault(format!(
+        Some(face) => Err(FaultSite::Face(face).fault(format!(
             "the faces make {} separate bodies: face {face} is not joined to face 0",
             topology.face_count() as usize - joins
         ))),
@@ -211,7 +210,7 @@ fn cut(surface: &Surface, mut pieces: FxHashMap<u32, Vec<[usize; 3]>>) -> Result
 /// Triangles given by their vertices and the lengths of their sides.
 pub(crate) fn from_lengths(faces: Faces, lengths: &[Vec<Real>], names: Names) -> Result<Surface, Failure> {
     if faces.len() != lengths.len() {
-        return Err(Culprit::Whole.fault(format!(
+        return Err(FaultSite::Whole.fault(format!(
             "there are {} faces but {} lists of lengths",
             faces.len(),
             lengths.len()
@@ -237,7 +236,7 @@ pub(crate) fn from_lengths(faces: Faces, lengths: &[Vec<Real>], names: Names) ->
             let [a, b] = [side, twin].map(|end| names.of(body.vertices[topology.vertex(end) as usize]));
             let message =
                 unequal(&format!("face {}", topology.face(side)), length(side), &format!("face {face}"), length(twin))?;
-            return Err(Culprit::Side(face, index)
+            return Err(FaultSite::Side(face, index)
                 .fault(format!("the edge from vertex {a} to vertex {b} differs in length: {message}")));
         }
     }
@@ -249,7 +248,7 @@ pub(crate) fn from_lengths(faces: Faces, lengths: &[Vec<Real>], names: Names) ->
 
 /// `corner_count` is that of all the faces together.
 fn check_triangle(face: u32, vertices: &[u32], sides: &[Real], corner_count: usize) -> Result<(), Failure> {
-    let fault = |what: &str| Culprit::Face(face).fault(format!("face {face} {what}"));
+    let fault = |what: &str| FaultSite::Face(face).fault(format!("face {face} {what}"));
     let (&[u, v, w], [a, b, c]) = (vertices, sides) else {
         return Err(fault("is not a triangle: it needs three vertices and three lengths"));
     };
@@ -261,7 +260,9 @@ fn check_triangle(face: u32, vertices: &[u32], sides: &[Real], corner_count: usi
     }
     for (side, length) in (0..).zip(sides) {
         if length.sign()?.is_le() {
-            return Err(Culprit::Side(face, side).fault(format!("side {side} of face {face} needs a positive length")));
+            return Err(
+                FaultSite::Side(face, side).fault(format!("side {side} of face {face} needs a positive length"))
+            );
         }
     }
     for (long, rest) in [(a, b + c), (b, c + a), (c, a + b)] {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fault::{Culprit, Failure};
+use super::fault::{Failure, FaultSite};
 use super::pairing::PolygonSoup;
 use super::scalar::{arrow, collinear, cross, dot, height, lexicographic};
 use super::{Geometry, Names, Origin, Point, Surface, mesh, repair};
@@ -58,7 +58,7 @@ pub(crate) fn hull(points: &[Point], names: Names, is_canonical: bool) -> Result
 /// The hull of a surface's vertices, which keep their input numbers.
 pub(crate) fn hull_of(surface: &Surface) -> Result<Surface, Failure> {
     let Geometry::Space(points) = &surface.geometry else {
-        return Err(Culprit::Whole.fault("this surface has no coordinates in space, so it has no hull"));
+        return Err(FaultSite::Whole.fault("this surface has no coordinates in space, so it has no hull"));
     };
     let mut hull = hull(points, Names::default(), false)?;
     let vertices = hull.origin.vertices.iter().map(|&vertex| surface.origin.vertices[vertex as usize]).collect();
@@ -105,7 +105,7 @@ impl Builder<'_> {
                 "all points lie on one line",
                 "all points lie in one plane",
             ];
-            return Err(Culprit::Whole.fault(format!("the hull has no volume: {}", reason[chosen.len()])));
+            return Err(FaultSite::Whole.fault(format!("the hull has no volume: {}", reason[chosen.len()])));
         };
         if height(self.point(a), self.point(b), self.point(c), self.point(d))?.is_gt() {
             (b, c) = (c, b);

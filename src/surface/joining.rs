@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::bodies::Condition;
-use super::fault::{Culprit, Failure, count};
+use super::fault::{Failure, FaultSite, count};
 use super::pairing::{Body, Pairing, PolygonSoup, UNPAIRED};
 use super::repair::{self, bounding_box};
 use super::scalar::{arrow, dot, is_planar, lexicographic};
@@ -100,8 +100,8 @@ pub(super) fn join(
     }
 
     if let Some(face) = needed_sliver {
-        failure =
-            Culprit::Face(face).fault(format!("face {face} has zero area, and the surface does not close without it"));
+        failure = FaultSite::Face(face)
+            .fault(format!("face {face} has zero area, and the surface does not close without it"));
     }
     if options.trust == Trust::Program {
         return Err(failure);

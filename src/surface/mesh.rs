@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fault::{Culprit, Failure, count};
+use super::fault::{Failure, FaultSite, count};
 use super::pairing::{Body, PolygonSoup};
 use super::scalar::{arrow, collinear, cross, dot, is_planar};
 use super::topology::Faces;
@@ -29,7 +29,7 @@ pub(crate) fn mesh(
         }
         let repeats = || super::topology::sides_of(face).any(|(a, b)| a == b);
         if options.trust != Trust::File && (face.len() < 3 || repeats()) {
-            return Err(Culprit::Face(number)
+            return Err(FaultSite::Face(number)
                 .fault(format!("face {number} needs at least three vertices, each different from the next")));
         }
     }
@@ -40,7 +40,7 @@ pub(crate) fn mesh(
     match reversed.iter().filter(|&&reversed| reversed).count() {
         0 => {}
         _ if options.trust == Trust::Result => {
-            return Err(Culprit::Whole.fault("the faces are not consistently oriented"));
+            return Err(FaultSite::Whole.fault("the faces are not consistently oriented"));
         }
         turned => notes.push(format!("turned {} over, to make the winding consistent", count(turned, "face", "faces"))),
     }
@@ -65,7 +65,7 @@ pub(crate) fn mesh(
 
 pub(crate) fn no_such_vertex(face: usize, vertex: usize, vertices: usize) -> Failure {
     let message = format!("face {face} uses vertex {vertex}, but there are only {vertices}, numbered from 0");
-    Culprit::Face(face as u32).fault(message)
+    FaultSite::Face(face as u32).fault(message)
 }
 
 pub(super) fn require_defined(numbers: &[Real]) -> Result<(), Error> {
@@ -88,7 +88,7 @@ fn cut_faces(
         }
         Budget::check()?;
         let corners: Vec<&Point> = face.iter().map(|&vertex| &points[vertex as usize]).collect();
-        let fault = |what: &str| Culprit::Face(number).fault(format!("face {number} {what}"));
+        let fault = |what: &str| FaultSite::Face(number).fault(format!("face {number} {what}"));
         let projection = projection(&corners)?;
         let is_planar = is_planar(&corners)?;
         let crosses_itself = |what: &str| match trust {

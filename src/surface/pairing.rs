@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Names;
-use super::fault::{Culprit, Failure, count};
+use super::fault::{Failure, FaultSite, count};
 use super::topology::{Corner, Faces, Topology, sides_of};
 
 pub(super) const UNPAIRED: Corner = Corner::MAX;
@@ -73,31 +73,33 @@ impl PolygonSoup {
             let index = side - self.faces.corners(face).start;
             let vertices = self.faces.get(face);
             let [a, b] = [index, index + 1].map(|corner| names.of(vertices[corner as usize % vertices.len()]));
-            (Culprit::Side(self.numbers[face as usize], index), format!("the edge from vertex {a} to vertex {b}"))
+            (FaultSite::Side(self.numbers[face as usize], index), format!("the edge from vertex {a} to vertex {b}"))
         };
 
         if self.numbers.is_empty() {
-            return Err(Culprit::Whole.fault("there are no faces"));
+            return Err(FaultSite::Whole.fault("there are no faces"));
         }
         let Orientation { bodies, reversed, twisted, body_count } = self.orient(pairing, &owners);
         let is_chosen = |side: &Corner| part.is_none_or(|part| bodies[owners[*side as usize] as usize] == part);
         let crowded = pairing.crowded.iter().copied().find(|side| !pairing.is_by_bodies || is_chosen(side));
-        if let Some((culprit, edge)) = crowded.map(blame) {
-            return Err(culprit.fault(format!("the surface is not a manifold: {edge} lies in more than two faces")));
+        if let Some((site, edge)) = crowded.map(blame) {
+            return Err(site.fault(format!("the surface is not a manifold: {edge} lies in more than two faces")));
         }
         if part.is_some_and(|part| part >= body_count) {
             let bodies = count(body_count as usize, "body", "bodies");
-            return Err(Culprit::Whole.fault(format!("there is no such part: the mesh has {bodies}, numbered from 0")));
+            return Err(
+                FaultSite::Whole.fault(format!("there is no such part: the mesh has {bodies}, numbered from 0"))
+            );
         }
         let mut open =
             (0..owners.len() as Corner).filter(is_chosen).filter(|&side| pairing.mates[side as usize] == UNPAIRED);
-        if let Some((culprit, edge)) = open.next().map(blame) {
+        if let Some((site, edge)) = open.next().map(blame) {
             let edges = count(1 + open.count(), "boundary edge", "boundary edges");
-            return Err(culprit.fault(format!("the surface is open, with {edges}: {edge} lies in only one face")));
+            return Err(site.fault(format!("the surface is open, with {edges}: {edge} lies in only one face")));
         }
-        if let Some((culprit, edge)) = twisted.into_iter().find(is_chosen).map(blame) {
+        if let Some((site, edge)) = twisted.into_iter().find(is_chosen).map(blame) {
             return Err(
-                culprit.fault(format!("the surface is not orientable: no winding of its faces agrees across {edge}"))
+                site.fault(format!("the surface is not orientable: no winding of its faces agrees across {edge}"))
             );
         }
 
@@ -108,12 +110,12 @@ impl PolygonSoup {
         if let Some(corner) = body.topology.pinch() {
             let vertex = body.vertices[body.topology.vertex(corner) as usize];
             let message = format!("the surface is not a manifold: it is pinched at vertex {}", names.of(vertex));
-            return Err(Culprit::Vertex(vertex).fault(message));
+            return Err(FaultSite::Vertex(vertex).fault(message));
         }
         if let Some(face) = bodies.iter().position(|&body| body == 1).filter(|_| is_several) {
             let message =
                 format!("the mesh has {body_count} separate bodies; the second begins at face {}", self.numbers[face]);
-            return Err(Culprit::Face(self.numbers[face]).fault(message));
+            return Err(FaultSite::Face(self.numbers[face]).fault(message));
         }
         Ok(body)
     }

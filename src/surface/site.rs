@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::fault::{Culprit, Failure};
+use super::fault::{Failure, FaultSite};
 use super::mesh::require_defined;
 use super::nearest::{Nearest, nearest};
 use super::position::Position;
@@ -37,7 +37,7 @@ pub(crate) fn place(surface: &Rc<Surface>, sites: &[Site]) -> Result<Placed, Fai
             (Site::Vertex(vertex), _) => *vertex,
             (Site::Point(_), Geometry::Flat(_)) => {
                 let message = "the surface was given without coordinates in space, so no point x,y,z lies on it";
-                return Err(Culprit::Whole.fault(message).hint("name a vertex instead"));
+                return Err(FaultSite::Whole.fault(message).hint("name a vertex instead"));
             }
             (Site::Point(point), Geometry::Space(points)) => {
                 require_defined(point)?;

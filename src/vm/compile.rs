@@ -14,7 +14,7 @@ use super::natives;
 use super::profile::Profile;
 use super::value::{Shape, Value};
 use crate::check::program::{Binding, FunctionId, Node, NodeId, Program, Widening};
-use crate::check::types::{Former, Type};
+use crate::check::types::{Constructor, Type};
 use crate::syntax::deeper;
 use crate::syntax::tree::Arithmetic;
 
@@ -191,7 +191,7 @@ impl<'a> Compiler<'a> {
     /// A list left in a temporary would have to be copied when its variable is next changed.
     fn release(&mut self, register: Register, node: NodeId) {
         let may_hold_list = |ty: &Type| {
-            matches!(ty, Type::Compound(Former::List | Former::Map, _) | Type::Struct(..) | Type::Generic(_))
+            matches!(ty, Type::Compound(Constructor::List | Constructor::Map, _) | Type::Struct(..) | Type::Generic(_))
         };
         if register >= self.variables && self.program.type_of(node).contains(&may_hold_list) {
             self.emit(Op::Clear(register));
@@ -206,7 +206,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn layers_to_open(&self, optional: NodeId) -> Layers {
-        match self.program.type_of(optional).parts_of(Former::Optional) {
+        match self.program.type_of(optional).parts_of(Constructor::Optional) {
             Some([inner]) if inner.may_be_none() => Layers::One,
             _ => Layers::All,
         }

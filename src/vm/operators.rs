@@ -222,7 +222,7 @@ pub(super) fn position(index: &Value, length: usize, may_be_end: bool) -> Result
 fn out_of_range(index: &Value, length: usize) -> Trap {
     let index = index.to_big().unwrap_or_default();
     let error = Diagnostic::error(format!("index {index} is out of range for a list of {length}"));
-    if index.is_negative() { error.hint(crate::check::slips::COUNTING_BACK) } else { error }.into()
+    if index.is_negative() { error.hint(crate::check::certain_failures::COUNTING_BACK) } else { error }.into()
 }
 
 pub(super) fn missing_key() -> Trap {

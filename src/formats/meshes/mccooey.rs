@@ -151,7 +151,7 @@ fn evaluate<'a>(constants: &IndexMap<&'a str, Constant>, notes: &mut Vec<String>
 fn agrees(exact: &Real, decimal: &Decimal) -> Read<bool> {
     let miss = exact - decimal.to_real();
     let place = decimal.last_place();
-    Ok((&miss * &miss / (&place * &place) - 4).evident_sign()?.is_lt())
+    Ok((&miss * &miss / (&place * &place) - 4).rough_sign()?.is_lt())
 }
 
 /// The value of a formula that can be read, and is defined.

@@ -38,7 +38,7 @@ pub(crate) use soup::fraction as parse_number;
 use soup::{Position, Read, ReadError, Soup};
 
 use crate::real::Real;
-use crate::surface::fault::{Culprit, Failure, count};
+use crate::surface::fault::{Failure, FaultSite, count};
 use crate::surface::topology::Faces;
 use crate::surface::{Surface, hull, mesh};
 use crate::syntax::diagnostic::Diagnostic;
@@ -75,7 +75,7 @@ pub(crate) fn load_mesh(
     surface.map_err(|failure| match (&failure, soup.ends_early) {
         (Failure::Fault(_), Some(end)) => Diagnostic::error("the file is cut off").within(end.within(name)),
         (Failure::Fault(fault), _) => {
-            let position = soup.position_of(fault.culprit);
+            let position = soup.position_of(fault.site);
             Diagnostic::from(failure).within(position.within(name))
         }
         _ => Diagnostic::from(failure).within(name),
@@ -138,7 +138,7 @@ fn surface_of(soup: &mut Soup, loading: &Loading, notes: &mut Vec<String>) -> Re
         return hull::hull(&soup.points, Default::default(), !soup.has_computed_points);
     }
     if soup.faces.len() == 0 && !soup.points.is_empty() {
-        let fault = Culprit::Whole.fault("the file has points but no faces");
+        let fault = FaultSite::Whole.fault("the file has points but no faces");
         return Err(mesh::with_hull_hint(fault, &soup.points)?);
     }
 
@@ -169,11 +169,11 @@ fn surface_of(soup: &mut Soup, loading: &Loading, notes: &mut Vec<String>) -> Re
 }
 
 impl Soup {
-    fn position_of(&self, culprit: Culprit) -> Position {
-        let position = match culprit {
-            Culprit::Vertex(vertex) => self.point_positions.get(vertex as usize),
-            Culprit::Face(face) | Culprit::Side(face, _) => self.face_positions.get(face as usize),
-            Culprit::Whole | Culprit::Pair(_) => None,
+    fn position_of(&self, site: FaultSite) -> Position {
+        let position = match site {
+            FaultSite::Vertex(vertex) => self.point_positions.get(vertex as usize),
+            FaultSite::Face(face) | FaultSite::Side(face, _) => self.face_positions.get(face as usize),
+            FaultSite::Whole | FaultSite::Pair(_) => None,
         };
         position.copied().unwrap_or(Position::Whole)
     }

@@ -117,7 +117,7 @@ impl Network {
             return if is_close {
                 Ok(Ordering::Equal)
             } else {
-                (self.length(routes[0]) / self.length(routes[1]) - 1).evident_sign()
+                (self.length(routes[0]) / self.length(routes[1]) - 1).rough_sign()
             };
         }
         // What the two routes share cancels.

@@ -12,7 +12,7 @@ use crate::real::{Budget, Enclosure, Error, Real};
 use crate::search::effort::{Effort, Progress};
 use crate::search::rough::RoughMetric;
 use crate::surface::curve::{Curve, Leg};
-use crate::surface::fault::{Culprit, Failure};
+use crate::surface::fault::{Failure, FaultSite};
 use crate::surface::scalar::{Scalar, dot, lexicographic};
 use crate::surface::topology::Corner;
 use crate::surface::{Geometry, Point, Surface};
@@ -45,7 +45,7 @@ impl Plane {
 
     fn locate(&self, point: &Point) -> Result<Height, Error> {
         let quick = self.height::<Enclosure>(point);
-        let side = quick.sign().map_or_else(|| self.height::<Real>(point).evident_sign(), Ok)?;
+        let side = quick.sign().map_or_else(|| self.height::<Real>(point).rough_sign(), Ok)?;
         Ok(Height { side, estimate: quick.mid() })
     }
 }
@@ -53,10 +53,10 @@ impl Plane {
 /// There is no loop at all if the plane misses the surface.
 pub(crate) fn section(surface: &Rc<Surface>, plane: &Plane, effort: &Effort) -> Result<Section, Failure> {
     let Geometry::Space(points) = &surface.geometry else {
-        return Err(Culprit::Whole.fault("a plane cannot cut a polyhedron that has no coordinates in space"));
+        return Err(FaultSite::Whole.fault("a plane cannot cut a polyhedron that has no coordinates in space"));
     };
     if lexicographic(&plane.normal, &[0, 0, 0].map(Real::from))?.is_eq() {
-        return Err(Culprit::Whole.fault("the plane's normal is zero"));
+        return Err(FaultSite::Whole.fault("the plane's normal is zero"));
     }
 
     effort.report(Progress::of("tightening"));

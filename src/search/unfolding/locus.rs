@@ -12,7 +12,7 @@ use super::voronoi;
 use crate::real::{Budget, Error, Wide};
 use crate::search::metric::Metric;
 use crate::search::paths::ShortestPaths;
-use crate::surface::fault::{Culprit, Failure, count};
+use crate::surface::fault::{Failure, FaultSite, count};
 use crate::surface::scalar::Scalar;
 use crate::surface::{Geometry, Surface, measures};
 
@@ -168,7 +168,7 @@ fn cells(rays: &Rays, nodes: &[Node], node_of_vertex: &FxHashMap<u32, usize>) ->
 }
 
 pub(super) fn inconsistent() -> Failure {
-    Culprit::Whole.fault("the cut locus failed its own check, which is a fault in qgc")
+    FaultSite::Whole.fault("the cut locus failed its own check, which is a fault in qgc")
 }
 
 /// By Alexandrov's theorem, a sphere with no negative curvature is the surface of a convex solid, or a doubled polygon.
@@ -180,7 +180,7 @@ fn require_convex(surface: &Surface, metric: &Metric) -> Result<(), Failure> {
     };
     let genus = surface.topology.genus();
     if genus > 0 {
-        return Err(Culprit::Whole.fault(format!("the surface is not convex: it has genus {genus}")).hint(hint));
+        return Err(FaultSite::Whole.fault(format!("the surface is not convex: it has genus {genus}")).hint(hint));
     }
 
     let curvature = |vertex: &u32| metric.curvatures[*vertex as usize];
@@ -198,5 +198,5 @@ fn require_convex(surface: &Surface, metric: &Metric) -> Result<(), Failure> {
     let label = surface.label(*worst);
     let message =
         format!("the surface is not convex: the angles at vertex {label} exceed 360° by about {amount}°{others}");
-    Err(Culprit::Whole.fault(message).hint(hint))
+    Err(FaultSite::Whole.fault(message).hint(hint))
 }

@@ -5,7 +5,7 @@ use super::turn::{self, OutgoingLeg, Turn};
 use crate::real::{Budget, Error, Real, Wide};
 use crate::surface::Surface;
 use crate::surface::curve::{Leg, Measured};
-use crate::surface::fault::{Culprit, Failure};
+use crate::surface::fault::{Failure, FaultSite};
 use crate::surface::scalar::settle;
 
 /// Proves that each leg is straight, and starts where the one before it ends. `before` is the one before the first.
@@ -19,7 +19,7 @@ pub(super) fn follow<'a>(
     let mut measured = Vec::new();
     for (index, leg) in legs.iter().enumerate() {
         Budget::check()?;
-        let reject = |why: String| Culprit::Whole.fault(format!("leg {index} {why}"));
+        let reject = |why: String| FaultSite::Whole.fault(format!("leg {index} {why}"));
         if before.replace(leg).is_some_and(|before| topology.vertex(leg.start) != topology.vertex(before.end)) {
             return Err(reject("does not start at the vertex where the one before it ends".into()));
         }

@@ -29,7 +29,7 @@ use std::rc::Rc;
 
 use super::Surface;
 use super::curve::{Curve, Leg};
-use super::fault::{Culprit, Failure};
+use super::fault::{Failure, FaultSite};
 pub(crate) use chain::measure_leg;
 use chain::{follow, turn_between};
 pub(crate) use congruence::{Handedness, are_congruent};
@@ -42,7 +42,7 @@ pub(crate) use simple::{legs_meet, may_be_simple};
 pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Failure> {
     let topology = &surface.topology;
     if legs.is_empty() {
-        return Err(Culprit::Whole.fault("a curve needs at least one leg"));
+        return Err(FaultSite::Whole.fault("a curve needs at least one leg"));
     }
     let (traces, measured) = follow(surface, &legs, legs.last())?;
 
@@ -53,7 +53,7 @@ pub(crate) fn verify(surface: &Rc<Surface>, legs: Vec<Leg>) -> Result<Curve, Fai
             let vertex = surface.label(topology.vertex(leg.start));
             let [left, right] = turn.degrees;
             let larger = if turn.against_half_turn[0].is_gt() { "left" } else { "right" };
-            return Err(Culprit::Whole.fault(format!(
+            return Err(FaultSite::Whole.fault(format!(
                 "the turn at vertex {vertex}, where leg {index} starts, is illegal: it has over 180° on its {larger} and under \
                  180° on the other side (about {left:.6}° and {right:.6}°)"
             )));

@@ -3,7 +3,7 @@
 use super::call::{Call, each, points, real};
 use super::polyhedra::mesh_with_notes;
 use crate::check::program::{Declaration, Encoding, Glue, Node, NodeId, Program};
-use crate::surface::fault::{Culprit, Failure};
+use crate::surface::fault::{Failure, FaultSite};
 use crate::surface::flat::{self, CornerNames, Side};
 use crate::surface::mesh::Trust;
 use crate::surface::topology::Faces;
@@ -40,21 +40,21 @@ pub(in crate::vm) fn declared(call: &mut Call) -> Result<Value, Trap> {
 
     built.map(Value::from).map_err(|failure| {
         let Failure::Fault(fault) = &failure else { return failure.into() };
-        let places = places_of(fault.culprit, program, declaration, value_nodes);
+        let places = places_of(fault.site, program, declaration, value_nodes);
         places.into_iter().fold(Diagnostic::from(failure), Diagnostic::at).into()
     })
 }
 
-fn places_of(culprit: Culprit, program: &Program, declaration: &Declaration, values: &[NodeId]) -> Vec<Location> {
+fn places_of(site: FaultSite, program: &Program, declaration: &Declaration, values: &[NodeId]) -> Vec<Location> {
     let Declaration { vertices, faces, encoding } = declaration;
-    match (culprit, encoding) {
-        (Culprit::Vertex(vertex), _) => vec![vertices[vertex as usize].at],
-        (Culprit::Side(face, side), Encoding::Lengths { edges }) => {
+    match (site, encoding) {
+        (FaultSite::Vertex(vertex), _) => vec![vertices[vertex as usize].at],
+        (FaultSite::Side(face, side), Encoding::Lengths { edges }) => {
             let length = values[edges[face as usize][side as usize]];
             vec![program[length].at, faces[face as usize].at]
         }
-        (Culprit::Face(face) | Culprit::Side(face, _), _) => vec![faces[face as usize].at],
-        (Culprit::Pair(pair), Encoding::Flat { glue }) => match glue[pair as usize] {
+        (FaultSite::Face(face) | FaultSite::Side(face, _), _) => vec![faces[face as usize].at],
+        (FaultSite::Pair(pair), Encoding::Flat { glue }) => match glue[pair as usize] {
             Glue { line: Some(line), .. } => vec![line],
             Glue { sides, line: None } => sides.map(|side| faces[side.face].at).to_vec(),
         },

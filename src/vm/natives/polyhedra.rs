@@ -42,7 +42,7 @@ pub(super) const NATIVES: &[(&str, Native)] = &[
     ("face_size", |call| Ok(call.surface()?.topology.face_size(corner(call)?).into())),
     ("across", |call| Ok(call.surface()?.topology.twin(corner(call)?).into())),
     ("after", |call| Ok(call.surface()?.topology.after(corner(call)?, call.number(2, "a count")?).into())),
-    ("is_evidently_positive", |call| Ok(call.real(0)?.evident_sign()?.is_gt().into())),
+    ("is_evidently_positive", |call| Ok(call.real(0)?.rough_sign()?.is_gt().into())),
     ("chart", chart_position),
 ];
 

@@ -2,13 +2,13 @@
 //! they are reported by `qgc check` and the editor, and never keep a program from running.
 
 use super::program::{ModuleId, Node, NodeId, Program};
-use super::types::{Former, Type};
+use super::types::{Constructor, Type};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::tree::Arithmetic;
 
 pub(crate) const COUNTING_BACK: &str = "indices do not count from the end: write `last(xs)`, or `xs[len(xs) - 2]`";
 
-pub(crate) fn slips(program: &Program, module: ModuleId) -> Vec<Diagnostic> {
+pub(crate) fn find(program: &Program, module: ModuleId) -> Vec<Diagnostic> {
     let nodes = program.nodes_in(program[module].file);
     nodes.filter_map(|(_, typed)| slip(program, &typed.node)).collect()
 }
@@ -26,7 +26,7 @@ fn slip(program: &Program, node: &Node) -> Option<Diagnostic> {
             (!can_be_saved(program, &ty, true)).then(|| error.hint(hint))
         }
         Node::Index(list, index) | Node::Slice(list, index, _) if is_written_negative(program, index) => {
-            program.type_of(list).parts_of(Former::List).map(|_| negative_index(program, index))
+            program.type_of(list).parts_of(Constructor::List).map(|_| negative_index(program, index))
         }
         Node::Slice(_, _, end) if is_written_negative(program, end) => Some(negative_index(program, end)),
         _ => None,
@@ -51,11 +51,11 @@ fn can_be_saved(program: &Program, ty: &Type, is_whole: bool) -> bool {
             matches!(&**name, "Curve" | "Path") || is_whole && matches!(&**name, "Polyhedron" | "Unfolding")
         }
         Type::Struct(id, _) => program[*id].fields.first().is_some_and(|field| is_curve(&field.ty)),
-        Type::Compound(Former::Tuple, parts) => {
+        Type::Compound(Constructor::Tuple, parts) => {
             parts.first().is_some_and(|first| is_curve(first) || matches!(first, Type::Generic(_)))
         }
-        Type::Compound(Former::Optional, inner) => can_be_saved(program, &inner[0], is_whole),
-        Type::Compound(Former::List, item) => is_whole && can_be_saved(program, &item[0], false),
+        Type::Compound(Constructor::Optional, inner) => can_be_saved(program, &inner[0], is_whole),
+        Type::Compound(Constructor::List, item) => is_whole && can_be_saved(program, &item[0], false),
         _ => false,
     }
 }
