@@ -53,9 +53,12 @@ const QUIET = {
 async function editing(binary, use, files = { "a.qg": SCRIPT }) {
   const home = scratch();
   const [data, folder] = [join(home, "data"), join(home, "work")];
-  mkdirSync(join(data, "User"), { recursive: true });
   mkdirSync(folder);
-  writeFileSync(join(data, "User/settings.json"), JSON.stringify({ ...QUIET, "qgc.path": relative(folder, binary) }));
+  // A remote window drops a machine's setting from the user's file, if it has read the manifest by then.
+  for (const [scope, settings] of Object.entries({ User: QUIET, Machine: { "qgc.path": relative(folder, binary) } })) {
+    mkdirSync(join(data, scope), { recursive: true });
+    writeFileSync(join(data, scope, "settings.json"), JSON.stringify(settings));
+  }
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
   const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_CONFIG_HOME: home, XDG_DATA_HOME: home, XDG_CACHE_HOME: home };
   const entry = join(process.env.CODE_SERVER, "node_modules/code-server/out/node/entry.js");
