@@ -373,7 +373,7 @@ impl FindArguments {
 
 #[derive(Args)]
 pub(super) struct EmbedArguments {
-    /// An OFF, OBJ, STL or PLY file, a catalogue name, or a script that ends in a polyhedron.
+    /// A mesh file, a list of points, a catalogue name, or a script that ends in a polyhedron.
     pub source: String,
     /// Print the exact surface, the approximate solid and the map between them as JSON.
     #[arg(long)]
@@ -425,7 +425,7 @@ impl PathArguments {
 
 #[derive(Args)]
 pub(super) struct UnfoldArguments {
-    /// An OFF, OBJ, STL or PLY file, a catalogue name, or a script that ends in a polyhedron.
+    /// A mesh file, a list of points, a catalogue name, or a script that ends in a polyhedron.
     pub source: String,
     /// A vertex, by its name or its number in the input, or an exact point x,y,z. A point moves to the nearest on the surface.
     #[arg(long, value_name = "A", allow_hyphen_values = true)]
