@@ -166,7 +166,7 @@ class Findings(Result, Sequence[Item_co]):
         return len(self._items)
 
     def __repr__(self) -> str:
-        return f"<Findings: {len(self.curves)} curves, {len(self.paths)} paths>"
+        return f"<Findings: curves {len(self.curves)}, paths {len(self.paths)}>"
 
     def __getstate__(self) -> tuple[str, list[str], list[_native.Facts]]:
         return self.to_json(), self.remarks, [item._facts for item in self]
