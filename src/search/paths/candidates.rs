@@ -5,10 +5,9 @@
 
 use std::collections::BTreeMap;
 
+use super::measurements::{Measurements, SweepMetric};
 use super::propagation::{Arrival, Reached};
-use super::triangulation::Triangulation;
 use crate::real::{Budget, Enclosure, Error};
-use crate::search::metric::Metric;
 use crate::search::sweep::{Beams, Sweep};
 use crate::surface::Surface;
 use crate::surface::curve::Leg;
@@ -16,18 +15,17 @@ use crate::surface::curve::Leg;
 /// For each vertex that they lead to, legs among which are all those of all shortest paths from `from` to `targets`.
 pub(super) fn candidates(
     surface: &Surface,
-    triangulation: &Triangulation,
+    measurements: &Measurements,
     reached: &Reached,
     from: u32,
     targets: &[u32],
 ) -> Result<BTreeMap<u32, Vec<Leg>>, Error> {
     let topology = &surface.topology;
-    let (metric, unit) = Metric::without_curvatures(surface)?;
+    let triangulation = &measurements.triangulation;
+    let &SweepMetric { ref metric, scale } = measurements.for_sweep(surface)?;
     let stops = vec![true; topology.vertex_count() as usize];
     let portable = surface.portable();
-    let mut sweep = Sweep::new(&metric, &stops, &portable, false);
-    // The sweep and the windows measure in different units.
-    let scale = (unit / &triangulation.unit).tight_enclosure()?;
+    let mut sweep = Sweep::new(metric, &stops, &portable, false);
     let most_crossings = if triangulation.is_in_space { topology.face_count() } else { u32::MAX };
 
     let mut legs_into = BTreeMap::new();

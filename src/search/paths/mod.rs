@@ -7,6 +7,7 @@
 //!
 //! - `rounding.rs` has the allowances that keep every bound on its safe side.
 //! - `triangulation.rs` cuts the faces into triangles and measures them.
+//! - `measurements.rs` keeps that, and the sweep's metric, for the next question.
 //! - `clusters.rs` finds the vertices that all but coincide.
 //! - `window.rs` takes one window across a triangle.
 //! - `shadow.rs` gives the directions in which paths go on from a saddle.
@@ -17,6 +18,7 @@
 
 mod candidates;
 mod clusters;
+mod measurements;
 mod network;
 mod propagation;
 mod rounding;
@@ -36,10 +38,10 @@ use crate::surface::curve::Leg;
 use crate::surface::fault::Failure;
 use crate::surface::path::Path;
 use crate::surface::verify::verify_path;
+use measurements::Measurements;
 use network::{Network, Ties};
 use propagation::{Bounds, Reached, propagate};
 pub(crate) use samples::{Lattice, Samples, sample_distances};
-use triangulation::Triangulation;
 
 /// The most tied paths that are listed between two points, and the most segments that they may have in all.
 pub(crate) const MAX_PATHS: usize = 10_000;
@@ -53,9 +55,9 @@ pub(crate) struct ShortestPaths {
 
 impl ShortestPaths {
     pub fn new(surface: &Rc<Surface>, from: u32, targets: &[u32]) -> Result<ShortestPaths, Error> {
-        let triangulation = Triangulation::of(surface)?;
-        let reached = propagate(&triangulation, from, targets, &mut |_, _, _| ())?;
-        let network = solve(surface, &triangulation, &reached, from, targets, Ties::Decide)?;
+        let measurements = Measurements::of(surface)?;
+        let reached = propagate(&measurements.triangulation, from, targets, &mut |_, _, _| ())?;
+        let network = solve(surface, &measurements, &reached, from, targets, Ties::Decide)?;
         Ok(ShortestPaths { surface: surface.clone(), network })
     }
 
@@ -134,30 +136,31 @@ impl ShortestPaths {
 /// The exact part: from the enclosed distances to the shortest routes.
 fn solve(
     surface: &Rc<Surface>,
-    triangulation: &Triangulation,
+    measurements: &Measurements,
     reached: &Reached,
     from: u32,
     targets: &[u32],
     ties: Ties,
 ) -> Result<Network, Error> {
-    let legs_into = candidates::candidates(surface, triangulation, reached, from, targets)?;
+    let legs_into = candidates::candidates(surface, measurements, reached, from, targets)?;
     Network::solve(surface, from, &legs_into, |vertex| reached.bounds[vertex as usize].upper, ties)
 }
 
 /// The distance to each vertex, in decimal, to within half a unit of its twelfth significant digit.
 pub(crate) fn distances(surface: &Rc<Surface>, from: u32) -> Result<Vec<String>, Error> {
-    let triangulation = Triangulation::of(surface)?;
-    let reached = propagate(&triangulation, from, &[], &mut |_, _, _| ())?;
+    let measurements = Measurements::of(surface)?;
+    let reached = propagate(&measurements.triangulation, from, &[], &mut |_, _, _| ())?;
+    let unit = &measurements.triangulation.unit;
     let mut distances = Vec::new();
     let mut doubtful = Vec::new();
     for (vertex, &bounds) in (0..surface.topology.vertex_count()).zip(&reached.bounds) {
-        let digits = if vertex == from { Some("0".into()) } else { twelve_digits(bounds, &triangulation.unit)? };
+        let digits = if vertex == from { Some("0".into()) } else { twelve_digits(bounds, unit)? };
         doubtful.extend(digits.is_none().then_some(vertex));
         distances.push(digits.unwrap_or_default());
     }
 
     if !doubtful.is_empty() {
-        let network = solve(surface, &triangulation, &reached, from, &doubtful, Ties::Ignore)?;
+        let network = solve(surface, &measurements, &reached, from, &doubtful, Ties::Ignore)?;
         for vertex in doubtful {
             distances[vertex as usize] = network.distance_digits(vertex, 17)?;
         }
