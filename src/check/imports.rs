@@ -134,11 +134,7 @@ impl Checker {
         if path.starts_with("std/") {
             return (path.trim_end_matches(".qg").into(), None);
         }
-        let folder = self.program.sources[importer].path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-        let mut file = folder.join(path);
-        if file.extension().is_none() {
-            file.set_extension("qg");
-        }
+        let file = self.program.sources[importer].imported_path(path);
         (key_of(&file), Some(file))
     }
 

@@ -1,7 +1,5 @@
 //! Definitions and references.
 
-use std::path::Path;
-
 use super::Document;
 use crate::check::program::DefinitionId;
 use crate::formats::identity::FileIdentity;
@@ -22,10 +20,7 @@ fn imported_file(document: &Document, offset: u32) -> Option<FileId> {
         }
         _ => None,
     })?;
-    let mut file = source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(&path);
-    if file.extension().is_none() {
-        file.set_extension("qg");
-    }
+    let file = source.imported_path(&path);
     let is_imported = |other: &Source| match &other.path {
         Some(other) => FileIdentity::of(other) == FileIdentity::of(&file),
         None => other.name == path.trim_end_matches(".qg"),

@@ -1,7 +1,7 @@
 //! Source files and places in them.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 /// The standard library states costs in comments that begin so, between a doc comment and its declaration.
@@ -112,6 +112,20 @@ impl Source {
         let mut lines: Vec<&str> = above.map_while(|line| line.strip_prefix(COST_STATEMENT)).collect();
         lines.reverse();
         lines.join("\n")
+    }
+
+    /// Where the paths that are written in it start.
+    pub fn folder(&self) -> &Path {
+        self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
+    }
+
+    /// The file that `import` means by `written` here, unless that names a standard module.
+    pub fn imported_path(&self, written: &str) -> PathBuf {
+        let mut file = self.folder().join(written);
+        if file.extension().is_none() {
+            file.set_extension("qg");
+        }
+        file
     }
 }
 

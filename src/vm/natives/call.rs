@@ -81,7 +81,7 @@ impl Call<'_> {
             return written.into();
         }
         let script = &self.program.sources[self.program[self.origin].at.file];
-        script.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(self.text(index))
+        script.folder().join(written)
     }
 }
 
