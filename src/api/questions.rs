@@ -1,13 +1,10 @@
 //! What can be asked about a polyhedron, and the engine's question for each.
 
-use crate::engine::find::{Question, Restriction, Walk};
+use crate::engine::find::{MAX_COUNT, Question, Restriction, Walk};
 use crate::engine::path::End;
 use crate::real::Real;
 use crate::search::{Kind, Plane};
 use crate::syntax::diagnostic::Diagnostic;
-
-/// The most curves that one search for short ones may ask for, as with the command.
-const MAX_COUNT: usize = 10_000;
 
 /// A vertex, by its number in the input or by the name that a script gave it. It is made by `into`: `0.into()`.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
-use crate::engine::find::{Question, Restriction, Walk};
+use crate::engine::find::{MAX_COUNT, Question, Restriction, Walk};
 use crate::engine::path::{self, Destination, End};
 use crate::engine::source::{self, number, plane};
 use crate::formats::Loading;
@@ -290,7 +290,7 @@ pub(super) struct FindArguments {
     #[arg(long, help_heading = "Tightening loops", group = "tightening")]
     pub short: bool,
     /// With --short, this many distinct curves, spread over the surface.
-    #[arg(long, value_name = "K", help_heading = "Tightening loops", requires = "short", conflicts_with_all = ["near", "section"], value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    #[arg(long, value_name = "K", help_heading = "Tightening loops", requires = "short", conflicts_with_all = ["near", "section"], value_parser = clap::value_parser!(u32).range(1..=MAX_COUNT as i64))]
     pub count: Option<u32>,
     /// The curve that the loop through these vertices tightens to, or one near it.
     #[arg(long, value_name = "V,V,V,...", help_heading = "Tightening loops", group = "tightening", value_parser = vertex_list)]

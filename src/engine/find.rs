@@ -14,6 +14,8 @@ use crate::vm::{Host, Value};
 
 /// The face crossings that the walk may make when any curve will do. They take about a fifth of a second.
 const WALK_ALLOWANCE: u32 = 10_000;
+/// The most curves that one search for short ones may ask for.
+pub(crate) const MAX_COUNT: usize = 10_000;
 
 /// Vertices are named as the input names them.
 pub(crate) enum Question {
