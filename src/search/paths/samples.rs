@@ -1,5 +1,8 @@
 //! The distance from one vertex at points inside the faces, for pictures. Nothing here is proved.
 
+use std::rc::Rc;
+
+use super::measurements::Measurements;
 use super::propagation::{Bounds, propagate};
 use super::triangulation::{SideId, Triangulation, next, previous};
 use super::window::{Window, norm};
@@ -47,13 +50,14 @@ pub(crate) struct Samples {
     pub lattices: Vec<Lattice>,
 }
 
-pub(crate) fn sample_distances(surface: &Surface, from: u32) -> Result<Samples, Error> {
-    let triangulation = Triangulation::of(surface)?;
-    let mut lattices = empty_lattices(&triangulation);
-    let reached = propagate(&triangulation, from, &[], &mut |side, windows: &[Window], sources: &[Bounds]| {
+pub(crate) fn sample_distances(surface: &Rc<Surface>, from: u32) -> Result<Samples, Error> {
+    let measurements = Measurements::of(surface)?;
+    let triangulation = &measurements.triangulation;
+    let mut lattices = empty_lattices(triangulation);
+    let reached = propagate(triangulation, from, &[], &mut |side, windows: &[Window], sources: &[Bounds]| {
         let lattice = &mut lattices[side as usize / 3];
         if lattice.steps > 1 {
-            lattice.relax(&triangulation, side, |point| {
+            lattice.relax(triangulation, side, |point| {
                 let through =
                     |window: &Window| Some(sources[window.source as usize].upper + window.way_to(point)?.length);
                 windows.iter().filter_map(through).fold(f64::INFINITY, f64::min)
@@ -62,9 +66,9 @@ pub(crate) fn sample_distances(surface: &Surface, from: u32) -> Result<Samples, 
     })?;
     for (side, corner) in (0..).zip(&triangulation.sides) {
         let before = reached.bounds[corner.vertex as usize].upper;
-        lattices[side as usize / 3].relax(&triangulation, side, |point| before + norm(point));
+        lattices[side as usize / 3].relax(triangulation, side, |point| before + norm(point));
     }
-    Ok(Samples { unit: triangulation.unit, lattices })
+    Ok(Samples { unit: triangulation.unit.clone(), lattices })
 }
 
 fn empty_lattices(triangulation: &Triangulation) -> Vec<Lattice> {
